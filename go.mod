@@ -1,0 +1,3 @@
+module github.com/go-nmf/nmf
+
+go 1.24

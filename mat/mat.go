@@ -1,0 +1,43 @@
+// Package mat holds the two matrix types that package klnmf factorises, [Dense]
+// and [CSR], and a parallel matrix product, [Gemm].
+//
+// Both types wrap the caller's slices without copying. An index or a shape that
+// is out of range is a programming error and panics, as it does for a slice. A
+// sparse structure is data, so its constructors return an error instead.
+package mat
+
+import "fmt"
+
+// Float is the set of element types.
+type Float interface{ float32 | float64 }
+
+// Matrix is a *[Dense] or a *[CSR].
+type Matrix[T Float] interface {
+	// Dims returns the number of rows and columns.
+	Dims() (rows, cols int)
+	// At returns the entry in row i and column j.
+	At(i, j int) T
+
+	isMatrix()
+}
+
+// AnyDense is a *[Dense] of either precision. It lets a type that is not
+// generic, such as a struct of options, hold a matrix.
+type AnyDense interface {
+	// Dims returns the number of rows and columns.
+	Dims() (rows, cols int)
+
+	isDense()
+}
+
+func checkIndex(i, j, rows, cols int) {
+	if uint(i) >= uint(rows) || uint(j) >= uint(cols) {
+		panic(fmt.Sprintf("mat: index (%d, %d) is outside a %d×%d matrix", i, j, rows, cols))
+	}
+}
+
+func checkRow(i, rows int) {
+	if uint(i) >= uint(rows) {
+		panic(fmt.Sprintf("mat: row %d is outside a matrix of %d rows", i, rows))
+	}
+}
