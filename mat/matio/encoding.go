@@ -1,0 +1,164 @@
+package matio
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"io"
+	"slices"
+	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
+)
+
+const (
+	utf8Name    = "utf-8"
+	utf16LEName = "utf-16le"
+	utf16BEName = "utf-16be"
+	windowsName = "windows-1252"
+)
+
+// encodingNamed returns the usual spelling of name, or "" if it is unknown.
+func encodingNamed(name string) string {
+	switch strings.ReplaceAll(strings.ToLower(name), "-", "") {
+	case "utf8":
+		return utf8Name
+	case "utf16le":
+		return utf16LEName
+	case "utf16be":
+		return utf16BEName
+	case "windows1252", "cp1252", "latin1":
+		return windowsName
+	}
+	return ""
+}
+
+// openText returns the lines of r with any UTF-16 converted. The other two
+// encodings agree on digits and delimiters, so [decodeLabels] tells them apart
+// once the whole file has been seen.
+func (b *builder[T]) openText(r *bufio.Reader) (*lines, error) {
+	head, _ := r.Peek(512) // an error comes back with the next read
+	given := encodingNamed(b.opts.Encoding)
+	marked, size := byteOrderMark(head)
+	if given != "" && marked != "" && given != marked {
+		return nil, errorf(ErrOption, "the file's byte-order mark says %s", marked).see("Encoding")
+	}
+	if bytes.HasPrefix(head, []byte("\xff\xfe\x00\x00")) || bytes.HasPrefix(head, []byte("\x00\x00\xfe\xff")) {
+		return nil, errorf(ErrUnsupported, "UTF-32 text cannot be read; save it as UTF-8")
+	}
+	b.source.Encoding = cmp.Or(given, marked, unmarkedUTF16(head))
+	r.Discard(size)
+	switch {
+	case b.source.Encoding == utf16LEName:
+		return newLines(&utf16Reader{r: r, order: binary.LittleEndian}), nil
+	case b.source.Encoding == utf16BEName:
+		return newLines(&utf16Reader{r: r, order: binary.BigEndian}), nil
+	case bytes.IndexByte(head, 0) >= 0:
+		return nil, errorf(ErrUnsupported, "binary data in an unknown format").quoting(head[:min(len(head), 8)])
+	}
+	return newLines(r), nil
+}
+
+func byteOrderMark(head []byte) (encoding string, size int) {
+	switch {
+	case bytes.HasPrefix(head, []byte("\xef\xbb\xbf")):
+		return utf8Name, 3
+	case bytes.HasPrefix(head, []byte("\xff\xfe")):
+		return utf16LEName, 2
+	case bytes.HasPrefix(head, []byte("\xfe\xff")):
+		return utf16BEName, 2
+	}
+	return "", 0
+}
+
+// unmarkedUTF16 recognises UTF-16 by the zero half of its ASCII characters.
+func unmarkedUTF16(head []byte) string {
+	var zeros [2]int
+	for k, c := range head {
+		if c == 0 {
+			zeros[k%2]++
+		}
+	}
+	switch {
+	case zeros[1] > len(head)/4 && zeros[0] <= zeros[1]/16:
+		return utf16LEName
+	case zeros[0] > len(head)/4 && zeros[1] <= zeros[0]/16:
+		return utf16BEName
+	}
+	return ""
+}
+
+// A utf16Reader converts UTF-16 to UTF-8.
+type utf16Reader struct {
+	r       io.Reader
+	order   binary.ByteOrder
+	unit    [2]byte
+	decoded bytes.Buffer
+	err     error
+}
+
+func (u *utf16Reader) Read(p []byte) (int, error) {
+	for u.decoded.Len() < len(p) && u.err == nil {
+		c := u.readUnit()
+		if utf16.IsSurrogate(c) {
+			if c = utf16.DecodeRune(c, u.readUnit()); c == utf8.RuneError {
+				u.err = errorf(ErrMalformed, "UTF-16 text has half a surrogate pair").see("Encoding")
+			}
+		}
+		if u.err == nil {
+			u.decoded.WriteRune(c)
+		}
+	}
+	if u.decoded.Len() == 0 {
+		return 0, u.err
+	}
+	return u.decoded.Read(p)
+}
+
+func (u *utf16Reader) readUnit() rune {
+	if _, u.err = io.ReadFull(u.r, u.unit[:]); u.err == io.ErrUnexpectedEOF {
+		u.err = errorf(ErrMalformed, "UTF-16 text ends within a character").see("Encoding")
+	}
+	if u.err != nil {
+		return 0
+	}
+	return rune(u.order.Uint16(u.unit[:]))
+}
+
+// decodeLabels converts the labels of one file to UTF-8 in place. If encoding
+// is still empty, any label that is not UTF-8 makes the file Windows-1252.
+func decodeLabels(encoding *string, lists ...[]string) error {
+	for _, labels := range lists {
+		k := slices.IndexFunc(labels, func(s string) bool { return !utf8.ValidString(s) })
+		if k < 0 {
+			continue
+		}
+		if *encoding == utf8Name {
+			return errorf(ErrMalformed, "a label is not UTF-8").quoting([]byte(labels[k])).see("Encoding")
+		}
+		*encoding = windowsName
+	}
+	if *encoding = cmp.Or(*encoding, utf8Name); *encoding != windowsName {
+		return nil
+	}
+	for _, labels := range lists {
+		for k, label := range labels {
+			labels[k] = fromWindows1252(label)
+		}
+	}
+	return nil
+}
+
+func fromWindows1252(s string) string {
+	// The code page departs from Unicode only from 0x80 to 0x9f.
+	departures := []rune("€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ")
+	runes := make([]rune, len(s))
+	for k, c := range []byte(s) {
+		runes[k] = rune(c)
+		if 0x80 <= c && c <= 0x9f {
+			runes[k] = departures[c-0x80]
+		}
+	}
+	return string(runes)
+}

@@ -1,0 +1,98 @@
+package matio
+
+import (
+	"bufio"
+	"bytes"
+	"io"
+)
+
+// maxLine bounds the memory that a file without line breaks can take.
+const maxLine = 64 << 20
+
+// lines yields the lines of a text, ended by LF, CRLF or CR.
+type lines struct {
+	scanner *bufio.Scanner
+	peeked  [][]byte
+	text    []byte // the current line, valid until the next
+	number  int    // of the current line, from 1
+}
+
+func newLines(r io.Reader) *lines {
+	scanner := bufio.NewScanner(r)
+	scanner.Buffer(make([]byte, 64<<10), maxLine)
+	scanner.Split(splitLine)
+	return &lines{scanner: scanner}
+}
+
+func splitLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	end := bytes.IndexByte(data, '\n')
+	if end < 0 {
+		end = len(data)
+	}
+	if cr := bytes.IndexByte(data[:end], '\r'); cr >= 0 && cr < end-1 {
+		return cr + 1, data[:cr], nil
+	}
+	if end == len(data) && (!atEOF || end == 0) {
+		return 0, nil, nil
+	}
+	return min(end+1, len(data)), bytes.TrimSuffix(data[:end], []byte("\r")), nil
+}
+
+func (l *lines) next() bool {
+	switch {
+	case len(l.peeked) > 0:
+		l.text, l.peeked = l.peeked[0], l.peeked[1:]
+	case l.scanner != nil && l.scan():
+		l.text = l.scanner.Bytes()
+	default:
+		return false
+	}
+	l.number++
+	return true
+}
+
+// scan withholds the fragment that a failed read leaves, so that the failure
+// is reported and not a syntax error that follows from it.
+func (l *lines) scan() bool { return l.scanner.Scan() && l.scanner.Err() == nil }
+
+// err returns the reason why next returned false, or nil at the end of the text.
+func (l *lines) err() error {
+	if l.scanner == nil {
+		return nil
+	}
+	if l.scanner.Err() == bufio.ErrTooLong {
+		return errorf(ErrTooLarge, "a line is longer than %d MiB", maxLine>>20).at(l.number+len(l.peeked)+1, 0)
+	}
+	return l.scanner.Err()
+}
+
+// peek returns the first lines without consuming them: enough to detect a
+// layout from, but fewer when they are long.
+func (l *lines) peek() [][]byte {
+	if l.peeked != nil {
+		return l.peeked
+	}
+	for size := 0; l.scan(); {
+		l.peeked = append(l.peeked, bytes.Clone(l.scanner.Bytes()))
+		size += len(l.scanner.Bytes())
+		if n := len(l.peeked); n >= 10_000 || n >= 32 && size > 1<<20 || n >= 4 && size > 8<<20 {
+			break
+		}
+	}
+	return l.peeked
+}
+
+func isBlank(c byte) bool { return c == ' ' || c == '\t' }
+
+// cutField returns the first run of nonblank bytes in text, and what follows.
+func cutField(text []byte) (field, rest []byte) {
+	start := 0
+	for start < len(text) && isBlank(text[start]) {
+		start++
+	}
+	end := start
+	for end < len(text) && !isBlank(text[end]) {
+		end++
+	}
+	return text[start:end], text[end:]
+}

@@ -1,0 +1,3 @@
+package matio
+
+const npyMagic = "\x93NUMPY"

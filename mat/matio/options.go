@@ -1,0 +1,122 @@
+package matio
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+)
+
+// Options settles what reading cannot detect. The zero value detects all it
+// can. Setting a field that means nothing for the file's format is an error.
+type Options struct {
+	// Triplets reads delimited text as one entry per line. It holds the columns
+	// of the row label, the column label and the value, each as a name from the
+	// header or a position counted from 1. Labels are sorted, by value if all on
+	// their side are integers, and the values of a repeated pair are added.
+	Triplets []string
+	// Header says whether delimited text starts with a line of column names.
+	Header Choice
+	// Labels says whether the first column of a table holds row labels. Setting
+	// it also accepts a table that looks like a list of triplets.
+	Labels Choice
+	// Delimiter separates cells. A space stands for any run of spaces and tabs.
+	Delimiter string
+	// Decimal is the decimal mark of delimited text, "." or ",". When it is
+	// set, the other mark may separate thousands.
+	Decimal string
+	// Encoding is "utf-8", "utf-16le", "utf-16be" or "windows-1252".
+	Encoding string
+
+	// The remaining fields apply to every format.
+
+	// Transpose exchanges rows and columns, and their labels.
+	Transpose bool
+	// Missing says what becomes of values given as empty, NA or NaN.
+	Missing Missing
+	// NonNegative refuses negative and infinite values, naming their position.
+	NonNegative bool
+	// MaxDim limits the number of rows and of columns. Zero means 50 million,
+	// and no more than a million plus a hundred for each entry the file holds.
+	MaxDim int
+	// MaxEntries limits the number of entries that are stored, or that a header
+	// announces. Zero means 2 billion.
+	MaxEntries int
+}
+
+// A Choice answers a question about a file, or leaves it to detection.
+type Choice int
+
+// The values of a [Choice].
+const (
+	Auto Choice = iota
+	Yes
+	No
+)
+
+// Missing is a way to represent unobserved entries.
+type Missing int
+
+const (
+	// MissingNone makes a missing value an error.
+	MissingNone Missing = iota
+	// MissingNaN stores a missing value as NaN, also in a sparse matrix.
+	MissingNaN
+	// MissingAbsent gives a sparse matrix that stores just the observed
+	// entries: every number the file lists, zeros included.
+	MissingAbsent
+)
+
+func (o *Options) maxDim() int     { return min(cmp.Or(o.MaxDim, 50e6), math.MaxInt32-1) }
+func (o *Options) maxEntries() int { return cmp.Or(o.MaxEntries, 2e9) }
+
+func (o *Options) validate() error {
+	invalid := func(option, reason string) error {
+		return errorf(ErrOption, "%s", reason).see(option)
+	}
+	switch {
+	case len(o.Triplets) != 0 && len(o.Triplets) != 3 || slices.Contains(o.Triplets, ""):
+		return invalid("Triplets", "triplets need three columns: row, column and value")
+	case o.Header < Auto || o.Header > No:
+		return invalid("Header", "unknown choice")
+	case o.Labels < Auto || o.Labels > No:
+		return invalid("Labels", "unknown choice")
+	case o.Labels != Auto && len(o.Triplets) > 0:
+		return invalid("Labels", "a list of triplets has no label column")
+	case strings.ContainsAny(o.Delimiter, "\"\r\n"):
+		return invalid("Delimiter", "a delimiter cannot hold a quote or a line break")
+	case o.Decimal != "" && o.Decimal != "." && o.Decimal != ",":
+		return invalid("Decimal", `the decimal mark must be "." or ","`)
+	case o.Encoding != "" && encodingNamed(o.Encoding) == "":
+		return invalid("Encoding", "the encoding must be utf-8, utf-16le, utf-16be or windows-1252")
+	case o.Missing < MissingNone || o.Missing > MissingAbsent:
+		return invalid("Missing", "unknown treatment of missing values")
+	case o.MaxDim < 0:
+		return invalid("MaxDim", "a limit cannot be negative")
+	case o.MaxEntries < 0:
+		return invalid("MaxEntries", "a limit cannot be negative")
+	}
+	return nil
+}
+
+// checkUndelimited refuses the options that only delimited text has a use for.
+func (o *Options) checkUndelimited(format string) error {
+	var option string
+	switch {
+	case len(o.Triplets) > 0:
+		option = "Triplets"
+	case o.Header != Auto:
+		option = "Header"
+	case o.Labels != Auto:
+		option = "Labels"
+	case o.Delimiter != "":
+		option = "Delimiter"
+	case o.Decimal != "":
+		option = "Decimal"
+	case o.Encoding != "" && (format == "npy" || format == "npz"):
+		option = "Encoding"
+	default:
+		return nil
+	}
+	return errorf(ErrOption, "an option is set that means nothing for the %s format", format).see(option)
+}
