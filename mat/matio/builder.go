@@ -23,8 +23,6 @@ type builder[T mat.Float] struct {
 	distinct bool // the format cannot list an entry twice
 }
 
-func newBuilder[T mat.Float](opts Options) *builder[T] { return &builder[T]{opts: opts} }
-
 // setShape records the dimensions if they are within the limit.
 func (b *builder[T]) setShape(rows, cols int64) *Error {
 	if limit := b.opts.maxDim(); max(rows, cols) > int64(limit) {

@@ -1,0 +1,76 @@
+package matio
+
+import (
+	"slices"
+	"strings"
+)
+
+// looksLikeTriplets reports whether a table seems to list one entry per line,
+// in which case its IDs and timestamps would make a meaningless matrix.
+func (l *layout) looksLikeTriplets(header []cell, rows []record) bool {
+	if l.width() < 3 || l.width() > 6 || len(rows) == 0 {
+		return false
+	}
+	if l.delimiter == "::" || namesTwoKeys(header) {
+		return true
+	}
+	// The keys come first, or after a column that numbers the lines.
+	for k := range min(2, l.width()-2) {
+		first, second := column(rows, k), column(rows, k+1)
+		if isKey(first) && isKey(second) && (avoidRepeats(first, second) || l.width() == k+4 && areTimestamps(column(rows, k+3), column(rows, k+2))) {
+			return true
+		}
+	}
+	return false
+}
+
+// namesTwoKeys reports whether a header names two identifying columns, and a
+// value that they could be the keys of.
+func namesTwoKeys(header []cell) bool {
+	var ids, keys, values int
+	for _, c := range header {
+		switch strings.ToLower(string(c.text)) {
+		case "user", "item", "movie", "product", "row", "col", "column", "i", "j", "doc", "document", "term", "word":
+			keys++
+		case "rating", "value", "count", "score", "weight", "x", "v":
+			values++
+		case "index", "name", "label", "unnamed: 0":
+		default:
+			if isIDName(c) {
+				ids++
+			}
+		}
+	}
+	return ids >= 2 || ids+keys >= 2 && values == 1
+}
+
+func isKey(cells []cell) bool { return integers(cells) != nil || isText(cells) }
+
+// avoidRepeats reports whether no pair of cells occurs twice, although each
+// column repeats itself so much that chance would have made many pairs do so.
+// That holds for the keys of a matrix, and for columns of counts about once in
+// 20,000 tables at worst.
+func avoidRepeats(first, second []cell) bool {
+	firsts, seconds, pairs := make(map[string]int), make(map[string]int), make(map[[2]string]bool)
+	var sameFirst, sameSecond float64 // pairs of lines that agree in one column
+	for k := range first {
+		a, b := string(first[k].text), string(second[k].text)
+		if pairs[[2]string{a, b}] {
+			return false
+		}
+		pairs[[2]string{a, b}] = true
+		sameFirst += float64(firsts[a])
+		sameSecond += float64(seconds[b])
+		firsts[a]++
+		seconds[b]++
+	}
+	n := float64(len(first))
+	return sameFirst*sameSecond > 10*n*(n-1)/2
+}
+
+// areTimestamps reports whether times are Unix times beside small ratings.
+func areTimestamps(times, ratings []cell) bool {
+	seconds := integers(times)
+	isLong := func(c cell) bool { return leadingDigits(c.text) > 2 }
+	return seconds != nil && slices.Min(seconds) > 5e8 && !slices.ContainsFunc(ratings, isLong)
+}
