@@ -11,9 +11,9 @@ import (
 // decimals parses the numbers of delimited text, learning the decimal mark
 // from the first number that can be read in only one way.
 type decimals[T mat.Float] struct {
-	mark       byte // '.' or ',', or 0 while unknown
-	given      bool // by the caller, which permits thousands separators
-	semicolons bool // the delimiter of places where 1.234 is a whole number
+	mark      byte // '.' or ',', or 0 while unknown
+	given     bool // by the caller, which permits thousands separators
+	delimiter string
 
 	doubt     *Error // the first number whose mark might separate thousands
 	doubtMark byte
@@ -21,7 +21,7 @@ type decimals[T mat.Float] struct {
 }
 
 func newDecimals[T mat.Float](given, delimiter string) *decimals[T] {
-	d := &decimals[T]{given: given != "", semicolons: delimiter == ";"}
+	d := &decimals[T]{given: given != "", delimiter: delimiter}
 	if d.given {
 		d.mark = given[0]
 	}
@@ -65,7 +65,7 @@ func (d *decimals[T]) learn(r record, k int) {
 	}
 	mark := text[at]
 	_, rest := cutGroups(bytes.TrimLeft(text, "+-"), otherMark(mark))
-	mayGroup := len(rest) == 0 && (mark == ',' || d.semicolons)
+	mayGroup := len(rest) == 0 && (mark == ',' || d.delimiter == ";" || d.delimiter == "\t")
 	switch {
 	case !mayGroup:
 		d.mark = mark
@@ -75,15 +75,19 @@ func (d *decimals[T]) learn(r record, k int) {
 	}
 }
 
-// finish returns the decimal mark, or an error if the file left it in doubt.
-func (d *decimals[T]) finish() (string, error) {
+// finish records the decimal mark, unless the file left it in doubt. Semicolons
+// come from places where 1.234 is a whole number; tabs only now and then do.
+func (d *decimals[T]) finish(s *Source) error {
 	switch {
+	case d.mark == 0 && d.doubtMark == '.' && d.delimiter == "\t":
+		d.doubt.Reason = "the point was read as a decimal mark, but may separate thousands"
+		s.Decimal, s.Warnings = ".", append(s.Warnings, d.doubt)
 	case d.doubt != nil && d.doubtMark != d.mark:
-		return "", d.doubt
-	case d.mark == 0:
-		return "", nil
+		return d.doubt
+	case d.mark != 0:
+		s.Decimal = string(rune(d.mark))
 	}
-	return string(rune(d.mark)), nil
+	return nil
 }
 
 func otherMark(mark byte) byte { return '.' + ',' - mark }

@@ -44,7 +44,8 @@ func singleColumnDelimiter(decimal string) string {
 // whether it splits most lines at all.
 func numberShare(head [][]byte, delimiter string) (share float64, splits bool) {
 	var split, values, cells int
-	rows := body(sampleRecords(head, delimiter, 64))
+	sample := sampleRecords(head, delimiter, 64)
+	rows := sample[len(sample)/2:] // below any title
 	for _, r := range rows {
 		if len(r.cells) > 1 {
 			split++
@@ -57,25 +58,24 @@ func numberShare(head [][]byte, delimiter string) (share float64, splits bool) {
 }
 
 // body returns the records of a sample that are least likely to be a title or
-// a header: of those that hold a number, the later half.
+// a header: those that hold a number, if any do.
 func body(sample []record) []record {
 	isNumber := func(c cell) bool { return c.kind() == numberCell }
-	first := slices.IndexFunc(sample, func(r record) bool { return slices.ContainsFunc(r.cells, isNumber) })
-	sample = sample[max(first, 0):]
-	return sample[len(sample)/2:]
+	rows := slices.DeleteFunc(slices.Clone(sample), func(r record) bool { return !slices.ContainsFunc(r.cells, isNumber) })
+	if len(rows) == 0 {
+		return sample
+	}
+	return rows
 }
 
 // usualWidth returns the most common number of cells in the body of a sample,
-// and of several the one that the earliest record has.
-func usualWidth(sample []record) int {
+// the largest if there is a tie.
+func usualWidth(sample []record) (width int) {
 	votes := make(map[int]int)
 	for _, r := range body(sample) {
-		votes[len(r.cells)]++
-	}
-	width := 0
-	for _, r := range body(sample) {
-		if votes[len(r.cells)] > votes[width] {
-			width = len(r.cells)
+		n := len(r.cells)
+		if votes[n]++; votes[n] > votes[width] || votes[n] == votes[width] && n > width {
+			width = n
 		}
 	}
 	return width

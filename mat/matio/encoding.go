@@ -35,7 +35,7 @@ func encodingNamed(name string) string {
 }
 
 // openText returns the lines of r with any UTF-16 converted. The other two
-// encodings agree on digits and delimiters, so [decodeLabels] tells them apart
+// encodings agree on digits and delimiters, so decodeLabels tells them apart
 // once the whole file has been seen.
 func (b *builder[T]) openText(r *bufio.Reader) (*lines, error) {
 	head, _ := r.Peek(512) // an error comes back with the next read
@@ -127,24 +127,31 @@ func (u *utf16Reader) readUnit() rune {
 }
 
 // decodeLabels converts the labels of one file to UTF-8 in place. If encoding
-// is still empty, any label that is not UTF-8 makes the file Windows-1252.
+// is still empty, labels that are not UTF-8 make the file Windows-1252.
 func decodeLabels(encoding *string, lists ...[]string) error {
-	for _, labels := range lists {
-		k := slices.IndexFunc(labels, func(s string) bool { return !utf8.ValidString(s) })
-		if k < 0 {
-			continue
+	var invalid, multibyte string
+	for _, label := range slices.Concat(lists...) {
+		if !utf8.ValidString(label) {
+			invalid = cmp.Or(invalid, label)
+		} else if utf8.RuneCountInString(label) < len(label) {
+			multibyte = label
 		}
-		if *encoding == utf8Name {
-			return errorf(ErrMalformed, "a label is not UTF-8").quoting([]byte(labels[k])).see("Encoding")
-		}
+	}
+	switch {
+	case invalid == "":
+		*encoding = cmp.Or(*encoding, utf8Name)
+	case *encoding == utf8Name:
+		return errorf(ErrMalformed, "a label is not UTF-8").quoting([]byte(invalid)).see("Encoding")
+	case *encoding == "" && multibyte != "":
+		return errorf(ErrAmbiguous, "some labels are UTF-8 but one is not").quoting([]byte(invalid)).see("Encoding")
+	default:
 		*encoding = windowsName
 	}
-	if *encoding = cmp.Or(*encoding, utf8Name); *encoding != windowsName {
-		return nil
-	}
-	for _, labels := range lists {
-		for k, label := range labels {
-			labels[k] = fromWindows1252(label)
+	if *encoding == windowsName {
+		for _, labels := range lists {
+			for k, label := range labels {
+				labels[k] = fromWindows1252(label)
+			}
 		}
 	}
 	return nil

@@ -33,7 +33,7 @@ func (l *layout) isHeader(top record, rows []record) (bool, error) {
 		}
 		return true, nil
 	case corner.kind() == textCell && !labelled:
-		if len(names) > 0 && texts == 0 && !isIDName(corner) && !ascend(names) {
+		if len(names) > 0 && texts == 0 && !isIDName(corner) {
 			return false, doubt("the first line may be a header or a row with text in it")
 		}
 		return true, nil
@@ -87,18 +87,15 @@ func (l *layout) hasLabels(header []cell, rows []record) (bool, error) {
 // isIDName reports whether a column's name says that it identifies things.
 func isIDName(c cell) bool {
 	name := strings.TrimLeft(string(c.text), "# ")
-	switch lower := strings.ToLower(name); lower {
+	lower := strings.ToLower(name)
+	switch lower {
 	case "id", "index", "name", "label", "unnamed: 0", "userid", "itemid", "movieid", "geneid":
 		return true
-	default:
-		stem, ok := strings.CutSuffix(lower, "id")
-		if !ok {
-			return false
-		}
-		// userId and user_id, but neither lipid nor COVID.
-		camelCase := strings.HasSuffix(name, "Id") || strings.HasSuffix(name, "ID") && name != strings.ToUpper(name)
-		return camelCase || strings.TrimRight(stem, "_-. ") != stem
 	}
+	// userId and user_id, but neither lipid nor COVID.
+	stem, ok := strings.CutSuffix(lower, "id")
+	camelCase := strings.HasSuffix(name, "Id") || strings.HasSuffix(name, "ID") && name != strings.ToUpper(name)
+	return ok && (camelCase || strings.TrimRight(stem, "_-. ") != stem)
 }
 
 func column(rows []record, k int) []cell {

@@ -70,8 +70,9 @@ func (l *layout) width() int { return l.end - l.start }
 // findMargins drops the columns at either edge that are empty on every line:
 // a trailing delimiter, or a table that starts in a sheet's second column.
 func (l *layout) findMargins(sample []record) {
-	// Without a header, an empty column may as well be an unobserved one.
-	if l.opts.Missing != MissingNone && countKind(sample[0].cells, textCell) == 0 {
+	// Without a full header, an empty column may as well be an unobserved one.
+	top := sample[0].cells
+	if l.opts.Missing != MissingNone && (countKind(top, textCell) == 0 || len(top) == l.end-1) {
 		return
 	}
 	first, last := l.end-1, 0
@@ -90,10 +91,7 @@ func (l *layout) findMargins(sample []record) {
 
 // cells returns the cells of r without its margins, or the # of a comment.
 func (l *layout) cells(r record) []cell {
-	cells := r.cells[min(l.start, len(r.cells)-1):]
-	if l.delimiter == blanks && len(cells) > 1 && isComment(cells[0]) && len(cells[0].text) == 1 {
-		cells = cells[1:]
-	}
+	cells := withoutHash(r.cells[min(l.start, len(r.cells)-1):], l.delimiter)
 	for len(cells) > l.width() && !cells[len(cells)-1].filled() {
 		cells = cells[:len(cells)-1]
 	}
@@ -101,6 +99,14 @@ func (l *layout) cells(r record) []cell {
 }
 
 func isComment(c cell) bool { return !c.quoted && bytes.HasPrefix(c.text, []byte("#")) }
+
+// withoutHash drops the cell that "# " makes at the start of a spaced header.
+func withoutHash(cells []cell, delimiter string) []cell {
+	if delimiter == blanks && len(cells) > 1 && isComment(cells[0]) && len(cells[0].text) == 1 {
+		return cells[1:]
+	}
+	return cells
+}
 
 // fullRows returns the records that are as wide as the table, without margins.
 func (l *layout) fullRows(sample []record) (rows []record) {
@@ -126,12 +132,12 @@ func (l *layout) isTitle(r, next record) bool {
 	switch {
 	case len(cells) > l.width() || len(cells) < l.width()-1:
 		return textBelow || cells[0].kind() == textCell && (alone || !canBeRow || countKind(cells[1:], textCell) > 0)
-	case len(cells) == l.width()-1: // perhaps a header without a corner
-		return textBelow || l.opts.Header == No || l.opts.Labels == No
 	case alone && len(cells) > 1: // padded by a spreadsheet
 		return !canBeRow
+	case len(cells) == l.width()-1: // perhaps a header without a corner
+		return textBelow || isComment(r.cells[0]) || l.opts.Header == No || l.opts.Labels == No
 	}
-	return textBelow && (l.width() == 1 || l.delimiter == blanks || isComment(r.cells[0]) || !below[0].filled())
+	return textBelow && (l.width() == 1 || l.delimiter == blanks || isComment(r.cells[0]))
 }
 
 // nameColumns takes the names from the header.

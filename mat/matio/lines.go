@@ -66,6 +66,17 @@ func (l *lines) err() error {
 	return l.scanner.Err()
 }
 
+// blame places err at the current line.
+func (l *lines) blame(err *Error) *Error { return err.at(l.number, 0).quoting(l.text) }
+
+// endedEarly explains why next returned false when a line was due.
+func (l *lines) endedEarly(format string, args ...any) error {
+	if err := l.err(); err != nil {
+		return err
+	}
+	return errorf(ErrMalformed, "the file ends "+format, args...).at(l.number, 0)
+}
+
 // peek returns the first lines without consuming them: enough to detect a
 // layout from, but fewer when they are long.
 func (l *lines) peek() [][]byte {
@@ -84,15 +95,19 @@ func (l *lines) peek() [][]byte {
 
 func isBlank(c byte) bool { return c == ' ' || c == '\t' }
 
+func skipBlanks(text []byte) []byte {
+	for len(text) > 0 && isBlank(text[0]) {
+		text = text[1:]
+	}
+	return text
+}
+
 // cutField returns the first run of nonblank bytes in text, and what follows.
 func cutField(text []byte) (field, rest []byte) {
-	start := 0
-	for start < len(text) && isBlank(text[start]) {
-		start++
-	}
-	end := start
+	text = skipBlanks(text)
+	end := 0
 	for end < len(text) && !isBlank(text[end]) {
 		end++
 	}
-	return text[start:end], text[end:]
+	return text[:end], text[end:]
 }

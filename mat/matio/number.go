@@ -19,22 +19,14 @@ func bitSize[T mat.Float]() int {
 
 // parseDigits parses a whole number that is sure to fit in an int64.
 func parseDigits(text []byte) (n int64, ok bool) {
-	if len(text) == 0 || len(text) > 18 {
-		return 0, false
-	}
-	for _, c := range text {
-		if c-'0' > 9 {
-			return 0, false
-		}
-		n = n*10 + int64(c-'0')
-	}
-	return n, true
+	digits, rest := foldDigits(0, text)
+	return int64(digits), len(rest) == 0 && 0 < len(text) && len(text) <= 18
 }
 
 // parseNumber parses a number with a decimal point, or a missing value as NaN.
 func parseNumber[T mat.Float](text []byte) (T, *Error) {
-	if n, ok := parseDigits(text); ok {
-		return T(n), nil
+	if v, ok := parseFraction[T](text); ok {
+		return v, nil
 	}
 	v, err := strconv.ParseFloat(string(text), bitSize[T]())
 	switch {

@@ -5,19 +5,25 @@ import (
 	"strings"
 )
 
+// maxTripletWidth is the most columns that a table suspected of listing triplets has.
+const maxTripletWidth = 6
+
 // looksLikeTriplets reports whether a table seems to list one entry per line,
 // in which case its IDs and timestamps would make a meaningless matrix.
 func (l *layout) looksLikeTriplets(header []cell, rows []record) bool {
-	if l.width() < 3 || l.width() > 6 || len(rows) == 0 {
+	if l.width() < 3 || l.width() > maxTripletWidth || len(rows) == 0 {
 		return false
 	}
-	if l.delimiter == "::" || namesTwoKeys(header) {
+	// Under a blank corner, a list has line numbers where a matrix has labels.
+	labelled := len(header) > 0 && !header[0].filled() && integers(column(rows, 0)) == nil
+	if l.delimiter == "::" || !labelled && namesTwoKeys(header) {
 		return true
 	}
 	// The keys come first, or after a column that numbers the lines.
 	for k := range min(2, l.width()-2) {
 		first, second := column(rows, k), column(rows, k+1)
-		if isKey(first) && isKey(second) && (avoidRepeats(first, second) || l.width() == k+4 && areTimestamps(column(rows, k+3), column(rows, k+2))) {
+		timed := l.width() == k+4 && areTimedRatings(column(rows, k+2), column(rows, k+3))
+		if isKey(first) && isKey(second) && (timed || avoidRepeats(first, second)) {
 			return true
 		}
 	}
@@ -47,9 +53,8 @@ func namesTwoKeys(header []cell) bool {
 func isKey(cells []cell) bool { return integers(cells) != nil || isText(cells) }
 
 // avoidRepeats reports whether no pair of cells occurs twice, although each
-// column repeats itself so much that chance would have made many pairs do so.
-// That holds for the keys of a matrix, and for columns of counts about once in
-// 20,000 tables at worst.
+// column repeats itself so much that chance would have made ten pairs do so.
+// That holds for the keys of a matrix, and hardly ever for columns of counts.
 func avoidRepeats(first, second []cell) bool {
 	firsts, seconds, pairs := make(map[string]int), make(map[string]int), make(map[[2]string]bool)
 	var sameFirst, sameSecond float64 // pairs of lines that agree in one column
@@ -68,8 +73,8 @@ func avoidRepeats(first, second []cell) bool {
 	return sameFirst*sameSecond > 10*n*(n-1)/2
 }
 
-// areTimestamps reports whether times are Unix times beside small ratings.
-func areTimestamps(times, ratings []cell) bool {
+// areTimedRatings reports whether small numbers stand beside Unix times.
+func areTimedRatings(ratings, times []cell) bool {
 	seconds := integers(times)
 	isLong := func(c cell) bool { return leadingDigits(c.text) > 2 }
 	return seconds != nil && slices.Min(seconds) > 5e8 && !slices.ContainsFunc(ratings, isLong)

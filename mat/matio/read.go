@@ -22,7 +22,13 @@ const (
 // file plays no part in telling its format.
 func ReadFile[T mat.Float](path string, opts Options) (*Table[T], error) {
 	t, err := build(opts, func(b *builder[T]) error { return b.readPath(path) })
-	return t, inFile(path, err)
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	for _, warning := range t.Source.Warnings {
+		warning.File = path
+	}
+	return t, nil
 }
 
 // Read reads a matrix from r, telling the format from the content.
@@ -58,11 +64,7 @@ func (b *builder[T]) readPath(path string) error {
 	if info.Mode().IsRegular() && startsWith(r, zipMagic) {
 		return b.readNPZ(f, info.Size())
 	}
-	err = b.readStream(r)
-	for _, w := range b.source.Warnings {
-		w.File = path
-	}
-	return err
+	return b.readStream(r)
 }
 
 func (b *builder[T]) readStream(stream io.Reader) error {

@@ -1,8 +1,8 @@
 package matio
 
 import (
-	"bytes"
 	"slices"
+	"strings"
 )
 
 // readTable reads delimited text with one matrix row per line.
@@ -29,7 +29,7 @@ func (b *builder[T]) readTable(text *lines) error {
 	if err := r.err(); err != nil {
 		return err
 	}
-	if b.source.Decimal, err = numbers.finish(); err != nil {
+	if err := numbers.finish(&b.source); err != nil {
 		return err
 	}
 	return decodeLabels(&b.source.Encoding, b.rowLabels, b.colLabels)
@@ -40,7 +40,7 @@ func (b *builder[T]) addRow(r record, l *layout, numbers *decimals[T]) *Error {
 		return widthError(r, l.end)
 	}
 	if slices.ContainsFunc(r.cells[:l.start], cell.filled) || slices.ContainsFunc(r.cells[l.end:], cell.filled) {
-		return widthError(r, l.end-l.start)
+		return widthError(r, l.width())
 	}
 	i, first := b.rows, l.start
 	if l.labels {
@@ -53,7 +53,7 @@ func (b *builder[T]) addRow(r record, l *layout, numbers *decimals[T]) *Error {
 	for k := first; k < l.end; k++ {
 		v, err := numbers.parse(r, k)
 		if err != nil {
-			return b.suggestLayout(err, l)
+			return l.suggest(err)
 		}
 		if err := b.add(i, k-first, v); err != nil {
 			return r.blame(k, err)
@@ -62,9 +62,9 @@ func (b *builder[T]) addRow(r record, l *layout, numbers *decimals[T]) *Error {
 	return nil
 }
 
-// suggestLayout adds to err the options under which text could stand where a
+// suggest adds to err the options under which text could stand where a
 // number was expected.
-func (b *builder[T]) suggestLayout(err *Error, l *layout) *Error {
+func (l *layout) suggest(err *Error) *Error {
 	if err.Kind != ErrMalformed || len(err.Options) > 0 {
 		return err
 	}
@@ -74,10 +74,10 @@ func (b *builder[T]) suggestLayout(err *Error, l *layout) *Error {
 	if err.Line == l.firstLine && l.names == nil {
 		err.see("Header")
 	}
-	if err.Line == l.firstLine && l.end-l.start >= 3 {
+	if err.Line == l.firstLine && 3 <= l.width() && l.width() <= maxTripletWidth {
 		err.see("Triplets")
 	}
-	if bytes.ContainsAny([]byte(err.Text), ",;|:\t ") {
+	if strings.ContainsAny(err.Text, ",;|:\t ") {
 		err.see("Delimiter")
 	}
 	return err

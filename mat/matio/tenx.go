@@ -112,7 +112,7 @@ func (b *builder[T]) readNames(text *lines, n int, side string) (first, second [
 			continue
 		}
 		if len(first) == n {
-			return nil, nil, errorf(ErrMalformed, "more names than the matrix's %s", count(n, side)).at(text.number, 0).quoting(text.text)
+			return nil, nil, text.blame(errorf(ErrMalformed, "more names than the matrix's %s", count(n, side)))
 		}
 		fields := append(bytes.SplitN(text.text, []byte("\t"), 3), nil)
 		first = append(first, string(bytes.TrimSpace(fields[0])))

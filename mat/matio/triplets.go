@@ -9,6 +9,7 @@ import (
 // tripletLayout says where the parts of a list of triplets are.
 type tripletLayout struct {
 	row, col, value int // positions within a line
+	delimiter       string
 	width           int
 	titles          int
 	header          bool
@@ -17,7 +18,7 @@ type tripletLayout struct {
 // readTriplets reads delimited text with one entry per line.
 func (b *builder[T]) readTriplets(text *lines) error {
 	delimiter := b.opts.chooseDelimiter(text.peek())
-	l, err := findTriplets(sampleRecords(text.peek(), delimiter, 64), &b.opts)
+	l, err := findTriplets(sampleRecords(text.peek(), delimiter, 64), delimiter, &b.opts)
 	if err != nil {
 		return err
 	}
@@ -45,7 +46,7 @@ func (b *builder[T]) readTriplets(text *lines) error {
 	if err := r.err(); err != nil {
 		return err
 	}
-	if b.source.Decimal, err = numbers.finish(); err != nil {
+	if err := numbers.finish(&b.source); err != nil {
 		return err
 	}
 	if err := decodeLabels(&b.source.Encoding, rows.labels, cols.labels); err != nil {
@@ -79,11 +80,14 @@ func (b *builder[T]) addTriplet(r record, l tripletLayout, rows, cols *labelSet,
 }
 
 // findTriplets looks for the columns that opts names in the first records.
-func findTriplets(sample []record, opts *Options) (tripletLayout, error) {
+func findTriplets(sample []record, delimiter string, opts *Options) (tripletLayout, error) {
 	if len(sample) == 0 {
 		return tripletLayout{}, errorf(ErrMalformed, "the file holds no data")
 	}
-	l := tripletLayout{width: usualWidth(sample)}
+	for k, r := range sample {
+		sample[k].cells = withoutHash(r.cells, delimiter)
+	}
+	l := tripletLayout{delimiter: delimiter, width: usualWidth(sample)}
 	for l.titles < len(sample)-1 && l.isTitle(sample[l.titles], sample[l.titles+1]) {
 		l.titles++
 	}
@@ -129,14 +133,16 @@ func (l tripletLayout) shortfall(header record) int {
 
 // isTitle reports whether r, with next below it, is above the list.
 func (l tripletLayout) isTitle(r, next record) bool {
-	if r.cells[0].kind() != textCell {
+	textBelow := countKind(next.cells[1:], textCell) == len(next.cells)-1
+	switch {
+	case r.cells[0].kind() != textCell:
 		return false
+	case !slices.ContainsFunc(r.cells[1:], cell.filled):
+		return true
+	case len(r.cells)+l.shortfall(r) != l.width:
+		return textBelow || countKind(r.cells, numberCell) == 0
 	}
-	if countKind(next.cells, numberCell) == 0 && countKind(next.cells, missingCell) <= 1 {
-		return countKind(r.cells, numberCell) == 0 || len(r.cells) != l.width || r.cells[0].text[0] == '#'
-	}
-	alone := !slices.ContainsFunc(r.cells[1:], cell.filled)
-	return alone || len(r.cells)+l.shortfall(r) != l.width && countKind(r.cells, numberCell) == 0
+	return textBelow && (len(r.cells) != l.width || l.delimiter == blanks || isComment(r.cells[0]))
 }
 
 // columnsNamed returns the positions of name in header, ignoring case unless

@@ -1,0 +1,134 @@
+package matio_test
+
+import (
+	"errors"
+	"slices"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"github.com/go-nmf/nmf/mat/matio"
+)
+
+// fuzzOptions spreads the bits of choices over the options of every format.
+func fuzzOptions(choices uint8) matio.Options {
+	return matio.Options{
+		Missing:    matio.Missing(choices & 3 % 3),
+		Transpose:  choices&4 != 0,
+		MaxDim:     1000,
+		MaxEntries: 10_000,
+	}
+}
+
+// checkOutcome requires a typed error, or a table that is consistent in itself.
+func checkOutcome(t *testing.T, table *matio.Table[float64], err error) {
+	if err != nil {
+		if !errors.As(err, new(*matio.Error)) || strings.ContainsAny(err.Error(), "\n\r\x1b") {
+			t.Fatalf("untyped or unescaped error %q", err)
+		}
+		return
+	}
+	rows, cols := table.Matrix.Dims()
+	if rows == 0 || cols == 0 || table.Source.Nonzeros > rows*cols ||
+		table.RowLabels != nil && len(table.RowLabels) != rows || table.ColLabels != nil && len(table.ColLabels) != cols {
+		t.Fatalf("%d×%d with %d nonzeros and labels %q, %q", rows, cols, table.Source.Nonzeros, table.RowLabels, table.ColLabels)
+	}
+	for _, label := range slices.Concat(table.RowLabels, table.ColLabels) {
+		if !utf8.ValidString(label) {
+			t.Fatalf("label %q is not UTF-8", label)
+		}
+	}
+}
+
+// fuzzRead reads mutations of seeds, with options that adjust may add to.
+func fuzzRead(f *testing.F, seeds []string, adjust func(*matio.Options, uint8)) {
+	for k, seed := range seeds {
+		f.Add(seed, uint8(0))
+		f.Add(seed, uint8(37*k))
+	}
+	f.Fuzz(func(t *testing.T, text string, choices uint8) {
+		opts := fuzzOptions(choices)
+		if adjust != nil {
+			adjust(&opts, choices>>3)
+		}
+		table, err := read(text, opts)
+		checkOutcome(t, table, err)
+	})
+}
+
+func seeds(f *testing.F, readings []reading, refusals []refusal, fixtures ...string) (texts []string) {
+	for _, c := range readings {
+		texts = append(texts, c.text)
+	}
+	for _, c := range refusals {
+		texts = append(texts, c.text)
+	}
+	for _, name := range fixtures {
+		texts = append(texts, fixture(f, name))
+	}
+	return texts
+}
+
+func FuzzTable(f *testing.F) {
+	fuzzRead(f, seeds(f, tableReadings, tableRefusals, "pandas_utf16.csv", "savetxt.txt"), func(opts *matio.Options, choices uint8) {
+		opts.Header, opts.Labels = matio.Choice(choices%3), matio.Choice(choices/3%3)
+		opts.Decimal = []string{"", ".", ","}[choices/9%3]
+	})
+}
+
+func FuzzTriplets(f *testing.F) {
+	fuzzRead(f, seeds(f, tripletReadings, nil), func(opts *matio.Options, choices uint8) {
+		opts.Triplets = [][]string{{"1", "2", "3"}, {"u", "m", "r"}, {"4", "m", "1"}}[choices%3]
+		opts.Header = matio.Choice(choices / 3 % 3)
+	})
+}
+
+func FuzzMarket(f *testing.F) {
+	fuzzRead(f, seeds(f, marketReadings, marketRefusals, "array.mtx", "symmetric_array.mtx"), nil)
+}
+
+func FuzzNPY(f *testing.F) {
+	fuzzRead(f, seeds(f, nil, nil, "f2.npy", "i2_big.npy", "fortran.npy", "version2.npy"), nil)
+}
+
+// FuzzNPZ mutates the arrays within an archive, which its checksums would
+// otherwise shield, and then the archive itself.
+func FuzzNPZ(f *testing.F) {
+	f.Add("indptr", npy[int32]("<i4", "3,", 0, 1, 2))
+	f.Add("indices", npy[uint8]("|u1", "2,", 0, 1))
+	f.Add("data", npy[int8]("|i1", "2,", 3, 4))
+	f.Add("shape", npy[int16]("<i2", "2,", 2, 9))
+	f.Add("format", npy("|S3", "", []byte("csc")...))
+	for _, name := range []string{"coo.npz", "csc.npz", "dense.npz"} {
+		f.Add("", fixture(f, name))
+	}
+	f.Fuzz(func(t *testing.T, name, file string) {
+		if name != "" {
+			file = npz(map[string]string{name[:min(len(name), 16)]: file})
+		}
+		table, err := read(file, fuzzOptions(0))
+		checkOutcome(t, table, err)
+	})
+}
+
+func FuzzTenX(f *testing.F) {
+	f.Add(coordinate+"2 1 1\n1 1 3\n", "E1\tA\nE2\tA\tGene Expression\n", gzipped("AC-1\n"))
+	f.Fuzz(func(t *testing.T, matrix, features, barcodes string) {
+		dir := folder(t, map[string]string{"matrix.mtx": matrix, "features.tsv": features, "barcodes.tsv": barcodes})
+		table, err := matio.ReadFile[float64](dir, fuzzOptions(0))
+		checkOutcome(t, table, err)
+	})
+}
+
+func FuzzLabels(f *testing.F) {
+	for k, label := range awkwardLabels[1:] {
+		f.Add(label, awkwardLabels[k])
+	}
+	f.Fuzz(func(t *testing.T, a, b string) {
+		if a == "" || !utf8.ValidString(a) || !utf8.ValidString(b) || strings.ContainsAny(a+b, "\r\x00") {
+			t.Skip("not labels that text can carry")
+		}
+		checkLabelsSurvive(t, []string{a}, []string{a})
+		checkLabelsSurvive(t, []string{b, a, a}, []string{a, b})
+	})
+}
