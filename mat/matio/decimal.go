@@ -32,7 +32,7 @@ func newDecimals[T mat.Float](given, delimiter string) *decimals[T] {
 func (d *decimals[T]) parse(r record, k int) (T, *Error) {
 	text := r.cells[k].text
 	if n, ok := parseDigits(text); ok {
-		return T(n), nil
+		return nearest[T](uint64(n)), nil
 	}
 	if d.mark == 0 {
 		d.learn(r, k)

@@ -11,6 +11,9 @@ func (o *Options) chooseDelimiter(head [][]byte) string {
 	if o.Delimiter != "" {
 		return o.Delimiter
 	}
+	if len(head) > 0 && bytes.HasPrefix(head[0], []byte(",")) {
+		return "," // a blank corner, whatever the labels hold
+	}
 	candidates := []string{"\t", ";", "::", ",", "|"}
 	hasQuote := func(line []byte) bool { return bytes.IndexByte(line, '"') >= 0 }
 	if o.Decimal == "," && !slices.ContainsFunc(head, hasQuote) {

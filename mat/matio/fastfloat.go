@@ -47,7 +47,7 @@ func parseFraction[T mat.Float](text []byte) (v T, ok bool) {
 		return 0, false
 	}
 	if k == 0 || m == 0 {
-		return T(m), true
+		return nearest[T](m), true
 	}
 	// m/10ᵏ is m/5ᵏ times a power of two. With both shifted to the top of their
 	// words the quotient has at least 63 bits, and marking a remainder in the
@@ -57,7 +57,17 @@ func parseFraction[T mat.Float](text []byte) (v T, ok bool) {
 	m <<= mShift
 	quotient, remainder := bits.Div64(m>>1, m<<63, d<<dShift)
 	scale := math.Float64frombits(uint64(1023+dShift-mShift-63-k) << 52)
-	return T(float64(T(quotient|min(remainder, 1))) * scale), true
+	return T(float64(nearest[T](quotient|min(remainder, 1))) * scale), true
+}
+
+// nearest returns the T closest to n. A plain conversion to float32 can miss it
+// on 386, so n is first cut to what a float64 holds, with a mark for the rest.
+func nearest[T mat.Float](n uint64) T {
+	const rest = 1<<11 - 1
+	if n >= 1<<53 && bitSize[T]() == 32 {
+		n = (n | (n&rest + rest)) &^ rest
+	}
+	return T(float64(n))
 }
 
 // foldDigits appends the leading digits of text to n, which may wrap around.

@@ -20,7 +20,8 @@ func (l *layout) isHeader(top record, rows []record) (bool, error) {
 	}
 	switch {
 	case len(cells) == l.width()-1: // R leaves out the corner
-		return labelled || corner.quoted || countKind(cells, textCell) > 0, nil
+		numbered := countsFrom(0, cells) && countsFrom(0, column(rows, 0))
+		return labelled || numbered || corner.quoted || countKind(cells, textCell) > 0, nil
 	case len(cells) != l.width():
 		return false, nil
 	case len(rows) == 0:
@@ -69,7 +70,8 @@ func (l *layout) hasLabels(header []cell, rows []record) (bool, error) {
 	}
 	if len(header) == l.width()-1 {
 		// Words of a title can split into as many cells as such a header has.
-		if (l.width() == 2 || l.delimiter == blanks) && !first[0].quoted && !countsFrom(1, first) {
+		numbered := countsFrom(0, first) || countsFrom(1, first)
+		if (l.width() == 2 || l.delimiter == blanks) && !first[0].quoted && !numbered {
 			return false, doubt("the line above is one cell short, so it may be a title, or a header over row labels")
 		}
 		return true, nil

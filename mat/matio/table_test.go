@@ -78,6 +78,7 @@ var tableReadings = []reading{
 	{name: "comment over two columns", text: "# counts\n1,2\n5,6\n", want: "[] [] [[1 2] [5 6]]"},
 	{name: "R row numbers", text: "\"a\" \"b\"\n\"7\" 1 2\n\"9\" 3 4\n", want: "[7 9] [a b] [[1 2] [3 4]]"},
 	{name: "pandas numbers", text: ",10,30\n7,1,2\n5,3,4\n", want: "[7 5] [10 30] [[1 2] [3 4]]"},
+	{name: "pandas spaced", text: " 0 1\n0 5 2\n1 3 4\n", want: "[0 1] [0 1] [[5 2] [3 4]]"},
 	{name: "pandas pivot", text: "userId,10,30\n7,1,2\n9,3,4\n", want: "[7 9] [10 30] [[1 2] [3 4]]"},
 	{name: "ID column", text: "sample_id,a\n7,1\n9,3\n", want: "[7 9] [a] [[1] [3]]"},
 	{name: "no ID column", text: "lipid,a\n7,1\n9,3\n", want: "[] [lipid a] [[7 1] [9 3]]"},

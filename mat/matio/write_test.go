@@ -67,7 +67,7 @@ func TestNPYMatchesNumPy(t *testing.T) {
 	}
 }
 
-var awkwardLabels = []string{"a", "1", "2.5", "-1", "NA", "=1+1", "'=x", " @a", "'a", "a,b", "1;2", "a\tb", `"`, "a\nb", " a ", "#", "id", "é"}
+var awkwardLabels = []string{"a", "1", "2.5", "-1", "NA", "=1+1", "'=x", " @a", "'a", "a,b", "1;2", "a\tb", `"`, "a\nb", "\n::", " a ", "#", "id", "é"}
 
 func checkLabelsSurvive(t *testing.T, rowLabels, colLabels []string) {
 	t.Helper()
