@@ -18,6 +18,7 @@ func (l *layout) isHeader(top record, rows []record) (bool, error) {
 	doubt := func(reason string) *Error {
 		return errorf(ErrAmbiguous, "%s", reason).at(top.line, 0).quoting(joinCells(cells)).see("Header")
 	}
+	const mixed = "the first line may be a header or a row with text in it"
 	switch {
 	case len(cells) == l.width()-1: // R leaves out the corner
 		numbered := countsFrom(0, cells) && countsFrom(0, column(rows, 0))
@@ -35,12 +36,12 @@ func (l *layout) isHeader(top record, rows []record) (bool, error) {
 		return true, nil
 	case corner.kind() == textCell && !labelled:
 		if len(names) > 0 && texts == 0 && !isIDName(corner) {
-			return false, doubt("the first line may be a header or a row with text in it")
+			return false, doubt(mixed)
 		}
 		return true, nil
 	case texts > 0:
-		if texts < numbers || texts == numbers && corner.kind() == numberCell {
-			return false, doubt("the first line may be a header or a row with text in it")
+		if texts <= numbers && !isIDName(corner) {
+			return false, doubt(mixed)
 		}
 		return true, nil
 	case corner.kind() == textCell && numbers > 0 && isIDName(corner) && !isIDName(rows[0].cells[0]):

@@ -11,7 +11,7 @@ type layout struct {
 	delimiter string
 
 	titles     int      // lines above the table
-	firstLine  int      // of the data
+	firstLine  int      // records that start above it are not data
 	start, end int      // the cells in use, without empty margins
 	names      []string // of the columns of numbers, or nil without a header
 	labels     bool     // whether cell start is a row label
@@ -39,12 +39,8 @@ func detectLayout(head [][]byte, delimiter string, opts *Options) (*layout, erro
 	}
 	if hasHeader {
 		l.firstLine = top.line + 1
-		for _, c := range top.cells {
-			l.firstLine += bytes.Count(c.text, []byte("\n"))
-		}
 	} else {
-		header, rows = nil, l.fullRows(sample)
-		l.firstLine = top.line
+		header, rows, l.firstLine = nil, l.fullRows(sample), top.line
 	}
 	if opts.Labels == Auto {
 		if l.looksLikeTriplets(header, rows) {
@@ -124,20 +120,23 @@ func (l *layout) isTitle(r, next record) bool {
 	if cells[0].kind() != textCell && (len(cells) > 1 || l.width() == 1) {
 		return false
 	}
-	// A title must never cost a row of data, so a line that could be one is
-	// skipped only above more text, or above a row with no label.
-	textBelow := !below[0].filled() || countKind(below[min(1, len(below)-1):], textCell) > 0
-	canBeRow := !textBelow && below[0].kind() == textCell
+	// A title must never cost a row of data or a header, so the more r could be
+	// one of those, the more the line below has to look like the table's top.
+	values := below[min(1, len(below)-1):]
+	textBelow := !below[0].filled() || countKind(values, textCell) > 0
+	headerBelow := !below[0].filled() || textBelow && countKind(values, numberCell) == 0
+	labelBelow := !textBelow && below[0].kind() == textCell
 	alone := !slices.ContainsFunc(cells[1:], cell.filled)
 	switch {
 	case len(cells) > l.width() || len(cells) < l.width()-1:
-		return textBelow || cells[0].kind() == textCell && (alone || !canBeRow || countKind(cells[1:], textCell) > 0)
+		raggedRow := cells[0].kind() != textCell || labelBelow && !alone && countKind(cells[1:], textCell) == 0
+		return textBelow || !raggedRow
 	case alone && len(cells) > 1: // padded by a spreadsheet
-		return !canBeRow
+		return !labelBelow
 	case len(cells) == l.width()-1: // perhaps a header without a corner
-		return textBelow || isComment(r.cells[0]) || l.opts.Header == No || l.opts.Labels == No
+		return headerBelow || isComment(r.cells[0]) || l.opts.Header == No || l.opts.Labels == No
 	}
-	return textBelow && (l.width() == 1 || l.delimiter == blanks || isComment(r.cells[0]))
+	return headerBelow && (l.width() == 1 || l.delimiter == blanks || isComment(r.cells[0]))
 }
 
 // nameColumns takes the names from the header.
@@ -146,7 +145,7 @@ func (l *layout) nameColumns(header record) error {
 	switch {
 	case l.labels && len(cells) == l.width():
 		cells = cells[1:]
-	case l.labels && len(cells) == l.width()-1:
+	case l.labels && len(cells) == l.width()-1: // no corner to drop
 	case len(cells) != l.width():
 		return errorf(ErrMalformed, "the header has %s above rows of %d", count(len(cells), "cell"), l.width()).
 			at(header.line, 0).quoting(cells[0].text).see("Delimiter", "Labels")

@@ -11,31 +11,59 @@ const maxLine = 64 << 20
 
 // lines yields the lines of a text, ended by LF, CRLF or CR.
 type lines struct {
-	scanner *bufio.Scanner
-	peeked  [][]byte
-	text    []byte // the current line, valid until the next
-	number  int    // of the current line, from 1
+	scanner  *bufio.Scanner // nil if there are only peeked lines
+	searched int            // bytes of the next line known to hold no break
+	peeked   [][]byte
+	text     []byte // the current line, valid until the next
+	number   int    // of the current line, from 1
 }
 
 func newLines(r io.Reader) *lines {
-	scanner := bufio.NewScanner(r)
-	scanner.Buffer(make([]byte, 64<<10), maxLine)
-	scanner.Split(splitLine)
-	return &lines{scanner: scanner}
+	l := &lines{scanner: bufio.NewScanner(r)}
+	l.scanner.Buffer(make([]byte, 64<<10), maxLine)
+	l.scanner.Split(l.split)
+	return l
 }
 
-func splitLine(data []byte, atEOF bool) (advance int, line []byte, err error) {
-	end := bytes.IndexByte(data, '\n')
-	if end < 0 {
-		end = len(data)
+// split is a bufio.SplitFunc. It searches a window at a time and never goes
+// back, so that neither a huge line nor a lack of LF takes quadratic time.
+func (l *lines) split(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	for l.searched < len(data) {
+		window := data[l.searched:min(l.searched+1024, len(data))]
+		k := indexBreak(window)
+		if k < 0 {
+			l.searched += len(window)
+			continue
+		}
+		end := l.searched + k
+		if advance = end + 1; data[end] == '\r' {
+			if advance == len(data) && !atEOF {
+				return 0, nil, nil // an LF may follow
+			}
+			if advance < len(data) && data[advance] == '\n' {
+				advance++
+			}
+		}
+		l.searched = 0
+		return advance, data[:end], nil
 	}
-	if cr := bytes.IndexByte(data[:end], '\r'); cr >= 0 && cr < end-1 {
-		return cr + 1, data[:cr], nil
-	}
-	if end == len(data) && (!atEOF || end == 0) {
+	if !atEOF || len(data) == 0 {
 		return 0, nil, nil
 	}
-	return min(end+1, len(data)), bytes.TrimSuffix(data[:end], []byte("\r")), nil
+	l.searched = 0
+	return len(data), data, nil
+}
+
+// indexBreak is bytes.IndexAny(text, "\r\n"), on vector instructions.
+func indexBreak(text []byte) int {
+	lf := bytes.IndexByte(text, '\n')
+	if lf >= 0 {
+		text = text[:lf]
+	}
+	if cr := bytes.IndexByte(text, '\r'); cr >= 0 {
+		return cr
+	}
+	return lf
 }
 
 func (l *lines) next() bool {

@@ -108,6 +108,8 @@ var tableRefusals = []refusal{
 	{name: "no rows", text: "a,b\n", kind: matio.ErrMalformed},
 	{name: "text", text: "a,b\n1,2\n3,x\n", kind: matio.ErrMalformed, line: 3, column: 2},
 	{name: "text under a header", text: ",a,b\nr,x,y\ns,1,2\n", kind: matio.ErrMalformed, line: 2, column: 2},
+	{name: "slip under a spaced header", text: "g a b\nr 1 x\ns 3 4\n", kind: matio.ErrMalformed, line: 2, column: 3},
+	{name: "slip beside a label", text: "r,1,x\ns,3,4\n", kind: matio.ErrAmbiguous, line: 1, option: "Header"},
 	{name: "text among numbers", text: "1,2\nx,4\n5,6\n", kind: matio.ErrMalformed, line: 2, column: 1, option: "Labels"},
 	{name: "text in the first row", text: "1,x,3\n4,5,6\n", kind: matio.ErrAmbiguous, line: 1, option: "Header"},
 	{name: "text in the first cell", text: "#REF!,2,3\n4,5,6\n", kind: matio.ErrAmbiguous, line: 1, option: "Header"},
