@@ -1,0 +1,71 @@
+package staged
+
+import (
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+func holding(path, text string, err error) File {
+	return File{path, func(w io.Writer) error {
+		io.WriteString(w, text)
+		return err
+	}}
+}
+
+func wantContent(t *testing.T, path, want string) {
+	t.Helper()
+	if got, err := os.ReadFile(path); string(got) != want {
+		t.Errorf("%s holds %q (%v), want %q", path, got, err, want)
+	}
+}
+
+func TestFailureKeepsEveryEarlierFile(t *testing.T) {
+	folder := filepath.Join(t.TempDir(), "new", "deeper")
+	a, b := filepath.Join(folder, "a"), filepath.Join(folder, "b")
+	if err := Write(holding(a, "old a", nil), holding(b, "old b", nil)); err != nil {
+		t.Fatal(err)
+	}
+	full := errors.New("disk full")
+	if err := Write(holding(a, "new a", nil), holding(b, "ne", full)); !errors.Is(err, full) {
+		t.Errorf("got %v, want %v", err, full)
+	}
+	wantContent(t, a, "old a")
+	wantContent(t, b, "old b")
+	if entries, _ := os.ReadDir(folder); len(entries) != 2 {
+		t.Errorf("the folder holds %v", entries)
+	}
+}
+
+func TestWriteFollowsLinks(t *testing.T) {
+	target, link := filepath.Join(t.TempDir(), "target"), filepath.Join(t.TempDir(), "link")
+	if err := errors.Join(os.WriteFile(target, nil, 0o600), os.Symlink(target, link)); err != nil {
+		t.Skip(err)
+	}
+	if err := Write(holding(link, "new", nil)); err != nil {
+		t.Fatal(err)
+	}
+	wantContent(t, target, "new")
+}
+
+func TestCheck(t *testing.T) {
+	folder := t.TempDir()
+	file := filepath.Join(folder, "file")
+	if err := os.WriteFile(file, []byte("kept"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for path, writable := range map[string]bool{
+		file: true, filepath.Join(folder, "a", "b", "c"): true,
+		folder: false, filepath.Join(file, "below"): false,
+	} {
+		if err := Check(path); (err == nil) != writable {
+			t.Errorf("Check(%s) = %v", path, err)
+		}
+	}
+	wantContent(t, file, "kept")
+	if entries, _ := os.ReadDir(folder); len(entries) != 1 {
+		t.Errorf("the folder holds %v", entries)
+	}
+}

@@ -1,0 +1,92 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/mat/matio"
+)
+
+// A usageError is a mistake on the command line, as opposed to one in a file.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// withoutPrefix drops the library's name from a message, as the command adds
+// its own.
+func withoutPrefix(err error) string { return strings.ReplaceAll(err.Error(), "klnmf: ", "") }
+
+// optionFlags maps the fields of [klnmf.Options] to the flags that set them.
+var optionFlags = map[string]string{
+	"Solver": "-solver", "L1W": "-l1w", "L1H": "-l1h", "L2W": "-l2w", "L2H": "-l2h", "Missing": "-missing",
+	"Init": "-init", "Seed": "-seed", "Starts": "-starts", "W0": "-w0", "H0": "-h0", "FixW": "-fix-w", "FixH": "-fix-h",
+	"MaxIter": "-iters", "Stop": "-stop", "Tol": "-tol", "Target": "-target",
+	"Step": "-step", "StepW": "-step-w", "StepH": "-step-h", "Rho": "-rho",
+	"ExactZeros": "-exact-zeros", "Threads": "-threads", "Kernel": "-kernel", "TraceEvery": "-trace-every",
+}
+
+// readerFlags maps the fields of [matio.Options] to the flags that set them.
+var readerFlags = map[string]string{
+	"Triplets": "-triplets ROW,COL,VALUE", "Header": "-header=true|false", "Labels": "-labels=true|false",
+	"Delimiter": "-delimiter", "Decimal": "-decimal", "Encoding": "-encoding", "Transpose": "-transpose",
+	"Missing": "-missing nan|absent", "MaxDim": "-max-dim", "MaxEntries": "-max-entries",
+}
+
+// explainFit rewords an error of the library in terms of flags, and of the
+// rows and columns of x.
+func explainFit(err error, x input, rankFlag string) error {
+	var option *klnmf.OptionError
+	var entry *klnmf.EntryError
+	switch {
+	case errors.As(err, &option):
+		return usagef("%s: %s", optionFlags[option.Option], option.Reason)
+	case errors.Is(err, klnmf.ErrRank):
+		return usagef("%s: %w", rankFlag, err)
+	case errors.As(err, &entry) && entry.Matrix == "X":
+		return fmt.Errorf("%s: row %s, column %s holds %g: %w",
+			x.name, position(x.rowLabels, entry.Row), position(x.colLabels, entry.Col), entry.Value, entry.Err)
+	}
+	return fmt.Errorf("%s: %w", x.name, err)
+}
+
+// position names a row or column as its user knows it.
+func position(labels []string, index int) string {
+	if labels != nil {
+		return strconv.Quote(labels[index])
+	}
+	return strconv.Itoa(index + 1)
+}
+
+// explainRead rewords an error of package matio to name the file, and the flags
+// that may settle the matter.
+func explainRead(err error, name string) error {
+	options, plain := withoutOptions(err, name)
+	var flags []string
+	for _, option := range options {
+		if flag, ok := readerFlags[option]; ok {
+			flags = append(flags, flag)
+		}
+	}
+	if len(flags) > 0 {
+		plain = fmt.Errorf("%w (see %s)", plain, strings.Join(flags, " or "))
+	}
+	if errors.Is(err, matio.ErrOption) {
+		return usageError{plain}
+	}
+	return plain
+}
+
+// withoutOptions separates an error of package matio from its advice.
+func withoutOptions(err error, name string) (options []string, plain error) {
+	var original *matio.Error
+	if !errors.As(err, &original) {
+		return nil, err
+	}
+	e := *original
+	e.File, e.Options = cmp.Or(e.File, name), nil
+	return original.Options, &e
+}

@@ -1,0 +1,111 @@
+// Klnmf factorises a nonnegative matrix X as WH under the Kullback–Leibler
+// divergence, and applies and shows the resulting models.
+//
+// Usage:
+//
+//	klnmf demo
+//	klnmf fit -rank R [flags] FILE
+//	klnmf rank [-ranks LIST] [flags] FILE
+//	klnmf transform -model MODEL -out DIR [flags] FILE
+//	klnmf show [flags] MODEL
+//	klnmf version
+//
+// "klnmf help COMMAND" lists a command's flags, with examples.
+//
+// Results go to standard output and all else to standard error. The exit code is
+// 0 on success, 1 on failure, 2 for a mistake in usage and 130 if interrupted.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+)
+
+const (
+	exitOK          = 0
+	exitFailure     = 1
+	exitUsage       = 2
+	exitInterrupted = 130
+)
+
+// A command is one of the words that may follow klnmf.
+type command interface {
+	// help describes the command.
+	help() help
+	// declare binds flags to the command's fields.
+	declare(f *flagSet)
+	// run does the work, once the flags are parsed.
+	run(ctx context.Context, c *console, f *flagSet) error
+}
+
+func commands() []command {
+	return []command{new(demoCommand), new(fitCommand), new(rankCommand), new(transformCommand), new(showCommand), versionCommand{}}
+}
+
+func main() {
+	os.Exit(run(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+// run is the whole program, and returns its exit code.
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	if len(args) == 0 {
+		printOverview(stderr)
+		return exitUsage
+	}
+	c := newConsole(stdin, stdout, stderr)
+	err := errors.Join(dispatch(ctx, c, args[0], args[1:]), c.stdout.Flush())
+	switch {
+	case err == nil:
+		return exitOK
+	case errors.Is(err, context.Canceled):
+		c.notef("interrupted")
+		return exitInterrupted
+	}
+	c.notef("%s", withoutPrefix(err))
+	if errors.As(err, new(usageError)) {
+		return exitUsage
+	}
+	return exitFailure
+}
+
+func dispatch(ctx context.Context, c *console, name string, args []string) error {
+	switch name {
+	case "help", "-h", "-help", "--help":
+		if len(args) == 0 {
+			printOverview(c.stdout)
+			return nil
+		}
+		name, args = args[0], []string{"-h"}
+	case "-version", "--version":
+		name = "version"
+	}
+	for _, cmd := range commands() {
+		if cmd.help().name != name {
+			continue
+		}
+		var f flagSet
+		cmd.declare(&f)
+		switch err := f.parse(args, cmd.help().operand); {
+		case errors.Is(err, flag.ErrHelp):
+			cmd.help().print(c.stdout, &f)
+			return nil
+		case err != nil:
+			return usagef("%s (see klnmf help %s)", withoutPrefix(err), name)
+		}
+		return cmd.run(ctx, c, &f)
+	}
+	return usagef("unknown command %q (see klnmf help)", name)
+}
+
+// catchInterrupt returns a context that the first Ctrl-C ends. Before the call,
+// and after that one, Ctrl-C ends the process as usual.
+func catchInterrupt(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+	return ctx, stop
+}

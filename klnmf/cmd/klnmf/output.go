@@ -1,0 +1,128 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/go-nmf/nmf/internal/staged"
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio"
+)
+
+// factorFlags say where and how to write factors.
+type factorFlags struct {
+	folder, format string
+	topics         bool
+}
+
+func (o *factorFlags) declare(f *flagSet, files string) {
+	g := f.group(outputGroup)
+	g.Func("out", "write "+files+" to the folder `DIR`", into(&o.folder, parseText))
+	g.Func("format", "write factors as `EXT`: csv (default), or npy or mtx, which hold no labels", into(&o.format, parseFormat))
+	g.BoolVar(&o.topics, "topics", o.topics, "give the topic form: rows of H that sum to 1, the heaviest first")
+}
+
+func parseFormat(s string) (string, error) {
+	if s != "csv" && s != "npy" && s != "mtx" {
+		return "", errors.New("want csv, npy or mtx")
+	}
+	return s, nil
+}
+
+// path returns the file of the factor W or H, or "" if none is to be written.
+func (o *factorFlags) path(factor string) string {
+	return o.inFolder(factor + "." + cmp.Or(o.format, "csv"))
+}
+
+func (o *factorFlags) inFolder(name string) string {
+	if o.folder == "" {
+		return ""
+	}
+	return filepath.Join(o.folder, name)
+}
+
+func factorFile[T mat.Float](o *factorFlags, factor string, t matio.Table[T]) staged.File {
+	return staged.File{Path: o.path(factor), Write: func(w io.Writer) error {
+		switch o.format {
+		case "npy":
+			return matio.WriteNPY(w, t.Matrix)
+		case "mtx":
+			return matio.WriteMatrixMarket(w, t.Matrix)
+		}
+		return matio.WriteCSV(w, &t)
+	}}
+}
+
+func factorFiles[T mat.Float](o *factorFlags, model *klnmf.Model[T]) []staged.File {
+	if o.folder == "" {
+		return nil
+	}
+	labels := model.Options()
+	return []staged.File{
+		factorFile(o, "W", matio.Table[T]{Matrix: model.W(), RowLabels: labels.RowLabels}),
+		factorFile(o, "H", matio.Table[T]{Matrix: model.H(), ColLabels: labels.ColLabels}),
+	}
+}
+
+// inForm returns the model as it is to be shown and written.
+func inForm[T mat.Float](o *factorFlags, model *klnmf.Model[T]) (*klnmf.Model[T], error) {
+	if !o.topics {
+		return model, nil
+	}
+	topics := model.Topics()
+	return klnmf.NewModel(topics.W, topics.H, model.Options())
+}
+
+func traceFile(path string, trace []klnmf.TracePoint) staged.File {
+	return staged.File{Path: path, Write: func(w io.Writer) error {
+		_, err := fmt.Fprintln(w, "iteration,seconds,objective,divergence,relative_error,kkt_w,kkt_h")
+		for _, p := range trace {
+			if err == nil {
+				_, err = fmt.Fprintf(w, "%d,%g,%g,%g,%g,%g,%g\n",
+					p.Iteration, p.Elapsed.Seconds(), p.Objective, p.Divergence, p.RelativeError, p.KKTW, p.KKTH)
+			}
+		}
+		return err
+	}}
+}
+
+// checkWritable finds out, before the work, that its results could not be
+// saved. It skips empty paths.
+func checkWritable(paths ...string) error {
+	seen := map[string]bool{}
+	for _, path := range paths {
+		if path == "" {
+			continue
+		}
+		if path = filepath.Clean(path); seen[path] {
+			return usagef("two outputs would both be written to %s", path)
+		}
+		seen[path] = true
+		if err := staged.Check(path); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// save writes all of the files or none, and names them. It skips those with
+// empty paths.
+func save(c *console, files ...staged.File) error {
+	var wanted []staged.File
+	var paths []string
+	for _, file := range files {
+		if file.Path != "" {
+			wanted, paths = append(wanted, file), append(paths, file.Path)
+		}
+	}
+	if err := staged.Write(wanted...); err != nil || len(paths) == 0 {
+		return err
+	}
+	c.notef("wrote %s", strings.Join(paths, ", "))
+	return nil
+}

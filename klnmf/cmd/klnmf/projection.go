@@ -1,0 +1,96 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/align"
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// A projection is new rows and the part of a model that they are fitted to.
+type projection struct {
+	x               mat.Matrix[float64]
+	h               *mat.Dense[float64]
+	opts            klnmf.ModelOptions
+	unknown, absent int // columns
+}
+
+// matchColumns gives p.x and p.h the same columns.
+func (p *projection) matchColumns(c *console, x input) error {
+	want := p.opts.ColLabels
+	if want == nil || x.colLabels == nil {
+		if _, cols := p.h.Dims(); cols != x.Cols {
+			return fmt.Errorf("it has %s and the model has %d; matching by label needs labels on both", plural(x.Cols, "column"), cols)
+		}
+		c.notef("matched %s by position", plural(x.Cols, "column"))
+		return nil
+	}
+	match, err := align.Labels(x.colLabels, want)
+	if err != nil {
+		return err
+	}
+	p.unknown, p.absent = len(match.Unknown), len(match.Absent)
+	if p.unknown == x.Cols {
+		return fmt.Errorf("no column is among the model's: it has %q where the model has %q (see -transpose)", x.colLabels[0], want[0])
+	}
+	c.notef("matched %s by label", plural(x.Cols-p.unknown, "column"))
+	if p.unknown > 0 {
+		c.warnf("ignored %s unknown to the model, such as %q", plural(p.unknown, "column"), match.Unknown[0])
+	}
+	if p.absent > 0 && p.opts.Missing == klnmf.MissingNone {
+		c.warnf("took as zero %s absent from the file, such as %q", plural(p.absent, "column"), match.Absent[0])
+	} else if p.absent > 0 {
+		c.notef("took as unobserved %s absent from the file, such as %q", plural(p.absent, "column"), match.Absent[0])
+		if match, err = p.dropColumns(match.Absent, x.colLabels); err != nil {
+			return err
+		}
+	}
+	p.x, err = match.Sparse(p.x)
+	return err
+}
+
+// dropColumns takes columns out of the model, which is the same as leaving them
+// unobserved in every row, and matches the file's labels to those that remain.
+func (p *projection) dropColumns(dropped, fileLabels []string) (*align.Match, error) {
+	dropped = sorted(dropped)
+	kept := slices.DeleteFunc(slices.Clone(p.opts.ColLabels), func(label string) bool {
+		_, found := slices.BinarySearch(dropped, label)
+		return found
+	})
+	match, err := align.Labels(p.opts.ColLabels, kept)
+	if err != nil {
+		return nil, err
+	}
+	p.h, p.opts.ColLabels = match.Dense(p.h), kept
+	return align.Labels(fileLabels, kept)
+}
+
+func (p *projection) solve(ctx context.Context) (*mat.Dense[float64], error) {
+	model, err := klnmf.NewModel(nil, p.h, p.opts)
+	if err != nil {
+		return nil, err
+	}
+	return model.Transform(ctx, p.x)
+}
+
+// topicWeights puts w in topic form, with the topics in the order that the
+// model's own rows gave them.
+func topicWeights(w *mat.Dense[float64], model *klnmf.Model[float64]) (*mat.Dense[float64], error) {
+	batch, err := klnmf.NewModel(w, model.H(), klnmf.ModelOptions{})
+	if err != nil {
+		return nil, err
+	}
+	topics := batch.Topics()
+	rows, rank := w.Dims()
+	ordered := mat.NewDense[float64](rows, rank, nil)
+	for to, component := range model.Topics().Component {
+		from := slices.Index(topics.Component, component)
+		for i := range rows {
+			ordered.Set(i, to, topics.W.At(i, from))
+		}
+	}
+	return ordered, nil
+}

@@ -1,0 +1,126 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/go-nmf/nmf/internal/report"
+	"github.com/go-nmf/nmf/internal/staged"
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/mat"
+)
+
+type rankCommand struct {
+	ranks  []int
+	json   bool
+	report string
+	solver solverFlags
+	input  inputFlags
+}
+
+// A rankSummary is the JSON output of the command rank.
+type rankSummary struct {
+	shape
+	Rank    int         `json:"rank"`
+	Curve   []rankScore `json:"curve"`
+	Seconds float64     `json:"seconds"`
+}
+
+type rankScore struct {
+	Rank     int     `json:"rank"`
+	HeldOut  float64 `json:"held_out"`
+	Training float64 `json:"training"`
+}
+
+func (*rankCommand) help() help {
+	return help{
+		name: "rank", summary: "choose a rank by held-out divergence", flags: "[-ranks LIST] [flags]", operand: "FILE",
+		details: "Rank fits each rank three times, with a different tenth of the entries hidden,\n" +
+			"and chooses the one that predicts them best.\n\n" + aboutFile,
+		examples: []string{"-ranks 1-10 counts.csv", "-ranks 5,10,20,40 -report ranks.html counts.mtx"},
+	}
+}
+
+func (cmd *rankCommand) declare(f *flagSet) {
+	cmd.ranks = []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 10}
+	f.group(mainGroup).Func("ranks", "the `LIST` of ranks to try, such as 2-6,8,12 (default 1-10)", into(&cmd.ranks, parseList))
+	g := f.group(outputGroup)
+	g.BoolVar(&cmd.json, "json", false, jsonUsage)
+	g.Func("report", "write the curves to the HTML `FILE`", into(&cmd.report, parseText))
+	cmd.solver.declare(f)
+	cmd.input.declare(f)
+}
+
+func (cmd *rankCommand) run(ctx context.Context, c *console, f *flagSet) error {
+	opts, err := cmd.solver.options(f)
+	if err := cmp.Or(err, checkWritable(cmd.report)); err != nil {
+		return err
+	}
+	opts.Missing = cmd.input.missing
+	if cmd.solver.float32 {
+		return chooseRank[float32](ctx, c, cmd, f.operand, opts)
+	}
+	return chooseRank[float64](ctx, c, cmd, f.operand, opts)
+}
+
+func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, path string, opts klnmf.Options) error {
+	matrix, x, err := readInput[T](c, path, cmd.input)
+	if err != nil {
+		return err
+	}
+	ctx, release := catchInterrupt(ctx)
+	defer release()
+
+	const folds = 3
+	line := newProgressLine(c, folds*len(cmd.ranks)*max(1, opts.Starts))
+	unfinished := 0
+	opts.Progress = func(p klnmf.Progress) {
+		line.update(p)
+		if p.Iteration == p.MaxIter {
+			unfinished++
+		}
+	}
+	began := time.Now()
+	choice, err := klnmf.ChooseRank(ctx, matrix, cmd.ranks, opts)
+	seconds := time.Since(began).Seconds()
+	line.clear()
+	if err != nil {
+		return explainFit(err, x, "-ranks")
+	}
+
+	page := report.Page{Title: x.name, Sections: []report.Section{report.Ranks(choice)}, Facts: []report.Fact{
+		{Name: "matrix", Value: x.shape.String()},
+		{Name: "chosen rank", Value: strconv.Itoa(choice.Rank)},
+		{Name: "solver", Value: opts.Solver.String()},
+		{Name: "time", Value: fmt.Sprintf("%.3f s", seconds)},
+	}}
+	saveErr := save(c, staged.File{Path: cmd.report, Write: page.Write})
+	summary := rankSummary{shape: x.shape, Rank: choice.Rank, Seconds: seconds}
+	for _, score := range choice.Curve {
+		summary.Curve = append(summary.Curve, rankScore(score))
+	}
+	printErr := summary.print(c, cmd.json)
+	if unfinished > 0 {
+		c.warnf("%d of %d fits stopped at the iteration limit; raise -iters", unfinished, line.fits)
+	}
+	if len(cmd.ranks) > 1 && choice.Rank == slices.Max(cmd.ranks) {
+		c.warnf("the largest rank tried did best; a larger one may do better (see -ranks)")
+	}
+	return cmp.Or(saveErr, printErr)
+}
+
+func (s rankSummary) print(c *console, asJSON bool) error {
+	if asJSON {
+		return c.printJSON(s)
+	}
+	c.printf("%4s %14s %14s\n", "rank", "held out", "training")
+	for _, score := range s.Curve {
+		c.printf("%4d %#14.7g %#14.7g\n", score.Rank, score.HeldOut, score.Training)
+	}
+	c.printf("\nchosen rank: %d\n", s.Rank)
+	return nil
+}

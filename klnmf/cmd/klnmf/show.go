@@ -1,0 +1,141 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/inert"
+	"github.com/go-nmf/nmf/internal/report"
+	"github.com/go-nmf/nmf/klnmf"
+)
+
+type showCommand struct {
+	row, col  string
+	component int
+	factors   factorFlags
+	listing   listingFlags
+}
+
+func (*showCommand) help() help {
+	return help{
+		name: "show", summary: "list a model's components, or predict from it", flags: "[flags]", operand: "MODEL",
+		details: "Show reads MODEL, a model file or an -out folder of klnmf fit, and lists its\n" +
+			"components. A row or column goes by its label or, if the model has none, by\nits number from 1.",
+		examples: []string{"result", "-component 2 -top 30 result", "-row alice result", "-row alice -col Casablanca result", "-topics -out topics result"},
+	}
+}
+
+func (cmd *showCommand) declare(f *flagSet) {
+	g := f.group(mainGroup)
+	g.Func("component", "list the top columns and rows of component `N`, with their shares", into(&cmd.component, parseCount))
+	g.StringVar(&cmd.row, "row", "", "list the columns with the largest predictions in `ROW`")
+	g.StringVar(&cmd.col, "col", "", "with -row, predict the one entry in column `COL`")
+	cmd.factors.declare(f, "W and H")
+	cmd.listing.declare(f)
+}
+
+func (cmd *showCommand) run(_ context.Context, c *console, f *flagSet) error {
+	err := cmp.Or(f.needs("col", "row"), f.needs("format", "out"), f.excludes("col", "top"),
+		f.excludes("row", "component", "topics", "out"), f.excludes("component", "out"),
+		checkWritable(cmd.factors.path("W"), cmd.factors.path("H")))
+	if err != nil {
+		return err
+	}
+	model, err := loadModel(f.operand)
+	if err != nil {
+		return err
+	}
+	if model, err = inForm(&cmd.factors, model); err != nil {
+		return err
+	}
+	switch {
+	case f.given["row"]:
+		return cmd.predict(c, model, f.given["col"])
+	case f.given["component"]:
+		return cmd.showComponent(c, model)
+	}
+	return cmd.showModel(c, model)
+}
+
+func (cmd *showCommand) showModel(c *console, model *klnmf.Model[float64]) error {
+	if err := save(c, factorFiles(&cmd.factors, model)...); err != nil {
+		return err
+	}
+	rows, cols, rank := model.Dims()
+	missing, components := model.Options().Missing, report.Digest(model, cmd.listing.top)
+	if cmd.listing.json {
+		return c.printJSON(map[string]any{"rows": rows, "cols": cols, "rank": rank, "missing": missing, "components": components})
+	}
+	c.printf("%d × %d, rank %d, missing %v\n", rows, cols, rank, missing)
+	cmd.listing.printComponents(c, components)
+	return nil
+}
+
+func (cmd *showCommand) showComponent(c *console, model *klnmf.Model[float64]) error {
+	if _, _, rank := model.Dims(); cmd.component > rank {
+		return usagef("-component: the model has only %s", plural(rank, "component"))
+	}
+	component := report.Digest(model, cmd.listing.top)[cmd.component-1]
+	if cmd.listing.json {
+		return c.printJSON(component)
+	}
+	c.printf("component %d, %.1f%% of the total\n\ncolumns\n", component.Number, 100*component.Share)
+	printEntries(c, component.Cols)
+	c.printf("\nrows\n")
+	printEntries(c, component.Rows)
+	return nil
+}
+
+func (cmd *showCommand) predict(c *console, model *klnmf.Model[float64], oneEntry bool) error {
+	rows, cols, _ := model.Dims()
+	labels := model.Options()
+	i, err := find(cmd.row, labels.RowLabels, rows)
+	if err != nil {
+		return usagef("-row: %w", err)
+	}
+	if !oneEntry {
+		top := report.Entries(model.TopPredictions(i, cmd.listing.top))
+		if cmd.listing.json {
+			return c.printJSON(map[string]any{"top_cols": top})
+		}
+		printEntries(c, top)
+		return nil
+	}
+	j, err := find(cmd.col, labels.ColLabels, cols)
+	if err != nil {
+		return usagef("-col: %w", err)
+	}
+	if cmd.listing.json {
+		return c.printJSON(map[string]any{"value": model.Predict(i, j)})
+	}
+	c.printf("%g\n", model.Predict(i, j))
+	return nil
+}
+
+// find returns the index of one of n rows or columns. A number is never taken as
+// a position where there are labels, since labels are often numbers.
+func find(name string, labels []string, n int) (int, error) {
+	if labels == nil {
+		number, err := parseCount(name)
+		if err != nil || number > n {
+			return 0, fmt.Errorf("the model has no labels there, so want a number from 1 to %d", n)
+		}
+		return number - 1, nil
+	}
+	switch k := slices.Index(labels, name); {
+	case k < 0:
+		return 0, fmt.Errorf("the model has no label %q there", name)
+	case slices.Contains(labels[k+1:], name):
+		return 0, fmt.Errorf("the model has the label %q more than once", name)
+	default:
+		return k, nil
+	}
+}
+
+func printEntries(c *console, entries []report.Entry) {
+	for _, e := range entries {
+		c.printf("%-12.6g %s\n", e.Value, inert.Text(e.Name()))
+	}
+}

@@ -1,0 +1,179 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/align"
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio"
+)
+
+// startFlags give a fit its start, and say what part of it is fixed.
+type startFlags struct {
+	from string
+	w, h startFactor
+}
+
+// A startFactor is the user's W or H.
+type startFactor struct {
+	letter string // as in the names of its flags
+	along  string // the side of X that it spans
+	path   string
+	fixAll bool
+	fix    []int // from 1
+
+	values             *mat.Dense[float64] // a row for each component, or nil
+	components, labels []string            // of its rows and its columns
+}
+
+func (s *startFlags) declare(f *flagSet) {
+	s.w, s.h = startFactor{letter: "w", along: "row"}, startFactor{letter: "h", along: "column"}
+	g := f.group(startGroup)
+	g.Func("from", "continue from `MODEL`, a model file or an -out folder", into(&s.from, parseText))
+	g.Func("w0", "start W (rows × rank) from `FILE`", into(&s.w.path, parseText))
+	g.Func("h0", "start H (rank × columns) from `FILE`", into(&s.h.path, parseText))
+	g.Func("fix-w", "keep the given W in the components of `LIST`, such as 1-3,5 or all", s.w.parseFix)
+	g.Func("fix-h", "keep the given H in the components of `LIST`", s.h.parseFix)
+}
+
+func (s *startFactor) parseFix(list string) (err error) {
+	if s.fixAll = list == "all"; !s.fixAll {
+		s.fix, err = parseList(list)
+	}
+	return err
+}
+
+// takeModel makes the model's factors the start.
+func (s *startFlags) takeModel(model *klnmf.Model[float64]) {
+	labels := model.Options()
+	s.h.path, s.h.values, s.h.labels = s.from, model.H(), labels.ColLabels
+	if rows, _, _ := model.Dims(); rows > 0 { // a dictionary has no W
+		s.w.path, s.w.values, s.w.labels = s.from, model.W().Transpose(), labels.RowLabels
+	}
+}
+
+// apply lines the start up with x, and puts it in opts.
+func (s *startFlags) apply(c *console, x input, rank int, opts *klnmf.Options) (err error) {
+	if err := s.w.load(c, x.Rows, x.rowLabels, rank); err != nil {
+		return err
+	}
+	if err := s.h.load(c, x.Cols, x.colLabels, rank); err != nil {
+		return err
+	}
+	if a, b := s.w.components, s.h.components; !slices.Equal(a, b) && slices.Equal(sorted(a), sorted(b)) {
+		return fmt.Errorf("%s and %s list their components in different orders", s.w.path, s.h.path)
+	}
+	if s.w.values != nil {
+		opts.W0 = s.w.values.Transpose()
+	}
+	if s.h.values != nil {
+		opts.H0 = s.h.values
+	}
+	if opts.FixW, err = s.w.fixed(rank); err != nil {
+		return err
+	}
+	opts.FixH, err = s.h.fixed(rank)
+	return err
+}
+
+func sorted(labels []string) []string { return slices.Sorted(slices.Values(labels)) }
+
+// load reads the factor, unless a model gave it, and orders it like the n rows
+// or columns of X that have the given labels.
+func (s *startFactor) load(c *console, n int, labels []string, rank int) error {
+	if s.path == "" {
+		return nil
+	}
+	if s.values == nil {
+		if err := s.read(c, n, rank); err != nil {
+			return fmt.Errorf("-%s0: %w", s.letter, err)
+		}
+	}
+	if s.labels == nil || labels == nil {
+		if _, length := s.values.Dims(); length != n {
+			return s.wrongLength(length, n)
+		}
+		if s.labels != nil || labels != nil {
+			c.notef("matched the %ss of %s by position, as only one side has labels", s.along, s.path)
+		}
+		return nil
+	}
+	switch match, err := align.Labels(s.labels, labels); {
+	case err != nil:
+		return fmt.Errorf("%s: %w", s.path, err)
+	case len(match.Absent) > 0:
+		return fmt.Errorf("%s lacks %s of the data, such as %q", s.path, plural(len(match.Absent), s.along), match.Absent[0])
+	case len(match.Unknown) > 0:
+		return fmt.Errorf("the data lacks %s of %s, such as %q", plural(len(match.Unknown), s.along), s.path, match.Unknown[0])
+	default:
+		s.values = match.Dense(s.values)
+		return nil
+	}
+}
+
+// read detects the layout afresh: the reader's flags describe only FILE.
+func (s *startFactor) read(c *console, n, rank int) error {
+	t, err := matio.ReadFile[float64](s.path, matio.Options{NonNegative: true, Transpose: s.letter == "w"})
+	if err != nil {
+		_, err = withoutOptions(err, s.path)
+		return err
+	}
+	components, length := t.Matrix.Dims()
+	c.notef("read %s: %s over %s (%v)", s.path, plural(components, "component"), plural(length, s.along), t.Source)
+	for _, warning := range t.Source.Warnings {
+		_, plain := withoutOptions(warning, s.path)
+		c.warnf("%v", plain)
+	}
+	// The shape is checked before a sparse file is made dense.
+	if length != n {
+		return s.wrongLength(length, n)
+	}
+	if components > rank {
+		return s.wrongRank(components, rank)
+	}
+	s.components, s.labels = t.RowLabels, t.ColLabels
+	switch m := t.Matrix.(type) {
+	case *mat.Dense[float64]:
+		s.values = m
+	case *mat.CSR[float64]:
+		s.values = m.Dense()
+	}
+	return nil
+}
+
+// fixed returns the components to hold, counted from 0.
+func (s *startFactor) fixed(rank int) (fixed []int, err error) {
+	if s.values == nil {
+		if s.fixAll || s.fix != nil {
+			return nil, usagef("-fix-%[1]s needs -%[1]s0 or -from", s.letter)
+		}
+		return nil, nil
+	}
+	given, _ := s.values.Dims()
+	for l := range given {
+		if s.fixAll || slices.Contains(s.fix, l+1) {
+			fixed = append(fixed, l)
+		}
+	}
+	switch {
+	case !s.fixAll && len(fixed) < len(s.fix):
+		return nil, usagef("-fix-%s: %s has no component %d", s.letter, s.path, slices.Max(s.fix))
+	case given > rank, given < rank && len(fixed) < given:
+		return nil, s.wrongRank(given, rank)
+	}
+	return fixed, nil
+}
+
+func (s *startFactor) wrongLength(length, n int) error {
+	return fmt.Errorf("%s has %s and the data has %d", s.path, plural(length, s.along), n)
+}
+
+func (s *startFactor) wrongRank(components, rank int) error {
+	err := fmt.Errorf("%s has %s and -rank is %d", s.path, plural(components, "component"), rank)
+	if components < rank {
+		return fmt.Errorf("%w; free components can be added only with -fix-%s all", err, s.letter)
+	}
+	return err
+}

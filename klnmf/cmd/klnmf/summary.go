@@ -1,0 +1,81 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/go-nmf/nmf/internal/report"
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// A fitSummary is the JSON output of a fit. Scripts rely on its keys.
+type fitSummary struct {
+	shape
+	Rank          int                `json:"rank"`
+	Solver        klnmf.Solver       `json:"solver"`
+	Kernel        string             `json:"kernel"`
+	Seed          uint64             `json:"seed"`
+	Iterations    int                `json:"iterations"`
+	Status        klnmf.Status       `json:"status"`
+	Objective     float64            `json:"objective"`
+	Divergence    float64            `json:"divergence"`
+	RelativeError float64            `json:"relative_error"`
+	KKTW          float64            `json:"kkt_w"`
+	KKTH          float64            `json:"kkt_h"`
+	Restarts      restarts           `json:"restarts"`
+	Seconds       float64            `json:"seconds"`
+	Components    []report.Component `json:"components"`
+}
+
+type restarts struct {
+	Nonpositive int `json:"nonpositive"`
+	Distance    int `json:"distance"`
+	Rise        int `json:"rise"`
+}
+
+func summarize[T mat.Float](x input, solver klnmf.Solver, res *klnmf.Result[T], elapsed time.Duration) *fitSummary {
+	_, rank := res.W.Dims()
+	return &fitSummary{
+		shape: x.shape, Rank: rank, Solver: solver, Kernel: res.Kernel, Seed: res.Seed,
+		Iterations: res.Iterations, Status: res.Status, Restarts: restarts(res.Restarts), Seconds: elapsed.Seconds(),
+		Objective: res.Objective, Divergence: res.Divergence, RelativeError: res.RelativeError, KKTW: res.KKTW, KKTH: res.KKTH,
+	}
+}
+
+// facts returns the figures that the terminal and the report both show.
+func (s *fitSummary) facts() []report.Fact {
+	return []report.Fact{
+		{Name: "matrix", Value: s.shape.String()},
+		{Name: "rank", Value: strconv.Itoa(s.Rank)},
+		{Name: "solver", Value: fmt.Sprintf("%v on %s", s.Solver, s.Kernel)},
+		{Name: "status", Value: fmt.Sprintf("%v after %s, %.3f s", s.Status, plural(s.Iterations, "iteration"), s.Seconds)},
+		{Name: "objective", Value: fmt.Sprintf("%.7g", s.Objective)},
+		{Name: "divergence", Value: fmt.Sprintf("%.7g", s.Divergence)},
+		{Name: "relative error", Value: fmt.Sprintf("%.4g", s.RelativeError)},
+		{Name: "KKT norms", Value: fmt.Sprintf("W %.2g, H %.2g", s.KKTW, s.KKTH)},
+	}
+}
+
+func (s *fitSummary) print(c *console, l listingFlags) error {
+	if l.json {
+		return c.printJSON(s)
+	}
+	for _, fact := range s.facts() {
+		c.printf("%-15s %s\n", fact.Name, fact.Value)
+	}
+	l.printComponents(c, s.Components)
+	return nil
+}
+
+func (s *fitSummary) warn(c *console, rule klnmf.StopRule) {
+	switch {
+	case s.Status == klnmf.Stalled:
+		c.warnf("the solver stalled short of a KKT point; another -solver or start may do better")
+	case s.Status == klnmf.IterationLimit && rule == klnmf.StopNever:
+		c.warnf("stopped at the iteration limit of %d, with no test for convergence", s.Iterations)
+	case s.Status == klnmf.IterationLimit:
+		c.warnf("stopped at the iteration limit of %d before converging; raise -iters", s.Iterations)
+	}
+}
