@@ -73,7 +73,7 @@ func (s scale) ticks() []tick {
 		return evenTicks(s.low, s.high, s.Whole)
 	case decades < 1:
 		return evenTicks(math.Pow(10, s.low), math.Pow(10, s.high), s.Whole)
-	case decades < 2.5:
+	case decades < 3:
 		return s.decadeTicks(1, 1, 2, 5)
 	default:
 		return s.decadeTicks(max(1, roundStep(decades/8)), 1)

@@ -1,10 +1,6 @@
 package plot
 
-import (
-	"cmp"
-
-	"github.com/go-nmf/nmf/internal/inert"
-)
+import "cmp"
 
 // Bars is a chart of labelled horizontal bars, from the top down.
 type Bars struct {
@@ -33,7 +29,7 @@ func (b Bars) size() (width, height float64) {
 func (b Bars) draw(c *canvas) {
 	const margin, valueRoom = 8, 50
 	width, _ := b.size()
-	label := func(bar Bar) string { return inert.Clip(bar.Label, max(2, int(width/2/charWidth))) }
+	label := func(bar Bar) string { return shorten(bar.Label, 0.55*width) }
 	var labelRoom, largest float64
 	for _, bar := range b.Bars {
 		labelRoom = max(labelRoom, textWidth(label(bar)))

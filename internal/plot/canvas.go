@@ -5,7 +5,7 @@ import (
 	"html"
 	"math"
 	"strings"
-	"unicode/utf8"
+	"unicode"
 
 	"github.com/go-nmf/nmf/internal/inert"
 )
@@ -16,7 +16,6 @@ const (
 	gridGrey  = "#e8ebee"
 
 	titleHeight = 30
-	charWidth   = 6.8 // a generous mean, as the viewer's font is unknown
 )
 
 // Attributes of text.
@@ -70,6 +69,30 @@ func (b box) attributes() string {
 
 func escape(s string) string { return html.EscapeString(inert.Text(s)) }
 
-func textWidth(s string) float64 { return charWidth * float64(utf8.RuneCountInString(s)) }
+// textWidth is a generous estimate, as the viewer's font is unknown.
+func textWidth(s string) (width float64) {
+	for _, r := range s {
+		switch {
+		case r > unicode.MaxLatin1 && !unicode.In(r, unicode.Latin, unicode.Greek, unicode.Cyrillic):
+			width += 12
+		case unicode.IsUpper(r) || r == 'm' || r == 'w':
+			width += 9
+		case strings.ContainsRune(" ./:[]fijlrt", r):
+			width += 4
+		default:
+			width += 7
+		}
+	}
+	return width
+}
+
+// shorten clips s until it fits in width.
+func shorten(s string, width float64) string {
+	limit := max(2, int(width/textWidth("i")))
+	for limit > 2 && textWidth(inert.Clip(s, limit)) > width {
+		limit--
+	}
+	return inert.Clip(s, limit)
+}
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

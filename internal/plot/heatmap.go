@@ -9,8 +9,6 @@ import (
 	"image/png"
 	"math"
 	"strconv"
-
-	"github.com/go-nmf/nmf/internal/inert"
 )
 
 // A Heatmap shades the entries of a nonnegative matrix. Where there are more
@@ -30,8 +28,8 @@ type Heatmap struct {
 
 const (
 	labelPitch = 14
-	maxLabel   = 16 // characters
-	minCell    = 2  // pixels
+	maxLabel   = 110 // pixels
+	minCell    = 2   // pixels
 	shades     = 64
 )
 
@@ -40,7 +38,7 @@ func axisLabel(labels []string, k int) string {
 	if labels == nil {
 		return strconv.Itoa(k + 1)
 	}
-	return inert.Clip(labels[k], maxLabel)
+	return shorten(labels[k], maxLabel)
 }
 
 // spread calls f for as many of n labels as fit along length, with their places.
