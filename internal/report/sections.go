@@ -148,11 +148,13 @@ func Ranks(choice *klnmf.RankChoice) Section {
 		}
 	}
 	x, y := plot.Axis{Label: "rank", Whole: true}, plot.Axis{Log: true}
+	clipped := y // one overfitted rank can score so badly that it flattens the rest
+	clipped.Max = 3 * heldOut.Y[0]
 	return Section{
 		"Choice of rank",
 		"More components always help on the entries that a fit sees. On hidden entries they help until they begin to fit noise.",
 		[]Figure{
-			{plot.Lines{Title: "Held-out divergence", X: x, Y: y, Series: []plot.Series{heldOut, chosen}}},
+			{plot.Lines{Title: "Held-out divergence", X: x, Y: clipped, Series: []plot.Series{heldOut, chosen}}},
 			{plot.Lines{Title: "Training divergence", X: x, Y: y, Series: []plot.Series{training}}},
 		},
 	}

@@ -79,7 +79,11 @@ func foldPlurals(packages map[string]counts) {
 	total, _ := tally(packages)
 	for _, words := range packages {
 		for _, word := range slices.Sorted(maps.Keys(words)) {
-			if stem, ok := strings.CutSuffix(word, "s"); ok && total[stem] >= minPackages {
+			stem, ok := strings.CutSuffix(word, "s")
+			if strings.HasSuffix(word, "sses") {
+				stem = strings.TrimSuffix(word, "es")
+			}
+			if ok && total[stem] >= minPackages {
 				words[stem] += words[word]
 				delete(words, word)
 			}

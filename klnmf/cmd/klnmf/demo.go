@@ -16,14 +16,14 @@ func (*demoCommand) help() help {
 		name: "demo", summary: "find the topics of Go's standard library; needs no file", flags: "[flags]",
 		details: "Demo fits a built-in table that counts the words in the doc comments of Go's\n" +
 			"standard packages, written by the Go Authors. It prints the topic form.",
-		examples: []string{"-report demo.html", "-rank 16 -starts 5 -out demo"},
+		examples: []string{"-report demo.html", "-rank 16 -out demo"},
 	}
 }
 
 func (cmd *demoCommand) declare(f *flagSet) {
 	job := &cmd.job
-	job.rank, job.factors.topics = 10, true
-	job.declare(f, "the number `R` of topics (default 10)")
+	job.rank, job.solver.opts.Starts, job.factors.topics = 12, 20, true
+	job.declare(f, "the number `R` of topics (default 12)")
 	job.listing.rowNoun, job.listing.colNoun = "packages", "words"
 }
 

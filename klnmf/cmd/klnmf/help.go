@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"io"
+	"strings"
 	"text/tabwriter"
 )
 
@@ -35,7 +36,7 @@ Examples:
 }
 
 func (h help) print(w io.Writer, f *flagSet) {
-	fmt.Fprintf(w, "Usage: klnmf %s %s %s\n\n%s\n", h.name, h.flags, h.operand, h.details)
+	fmt.Fprintf(w, "Usage: klnmf %s\n\n%s\n", strings.TrimSpace(h.name+" "+h.flags+" "+h.operand), h.details)
 	if len(h.examples) > 0 {
 		fmt.Fprint(w, "\nExamples:\n")
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"path/filepath"
 	"time"
 
 	"github.com/go-nmf/nmf/internal/report"
@@ -82,7 +83,7 @@ func runFit[T mat.Float](ctx context.Context, c *console, j *fitJob, matrix mat.
 	summary := summarize(x, opts.Solver, res, elapsed)
 	summary.Components = report.Digest(shown, j.listing.top)
 	page := func(w io.Writer) error {
-		return report.Page{Title: x.name, Facts: summary.facts(), Sections: []report.Section{
+		return report.Page{Title: filepath.Base(x.name), Facts: summary.facts(), Sections: []report.Section{
 			report.Convergence(objectives, int(res.Seed-opts.Seed)),
 			report.Components(summary.Components, j.listing.rowNoun, j.listing.colNoun),
 			report.Factors(shown, j.listing.rowNoun, j.listing.colNoun),

@@ -17,6 +17,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"flag"
@@ -58,7 +59,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		return exitUsage
 	}
 	c := newConsole(stdin, stdout, stderr)
-	err := errors.Join(dispatch(ctx, c, args[0], args[1:]), c.stdout.Flush())
+	err := cmp.Or(dispatch(ctx, c, args[0], args[1:]), c.stdout.Flush())
 	switch {
 	case err == nil:
 		return exitOK

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"time"
@@ -92,7 +93,7 @@ func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, 
 		return explainFit(err, x, "-ranks")
 	}
 
-	page := report.Page{Title: x.name, Sections: []report.Section{report.Ranks(choice)}, Facts: []report.Fact{
+	page := report.Page{Title: filepath.Base(x.name), Sections: []report.Section{report.Ranks(choice)}, Facts: []report.Fact{
 		{Name: "matrix", Value: x.shape.String()},
 		{Name: "chosen rank", Value: strconv.Itoa(choice.Rank)},
 		{Name: "solver", Value: opts.Solver.String()},

@@ -1,6 +1,10 @@
 package main
 
-import "github.com/go-nmf/nmf/klnmf"
+import (
+	"fmt"
+
+	"github.com/go-nmf/nmf/klnmf"
+)
 
 // Titles of the groups that more than one set of flags adds to.
 const (
@@ -46,7 +50,8 @@ func (s *solverFlags) declare(f *flagSet) {
 	g = f.group(startGroup)
 	g.TextVar(&o.Init, "init", o.Init, "the `KIND` of start: default, scaled, unscaled or nndsvda")
 	g.Uint64Var(&o.Seed, "seed", 0, "seed the random draws with `S` (default 0)")
-	g.Func("starts", "keep the best of `N` starts, seeded S, S+1 and so on (default 1)", into(&o.Starts, parseCount))
+	g.Func("starts", fmt.Sprintf("keep the best of `N` starts, seeded S, S+1 and so on (default %d)", max(1, o.Starts)),
+		into(&o.Starts, parseCount))
 }
 
 // options settles the flags that bear on one another. The library checks the rest.
