@@ -1,0 +1,159 @@
+package main
+
+import (
+	"fmt"
+	"math/bits"
+)
+
+// arm64 emits NEON. Go's assembler names little vector arithmetic, so most of
+// it is encoded here and written as WORD.
+type arm64 struct{ *file }
+
+// temp is a register for addresses and limits, above those that kernels use.
+const temp gpr = gprCount
+
+func (arm64) r(r gpr) string    { return fmt.Sprint("R", r) }
+func (arm64) f(v vreg) string   { return fmt.Sprint("F", v) }
+func (arm64) raw(v vreg) string { return fmt.Sprintf("V%d.B16", v) }
+func (a arm64) v(v vreg) string { return fmt.Sprintf("V%d.%s", v, pick(a.file, "S4", "D2")) }
+
+// mem returns m as base and offset, adding an index into temp first.
+func (a arm64) mem(m mem) string {
+	if m.index != operands {
+		a.address(temp, mem{m.base, m.index, m.scale, 0})
+		m.base = temp
+	}
+	return fmt.Sprintf("%d(%s)", m.offset, a.r(m.base))
+}
+
+// encoded emits a vector instruction given its single-precision opcode.
+func (a arm64) encoded(name string, opcode uint32, dst, x, y vreg) {
+	opcode |= pick[uint32](a.file, 0, 1<<22) | uint32(y)<<16 | uint32(x)<<5 | uint32(dst)
+	a.emit("WORD", fmt.Sprintf("$0x%08x // %s", opcode, name))
+}
+
+func (a arm64) arithmetic(name string, opcode uint32, dst, x, y vreg) {
+	a.encoded(fmt.Sprintf("%s %s, %s, %s", name, a.v(y), a.v(x), a.v(dst)), opcode, dst, x, y)
+}
+
+func (a arm64) enter() { a.emit("MOVD", "p+0(FP)", a.r(operands)) }
+func (a arm64) leave() { a.emit("RET") }
+
+func (a arm64) loadWord(dst gpr, src mem)   { a.emit("MOVD", a.mem(src), a.r(dst)) }
+func (a arm64) loadInt32(dst gpr, src mem)  { a.emit("MOVW", a.mem(src), a.r(dst)) }
+func (a arm64) loadBool(dst gpr, src mem)   { a.emit("MOVBU", a.mem(src), a.r(dst)) }
+func (a arm64) set(dst gpr, value int)      { a.emit("MOVD", immediate(value), a.r(dst)) }
+func (a arm64) multiply(dst, by gpr)        { a.emit("MUL", a.r(by), a.r(dst)) }
+func (a arm64) shiftLeft(dst gpr, bits int) { a.emit("LSL", immediate(bits), a.r(dst)) }
+func (a arm64) jump(label string)           { a.emit("B", label) }
+
+func (a arm64) address(dst gpr, src mem) {
+	if src.index != operands {
+		index := fmt.Sprintf("%s<<%d", a.r(src.index), bits.TrailingZeros(uint(src.scale)))
+		a.emit("ADD", index, a.r(src.base), a.r(dst))
+		src.base = dst
+	}
+	if src.offset != 0 || src.base != dst {
+		a.emit("ADD", immediate(src.offset), a.r(src.base), a.r(dst))
+	}
+}
+
+func (a arm64) addWord(dst gpr, src mem) {
+	a.loadWord(temp, src)
+	a.emit("ADD", a.r(temp), a.r(dst))
+}
+
+func (a arm64) jumpIfBelow(r gpr, limit int, label string) {
+	a.emit("CMP", immediate(limit), a.r(r))
+	a.emit("BLT", label)
+}
+
+func (a arm64) loopWhileBelow(r gpr, limit mem, label string) {
+	a.loadWord(temp, limit)
+	a.emit("CMP", a.r(temp), a.r(r))
+	a.emit("BLT", label)
+}
+
+func (a arm64) countDown(r gpr, label string) {
+	a.emit("SUBS", "$1", a.r(r))
+	a.emit("BNE", label)
+}
+
+func (a arm64) load(dst vreg, src mem)    { a.emit("FMOVQ", a.mem(src), a.f(dst)) }
+func (a arm64) store(dst mem, src vreg)   { a.emit("FMOVQ", a.f(src), a.mem(dst)) }
+func (a arm64) zero(dst vreg)             { a.emit("VEOR", a.raw(dst), a.raw(dst), a.raw(dst)) }
+func (a arm64) move(dst, src vreg)        { a.emit("VMOV", a.raw(src), a.raw(dst)) }
+func (a arm64) accumulate(sum, x, y vreg) { a.emit("VFMLA", a.v(y), a.v(x), a.v(sum)) }
+
+func (a arm64) broadcast(dst vreg, src mem) {
+	if src != at(src.base, 0) {
+		a.address(temp, src)
+		src.base = temp
+	}
+	a.emit("VLD1R", "("+a.r(src.base)+")", "["+a.v(dst)+"]")
+}
+
+func (a arm64) constant(dst vreg, offset int) {
+	a.emit("MOVD", fmt.Sprintf("$constants<>+%d(SB)", offset), a.r(temp))
+	a.broadcast(dst, at(temp, 0))
+}
+
+func (a arm64) binary(o op, dst, x, y vreg) {
+	switch o {
+	case opAdd:
+		a.arithmetic("VFADD", 0x4e20d400, dst, x, y)
+	case opSub:
+		a.arithmetic("VFSUB", 0x4ea0d400, dst, x, y)
+	case opMul:
+		a.arithmetic("VFMUL", 0x6e20dc00, dst, x, y)
+	case opDiv:
+		a.arithmetic("VFDIV", 0x6e20fc00, dst, x, y)
+	case opMax:
+		a.arithmetic("VFMAX", 0x4e20f400, dst, x, y)
+	case opAnd:
+		a.emit("VAND", a.raw(y), a.raw(x), a.raw(dst))
+	case opOr:
+		a.emit("VORR", a.raw(y), a.raw(x), a.raw(dst))
+	case opAddBits:
+		a.emit("VADD", a.v(y), a.v(x), a.v(dst))
+	}
+}
+
+func (a arm64) sqrt(dst, x vreg) {
+	a.encoded("VFSQRT "+a.v(x)+", "+a.v(dst), 0x6ea1f800, dst, x, 0)
+}
+
+func (a arm64) shiftRight(dst, x vreg, bits int) {
+	a.emit("VUSHR", immediate(bits), a.v(x), a.v(dst))
+}
+
+func (a arm64) multiplyAdd(dst, x, y, z vreg) {
+	if dst == z {
+		a.accumulate(dst, x, y)
+		return
+	}
+	a.move(a.scratch(), z)
+	a.accumulate(a.scratch(), x, y)
+	a.move(dst, a.scratch())
+}
+
+func (a arm64) accumulateFrom(sum, x vreg, y mem) {
+	a.load(a.scratch(), y)
+	a.accumulate(sum, x, a.scratch())
+}
+
+func (a arm64) ifLess(dst, x, y, then, otherwise vreg) {
+	a.arithmetic("VFCMGT", 0x6ea0e400, a.scratch(), y, x)
+	a.emit("VBSL", a.raw(otherwise), a.raw(then), a.raw(a.scratch()))
+	a.move(dst, a.scratch())
+}
+
+func (a arm64) addLanesTo(dst mem, v vreg) {
+	for lanes := a.lanes(); lanes > 1; lanes /= 2 {
+		a.arithmetic("VFADDP", 0x6e20d400, v, v, v)
+	}
+	suffix := pick(a.file, "S", "D")
+	a.emit("FMOV"+suffix, a.mem(dst), a.f(a.scratch()))
+	a.emit("FADD"+suffix, a.f(a.scratch()), a.f(v))
+	a.emit("FMOV"+suffix, a.f(v), a.mem(dst))
+}

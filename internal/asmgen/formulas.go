@@ -1,0 +1,155 @@
+package main
+
+// This file restates the lane-wise kernels of package kernel, whose Go versions
+// document them.
+
+func (f *file) lines() {
+	f.line("Ratio", func(l *loop) {
+		l.write("Y", l.read("X").times(l.scalar("Scale")).over(l.read("Y").atLeast(l.scalar("Tiny"))))
+	})
+	f.line("Divergence", func(l *loop) {
+		x, y := l.read("X").times(l.scalar("Scale")), l.read("Y").atLeast(l.scalar("Tiny"))
+		r := x.over(y)
+		l.write("Y", r)
+		l.sum(1, y)
+		excess := y.times(l.number(1).minus(r))
+		l.sum(0, x.timesPlus(r.log(), excess))
+	})
+	f.line("Newton", func(l *loop) {
+		moved := l.read("Moved")
+		y := moved.timesPlus(l.scalar("Delta"), l.read("Y")).atLeast(moved.timesPlus(l.scalar("Value"), l.scalar("Tiny")))
+		l.write("Y", y)
+		q := l.read("Basis").over(y)
+		xq := l.read("X").times(q)
+		l.sum(0, xq)
+		l.sumProduct(1, xq, q)
+	})
+	f.line("Add", func(l *loop) { l.write("Y", l.read("X").timesPlus(l.scalar("Scale"), l.read("Y"))) })
+	f.line("Mask", func(l *loop) { l.write("Y", l.read("Y").times(l.read("X"))) })
+}
+
+func (f *file) sweeps() {
+	f.sweep("Follow", (*sweep).follow)
+	f.sweep("Rescale", (*sweep).rescale)
+	f.sweep("Largest", (*sweep).largest)
+	f.sweep("Residual", (*sweep).residual)
+	f.sweep("Bregman", (*sweep).bregman)
+	f.sweep("Extrapolate", (*sweep).extrapolate)
+	f.sweep("Multiplicative", (*sweep).multiplicative)
+	f.sweep("Push", (*sweep).push)
+	f.sweep("Descend", (*sweep).descend)
+	f.sweep("Joint", func(s *sweep) { s.joint(false) })
+	f.sweep("JointRidge", func(s *sweep) { s.joint(true) })
+}
+
+func (s *sweep) bounded(z, old *expr) *expr {
+	if s.free == nil {
+		s.free = s.perColumn("Free")
+	}
+	return s.number(0).ifLess(s.free, z.atLeast(s.scalar("Tiny")), old)
+}
+
+func (s *sweep) tally(z *expr) *expr {
+	s.sum(0, z)
+	s.sumProduct(1, z, z)
+	return z
+}
+
+func (s *sweep) follow() {
+	z := s.read("Point")
+	move := z.minus(s.read("Next"))
+	s.sumProduct(2, move, move)
+	s.write("Next", s.tally(z))
+}
+
+func (s *sweep) rescale() {
+	z := s.read("Point")
+	s.write("Next", s.tally(s.bounded(z.times(s.perColumn("Scale")), z)))
+}
+
+func (s *sweep) largest() { s.peak(s.read("Point").times(s.read("Gain"))) }
+
+func (s *sweep) residual() {
+	z := s.read("Point")
+	price := z.timesPlus(s.scalar("L2"), s.cost("Cost").plus(s.scalar("L1")))
+	descent := s.read("Gain").minus(price)
+	slack := z.times(descent)
+	s.sumProduct(0, slack, slack)
+	s.sum(1, slack.abs())
+	s.peak(descent.over(price.atLeast(s.scalar("Tiny"))))
+}
+
+func (s *sweep) bregman() {
+	step, logWeight, squareWeight := s.scalar("Step"), s.scalar("LogWeight"), s.scalar("SquareWeight")
+	y := s.read("Point")
+	c := logWeight.minus(step.times(s.read("Prev").times(s.read("Gain")))).over(y)
+	c = s.cost("Cost").plus(s.scalar("L1")).timesPlus(step, c).minus(squareWeight.times(y))
+	d := step.timesPlus(s.scalar("L2"), squareWeight)
+	twoD, twoWeight := d.plus(d), logWeight.plus(logWeight)
+	q := c.abs().plus(c.timesPlus(c, twoD.times(twoWeight)).sqrt())
+	z := s.number(0).ifLess(c, twoWeight, q).over(s.number(0).ifLess(c, q, twoD))
+	s.write("Next", s.tally(s.bounded(z, y)))
+}
+
+func (s *sweep) extrapolate() {
+	z, prev := s.read("Point"), s.read("Prev")
+	delta, back := z.minus(prev), prev.over(z)
+	s.sumProduct(4, delta, delta)
+	y := delta.timesPlus(s.scalar("Beta"), z)
+	s.peak(s.scalar("Tiny").minus(y))
+	y = s.bounded(y, z)
+	s.write("Ahead", s.tally(y))
+	s.sum(2, z.over(y).burg())
+	s.sum(3, back.burg())
+}
+
+func (s *sweep) minimiser(a, cost *expr, ridge bool) *expr {
+	price := cost.plus(s.scalar("L1")).atLeast(s.scalar("Tiny"))
+	if !ridge {
+		return a.over(price)
+	}
+	half := price.times(s.number(0.5))
+	return a.over(half.plus(half.timesPlus(half, a.times(s.scalar("L2"))).sqrt()))
+}
+
+func (s *sweep) multiplicative() {
+	z := s.read("Point")
+	a := z.times(s.read("Gain")).atLeast(s.mass().times(s.scalar("Floor")))
+	s.write("Next", s.tally(s.bounded(s.minimiser(a, s.cost("Cost"), true), z)))
+}
+
+func (s *sweep) push() {
+	z := s.read("Point")
+	s.write("Ahead", s.tally(z.minus(s.read("Prev")).atLeast(s.number(0)).timesPlus(s.scalar("Beta"), z)))
+}
+
+func (s *sweep) descend() {
+	step, l1 := s.scalar("Step"), s.scalar("L1")
+	y, cost := s.read("Point"), s.cost("Cost")
+	floor := s.mass().times(s.scalar("Floor")).over(cost.plus(l1).atLeast(s.scalar("Tiny")))
+	g := cost.minus(s.read("Gain"))
+	z := y.minus(step.times(g.plus(l1))).over(step.timesPlus(s.scalar("L2"), s.number(1)))
+	z = s.bounded(z.atLeast(floor), y)
+	move := z.minus(y)
+	s.sumProduct(2, g, move)
+	s.sumProduct(3, move, move)
+	s.write("Next", s.tally(z))
+}
+
+func (s *sweep) joint(ridge bool) {
+	y, gain := s.read("Point"), s.read("Gain")
+	price := s.cost("Cost").plus(s.scalar("L1"))
+	if ridge {
+		price = y.timesPlus(s.scalar("L2"), price)
+	}
+	share := price.ifLess(gain, s.scalar("Lift"), s.scalar("Floor"))
+	a := y.times(gain).atLeast(share.times(s.mass()))
+	z := s.bounded(s.minimiser(a, s.cost("NewCost"), ridge), y)
+	move := z.minus(s.read("Next")).times(s.scalar("Beta"))
+	s.write("Next", z)
+	s.sum(2, z)
+	s.sumProduct(3, z, z)
+	// Of the two extrapolations, the one that applies is always the larger.
+	beyond := z.plus(move).atLeast(z.times(z.over(z.plus(move.abs()))))
+	s.write("Ahead", s.tally(s.bounded(beyond, y)))
+}

@@ -1,0 +1,109 @@
+package kernel
+
+import "math"
+
+// Line holds the operands of the kernels that walk rows of X and Y side by side.
+type Line[T Float] struct {
+	Rows, Len        int // both positive; Len is a whole number of vectors
+	X, Y             []T
+	StrideX, StrideY int
+	Scale            T // Ratio, Divergence and Add multiply X by it
+	Tiny             T // the least model value, which keeps X/Y finite
+
+	// For Newton only, which takes one row.
+	Basis, Moved []T
+	Delta, Value T
+
+	sums [2][MaxLanes]T // each sum, lane by lane
+}
+
+// Sums returns the two sums that the last kernel left in l.
+func (s *Set[T]) Sums(l *Line[T]) (first, second float64) {
+	for lane := range s.Lanes {
+		first += float64(l.sums[0][lane])
+		second += float64(l.sums[1][lane])
+	}
+	return first, second
+}
+
+func (l *Line[T]) row(i int) (x, y []T) {
+	return l.X[i*l.StrideX:][:l.Len], l.Y[i*l.StrideY:][:l.Len]
+}
+
+// ratio replaces the model values Y by X/Y.
+func ratio[T Float](l *Line[T]) {
+	for i := range l.Rows {
+		xs, ys := l.row(i)
+		for k, x := range xs {
+			ys[k] = x * l.Scale / atLeast(ys[k], l.Tiny)
+		}
+	}
+}
+
+// divergence is ratio with two sums: of x·log(x/y) − x + y, and of y. Writing
+// y − x as y·(1 − r) makes the rounding of r cancel between the two terms, so
+// the error shrinks as the fit improves.
+func divergence[T Float](l *Line[T]) {
+	var terms, model float64
+	for i := range l.Rows {
+		xs, ys := l.row(i)
+		for k := range xs {
+			x, y := xs[k]*l.Scale, atLeast(ys[k], l.Tiny)
+			r := x / y
+			term := float64(y * (1 - r))
+			if r > 0 {
+				term += float64(x) * math.Log(float64(r))
+			}
+			terms += term
+			model += float64(y)
+			ys[k] = r
+		}
+	}
+	l.sums[0][0], l.sums[1][0] = T(terms), T(model)
+}
+
+// newton serves coordinate descent. It first brings Y up to date with a
+// coordinate that moved by Delta to Value, along Moved. It then sums x·b/y and
+// x·b²/y², the two derivatives along b = Basis.
+func newton[T Float](l *Line[T]) {
+	var slope, curvature T
+	xs, ys := l.row(0)
+	moved, basis := l.Moved[:len(xs)], l.Basis[:len(xs)]
+	for k, x := range xs {
+		// Cancellation must not take y below that coordinate's own share.
+		y := atLeast(ys[k]+l.Delta*moved[k], l.Value*moved[k]+l.Tiny)
+		q := basis[k] / y
+		slope += x * q
+		curvature += x * q * q
+		ys[k] = y
+	}
+	l.sums[0][0], l.sums[1][0] = slope, curvature
+}
+
+// add adds X to Y.
+func add[T Float](l *Line[T]) {
+	for i := range l.Rows {
+		xs, ys := l.row(i)
+		for k, x := range xs {
+			ys[k] += l.Scale * x
+		}
+	}
+}
+
+// mask multiplies Y by X.
+func mask[T Float](l *Line[T]) {
+	for i := range l.Rows {
+		xs, ys := l.row(i)
+		for k, x := range xs {
+			ys[k] *= x
+		}
+	}
+}
+
+// atLeast is max(x, floor), but cheaper. A NaN in x passes through.
+func atLeast[T Float](x, floor T) T {
+	if x < floor {
+		return floor
+	}
+	return x
+}
