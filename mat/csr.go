@@ -87,6 +87,11 @@ func (s *CSR[T]) Row(i int) (cols []int32, values []T) {
 	return s.colIdx[start:end:end], s.values[start:end:end]
 }
 
+// Data returns the slices that back s, as [NewCSR] takes them.
+func (s *CSR[T]) Data() (rowPtr []int, colIdx []int32, values []T) {
+	return s.rowPtr, s.colIdx, s.values
+}
+
 // Dense returns a new dense matrix equal to s.
 func (s *CSR[T]) Dense() *Dense[T] {
 	d := NewDense[T](s.rows, s.cols, nil)

@@ -3,6 +3,8 @@ package mat
 import (
 	"fmt"
 	"math"
+
+	"github.com/go-nmf/nmf/internal/kernel"
 )
 
 // Dense is a row-major matrix: entry (i, j) is Data()[i*Stride()+j]. That is
@@ -86,16 +88,10 @@ func (d *Dense[T]) Clone() *Dense[T] {
 // Transpose returns a new matrix holding the transpose of d.
 func (d *Dense[T]) Transpose() *Dense[T] {
 	t := NewDense[T](d.cols, d.rows, nil)
-	// A band of rows at a time, so that the writes fill whole cache lines.
-	const band = 16
-	for top := 0; top < d.rows; top += band {
-		bottom := min(top+band, d.rows)
-		for j := range d.cols {
-			out := t.data[j*d.rows+top : j*d.rows+bottom]
-			for k := range out {
-				out[k] = d.data[(top+k)*d.stride+j]
-			}
-		}
+	// A band of columns at a time, so that the lines being written stay in cache.
+	const band = 64
+	for left := 0; left < d.cols && d.rows > 0; left += band {
+		kernel.Transpose(t.data[left*d.rows:], d.rows, d.data[left:], d.stride, d.rows, min(band, d.cols-left))
 	}
 	return t
 }
