@@ -1,0 +1,66 @@
+// Package factor stores W and H in the form that the kernels want, and runs
+// the entry-by-entry kernels over them in parallel.
+package factor
+
+import "github.com/go-nmf/nmf/internal/kernel"
+
+// A Side is W or H, or the axis of X that it describes.
+type Side int
+
+// The two sides.
+const (
+	W Side = iota
+	H
+)
+
+// Other returns the opposite side.
+func (s Side) Other() Side { return 1 - s }
+
+// A Factor is W or the transpose of H, so that both have a column for each
+// component. Rows are padded with zeros to whole vectors.
+type Factor[T kernel.Float] struct {
+	Rows, Rank, Stride int
+	Data               []T
+	Sum, Squares       []float64 // of each component; whoever writes Data sets them
+}
+
+// A Pair is W and H, indexed by Side.
+type Pair[T kernel.Float] [2]*Factor[T]
+
+// New returns a factor of zeros.
+func New[T kernel.Float](set *kernel.Set[T], rows, rank int) *Factor[T] {
+	stride := set.Pad(rank)
+	return &Factor[T]{rows, rank, stride, kernel.Aligned[T](rows * stride), make([]float64, rank), make([]float64, rank)}
+}
+
+// Row returns row i, without its padding.
+func (f *Factor[T]) Row(i int) []T { return f.Data[i*f.Stride:][:f.Rank] }
+
+// Measure sets Sum and Squares from Data.
+func (f *Factor[T]) Measure() {
+	sum, squares := f.Sum[:f.Rank], f.Squares[:f.Rank]
+	clear(sum)
+	clear(squares)
+	for i := range f.Rows {
+		for l, z := range f.Row(i) {
+			sum[l] += float64(z)
+			squares[l] += float64(z) * float64(z)
+		}
+	}
+}
+
+// Tiny is the least value of a free entry, for X scaled to about 1. Its square
+// and the inverse of that are still normal numbers, with room to spare.
+func Tiny[T kernel.Float]() T { return T(kernel.ByPrecision[T](0x1p-55, 0x1p-400)) }
+
+// Floor is the least share of a row's mass that the solvers give a component.
+func Floor[T kernel.Float]() T { return T(kernel.ByPrecision[T](1e-12, 1e-16)) }
+
+// Epsilon is the spacing of T at 1.
+func Epsilon[T kernel.Float]() float64 { return kernel.ByPrecision[T](0x1p-23, 0x1p-52) }
+
+// SetSums sets Sum and Squares from two adjacent slots of a sweep's totals.
+func (f *Factor[T]) SetSums(t *Totals, slot int) {
+	copy(f.Sum, t.Sums[slot])
+	copy(f.Squares, t.Sums[slot+1])
+}

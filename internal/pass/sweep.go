@@ -1,0 +1,124 @@
+package pass
+
+import (
+	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/team"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// A sweep runs the parts of a layout in parallel, and adds up what they give.
+type sweep[T mat.Float] struct {
+	set          *kernel.Set[T]
+	team         *team.Team
+	dims         [2]int
+	near, far    factor.Side
+	rank, stride int
+	scale        T
+
+	layout layout[T]
+	copies [][]T  // of the far gain, for every part but the first
+	sums   []sums // by part
+	lines  []*kernel.Line[T]
+
+	// The current call.
+	weights weights
+	z       factor.Pair[T]
+	gains   Gains[T]
+}
+
+func newSweep[T mat.Float](d *Data[T], set *kernel.Set[T], t *team.Team, rank int) *sweep[T] {
+	s := &sweep[T]{set: set, team: t, dims: d.Dims, rank: rank, stride: set.Pad(rank), scale: d.scale}
+	if d.Dims[factor.H] > d.Dims[factor.W] {
+		s.near = factor.H
+	}
+	s.far = s.near.Other()
+	for range t.Size() {
+		s.lines = append(s.lines, &kernel.Line[T]{Tiny: factor.Tiny[T]() * factor.Tiny[T]()})
+	}
+	return s
+}
+
+// partCount returns how many parts to cut, given the work in vector
+// multiply-adds and the most copies of the far gain that are cheap beside it.
+func (s *sweep[T]) partCount(work float64, cheapCopies, entries int) int {
+	const maxParts, workPerPart = 64, 10_000
+	// The copies never outgrow X and the factors.
+	affordable := (entries/s.stride + 2*(s.dims[s.near]+s.dims[s.far])) / s.dims[s.far]
+	return team.Parts(min(int(min(maxParts, work/workPerPart)), max(2, cheapCopies), affordable))
+}
+
+func (s *sweep[T]) finish(l layout[T], parts int) {
+	s.layout, s.sums = l, make([]sums, parts)
+	for range parts - 1 {
+		s.copies = append(s.copies, kernel.Aligned[T](s.dims[s.far]*s.stride))
+	}
+}
+
+func (s *sweep[T]) run(w weights, z factor.Pair[T], gains Gains[T]) (total sums) {
+	s.weights, s.z, s.gains = w, z, gains
+	s.layout.prepare(s)
+	s.team.Run(len(s.sums), s)
+	if gains[s.far] != nil && len(s.copies) > 0 {
+		adder := (*copyAdder[T])(s)
+		s.team.Run(adder.tasks(), adder)
+	}
+	for _, part := range s.sums {
+		total.add(part.terms, part.model)
+	}
+	return total
+}
+
+// multiply sets out to the weights, or their transpose, times other.
+func (s *sweep[T]) multiply(w weights, side factor.Side, other *factor.Factor[T], out []T) {
+	s.run(w, factor.Pair[T]{other, other}, Gains[T]{out, out}.Only(side))
+}
+
+// Do implements [team.Job].
+func (s *sweep[T]) Do(part, worker int) {
+	gains := s.gains
+	if part > 0 && gains[s.far] != nil {
+		gains[s.far] = s.copies[part-1]
+	}
+	s.sums[part] = s.layout.walk(s, gains, part, worker)
+}
+
+// divide turns the model values l.Y into ratios.
+func (s *sweep[T]) divide(l *kernel.Line[T], total *sums) {
+	l.Scale = s.scale
+	switch s.weights {
+	case ratio:
+		s.set.Ratio(l)
+	case divergence:
+		s.set.Divergence(l)
+		total.add(s.set.Sums(l))
+	case observed:
+		l.Scale = 1
+		s.set.Add(l)
+	case data:
+		s.set.Add(l)
+	}
+}
+
+// usesModel reports whether the weights depend on WH. If not, divide expects
+// zeros in its place, and just copies the weights in.
+func (s *sweep[T]) usesModel() bool { return s.weights == ratio || s.weights == divergence }
+
+// copyAdder is the job that adds the copies to the far gain.
+type copyAdder[T mat.Float] sweep[T]
+
+const vectorsPerAdd = 256
+
+func (a *copyAdder[T]) vectors() int { return len(a.copies[0]) / a.set.Lanes }
+func (a *copyAdder[T]) tasks() int   { return (a.vectors() + vectorsPerAdd - 1) / vectorsPerAdd }
+
+// Do implements [team.Job].
+func (a *copyAdder[T]) Do(task, worker int) {
+	first, end := team.Share(a.vectors(), a.tasks(), task)
+	l := a.lines[worker]
+	l.Rows, l.Len, l.Scale, l.Y = 1, (end-first)*a.set.Lanes, 1, a.gains[a.far][first*a.set.Lanes:]
+	for _, partial := range a.copies {
+		l.X = partial[first*a.set.Lanes:]
+		a.set.Add(l)
+	}
+}

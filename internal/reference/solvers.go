@@ -1,0 +1,190 @@
+package reference
+
+import "math"
+
+// nesterov advances θ, and returns β.
+func nesterov(theta *float64) float64 {
+	previous := *theta
+	*theta = (1 + math.Sqrt(1+4*previous*previous)) / 2
+	return (previous - 1) / *theta
+}
+
+// Distance returns the Bregman distance of φ(z) = Σ −log z + z²/2.
+func Distance(a, b Point) float64 {
+	part := func(a, b Matrix) float64 {
+		return a.Sum(func(i, j int) float64 {
+			t := a[i][j]/b[i][j] - 1
+			return t - math.Log1p(t) + math.Pow(a[i][j]-b[i][j], 2)/2
+		})
+	}
+	return part(a.W, b.W) + part(a.H, b.H)
+}
+
+// Bregman is MMBPGe, or MMBPG if Rho is 0.
+type Bregman struct {
+	Problem
+	Rho          float64
+	Proven       bool
+	Split        bool
+	StepW, StepH float64 // λL for each factor
+
+	Iterates              []Point
+	Lambda, L             []float64 // for W, in each iteration
+	Nonpositive, Distance int
+}
+
+// Run iterates from z, and returns the last iterate.
+func (b *Bregman) Run(z Point, iterations int) Point {
+	prev, theta := z, 1.0
+	b.Iterates = []Point{z}
+	for range iterations {
+		y := z
+		if b.Rho > 0 {
+			y = b.extrapolate(z, prev, &theta)
+		}
+		anchor := y
+		if b.Proven {
+			anchor = z
+		}
+		lW, lH := b.Shares(anchor).Max(), b.T().Shares(anchor.T()).Max()
+		if b.Proven {
+			dims := float64(max(len(b.X), len(b.X[0])))
+			lW, lH = max(lW, dims), max(lH, dims)
+		}
+		if !b.Split {
+			lW, lH = max(lW, lH), max(lW, lH)
+		}
+		prev, z = z, Point{b.proximal(y, anchor, b.StepW/lW), b.T().proximal(y.T(), anchor.T(), b.StepH/lH).T()}
+		b.Iterates, b.Lambda, b.L = append(b.Iterates, z), append(b.Lambda, b.StepW/lW), append(b.L, lW)
+	}
+	return z
+}
+
+func (b *Bregman) extrapolate(z, prev Point, theta *float64) Point {
+	beta, positive := nesterov(theta), true
+	beyond := func(z, prev Matrix) Matrix {
+		return z.Map(func(i, j int) float64 {
+			y := z[i][j] + beta*(z[i][j]-prev[i][j])
+			positive = positive && y > 0
+			return y
+		})
+	}
+	switch y := (Point{beyond(z.W, prev.W), beyond(z.H, prev.H)}); {
+	case !positive:
+		b.Nonpositive++
+	case Distance(z, y) > b.Rho*Distance(prev, z):
+		b.Distance++
+	default:
+		return y
+	}
+	*theta = 1
+	return z
+}
+
+// proximal is the paper's closed form for W.
+func (p Problem) proximal(y, anchor Point, lambda float64) Matrix {
+	shares, cost := p.Shares(anchor), p.Cost(y)
+	return y.W.Map(func(i, l int) float64 {
+		w := y.W[i][l]
+		c := lambda*(cost[i][l]-shares[i][l]/w) - (w - 1/w) + lambda*p.L1W
+		d := 1 + lambda*p.L2W
+		return (-c + math.Sqrt(c*c+4*d)) / (2 * d)
+	})
+}
+
+// minimiser returns the W that minimises a majoriser with the given shares.
+func (p Problem) minimiser(shares, cost Matrix) Matrix {
+	return shares.Map(func(i, l int) float64 {
+		a, s := max(shares[i][l], 1e-16*p.Mass(i)), cost[i][l]+p.L1W
+		return 2 * a / (s + math.Sqrt(s*s+4*p.L2W*a))
+	})
+}
+
+// MU runs the multiplicative update, or MUe if extrapolate is set.
+func (p Problem) MU(z Point, iterations int, extrapolate bool) Point {
+	prev, theta := z, 1.0
+	for range iterations {
+		beta := nesterov(&theta)
+		for range 2 {
+			y := z
+			if extrapolate {
+				y.W = z.W.Map(func(i, l int) float64 { return z.W[i][l] + beta*max(z.W[i][l]-prev.W[i][l], 0) })
+			}
+			prev.W, z.W = z.W, p.minimiser(p.Shares(y), p.Cost(y))
+			p, z, prev = p.T(), z.T(), prev.T()
+		}
+	}
+	return z
+}
+
+// CCD runs cyclic coordinate descent.
+func (p Problem) CCD(z Point, iterations int) Point {
+	z = z.T().T()
+	for range 2 * iterations {
+		cost := p.Cost(z)
+		for i, row := range z.W {
+			for l := range row {
+				for range 100 {
+					g := p.overRow(i, func(j int, x float64) float64 { return z.H[l][j] * (1 - x/z.Model(i, j)) })
+					c := p.overRow(i, func(j int, x float64) float64 { return x * math.Pow(z.H[l][j]/z.Model(i, j), 2) })
+					old := row[l]
+					row[l] = max(1e-16*p.Mass(i)/(cost[i][l]+p.L1W), old-(g+p.L1W+p.L2W*old)/(c+p.L2W))
+					if math.Abs(row[l]-old) < old/2 {
+						break
+					}
+				}
+			}
+		}
+		p, z = p.T(), z.T()
+	}
+	return z
+}
+
+// AGDStep returns the first iterate of AGD, where that needs no backtracking.
+func (p Problem) AGDStep(z Point) Point {
+	step := 1 / (10 * max(p.Shares(z).Max(), p.T().Shares(z.T()).Max(), float64(max(len(p.X), len(p.X[0])))))
+	for range 2 {
+		g, w := p.Gradient(z), z.W
+		z.W = w.Map(func(i, l int) float64 { return max(0, (w[i][l]-step*(g[i][l]-p.L2W*w[i][l]))/(1+step*p.L2W)) })
+		p, z = p.T(), z.T()
+	}
+	return z
+}
+
+// JMMe runs the default solver, without the balancing of two penalised factors.
+func (p Problem) JMMe(z Point, iterations int) Point {
+	prev, theta, level, last := z, 1.0, 3.0, math.Inf(1)
+	for k := 1; k <= iterations; k++ {
+		beta := nesterov(&theta)
+		beyond := func(z, prev Matrix) Matrix {
+			return z.Map(func(i, j int) float64 {
+				v, delta := z[i][j], z[i][j]-prev[i][j]
+				if delta > 0 {
+					return v + beta*delta
+				}
+				return v * v / (v - beta*delta)
+			})
+		}
+		y := Point{beyond(z.W, prev.W), beyond(z.H, prev.H)}
+		objective := p.Objective(y)
+		if objective > last {
+			theta, level = 1, level/2
+		}
+		last = objective
+		lift := level / float64(k*len(z.H))
+		w := p.minimiser(p.lifted(y, lift), p.Cost(y))
+		h := p.T().minimiser(p.T().lifted(y.T(), lift), p.T().Cost(Point{w, y.H}.T())).T()
+		prev, z = z, Point{w, h}
+	}
+	return z
+}
+
+func (p Problem) lifted(y Point, lift float64) Matrix {
+	shares, g := p.Shares(y), p.Gradient(y)
+	return shares.Map(func(i, l int) float64 {
+		if g[i][l] < 0 {
+			return max(shares[i][l], lift*p.Mass(i))
+		}
+		return shares[i][l]
+	})
+}
