@@ -1,0 +1,62 @@
+// Package rowfit fits one row of X at a time to a fixed H. That problem is small
+// and convex, so Newton's method solves it to the optimum in a few steps.
+package rowfit
+
+import (
+	"math"
+	"sync"
+
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// A Basis is H and the penalties on W. It is safe for concurrent use.
+type Basis struct {
+	set          *kernel.Set[float64]
+	rank, stride int
+	h            []float64 // Hᵀ, each component divided by its unit
+	unit         []float64 // each component's largest entry
+	total        []float64 // of each column of h
+	known        []bool    // whether a row of h has a positive entry
+	l1, l2       float64
+	solvers      sync.Pool
+}
+
+// NewBasis copies ht, which has a column for each component.
+func NewBasis[T mat.Float](ht *mat.Dense[T], l1, l2 float64) *Basis {
+	cols, rank := ht.Dims()
+	b := &Basis{set: kernel.Named[float64](""), rank: rank, l1: l1, l2: l2}
+	b.stride = b.set.Pad(rank)
+	b.h, b.known = kernel.Aligned[float64](cols*b.stride), make([]bool, cols)
+	b.unit, b.total = make([]float64, rank), make([]float64, rank)
+	for j := range cols {
+		for l, v := range ht.Row(j) {
+			b.unit[l] = max(b.unit[l], float64(v), math.SmallestNonzeroFloat64)
+		}
+	}
+	for j := range cols {
+		for l, v := range ht.Row(j) {
+			if share := float64(v) / b.unit[l]; share > negligible {
+				b.row(j)[l], b.known[j] = share, true
+				b.total[l] += share
+			}
+		}
+	}
+	return b
+}
+
+// negligible is the least entry of h that counts, so that squares stay normal.
+const negligible = 1e-140
+
+func (b *Basis) row(j int) []float64 { return b.h[j*b.stride:][:b.rank] }
+
+// Borrow returns a Solver for one goroutine to use until it calls Release.
+func (b *Basis) Borrow() *Solver {
+	if s, ok := b.solvers.Get().(*Solver); ok {
+		return s
+	}
+	return newSolver(b)
+}
+
+// Release gives s back.
+func (s *Solver) Release() { s.solvers.Put(s) }

@@ -1,0 +1,223 @@
+package rowfit
+
+import (
+	"math"
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/kernel"
+)
+
+// A Solver fits rows: Begin, then Observe or Hide each entry, then Solve.
+//
+// With x scaled to sum to 1, it minimises over w ≥ 0
+//
+//	Σ_l (price_l·w_l + ridge_l·w_l²/2) − Σ_k x_k·log y_k,    y = h·w.
+type Solver struct {
+	*Basis
+	absent bool
+	cols   []int     // of the positive entries
+	x      []float64 // and their values
+
+	price, ridge, w, gradient, weights []float64 // by component
+	quadratic                          quadratic
+
+	length          int       // len(cols), padded
+	byEntry, scaled []float64 // h's rows at cols, and those times x/y²
+	byComponent     []float64 // their transpose
+	y, dy, ratio    []float64 // by entry
+	product         kernel.Product[float64]
+}
+
+func newSolver(b *Basis) *Solver {
+	vector := func() []float64 { return kernel.Aligned[float64](b.stride)[:b.rank] }
+	return &Solver{
+		Basis: b, price: vector(), ridge: vector(), w: vector(), gradient: vector(), weights: vector(),
+		quadratic: newQuadratic(b.rank, b.stride),
+	}
+}
+
+// Begin starts a row. Entries not passed to Observe or Hide are unobserved if
+// absent is set, and zero otherwise.
+func (s *Solver) Begin(absent bool) {
+	s.absent, s.cols, s.x = absent, s.cols[:0], s.x[:0]
+	if clear(s.price); !absent {
+		copy(s.price, s.total)
+	}
+}
+
+// Observe gives the value in column j.
+func (s *Solver) Observe(j int, x float64) {
+	if s.absent {
+		for l, v := range s.row(j) {
+			s.price[l] += v
+		}
+	}
+	if x > 0 && s.known[j] {
+		s.cols, s.x = append(s.cols, j), append(s.x, x)
+	}
+}
+
+// Hide marks column j as unobserved, in a row begun without absent.
+func (s *Solver) Hide(j int) {
+	for l, v := range s.row(j) {
+		s.price[l] = max(s.price[l]-v, 0x1p-52*s.total[l])
+	}
+}
+
+// Solve returns the row's weights, which last until the next call.
+func (s *Solver) Solve() []float64 {
+	if clear(s.weights); len(s.x) == 0 {
+		return s.weights
+	}
+	largest, sum := slices.Max(s.x), 0.0
+	for _, x := range s.x {
+		sum += x / largest
+	}
+	for k, x := range s.x {
+		s.x[k] = x / largest / sum
+	}
+	for l, unit := range s.unit {
+		const huge = 1 / negligible // a penalty that already means zero
+		s.price[l] = max(negligible, min(huge, s.price[l]+s.l1/unit))
+		s.ridge[l] = min(huge, s.l2*largest/unit*sum/unit)
+	}
+	s.gather()
+	s.warmUp()
+	for step := 0; step < maxSteps && s.newtonStep(); step++ {
+	}
+	for l, w := range s.w {
+		if w > 0 {
+			s.weights[l] = w * sum * (largest / s.unit[l])
+		}
+	}
+	return s.weights
+}
+
+const (
+	warmUpSteps = 4
+	maxSteps    = 200  // a guard: ten are usual
+	tolerance   = 1e-9 // of each gradient against its price
+)
+
+// gather copies the rows of h that the entries need, both ways round.
+func (s *Solver) gather() {
+	s.length = s.set.Pad(len(s.cols))
+	if len(s.y) < s.length {
+		s.y, s.dy, s.ratio = kernel.Aligned[float64](s.length), kernel.Aligned[float64](s.length), kernel.Aligned[float64](s.length)
+		size := s.length * s.stride
+		s.byEntry, s.scaled, s.byComponent = kernel.Aligned[float64](size), kernel.Aligned[float64](size), kernel.Aligned[float64](size)
+	}
+	clear(s.byEntry[len(s.cols)*s.stride : s.length*s.stride])
+	for k, j := range s.cols {
+		copy(s.byEntry[k*s.stride:], s.row(j))
+	}
+	kernel.Transpose(s.byComponent, s.length, s.byEntry, s.stride, s.length, s.rank)
+}
+
+// vectorTimes sets out to v times the matrix m, whose rows are width long.
+func (s *Solver) vectorTimes(out, v, m []float64, width int) {
+	s.product = kernel.Product[float64]{C: out[:width], A: v, B: m, Rows: 1, Depth: len(v), DepthStepA: 1, StrideB: width}
+	s.set.Multiply(&s.product, width)
+}
+
+// differentiate sets y, the ratios x/y and the gradient at w.
+func (s *Solver) differentiate() {
+	s.vectorTimes(s.y, s.w, s.byComponent, s.length)
+	for k, x := range s.x {
+		s.y[k] = max(s.y[k], negligible)
+		s.ratio[k] = x / s.y[k]
+	}
+	s.vectorTimes(s.gradient, s.ratio[:len(s.x)], s.byEntry, s.stride)
+	for l, w := range s.w {
+		s.gradient[l] = s.price[l] + s.ridge[l]*w - s.gradient[l]
+	}
+}
+
+// warmUp takes a few multiplicative steps from equal shares. They bring every
+// model value to the right size, which Newton's method is slow to do.
+func (s *Solver) warmUp() {
+	minimiser := func(l int, share float64) float64 {
+		half := s.price[l] / 2
+		return share / (half + math.Sqrt(half*half+s.ridge[l]*share))
+	}
+	for l := range s.w {
+		s.w[l] = minimiser(l, 1/float64(s.rank))
+	}
+	for range warmUpSteps {
+		s.differentiate()
+		for l, w := range s.w {
+			s.w[l] = minimiser(l, w*max(0, s.price[l]+s.ridge[l]*w-s.gradient[l]))
+		}
+	}
+}
+
+// newtonStep moves towards the minimum of the quadratic model over w ≥ 0. It
+// reports whether there may be more to gain.
+func (s *Solver) newtonStep() bool {
+	s.differentiate()
+	optimal := true
+	for l, g := range s.gradient {
+		bound := tolerance * (s.price[l] + s.ridge[l]*s.w[l])
+		optimal = optimal && g >= -bound && (g <= bound || s.w[l] == 0)
+	}
+	if optimal {
+		return false
+	}
+	s.hessian()
+	move := s.quadratic.minimise(s.w, s.gradient)
+	length := s.stepLength(move)
+	for l, d := range move {
+		s.w[l] = max(0, s.w[l]+length*d)
+	}
+	return length > 0
+}
+
+// hessian sets the quadratic's matrix to hᵀ·diag(x/y²)·h plus the ridge.
+func (s *Solver) hessian() {
+	for k := range s.x {
+		weight, scaled := s.ratio[k]/s.y[k], s.scaled[k*s.stride:][:s.rank]
+		for l, v := range s.byEntry[k*s.stride:][:s.rank] {
+			scaled[l] = weight * v
+		}
+	}
+	const depth = 256 // keeps each call short
+	for k := 0; k < len(s.x); k += depth {
+		s.product = kernel.Product[float64]{
+			C: s.quadratic.matrix, StrideC: s.stride, Rows: s.rank, Accumulate: k > 0,
+			A: s.byComponent[k:], RowStepA: s.length, DepthStepA: 1,
+			B: s.scaled[k*s.stride:], StrideB: s.stride, Depth: min(depth, len(s.x)-k),
+		}
+		s.set.Multiply(&s.product, s.stride)
+	}
+	for l, ridge := range s.ridge {
+		s.quadratic.matrix[l*s.stride+l] += ridge
+	}
+}
+
+// stepLength returns how much of the move to take, or 0 if it gains nothing.
+// It needs no logarithm, since t − log(1 + t) ≤ t²/(2·min(1, 1 + t)).
+func (s *Solver) stepLength(move []float64) float64 {
+	var slope, ridge float64
+	for l, d := range move {
+		slope += s.gradient[l] * d
+		ridge += s.ridge[l] * d * d
+	}
+	s.vectorTimes(s.dy, move, s.byComponent, s.length)
+	length := 1.0
+	for k := range s.x {
+		s.dy[k] /= s.y[k]
+		if length*s.dy[k] < -0.9 { // the model value would fall too near zero
+			length = -0.9 / s.dy[k]
+		}
+	}
+	for ; slope < 0 && length > 1e-12; length /= 2 {
+		curvature := ridge
+		for k, x := range s.x {
+			curvature += x * s.dy[k] * s.dy[k] / min(1, 1+length*s.dy[k])
+		}
+		if length*curvature/2 < -0.9*slope {
+			return length
+		}
+	}
+	return 0
+}

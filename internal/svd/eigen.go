@@ -1,0 +1,69 @@
+package svd
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/go-nmf/nmf/mat"
+)
+
+// eigen returns the eigenvalues of the positive semidefinite matrix a, largest
+// first, and its eigenvectors as columns. It uses Jacobi's rotations, and
+// overwrites a.
+func eigen(a *mat.Dense[float64]) (values []float64, vectors *mat.Dense[float64]) {
+	n, _ := a.Dims()
+	basis := mat.NewDense[float64](n, n, nil) // a vector in each row
+	trace := 0.0
+	for i := range n {
+		basis.Set(i, i, 1)
+		trace += a.At(i, i)
+	}
+	const maxSweeps = 50 // convergence is quadratic, and takes about ten
+	for sweep, rotated := 0, true; rotated && sweep < maxSweeps; sweep++ {
+		rotated = false
+		for p := range n {
+			for q := p + 1; q < n; q++ {
+				if math.Abs(a.At(p, q)) > 0x1p-56*trace {
+					annihilate(a, basis, p, q)
+					rotated = true
+				}
+			}
+		}
+	}
+
+	order := make([]int, n)
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(a.At(j, j), a.At(i, i)) })
+	sorted := mat.NewDense[float64](n, n, nil)
+	for l, i := range order {
+		values = append(values, a.At(i, i))
+		copy(sorted.Row(l), basis.Row(i))
+	}
+	return values, sorted.Transpose()
+}
+
+// annihilate rotates the plane (p, q) so that a[p,q] becomes zero.
+func annihilate(a, basis *mat.Dense[float64], p, q int) {
+	rowP, rowQ := a.Row(p), a.Row(q)
+	pp, qq, pq := rowP[p], rowQ[q], rowP[q]
+	cotangent := (qq - pp) / (2 * pq) // of twice the angle
+	tangent := math.Copysign(1, cotangent) / (math.Abs(cotangent) + math.Hypot(1, cotangent))
+	cos := 1 / math.Hypot(1, tangent)
+
+	rotate(basis.Row(p), basis.Row(q), cos, cos*tangent)
+	rotate(rowP, rowQ, cos, cos*tangent)
+	rowP[p], rowQ[q], rowP[q], rowQ[p] = pp-tangent*pq, qq+tangent*pq, 0, 0
+	for k := range rowP {
+		a.Set(k, p, rowP[k])
+		a.Set(k, q, rowQ[k])
+	}
+}
+
+func rotate(x, y []float64, cos, sin float64) {
+	for k := range x {
+		x[k], y[k] = cos*x[k]-sin*y[k], sin*x[k]+cos*y[k]
+	}
+}

@@ -1,0 +1,153 @@
+package klnmf
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// checkProblem validates all that Fit and ChooseRank share.
+func checkProblem[T mat.Float](x mat.Matrix[T], ranks []int, opts *Options) (pass.Spec, error) {
+	if err := opts.check(); err != nil {
+		return pass.Spec{}, err
+	}
+	if kernel.Named[T](opts.Kernel) == nil {
+		var names []string
+		for _, set := range kernel.Available[T]() {
+			names = append(names, set.Name)
+		}
+		return pass.Spec{}, optionErrorf("Kernel", "%q is not among the kernels available here, %q", opts.Kernel, names)
+	}
+	if isNil(x) {
+		return pass.Spec{}, errorf(ErrEmpty, "X is nil")
+	}
+	rows, cols := x.Dims()
+	if rows == 0 || cols == 0 {
+		return pass.Spec{}, errorf(ErrEmpty, "X is %d×%d", rows, cols)
+	}
+	for _, rank := range ranks {
+		if limit := maxRank(rows, cols); rank < 1 || rank > limit {
+			return pass.Spec{}, errorf(ErrRank, "%d is not between 1 and %d, the limit for a %d×%d matrix", rank, limit, rows, cols)
+		}
+	}
+	spec, err := checkEntries("X", x, opts.Missing)
+	if err == nil && spec.Largest == 0 {
+		err = errorf(ErrEmpty, "X has no positive entry")
+	}
+	return spec, err
+}
+
+// maxRank refuses what can only be a slip, before it exhausts memory. A rank
+// above min(rows, cols) is redundant, but legal within reason.
+func maxRank(rows, cols int) int {
+	const maxEntries = min(math.MaxInt32, math.MaxInt/16)
+	return min(max(4096, min(rows, cols)), int(maxEntries/(int64(rows)+int64(cols))))
+}
+
+func isNil[T mat.Float](x mat.Matrix[T]) bool {
+	return x == nil || x == (*mat.Dense[T])(nil) || x == (*mat.CSR[T])(nil)
+}
+
+// checkEntries returns an error about the first entry of x that cannot be used.
+func checkEntries[T mat.Float](name string, x mat.Matrix[T], missing Missing) (pass.Spec, error) {
+	spec := pass.Spec{Absent: missing == MissingAbsent}
+	rows, cols := x.Dims()
+	if sparse, ok := x.(*mat.CSR[T]); ok {
+		// The kernels trust indices that the caller may have changed since NewCSR.
+		rowPtr, colIdx, values := sparse.Data()
+		if _, err := mat.NewCSR(rows, cols, rowPtr, colIdx, values); err != nil {
+			return spec, fmt.Errorf("klnmf: %s: %w", name, err)
+		}
+	} else if spec.Absent {
+		return spec, optionErrorf("Missing", "a dense matrix has no absent entries; pass a sparse one, or mark gaps with NaN")
+	}
+	for i := range rows {
+		index, values := pass.Row(x, i)
+		for k, value := range values {
+			v := float64(value)
+			var cause error
+			switch {
+			case v >= 0 && v <= spec.Largest:
+			case math.IsInf(v, 0):
+				cause = ErrInfinite
+			case v > 0:
+				spec.Largest = v
+			case v < 0:
+				cause = ErrNegative
+			case missing == MissingNaN:
+				spec.HasNaN = true
+			default:
+				cause = ErrNaN
+			}
+			if cause != nil {
+				return spec, &EntryError{name, i, pass.Column(index, k), v, cause}
+			}
+		}
+	}
+	return spec, nil
+}
+
+// A rule is one way for an option to be wrong.
+type rule struct {
+	broken         bool
+	option, reason string
+}
+
+func firstBroken(rules ...rule) error {
+	if i := slices.IndexFunc(rules, func(r rule) bool { return r.broken }); i >= 0 {
+		return &OptionError{rules[i].option, rules[i].reason}
+	}
+	return nil
+}
+
+func nonnegative[N int | float64](option string, v N) rule {
+	ok := v >= 0 && !math.IsInf(float64(v), 1)
+	return rule{!ok, option, fmt.Sprintf("%v is not a finite, nonnegative number", v)}
+}
+
+func (e enum[E]) known(option string, v E) rule { return rule{!e.valid(v), option, e.name(v)} }
+
+// check validates what does not depend on X or the rank.
+func (o *Options) check() error {
+	const bregmanOnly = "applies only to the solvers mmbpg and mmbpge"
+	bregman := o.Solver == MMBPG || o.Solver == MMBPGe
+	return firstBroken(
+		solvers().known("Solver", o.Solver), missingKinds().known("Missing", o.Missing),
+		inits().known("Init", o.Init), stopRules().known("Stop", o.Stop), stepRules().known("Step", o.Step),
+
+		nonnegative("L1W", o.L1W), nonnegative("L1H", o.L1H), nonnegative("L2W", o.L2W), nonnegative("L2H", o.L2H),
+		nonnegative("Starts", o.Starts), nonnegative("MaxIter", o.MaxIter),
+		nonnegative("Tol", o.Tol), nonnegative("Target", o.Target),
+		nonnegative("StepW", o.StepW), nonnegative("StepH", o.StepH), nonnegative("Rho", o.Rho),
+		nonnegative("Threads", o.Threads), nonnegative("TraceEvery", o.TraceEvery),
+		rule{o.Rho > 1, "Rho", "must be at most 1"},
+		rule{o.Tol >= 1, "Tol", "must be below 1"},
+
+		rule{o.Tol != 0 && o.Stop == StopNever, "Tol", "means nothing when the stopping rule is never"},
+		rule{o.Step != StepTight && !bregman, "Step", bregmanOnly},
+		rule{o.StepW != 0 && !bregman, "StepW", bregmanOnly},
+		rule{o.StepH != 0 && !bregman, "StepH", bregmanOnly},
+		rule{o.Rho != 0 && o.Solver != MMBPGe, "Rho", "applies only to the solver mmbpge"},
+		rule{o.Init == InitNNDSVDa && (o.W0 != nil || o.H0 != nil), "Init", "nndsvda cannot complete a given start"},
+	)
+}
+
+func (o *Options) fillDefaults() {
+	o.Starts = max(o.Starts, 1)
+	if o.MaxIter == 0 {
+		o.MaxIter = 10_000
+	}
+	if o.Rho == 0 {
+		o.Rho = 0.999
+	}
+	if o.Tol == 0 {
+		o.Tol = defaultTol
+		if o.Stop == StopStep {
+			o.Tol = 1e-9
+		}
+	}
+}

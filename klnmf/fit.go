@@ -1,0 +1,61 @@
+package klnmf
+
+import (
+	"context"
+	"time"
+
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/team"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// Fit factorises the m×n matrix x as an m×rank W times a rank×n H. It reads x in
+// place, so x must not change during the call.
+//
+// Running out of iterations is not an error: see [Result.Status]. If ctx ends,
+// Fit returns the best factors so far together with the context's error. With
+// any other error the result is nil.
+func Fit[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts Options) (*Result[T], error) {
+	began := time.Now()
+	spec, err := checkProblem(x, []int{rank}, &opts)
+	if err != nil {
+		return nil, err
+	}
+	return fit(ctx, pass.NewData(x, spec), rank, opts, began)
+}
+
+// fit is Fit for checked data and options.
+func fit[T mat.Float](ctx context.Context, data *pass.Data[T], rank int, opts Options, began time.Time) (*Result[T], error) {
+	opts.fillDefaults()
+	given, err := readGiven(data, rank, &opts)
+	if err != nil {
+		return nil, err
+	}
+	workers := team.New(opts.Threads)
+	defer workers.Close()
+	p, err := newProblem(data, kernel.Named[T](opts.Kernel), workers, rank, &opts, given)
+	if err != nil {
+		return nil, err
+	}
+
+	var best *Result[T]
+	for start := range opts.Starts {
+		res, err := p.solve(ctx, start, began)
+		if err != nil {
+			return nil, err
+		}
+		if best == nil || res.Objective < best.Objective {
+			best = res
+		}
+		switch res.Status {
+		case Canceled:
+			best.Status = Canceled
+			return best, ctx.Err()
+		case TargetReached:
+			return best, nil
+		}
+		began = time.Now()
+	}
+	return best, nil
+}

@@ -1,0 +1,102 @@
+package klnmf
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/go-nmf/nmf/internal/rowfit"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// A Model is a finished factorisation, to apply, query and store. It never
+// changes, and is safe for concurrent use. Its methods that take a row, a column
+// or a component panic if that is out of range, as [mat.Dense.At] does.
+type Model[T mat.Float] struct {
+	w, ht *mat.Dense[T] // both with a column for each component
+	opts  ModelOptions
+	basis func() *rowfit.Basis // built by the first Transform
+}
+
+// ModelOptions are what a [Model] holds beside its factors.
+type ModelOptions struct {
+	// L1W and L2W are the penalties that Transform puts on W, as in [Options].
+	L1W, L2W float64
+	// Missing says which entries Transform takes as unobserved.
+	Missing Missing
+	// RowLabels and ColLabels name the rows and columns of X. Either may be nil.
+	RowLabels, ColLabels []string
+}
+
+// Model returns a copy of the result's factors as a Model, with the penalties
+// and the kind of missing data that the fit used. Either list may be nil.
+func (r *Result[T]) Model(rowLabels, colLabels []string) (*Model[T], error) {
+	opts := r.settings
+	opts.RowLabels, opts.ColLabels = rowLabels, colLabels
+	return NewModel(r.W, r.H, opts)
+}
+
+// NewModel returns a Model that holds copies of w (m×rank), h (rank×n) and opts.
+// For a dictionary h with no training rows, w may be nil.
+func NewModel[T mat.Float](w, h *mat.Dense[T], opts ModelOptions) (*Model[T], error) {
+	if h == nil {
+		return nil, errorf(ErrShape, "H is nil")
+	}
+	rank, cols := h.Dims()
+	if w == nil {
+		w = mat.NewDense[T](0, rank, nil)
+	}
+	rows, components := w.Dims()
+	switch {
+	case rank == 0 || cols == 0 || components != rank:
+		return nil, errorf(ErrShape, "W is %d×%d and H is %d×%d", rows, components, rank, cols)
+	case rank > maxRank(rows, cols):
+		return nil, errorf(ErrRank, "%d is above %d, the limit for a %d×%d matrix", rank, maxRank(rows, cols), rows, cols)
+	case opts.RowLabels != nil && len(opts.RowLabels) != rows:
+		return nil, errorf(ErrShape, "%d labels for %d rows", len(opts.RowLabels), rows)
+	case opts.ColLabels != nil && len(opts.ColLabels) != cols:
+		return nil, errorf(ErrShape, "%d labels for %d columns", len(opts.ColLabels), cols)
+	}
+	if err := firstBroken(nonnegative("L1W", opts.L1W), nonnegative("L2W", opts.L2W), missingKinds().known("Missing", opts.Missing)); err != nil {
+		return nil, err
+	}
+	if _, err := checkEntries[T]("W", w, MissingNone); err != nil {
+		return nil, err
+	}
+	if _, err := checkEntries[T]("H", h, MissingNone); err != nil {
+		return nil, err
+	}
+	m := &Model[T]{w: w.Clone(), ht: h.Transpose(), opts: opts.clone()}
+	m.basis = sync.OnceValue(func() *rowfit.Basis { return rowfit.NewBasis(m.ht, m.opts.L1W, m.opts.L2W) })
+	return m, nil
+}
+
+func (o ModelOptions) clone() ModelOptions {
+	o.RowLabels, o.ColLabels = slices.Clone(o.RowLabels), slices.Clone(o.ColLabels)
+	return o
+}
+
+// Dims returns the shape of the matrix that the model describes, and its rank.
+func (m *Model[T]) Dims() (rows, cols, rank int) {
+	rows, rank = m.w.Dims()
+	cols, _ = m.ht.Dims()
+	return rows, cols, rank
+}
+
+// W returns a copy of the left factor.
+func (m *Model[T]) W() *mat.Dense[T] { return m.w.Clone() }
+
+// H returns a copy of the right factor.
+func (m *Model[T]) H() *mat.Dense[T] { return m.ht.Transpose() }
+
+// Options returns a copy of the model's options and labels.
+func (m *Model[T]) Options() ModelOptions { return m.opts.clone() }
+
+// Predict returns entry (i, j) of WH.
+func (m *Model[T]) Predict(i, j int) float64 { return dot(m.w.Row(i), m.ht.Row(j)) }
+
+func dot[T mat.Float](x, y []T) (sum float64) {
+	for l, v := range x {
+		sum += float64(v) * float64(y[l])
+	}
+	return sum
+}

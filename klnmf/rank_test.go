@@ -1,0 +1,71 @@
+package klnmf_test
+
+import (
+	"context"
+	"errors"
+	"testing"
+
+	"github.com/go-nmf/nmf/internal/dataset"
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/mat"
+)
+
+func chooseRank(t *testing.T, x mat.Matrix[float64], ranks []int, opts options) *klnmf.RankChoice {
+	t.Helper()
+	choice, err := klnmf.ChooseRank(t.Context(), x, ranks, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return choice
+}
+
+func TestChooseRankFindsPlantedRank(t *testing.T) {
+	rng := dataset.Rand(1)
+	noisy := dataset.Counts(rng, 70, 50, 3, 8)
+	for name, c := range map[string]struct {
+		x       mat.Matrix[float64]
+		missing klnmf.Missing
+		want    int
+	}{
+		"rank 1":    {dataset.Counts(rng, 50, 40, 1, 5), klnmf.MissingNone, 1},
+		"dense":     {dataset.Counts(rng, 80, 60, 5, 10), klnmf.MissingNone, 5},
+		"sparse":    {dataset.Sparse(dataset.Counts(rng, 150, 200, 3, 0.4)), klnmf.MissingNone, 3},
+		"noiseless": {dataset.Product(dataset.Uniform(rng, 30, 2), dataset.Uniform(rng, 2, 30)), klnmf.MissingNone, 2},
+		"nan":       {withGaps(2, noisy, 0.2), klnmf.MissingNaN, 3},
+		"absent":    {observedOnly(withGaps(2, noisy, 0.2)), klnmf.MissingAbsent, 3},
+	} {
+		got := chooseRank(t, c.x, []int{6, 1, 2, 3, 4, 5, 3}, options{Missing: c.missing, MaxIter: 400})
+		if got.Rank != c.want || len(got.Curve) != 6 {
+			t.Errorf("%s: chose %d, want %d, from %+v", name, got.Rank, c.want, got.Curve)
+		}
+	}
+}
+
+// The dense path masks the hidden cells one by one, and the sparse path by sums.
+func TestChooseRankDenseEqualsSparse(t *testing.T) {
+	counts := smallCounts()
+	for missing, x := range map[klnmf.Missing]*dense{klnmf.MissingNone: counts, klnmf.MissingNaN: withGaps(1, counts, 0.1)} {
+		o := exactly(10, options{Missing: missing})
+		a, b := chooseRank(t, x, []int{2}, o).Curve[0], chooseRank(t, dataset.Sparse(x), []int{2}, o).Curve[0]
+		near(t, "held-out divergence", b.HeldOut, a.HeldOut, 1e-9)
+		near(t, "training divergence", b.Training, a.Training, 1e-9)
+	}
+}
+
+func TestChooseRankErrors(t *testing.T) {
+	x := smallCounts()
+	ended, cancel := context.WithCancel(t.Context())
+	cancel()
+	second := func(_ *klnmf.RankChoice, err error) error { return err }
+	for n, c := range []struct{ got, want error }{
+		{second(klnmf.ChooseRank(t.Context(), x, nil, options{})), klnmf.ErrRank},
+		{second(klnmf.ChooseRank(t.Context(), x, []int{1, 0}, options{})), klnmf.ErrRank},
+		{second(klnmf.ChooseRank(t.Context(), x, []int{1}, options{H0: x})), klnmf.ErrOption},
+		{second(klnmf.ChooseRank(t.Context(), identity(2), []int{1}, options{})), klnmf.ErrShape},
+		{second(klnmf.ChooseRank(ended, x, []int{1}, options{})), context.Canceled},
+	} {
+		if !errors.Is(c.got, c.want) {
+			t.Errorf("case %d: got %v, want %v", n, c.got, c.want)
+		}
+	}
+}

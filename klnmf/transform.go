@@ -1,0 +1,79 @@
+package klnmf
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/rowfit"
+	"github.com/go-nmf/nmf/internal/team"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// Transform returns the W that best fits new rows x with the model's H fixed,
+// under the model's penalties and kind of missing data.
+//
+// Each row is solved on its own to its optimum, so its result does not depend on
+// the others, and a sparse row costs nothing for the columns it does not store.
+// Entries in a column where H is zero, as it is for a column that was empty in
+// training, are ignored. A row with nothing else positive gets zeros.
+//
+// Large batches use up to GOMAXPROCS goroutines. If ctx ends, Transform returns
+// nil and the context's error.
+func (m *Model[T]) Transform(ctx context.Context, x mat.Matrix[T]) (*mat.Dense[T], error) {
+	if isNil(x) {
+		return nil, errorf(ErrEmpty, "X is nil")
+	}
+	_, want, rank := m.Dims()
+	rows, cols := x.Dims()
+	if cols != want {
+		return nil, errorf(ErrShape, "X has %d columns and the model has %d", cols, want)
+	}
+	if _, err := checkEntries("X", x, m.opts.Missing); err != nil {
+		return nil, err
+	}
+	job := &transformJob[T]{ctx, m.basis(), m.opts.Missing == MissingAbsent, x, mat.NewDense[T](rows, rank, nil)}
+	tasks := (rows + rowsPerTransformTask - 1) / rowsPerTransformTask
+	workers := team.New(max(1, tasks))
+	workers.Run(tasks, job)
+	workers.Close()
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if k := slices.IndexFunc(job.w.Data(), func(v T) bool { return !finite(float64(v)) }); k >= 0 {
+		return nil, errorf(ErrRange, "the weights of row %d overflow", k/rank)
+	}
+	return job.w, nil
+}
+
+const rowsPerTransformTask = 16
+
+type transformJob[T mat.Float] struct {
+	ctx    context.Context
+	basis  *rowfit.Basis
+	absent bool
+	x      mat.Matrix[T]
+	w      *mat.Dense[T]
+}
+
+// Do implements [team.Job].
+func (t *transformJob[T]) Do(task, _ int) {
+	solver := t.basis.Borrow()
+	defer solver.Release()
+	rows, _ := t.w.Dims()
+	for i := task * rowsPerTransformTask; i < min(rows, (task+1)*rowsPerTransformTask) && t.ctx.Err() == nil; i++ {
+		solver.Begin(t.absent)
+		index, values := pass.Row(t.x, i)
+		for k, v := range values {
+			if math.IsNaN(float64(v)) {
+				solver.Hide(pass.Column(index, k))
+			} else {
+				solver.Observe(pass.Column(index, k), float64(v))
+			}
+		}
+		for l, weight := range solver.Solve() {
+			t.w.Set(i, l, T(weight))
+		}
+	}
+}
