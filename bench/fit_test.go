@@ -1,0 +1,126 @@
+package bench
+
+import (
+	"flag"
+	"fmt"
+	"runtime"
+	"sync"
+	"testing"
+
+	"github.com/go-nmf/nmf/internal/dataset"
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/mat"
+)
+
+var huge = flag.Bool("huge", false, "add a matrix of 100 million nonzeros to BenchmarkScale")
+
+// BenchmarkIteration times one iteration of each solver, within a running fit.
+func BenchmarkIteration(b *testing.B) {
+	for solver := range klnmf.AGD + 1 {
+		b.Run("solver="+solver.String(), func(b *testing.B) {
+			eachWorkload(b, func(b *testing.B, w dataset.Workload) {
+				benchmarkIteration(b, w.X, w.Rank, solver)
+				benchmarkIteration(b, dataset.As[float32](w.X), w.Rank, solver)
+			})
+		})
+	}
+}
+
+func benchmarkIteration[T mat.Float](b *testing.B, x mat.Matrix[T], rank int, solver klnmf.Solver) {
+	eachKernel(b, func(b *testing.B, set *kernel.Set[T]) {
+		iterate(b, x, rank, klnmf.Options{Solver: solver, Kernel: set.Name})
+	})
+}
+
+// iterate times b.N iterations, and leaves out the setup and the first few.
+func iterate[T mat.Float](b *testing.B, x mat.Matrix[T], rank int, opts klnmf.Options) {
+	const warmUp = 3
+	opts.MaxIter, opts.Stop = warmUp+b.N, klnmf.StopNever
+	opts.Progress = func(p klnmf.Progress) {
+		switch p.Iteration {
+		case warmUp:
+			b.ResetTimer()
+		case p.MaxIter:
+			b.StopTimer()
+		}
+	}
+	fit(b, x, rank, opts)
+	reportRate(b, x, rank)
+}
+
+// BenchmarkScale times an iteration at rank 20 as the matrix gains rows, and
+// reports all that the fit allocates.
+func BenchmarkScale(b *testing.B) {
+	sizes := [][3]int{{10_000, 5_000, 1e6}, {30_000, 5_000, 3e6}, {100_000, 5_000, 10e6}}
+	if *huge {
+		sizes = append(sizes, [3]int{200_000, 36_000, 100e6})
+	}
+	for _, s := range sizes {
+		x := sync.OnceValue(func() mat.Matrix[float64] { return dataset.Ratings(dataset.Rand(1), s[0], s[1], s[2]) })
+		b.Run(fmt.Sprintf("problem=%dx%dx20/nonzeros=%d", s[0], s[1], s[2]), func(b *testing.B) {
+			var before, after runtime.MemStats
+			x()
+			runtime.GC()
+			runtime.ReadMemStats(&before)
+			iterate(b, x(), 20, klnmf.Options{})
+			runtime.ReadMemStats(&after)
+			b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/1e6, "MB/fit")
+		})
+	}
+}
+
+// BenchmarkCrowded times 8 fits of 100 iterations, a given number at a time,
+// each of which asks for every thread. Try it with -cpu above the core count.
+func BenchmarkCrowded(b *testing.B) {
+	eachWorkload(b, func(b *testing.B, w dataset.Workload) {
+		for _, together := range []int{1, 2, 8} {
+			b.Run(fmt.Sprint("together=", together), func(b *testing.B) {
+				for b.Loop() {
+					var group sync.WaitGroup
+					for range together {
+						group.Add(1)
+						go func() {
+							defer group.Done()
+							for range 8 / together {
+								if _, err := klnmf.Fit(b.Context(), w.X, w.Rank, klnmf.Options{MaxIter: 100, Stop: klnmf.StopNever}); err != nil {
+									b.Error(err)
+								}
+							}
+						}()
+					}
+					group.Wait()
+				}
+			})
+		}
+	})
+}
+
+// BenchmarkTransform times one sparse row at rank 20, taken in turn from rows
+// like those the model was fitted to.
+func BenchmarkTransform(b *testing.B) {
+	for _, s := range [][2]int{{1_000, 10}, {1_000, 100}, {100_000, 10}, {100_000, 100}} {
+		b.Run(fmt.Sprintf("cols=%d/nonzeros=%d", s[0], s[1]), func(b *testing.B) {
+			const rows = 5000
+			x := dataset.Ratings(dataset.Rand(1), rows, s[0], rows*s[1])
+			model, err := fit(b, x, 20, klnmf.Options{MaxIter: 30}).Model(nil, nil)
+			if err != nil {
+				b.Fatal(err)
+			}
+			single := make([]*mat.CSR[float64], rows)
+			for i := range single {
+				cols, values := pass.Row(x, i)
+				if single[i], err = mat.NewCSR(1, s[0], []int{0, len(cols)}, cols, values); err != nil {
+					b.Fatal(err)
+				}
+			}
+			b.ReportAllocs()
+			for i := 0; b.Loop(); i++ {
+				if _, err := model.Transform(b.Context(), single[i%rows]); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}

@@ -1,0 +1,60 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"testing"
+
+	"github.com/go-nmf/nmf/internal/dataset"
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/mat"
+)
+
+var loadWorkloads = sync.OnceValues(dataset.Workloads)
+
+func eachWorkload(b *testing.B, body func(*testing.B, dataset.Workload)) {
+	workloads, err := loadWorkloads()
+	if err != nil {
+		b.Fatal(err)
+	}
+	for _, w := range workloads {
+		b.Run("problem="+w.Name, func(b *testing.B) { body(b, w) })
+	}
+}
+
+func eachKernel[T mat.Float](b *testing.B, body func(*testing.B, *kernel.Set[T])) {
+	for _, set := range kernel.Available[T]() {
+		b.Run(fmt.Sprintf("type=%T/kernel=%s", T(0), set.Name), func(b *testing.B) {
+			b.ReportAllocs()
+			body(b, set)
+		})
+	}
+}
+
+func fit[T mat.Float](b *testing.B, x mat.Matrix[T], rank int, opts klnmf.Options) *klnmf.Result[T] {
+	res, err := klnmf.Fit(context.Background(), x, rank, opts)
+	if err != nil {
+		b.Fatal(err)
+	}
+	return res
+}
+
+func perSecond(b *testing.B, perOp float64) float64 {
+	return perOp * float64(b.N) / b.Elapsed().Seconds()
+}
+
+// reportRate reports the rate of b.N fused passes, whatever else came with them.
+func reportRate[T mat.Float](b *testing.B, x mat.Matrix[T], rank int) {
+	if sparse, ok := x.(*mat.CSR[T]); ok {
+		b.ReportMetric(perSecond(b, float64(sparse.NNZ())), "nonzeros/s")
+		return
+	}
+	b.ReportMetric(perSecond(b, passFlops(x, rank))/1e9, "GFLOP/s")
+}
+
+func passFlops[T mat.Float](x mat.Matrix[T], rank int) float64 {
+	rows, cols := x.Dims()
+	return 6 * float64(rows) * float64(cols) * float64(rank)
+}

@@ -1,0 +1,46 @@
+package main
+
+import (
+	"io"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/go-nmf/nmf/internal/dataset"
+)
+
+func TestTablesAndFigures(t *testing.T) {
+	var tables strings.Builder
+	s := study{instances: 1, sizes: []size{small}, shorten: 300, figures: t.TempDir(), tables: &tables, progress: io.Discard}
+	if err := s.run(); err != nil {
+		t.Fatal(err)
+	}
+	for _, want := range []string{"## 200×200×30, scaled start, ℓ1 = 1e-4", "| MMBPGe | 10 (3000) | ", " (1.06e-04) | ", "| 0 (0) | 0 (7) | 0 |"} {
+		if !strings.Contains(tables.String(), want) {
+			t.Errorf("no %q in\n%s", want, &tables)
+		}
+	}
+	if drawn, _ := filepath.Glob(filepath.Join(s.figures, "*.svg")); len(drawn) != 4 {
+		t.Errorf("drew %q, want four figures", drawn)
+	}
+}
+
+// It runs with the tests on real data because it is as slow as they are.
+func TestWithinFactorOfTwoOfPaper(t *testing.T) {
+	if !dataset.Available() {
+		t.Skipf("%s is not set", dataset.FolderVariable)
+	}
+	s := study{instances: 20, sizes: []size{small}, shorten: 1, progress: io.Discard}
+	for _, e := range s.synthetic()[:2] {
+		e.methods = e.methods[:4]
+		o, err := s.conduct(e)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for k, m := range e.methods {
+			if ratio := o.means[k][1] / published[e.name][m.name][1]; ratio < 0.5 || ratio > 2 {
+				t.Errorf("%s, %s: %.2f times the paper's relative error", e.title, m.name, ratio)
+			}
+		}
+	}
+}

@@ -1,0 +1,69 @@
+// Peers runs this library and scikit-learn in turn, on the same data and start
+// and both on all cores, and prints the medians of their ratios.
+//
+// It needs a Python with scikit-learn and threadpoolctl; on Debian, the packages
+// python3-sklearn and libopenblas0-pthread. If KLNMF_DATA names the folder of
+// real data it uses MovieLens, and a stand-in otherwise.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/dataset"
+)
+
+func main() {
+	log.SetFlags(0)
+	python := flag.String("python", "/usr/bin/python3", "the Python `interpreter` that has scikit-learn")
+	rounds := flag.Int("rounds", 5, "how many times to run each side")
+	iterations := flag.Int("iters", 1000, "scikit-learn's iterations")
+	flag.Parse()
+	if *rounds < 1 || *iterations < 1 || flag.NArg() > 0 {
+		log.Fatal("peers: -rounds and -iters must be positive, and there are no operands")
+	}
+	if err := run(peer(*python), *rounds, *iterations); err != nil {
+		log.Fatal("peers: ", err)
+	}
+}
+
+func run(p peer, rounds, iterations int) error {
+	about, err := p.describe()
+	if err != nil {
+		return err
+	}
+	workloads, err := dataset.Workloads()
+	if err != nil {
+		return err
+	}
+	fmt.Printf("%s; medians of %d rounds.\n\n", about, rounds)
+	fmt.Printf("| Problem | scikit-learn iteration | MMBPGe iteration | JMMe iteration | JMMe to the objective of %d |\n|---|---|---|---|---|\n", iterations)
+	for _, w := range workloads {
+		if err := compareFits(p, w, rounds, iterations); err != nil {
+			return err
+		}
+	}
+	fmt.Print("\n| GEMM, m×n×k | OpenBLAS GFLOP/s | Ours | Ratio |\n|---|---|---|---|\n")
+	for _, s := range [][3]int{{200, 200, 30}, {200, 30, 200}, {500, 500, 80}, {500, 80, 500}, {9724, 610, 20}, {1024, 1024, 1024}} {
+		if err := compareProducts(p, s[0], s[1], s[2], rounds); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func median(values []float64) float64 {
+	sorted := slices.Sorted(slices.Values(values))
+	return (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2
+}
+
+// speedUp returns the median of the ratios of times taken in the same round.
+func speedUp(theirs, ours []float64) float64 {
+	ratios := make([]float64, len(ours))
+	for round := range ratios {
+		ratios[round] = theirs[round] / ours[round]
+	}
+	return median(ratios)
+}
