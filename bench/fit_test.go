@@ -77,7 +77,7 @@ func BenchmarkCrowded(b *testing.B) {
 	eachWorkload(b, func(b *testing.B, w dataset.Workload) {
 		for _, together := range []int{1, 2, 8} {
 			b.Run(fmt.Sprint("together=", together), func(b *testing.B) {
-				for b.Loop() {
+				for range b.N {
 					var group sync.WaitGroup
 					for range together {
 						group.Add(1)

@@ -26,7 +26,8 @@ func benchmarkGemm[T mat.Float](b *testing.B, m, n, k int) {
 	}
 	left, right, c := random(m, k), random(k, n), random(m, n)
 	measure := func(b *testing.B, multiply func()) {
-		for b.Loop() {
+		b.ResetTimer()
+		for range b.N {
 			multiply()
 		}
 		b.ReportMetric(perSecond(b, 2*float64(m)*float64(n)*float64(k))/1e9, "GFLOP/s")

@@ -12,6 +12,9 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
+// Benchmarks that are compared across -cpu values count to b.N, because b.Loop
+// measures the first of those values before GOMAXPROCS is set to it.
+
 var loadWorkloads = sync.OnceValues(dataset.Workloads)
 
 func eachWorkload(b *testing.B, body func(*testing.B, dataset.Workload)) {

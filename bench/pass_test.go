@@ -32,9 +32,11 @@ func benchmarkPass[T mat.Float](b *testing.B, x mat.Matrix[T], rank int) {
 		defer workers.Close()
 		p := pass.New(pass.NewData(x, pass.Spec{Largest: 1}), set, workers, rank)
 		z, gains := factor.Pair[T]{padded(set, w), padded(set, ht)}, p.NewGains()
-		for b.Loop() {
+		b.ResetTimer()
+		for range b.N {
 			p.Divergence(z, gains)
 		}
+		b.StopTimer()
 		reportRate(b, x, rank)
 		if peak := peakFlops(set, workers); peak > 0 && p.Dense() {
 			b.ReportMetric(peak/1e9, "peak-GFLOP/s")
@@ -43,7 +45,7 @@ func benchmarkPass[T mat.Float](b *testing.B, x mat.Matrix[T], rank int) {
 	})
 	b.Run(fmt.Sprintf("type=%T/kernel=plain", T(0)), func(b *testing.B) {
 		s, t := w.Clone(), ht.Clone()
-		for b.Loop() {
+		for range b.N {
 			plainPass(x, w.Data(), ht.Data(), s.Data(), t.Data(), rank)
 		}
 		reportRate(b, x, rank)

@@ -2,78 +2,82 @@ package main
 
 import "slices"
 
-// A schedule is a body with its registers chosen.
+// A schedule is a loop with its registers chosen. It has one round for each
+// version of the body.
 type schedule struct {
-	setup, round []func()
-	regs         map[*expr]vreg
+	setup  []func()
+	rounds [][]func()
+	regs   map[*expr]vreg
+
+	busy     []bool
+	overflow bool
 }
 
-// schedule keeps as many uniform values in registers as leaves the body enough.
-// The others are loaded again at each use.
-func (b *body) schedule() *schedule {
+// schedule keeps as many uniform values in registers as leaves the versions
+// enough. The others are loaded again at each use.
+func (b *body) schedule(versions ...[]*expr) *schedule {
 	for kept := len(b.uniforms); kept >= 0; kept-- {
-		if s := b.allocate(kept); s != nil {
+		s := &schedule{regs: map[*expr]vreg{}, busy: make([]bool, b.scratch())}
+		for _, e := range slices.Concat(b.residents, b.uniforms[:kept]) {
+			s.regs[e] = s.take()
+			s.setup = append(s.setup, func() { e.emit(s.regs[e], nil) })
+		}
+		for _, steps := range versions {
+			s.rounds = append(s.rounds, s.allocate(steps))
+		}
+		if !s.overflow {
 			return s
 		}
 	}
 	panic("out of vector registers in " + b.functions[len(b.functions)-1].name)
 }
 
-// allocate is a linear scan. It returns nil if the registers run out.
-func (b *body) allocate(kept int) *schedule {
-	s := &schedule{regs: map[*expr]vreg{}}
-	busy := make([]bool, b.vectorRegs-1)
-	fits := true
-	take := func() vreg {
-		r := slices.Index(busy, false)
-		if r < 0 {
-			fits = false
-			return 0
-		}
-		busy[r] = true
-		return vreg(r)
+func (s *schedule) take() vreg {
+	r := slices.Index(s.busy, false)
+	if r < 0 {
+		s.overflow = true
+		return 0
 	}
-	for _, e := range slices.Concat(b.residents, b.uniforms[:kept]) {
-		s.regs[e] = take()
-		s.setup = append(s.setup, func() { e.emit(s.regs[e], nil) })
-	}
+	s.busy[r] = true
+	return vreg(r)
+}
+
+// allocate is a linear scan.
+func (s *schedule) allocate(steps []*expr) (round []func()) {
 	lastUse := map[*expr]*expr{}
-	for _, e := range b.steps {
+	for _, e := range steps {
 		for _, arg := range e.args {
 			lastUse[arg] = e
 		}
 	}
-	for _, e := range b.steps {
+	for _, e := range steps {
 		var args, dead []vreg
 		for _, arg := range e.args {
 			r, ok := s.regs[arg]
 			if !ok {
-				r = take()
-				s.round = append(s.round, func() { arg.emit(r, nil) })
+				r = s.take()
+				round = append(round, func() { arg.emit(r, nil) })
 			}
-			if !ok || arg.kind == computed && lastUse[arg] == e {
+			if !ok || !arg.outer && lastUse[arg] == e {
 				dead = append(dead, r)
 			}
 			args = append(args, r)
 		}
 		for _, r := range dead {
-			busy[r] = false
+			s.busy[r] = false
 		}
 		switch {
 		case e.home != nil:
 			s.regs[e] = s.regs[e.home]
 		case lastUse[e] == nil: // a store
 		case len(dead) > 0: // reusing an operand saves a multiply-add its move
-			s.regs[e], busy[dead[0]] = dead[0], true
+			s.regs[e], s.busy[dead[0]] = dead[0], true
 		default:
-			s.regs[e] = take()
+			s.regs[e] = s.take()
 		}
-		s.round = append(s.round, func() { e.emit(s.regs[e], args) })
+		round = append(round, func() { e.emit(s.regs[e], args) })
 	}
-	if !fits {
-		return nil
-	}
-	return s
+	return round
 }
 
 func run(emitters []func()) {

@@ -5,20 +5,12 @@ import "math"
 // An expr is a vector value in the body of a lane-wise loop. Making one appends
 // a step to the body; allocate.go gives the steps their registers.
 type expr struct {
-	body *body
-	args []*expr
-	emit func(dst vreg, args []vreg)
-	kind kind
-	home *expr // the accumulator that this step updates, if any
+	body  *body
+	args  []*expr
+	emit  func(dst vreg, args []vreg)
+	outer bool  // set up before the loop, and not by a step
+	home  *expr // the accumulator that this step updates, if any
 }
-
-type kind int
-
-const (
-	computed kind = iota
-	uniform       // the same in every round, so best kept in a register
-	resident      // lives in a register throughout
-)
 
 // A body is the straight-line code of one round of a loop.
 type body struct {
@@ -35,16 +27,18 @@ func (b *body) step(emit func(dst vreg, args []vreg), args ...*expr) *expr {
 	return e
 }
 
-// resident returns a value that load sets before the loop.
+// resident returns a value that load sets before the loop, in a register of its own.
 func (b *body) resident(load func(dst vreg)) *expr {
-	e := &expr{body: b, kind: resident, emit: func(dst vreg, _ []vreg) { load(dst) }}
+	e := &expr{body: b, outer: true, emit: func(dst vreg, _ []vreg) { load(dst) }}
 	b.residents = append(b.residents, e)
 	return e
 }
 
+// uniform returns a value that load can set at any time, so that it need not
+// hold a register.
 func (b *body) uniform(key any, load func(dst vreg)) *expr {
 	if b.byKey[key] == nil {
-		e := &expr{body: b, kind: uniform, emit: func(dst vreg, _ []vreg) { load(dst) }}
+		e := &expr{body: b, outer: true, emit: func(dst vreg, _ []vreg) { load(dst) }}
 		b.byKey[key], b.uniforms = e, append(b.uniforms, e)
 	}
 	return b.byKey[key]
@@ -102,25 +96,35 @@ func (x *expr) split() (exponent, mantissa *expr) {
 	return exponent, mantissa
 }
 
-// logSeries returns s and p with log m = s·(2 + s²·p), from the series of
-// 2·atanh(s) at s = (m − 1)/(m + 1). As s² < 0.03, a few terms reach full
-// precision.
-func (m *expr) logSeries() (s, square, p *expr) {
-	b := m.body
-	s = m.minus(b.number(1)).over(m.plus(b.number(1)))
-	square = s.times(s)
-	terms := pick(b.file, 4, 9)
-	p = b.number(2 / float64(2*terms+1))
-	for k := terms - 1; k >= 1; k-- {
-		p = p.timesPlus(square, b.number(2/float64(2*k+1)))
-	}
-	return s, square, p
+// atanhArgument returns the s for which log x is 2·atanh(s).
+func (x *expr) atanhArgument() *expr {
+	return x.minus(x.body.number(1)).over(x.plus(x.body.number(1)))
 }
 
-func (x *expr) log() *expr {
-	exponent, m := x.split()
-	s, square, p := m.logSeries()
-	return exponent.timesPlus(x.body.number(math.Ln2), s.times(p.timesPlus(square, x.body.number(2))))
+// atanhTail returns the p for which 2·atanh(s) is s·(2 + s²·p), given s². As that
+// is below 0.03, a few terms of the series reach full precision.
+func atanhTail(square *expr) *expr {
+	b := square.body
+	// Horner's rule on the odd and the even terms apart halves the latency.
+	fourth := square.times(square)
+	var halves [2]*expr
+	for k := pick(b.file, 4, 9); k >= 1; k-- {
+		if c := b.number(2 / float64(2*k+1)); halves[k%2] == nil {
+			halves[k%2] = c
+		} else {
+			halves[k%2] = halves[k%2].timesPlus(fourth, c)
+		}
+	}
+	return halves[0].timesPlus(square, halves[1])
+}
+
+// timesLogPlus returns x·log(r) + y.
+func (x *expr) timesLogPlus(r, y *expr) *expr {
+	exponent, m := r.split()
+	coarse := exponent.times(x.body.number(math.Ln2)).timesPlus(x, y)
+	s := m.atanhArgument()
+	xs, square := x.times(s), s.times(s)
+	return atanhTail(square).timesPlus(square, x.body.number(2)).timesPlus(xs, coarse)
 }
 
 // burg returns x − 1 − log x. Since m − 1 − 2s = s·(m − 1), nothing cancels
@@ -128,6 +132,7 @@ func (x *expr) log() *expr {
 func (x *expr) burg() *expr {
 	exponent, m := x.split()
 	coarse := exponent.timesPlus(x.body.number(-math.Ln2), x.minus(m))
-	s, square, p := m.logSeries()
-	return s.timesPlus(m.minus(x.body.number(1)).minus(square.times(p)), coarse)
+	s := m.atanhArgument()
+	lead, square := s.timesPlus(m.minus(x.body.number(1)), coarse), s.times(s)
+	return lead.minus(s.times(square).times(atanhTail(square)))
 }

@@ -4,18 +4,18 @@ package main
 // document them.
 
 func (f *file) lines() {
-	f.line("Ratio", func(l *loop) {
+	f.line("Ratio", 2, func(l *loop) {
 		l.write("Y", l.read("X").times(l.scalar("Scale")).over(l.read("Y").atLeast(l.scalar("Tiny"))))
 	})
-	f.line("Divergence", func(l *loop) {
+	f.line("Divergence", f.vectorRegs/8, func(l *loop) {
 		x, y := l.read("X").times(l.scalar("Scale")), l.read("Y").atLeast(l.scalar("Tiny"))
 		r := x.over(y)
 		l.write("Y", r)
 		l.sum(1, y)
 		excess := y.times(l.number(1).minus(r))
-		l.sum(0, x.timesPlus(r.log(), excess))
+		l.sum(0, x.timesLogPlus(r, excess))
 	})
-	f.line("Newton", func(l *loop) {
+	f.line("Newton", 2, func(l *loop) {
 		moved := l.read("Moved")
 		y := moved.timesPlus(l.scalar("Delta"), l.read("Y")).atLeast(moved.timesPlus(l.scalar("Value"), l.scalar("Tiny")))
 		l.write("Y", y)
@@ -24,8 +24,8 @@ func (f *file) lines() {
 		l.sum(0, xq)
 		l.sumProduct(1, xq, q)
 	})
-	f.line("Add", func(l *loop) { l.write("Y", l.read("X").timesPlus(l.scalar("Scale"), l.read("Y"))) })
-	f.line("Mask", func(l *loop) { l.write("Y", l.read("Y").times(l.read("X"))) })
+	f.line("Add", 2, func(l *loop) { l.write("Y", l.read("X").timesPlus(l.scalar("Scale"), l.read("Y"))) })
+	f.line("Mask", 2, func(l *loop) { l.write("Y", l.read("Y").times(l.read("X"))) })
 }
 
 func (f *file) sweeps() {

@@ -1,11 +1,16 @@
 package main
 
-import "github.com/go-nmf/nmf/internal/kernel"
+import (
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/kernel"
+)
 
 // A loop applies a body to arrays, a vector at a time.
 type loop struct {
 	*body
 	index   gpr // of the current element
+	offset  int // in bytes, of the vector being described
 	arrays  map[string]gpr
 	results []result
 }
@@ -26,7 +31,7 @@ func (l *loop) element(array string, index gpr) mem {
 	if _, ok := l.arrays[array]; !ok {
 		l.arrays[array] = l.word(array)
 	}
-	return mem{l.arrays[array], index, l.size, 0}
+	return mem{l.arrays[array], index, l.size, l.offset}
 }
 
 func (l *loop) readAt(array string, index gpr) *expr {
@@ -42,9 +47,11 @@ func (l *loop) write(array string, x *expr) {
 }
 
 func (l *loop) fold(slot int, update func(total *expr) *expr) {
-	total := l.resident(l.m.zero)
-	update(total).home = total
-	l.results = append(l.results, result{total, slot})
+	k := slices.IndexFunc(l.results, func(r result) bool { return r.slot == slot })
+	if k < 0 {
+		k, l.results = len(l.results), append(l.results, result{l.resident(l.m.zero), slot})
+	}
+	update(l.results[k].value).home = l.results[k].value
 }
 
 func (l *loop) sum(slot int, x *expr) { l.fold(slot, x.plus) }
@@ -54,22 +61,43 @@ func (l *loop) sumProduct(slot int, x, y *expr) {
 	l.fold(slot, func(total *expr) *expr { return x.timesPlus(y, total) })
 }
 
-// line writes a kernel that takes a kernel.Line.
-func (f *file) line(field string, describe func(*loop)) {
+// interleave describes the given number of adjacent vectors, and alternates
+// their steps. One vector's chain of dependent steps is too long for the
+// processor to overlap with the next by itself.
+func (l *loop) interleave(ways int, describe func(*loop)) (steps []*expr) {
+	l.steps = nil
+	for way := range ways {
+		l.offset = way * l.vectorBytes
+		describe(l)
+	}
+	each := len(l.steps) / ways
+	for k := range l.steps {
+		steps = append(steps, l.steps[k%ways*each+k/ways])
+	}
+	return steps
+}
+
+// line writes a kernel that takes a kernel.Line, so many vectors at a time.
+func (f *file) line(field string, ways int, describe func(*loop)) {
 	f.function(field, 0, func() {
 		l := newLoop(f)
-		describe(l)
-		s := l.schedule()
+		s := l.schedule(l.interleave(ways, describe), l.interleave(1, describe))
 		run(s.setup)
-		rows, strideX, strideY := f.word("Rows"), f.stride("StrideX"), f.stride("StrideY")
+		rows, strideX, strideY, left := f.word("Rows"), f.stride("StrideX"), f.stride("StrideY"), f.newGPR()
 
 		f.label("row")
 		f.m.set(l.index, 0)
-
-		f.label("vector")
-		run(s.round)
-		f.advance(l.index, f.lanes())
-		f.m.loopWhileBelow(l.index, f.field("Len"), "vector")
+		f.m.loadWord(left, f.field("Len"))
+		for k, name := range []string{"several", "single"} {
+			elements := []int{ways, 1}[k] * f.lanes()
+			f.label(name)
+			f.m.jumpIfBelow(left, elements, name+"done")
+			run(s.rounds[k])
+			f.advance(l.index, elements)
+			f.advance(left, -elements)
+			f.m.jump(name)
+			f.label(name + "done")
+		}
 		f.advanceBy(l.arrays["X"], strideX)
 		f.advanceBy(l.arrays["Y"], strideY)
 		f.m.countDown(rows, "row")
@@ -108,7 +136,7 @@ func (f *file) sweep(field string, describe func(*sweep)) {
 	f.function(field, 0, func() {
 		s := &sweep{loop: newLoop(f), column: f.newGPR(), row: f.newGPR(), costIndex: f.newGPR()}
 		describe(s)
-		plan := s.schedule()
+		plan := s.schedule(s.steps)
 		f.m.set(s.column, 0)
 
 		f.label("column")
@@ -118,7 +146,7 @@ func (f *file) sweep(field string, describe func(*sweep)) {
 		f.m.address(s.costIndex, at(s.column, 0))
 
 		f.label("row")
-		run(plan.round)
+		run(plan.rounds[0])
 		f.m.addWord(s.index, f.field("Stride"))
 		f.m.addWord(s.costIndex, f.field("CostStride"))
 		f.advance(s.row, 1)

@@ -9,6 +9,7 @@ package team
 import (
 	"math/bits"
 	"runtime"
+	"sync"
 	"sync/atomic"
 	"time"
 )
@@ -23,6 +24,7 @@ type Job interface {
 // A Team is a caller and its helpers. Only one goroutine may call its methods.
 type Team struct {
 	members []member
+	decoy   sync.WaitGroup
 	job     Job // read only while holding a task, which orders it after Run's write
 	_       cacheLine
 	round   atomic.Uint32 // changes with every Run, and on Close
@@ -52,6 +54,12 @@ func New(size int) *Team {
 	}
 	for id := 1; id < t.Size(); id++ {
 		go t.help(id)
+	}
+	if t.Size() > 1 {
+		// The scheduler reserves the newest goroutine for this thread, and other
+		// threads sleep some 50 µs before they take it. Let that be an empty one.
+		t.decoy.Add(1)
+		go t.decoy.Done()
 	}
 	return t
 }
@@ -91,6 +99,7 @@ func (t *Team) Close() {
 	t.pending.Store(int64(t.Size() - 1))
 	t.closed.Store(true)
 	t.announce()
+	t.decoy.Wait()
 	t.awaitHelpers()
 }
 
