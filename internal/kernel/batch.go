@@ -1,5 +1,7 @@
 package kernel
 
+import "unsafe"
+
 // A Run is Count consecutive entries of one row of a sparse matrix. Count is
 // positive.
 type Run struct{ Row, Count int32 }
@@ -19,31 +21,24 @@ type Batch[T Float] struct {
 // Dots adds to each value the product of its two rows:
 //
 //	Values[k] += Near[row]·Far[col]
-func (s *Set[T]) Dots(b *Batch[T]) { s.inStrips(b, s.dots, dots) }
+func (s *Set[T]) Dots(b *Batch[T]) { s.inStrips(b, s.dots) }
 
 // Gather multiplies the batch by Far:
 //
 //	NearSum[row] += Values[k]·Far[col]
-func (s *Set[T]) Gather(b *Batch[T]) { s.inStrips(b, s.gather, gather) }
+func (s *Set[T]) Gather(b *Batch[T]) { s.inStrips(b, s.gather) }
 
 // Scatter multiplies the batch's transpose by Near:
 //
 //	FarSum[col] += Values[k]·Near[row]
-func (s *Set[T]) Scatter(b *Batch[T]) { s.inStrips(b, s.scatter, scatter) }
+func (s *Set[T]) Scatter(b *Batch[T]) { s.inStrips(b, s.scatter) }
 
 // GatherScatter does Gather and Scatter in one walk.
-func (s *Set[T]) GatherScatter(b *Batch[T]) {
-	if s.gatherScatter == nil {
-		gather(b)
-		scatter(b)
-		return
-	}
-	s.inStrips(b, s.gatherScatter, nil)
-}
+func (s *Set[T]) GatherScatter(b *Batch[T]) { s.inStrips(b, s.gatherScatter) }
 
-func (s *Set[T]) inStrips(b *Batch[T], byWidth []func(*Batch[T]), portable func(*Batch[T])) {
-	if byWidth == nil {
-		portable(b)
+func (s *Set[T]) inStrips(b *Batch[T], byWidth []func(*Batch[T])) {
+	if len(byWidth) == 1 { // the portable kernels take any width
+		byWidth[0](b)
 		return
 	}
 	b.offset = 0
@@ -55,56 +50,83 @@ func (s *Set[T]) inStrips(b *Batch[T], byWidth []func(*Batch[T]), portable func(
 	}
 }
 
-func (b *Batch[T]) row(factor []T, i int32) []T { return factor[int(i)*b.Stride:][:b.Stride] }
+// quads views a factor as groups of four elements, which the compiler can reach
+// with one bounds check. It also returns how many groups make a row.
+func (b *Batch[T]) quads(factor []T) (_ [][portableLanes]T, perRow int) {
+	first := (*[portableLanes]T)(unsafe.Pointer(unsafe.SliceData(factor)))
+	return unsafe.Slice(first, len(factor)/portableLanes), b.Stride / portableLanes
+}
 
 func dots[T Float](b *Batch[T]) {
+	near, n := b.quads(b.Near)
+	far, _ := b.quads(b.Far)
 	k := 0
 	for _, run := range b.Runs {
-		near := b.row(b.Near, run.Row)
+		x := near[int(run.Row)*n:][:n]
 		for end := k + int(run.Count); k < end; k++ {
-			b.Values[k] += dot(near, b.row(b.Far, b.Cols[k]))
+			y := far[int(b.Cols[k])*n:][:n]
+			var even, odd T
+			for q := range x {
+				even += x[q][0]*y[q][0] + x[q][2]*y[q][2]
+				odd += x[q][1]*y[q][1] + x[q][3]*y[q][3]
+			}
+			b.Values[k] += even + odd
 		}
 	}
 }
 
 func gather[T Float](b *Batch[T]) {
+	sums, n := b.quads(b.NearSum)
+	far, _ := b.quads(b.Far)
 	k := 0
 	for _, run := range b.Runs {
-		sum := b.row(b.NearSum, run.Row)
+		sum := sums[int(run.Row)*n:][:n]
 		for end := k + int(run.Count); k < end; k++ {
-			addScaled(sum, b.Values[k], b.row(b.Far, b.Cols[k]))
+			v, y := b.Values[k], far[int(b.Cols[k])*n:][:n]
+			for q := range sum {
+				addScaled(&sum[q], v, &y[q])
+			}
 		}
 	}
 }
 
 func scatter[T Float](b *Batch[T]) {
+	near, n := b.quads(b.Near)
+	sums, _ := b.quads(b.FarSum)
 	k := 0
 	for _, run := range b.Runs {
-		near := b.row(b.Near, run.Row)
+		x := near[int(run.Row)*n:][:n]
 		for end := k + int(run.Count); k < end; k++ {
-			addScaled(b.row(b.FarSum, b.Cols[k]), b.Values[k], near)
+			v, sum := b.Values[k], sums[int(b.Cols[k])*n:][:n]
+			for q := range sum {
+				addScaled(&sum[q], v, &x[q])
+			}
 		}
 	}
 }
 
-func dot[T Float](x, y []T) T {
-	var s0, s1, s2, s3 T
-	y = y[:len(x)]
-	for l := 0; l < len(x)-3; l += 4 {
-		s0 += x[l] * y[l]
-		s1 += x[l+1] * y[l+1]
-		s2 += x[l+2] * y[l+2]
-		s3 += x[l+3] * y[l+3]
+func gatherScatter[T Float](b *Batch[T]) {
+	near, n := b.quads(b.Near)
+	far, _ := b.quads(b.Far)
+	nearSums, _ := b.quads(b.NearSum)
+	farSums, _ := b.quads(b.FarSum)
+	k := 0
+	for _, run := range b.Runs {
+		x, nearSum := near[int(run.Row)*n:][:n], nearSums[int(run.Row)*n:][:n]
+		for end := k + int(run.Count); k < end; k++ {
+			v, j := b.Values[k], int(b.Cols[k])*n
+			y, farSum := far[j:][:n], farSums[j:][:n]
+			for q := range x {
+				addScaled(&nearSum[q], v, &y[q])
+				addScaled(&farSum[q], v, &x[q])
+			}
+		}
 	}
-	return (s0 + s1) + (s2 + s3)
 }
 
-func addScaled[T Float](sum []T, a T, x []T) {
-	x = x[:len(sum)]
-	for l := 0; l < len(sum)-3; l += 4 {
-		sum[l] += a * x[l]
-		sum[l+1] += a * x[l+1]
-		sum[l+2] += a * x[l+2]
-		sum[l+3] += a * x[l+3]
-	}
+func addScaled[T Float](sum *[portableLanes]T, a T, x *[portableLanes]T) {
+	sum[0] += a * x[0]
+	sum[1] += a * x[1]
+	sum[2] += a * x[2]
+	sum[3] += a * x[3]
 }

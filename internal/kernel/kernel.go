@@ -62,6 +62,9 @@ func portable[T Float]() *Set[T] {
 		Name: "go", Lanes: portableLanes,
 		tile: []func(*Product[T]){tile[T]},
 
+		dots: []func(*Batch[T]){dots[T]}, gather: []func(*Batch[T]){gather[T]},
+		scatter: []func(*Batch[T]){scatter[T]}, gatherScatter: []func(*Batch[T]){gatherScatter[T]},
+
 		Ratio: ratio[T], Divergence: divergence[T], Newton: newton[T], Add: add[T], Mask: mask[T],
 
 		Follow: follow[T], Rescale: rescale[T], Largest: largest[T], Residual: residual[T],

@@ -50,11 +50,10 @@ func divergence[T Float](l *Line[T]) {
 		for k := range xs {
 			x, y := xs[k]*l.Scale, atLeast(ys[k], l.Tiny)
 			r := x / y
-			term := float64(y * (1 - r))
-			if r > 0 {
-				term += float64(x) * math.Log(float64(r))
-			}
-			terms += term
+			exponent, mantissa := split(float64(r))
+			s := (mantissa - 1) / (mantissa + 1)
+			log := exponent*math.Ln2 + s*(2+s*s*atanhTail(s*s))
+			terms += float64(x)*log + float64(y*(1-r))
 			model += float64(y)
 			ys[k] = r
 		}

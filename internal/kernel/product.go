@@ -45,11 +45,13 @@ func tile2x4[T Float](a0, a1, b []T, depth, stepA, stepB int) (upper, lower [4]T
 	a0 = a0[:(depth-1)*stepA+1]
 	a1 = a1[:len(a0)]
 	for ka, kb := uint(0), 0; ka < uint(len(a0)); ka, kb = ka+uint(stepA), kb+stepB {
-		x, y, row := a0[ka], a1[ka], b[kb:kb+4:kb+4]
-		u0, v0 = u0+x*row[0], v0+y*row[0]
-		u1, v1 = u1+x*row[1], v1+y*row[1]
-		u2, v2 = u2+x*row[2], v2+y*row[2]
-		u3, v3 = u3+x*row[3], v3+y*row[3]
+		// A bounds check for each column ends a basic block. Without them the
+		// compiler does all the multiplies first, and runs out of registers.
+		x, y := a0[ka], a1[ka]
+		u0, v0 = u0+x*b[kb], v0+y*b[kb]
+		u1, v1 = u1+x*b[kb+1], v1+y*b[kb+1]
+		u2, v2 = u2+x*b[kb+2], v2+y*b[kb+2]
+		u3, v3 = u3+x*b[kb+3], v3+y*b[kb+3]
 	}
 	return [4]T{u0, u1, u2, u3}, [4]T{v0, v1, v2, v3}
 }

@@ -168,18 +168,6 @@ func extrapolate[T Float](s *Sweep[T]) {
 	}
 }
 
-// burg returns q − 1 − log q.
-func burg[T Float](q T) T {
-	t := float64(q) - 1
-	if !(math.Abs(t) < 0.25) {
-		return T(t - math.Log(float64(q)))
-	}
-	// Here the difference would cancel, but log q is 2·atanh(s) and t − 2s is t·s.
-	s := t / (2 + t)
-	z := s * s
-	return T(s * (t - 2*z*(1./3+z*(1./5+z*(1./7+z*(1./9+z*(1./11+z*(1./13+z*(1./15+z*(1./17+z/19))))))))))
-}
-
 // minimiser returns the z that minimises −a·log z + (cost + L1)·z + L2·z²/2.
 func (s *Sweep[T]) minimiser(a, cost T) T {
 	price := atLeast(cost+s.L1, s.Tiny)
