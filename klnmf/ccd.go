@@ -83,7 +83,7 @@ func (s *ccd[T]) updateRow(w *ccdWorker[T], i int, row []T) {
 			continue
 		}
 		price := float64(side.cost.Data[i*side.cost.Stride+l]) + side.l1
-		floor := max(tiny, float64(factor.Floor[T]())*float64(s.Mass[s.side][i])/max(price, tiny))
+		floor := max(tiny, float64(factor.Floor[T]())*float64(s.Mass[s.side][i])/kernel.Price(price, 0, tiny))
 		line.Basis = basis[l*line.Len:]
 		for range maxRepeats {
 			s.set.Newton(line)

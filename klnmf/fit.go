@@ -32,9 +32,10 @@ func fit[T mat.Float](ctx context.Context, data *pass.Data[T], rank int, opts Op
 	if err != nil {
 		return nil, err
 	}
-	workers := team.New(opts.Threads)
+	set := kernel.Named[T](opts.Kernel)
+	workers := team.New(min(team.Limit(opts.Threads), data.UsefulThreads(set, rank)))
 	defer workers.Close()
-	p, err := newProblem(data, kernel.Named[T](opts.Kernel), workers, rank, &opts, given)
+	p, err := newProblem(data, set, workers, rank, &opts, given)
 	if err != nil {
 		return nil, err
 	}

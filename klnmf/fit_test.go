@@ -253,6 +253,18 @@ func TestKnownAndFreeComponents(t *testing.T) {
 	})
 }
 
+// No weight, however large, may make up for a fixed zero.
+func TestFixedZerosStayZero(t *testing.T) {
+	x, h := rows([]float64{1, 2, math.NaN()}, []float64{3, 1, math.NaN()}), rows([]float64{1, 1, 1}, []float64{0, 0, 1})
+	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
+		o := options{Solver: solver, Missing: klnmf.MissingNaN, H0: h, FixH: []int{0, 1}}
+		res := fit(t, x, 2, o)
+		if checkSound(t, x, o, res); slices.Max(res.W.Data()) > 10 {
+			t.Errorf("W = %v", res.W.Data())
+		}
+	})
+}
+
 func TestHiddenEntriesAreRecovered(t *testing.T) {
 	rng := dataset.Rand(7)
 	whole := dataset.Product(dataset.Uniform(rng, 50, 4), dataset.Uniform(rng, 4, 40))

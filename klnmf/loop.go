@@ -125,7 +125,7 @@ func (r *run[T]) record(last bool) {
 func (r *run[T]) report() {
 	if r.opts.Progress != nil {
 		elapsed := time.Since(r.began)
-		r.opts.Progress(Progress{r.rank, r.number, r.iterations, r.opts.MaxIter, r.unscaledObjective(r.best.lowest), elapsed})
+		r.opts.Progress(Progress{r.number, r.opts.Starts, r.rank, r.iterations, r.opts.MaxIter, r.unscaledObjective(r.best.lowest), elapsed})
 		r.began = time.Now().Add(-elapsed)
 	}
 }

@@ -126,6 +126,16 @@ func TestTransformIgnoresColumnsEmptyInTraining(t *testing.T) {
 	}
 }
 
+// A component may lie almost wholly in a row's gaps, and the rest still counts.
+func TestGapsThatHoldNearlyAllTheMass(t *testing.T) {
+	x, h := rows([]float64{math.NaN(), 3, 0}, []float64{1, 0, 0}), rows([]float64{1, 1e-20, 2e-20})
+	m := newModel(t, nil, h, klnmf.ModelOptions{Missing: klnmf.MissingNaN})
+	for _, x := range storages(x) {
+		near(t, "Transform's weight", transform(t, m, x).At(0, 0), 1e20, 1e-9)
+		near(t, "Fit's weight", fit(t, x, 1, options{Solver: klnmf.MU, Missing: klnmf.MissingNaN, H0: h, FixH: []int{0}}).W.At(0, 0), 1e20, 1e-9)
+	}
+}
+
 func TestModelErrors(t *testing.T) {
 	w, h := rows([]float64{1}), rows([]float64{1e-300, 2e-300})
 	m := newModel(t, w, h, klnmf.ModelOptions{})

@@ -76,8 +76,8 @@ type Options struct {
 
 // Progress is the state of a running fit.
 type Progress struct {
+	Run, Runs int           // this start, from 0, of all that the call makes
 	Rank      int           // the rank being fitted, which ChooseRank varies
-	Start     int           // which of Options.Starts is running, from 0
 	Iteration int           // iterations done from this start
 	MaxIter   int           // the limit on Iteration
 	Objective float64       // the lowest objective seen from this start

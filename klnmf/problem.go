@@ -171,7 +171,7 @@ func (p *problem[T]) visit(z factor.Pair[T], gains pass.Gains[T]) float64 {
 
 // noise is how much rounding can change an objective of the given size.
 func (p *problem[T]) noise(objective float64) float64 {
-	return p.Noise() + factor.Epsilon[T]()*math.Sqrt(objective*max(objective, p.Total))
+	return p.Noise() + factor.Epsilon[T]()*math.Sqrt(objective)*math.Sqrt(max(objective, p.Total))
 }
 
 // rose reports whether the objective went up by more than rounding, or is NaN.

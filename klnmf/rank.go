@@ -60,6 +60,13 @@ func ChooseRank[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, 
 
 	curve, total := make([]RankScore, len(ranks)), 0.0
 	spec.Holdout = newHoldout(rows, cols, opts.Seed)
+	fitted := 0
+	if report := opts.Progress; report != nil {
+		opts.Progress = func(p Progress) {
+			p.Run, p.Runs = fitted*p.Runs+p.Run, rankFolds*len(ranks)*p.Runs
+			report(p)
+		}
+	}
 	for range rankFolds {
 		data := pass.NewData(x, spec)
 		if data.Total == 0 {
@@ -71,6 +78,7 @@ func ChooseRank[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, 
 			if err != nil {
 				return nil, err
 			}
+			fitted++
 			curve[k].Rank = rank
 			curve[k].HeldOut += heldOutDivergence(x, spec, res, total) / rankFolds
 			curve[k].Training += res.Divergence / rankFolds

@@ -52,6 +52,19 @@ func TestChooseRankDenseEqualsSparse(t *testing.T) {
 	}
 }
 
+func TestChooseRankCountsItsRuns(t *testing.T) {
+	runs := 0
+	chooseRank(t, smallCounts(), []int{1, 2}, options{Starts: 2, MaxIter: 1, Progress: func(p klnmf.Progress) {
+		if p.Run != runs || p.Runs != 12 || p.Rank != 1+runs/2%2 {
+			t.Errorf("run %d reports %+v", runs, p)
+		}
+		runs++
+	}})
+	if runs != 12 {
+		t.Errorf("%d runs, want 3 folds of 2 ranks from 2 starts", runs)
+	}
+}
+
 func TestChooseRankErrors(t *testing.T) {
 	x := smallCounts()
 	ended, cancel := context.WithCancel(t.Context())

@@ -80,7 +80,7 @@ func (p *problem[T]) matchTotal(z factor.Pair[T]) {
 	}
 }
 
-// liftZeros makes the start z positive. The solvers move an entry by factors,
+// liftZeros makes the free entries of z positive. The solvers move an entry by factors,
 // so one at or near zero would stay there: it is raised to a small share of a
 // typical entry. If any was, asGiven is the start without that change, which a
 // fit must not end above.
@@ -93,9 +93,9 @@ func (p *problem[T]) liftZeros(z factor.Pair[T], rng *rand.Rand) (asGiven factor
 		for row := range f.Rows {
 			values := f.Row(row)
 			for l, v := range values {
-				if v < tiny {
+				if v < tiny && !p.sides[i].fixed[l] {
 					values[l], raised = tiny, true
-					if p.Active[i][row] && !p.sides[i].fixed[l] {
+					if p.Active[i][row] {
 						zeros[i] = append(zeros[i], row*f.Stride+l)
 					}
 				}

@@ -103,8 +103,13 @@ func (s *sweep) extrapolate() {
 	s.sum(3, back.burg())
 }
 
+func (s *sweep) price(cost *expr) *expr {
+	price := cost.plus(s.scalar("L1"))
+	return s.number(0).ifLess(price, price.atLeast(s.scalar("Tiny")), s.number(1))
+}
+
 func (s *sweep) minimiser(a, cost *expr, ridge bool) *expr {
-	price := cost.plus(s.scalar("L1")).atLeast(s.scalar("Tiny"))
+	price := s.price(cost)
 	if !ridge {
 		return a.over(price)
 	}
@@ -126,7 +131,7 @@ func (s *sweep) push() {
 func (s *sweep) descend() {
 	step, l1 := s.scalar("Step"), s.scalar("L1")
 	y, cost := s.read("Point"), s.cost("Cost")
-	floor := s.mass().times(s.scalar("Floor")).over(cost.plus(l1).atLeast(s.scalar("Tiny")))
+	floor := s.mass().times(s.scalar("Floor")).over(s.price(cost))
 	g := cost.minus(s.read("Gain"))
 	z := y.minus(step.times(g.plus(l1))).over(step.timesPlus(s.scalar("L2"), s.number(1)))
 	z = s.bounded(z.atLeast(floor), y)

@@ -168,9 +168,18 @@ func extrapolate[T Float](s *Sweep[T]) {
 	}
 }
 
+// Price returns cost + l1 as a safe divisor. It is zero only for an entry that
+// touches no observed cell, whose floor should then stay small.
+func Price[T Float](cost, l1, tiny T) T {
+	if cost+l1 > 0 {
+		return atLeast(cost+l1, tiny)
+	}
+	return 1
+}
+
 // minimiser returns the z that minimises −a·log z + (cost + L1)·z + L2·z²/2.
 func (s *Sweep[T]) minimiser(a, cost T) T {
-	price := atLeast(cost+s.L1, s.Tiny)
+	price := Price(cost, s.L1, s.Tiny)
 	if s.L2 == 0 {
 		return a / price
 	}
@@ -208,7 +217,7 @@ func descend[T Float](s *Sweep[T]) {
 		gain, cost, next := s.row(s.Gain, i), s.cost(s.Cost, i), s.row(s.Next, i)
 		for l, y := range s.row(s.Point, i) {
 			g := cost[l] - gain[l]
-			floor := s.Floor * s.Mass[i] / atLeast(cost[l]+s.L1, s.Tiny)
+			floor := s.Floor * s.Mass[i] / Price(cost[l], s.L1, s.Tiny)
 			z := s.bounded(l, atLeast((y-s.Step*(g+s.L1))/(1+s.Step*s.L2), floor), y)
 			s.sum(2, l, g*(z-y))
 			s.sum(3, l, (z-y)*(z-y))

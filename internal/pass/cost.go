@@ -68,12 +68,8 @@ func (p *Pass[T]) prepareGaps() {
 	}
 	p.scratch = gapScratch[T]{p.NewCost(s.far), make([]float64, groups*s.stride), make([]T, groups*s.stride)}
 	if p.listed != nil {
-		listed := p.listed
-		if s.near == factor.H {
-			listed = listed.Transpose()
-		}
 		p.overListed = newSweep(p.Data, s.set, s.team, s.rank)
-		p.overListed.finish(newSparse(p.overListed, listed))
+		p.overListed.finish(newSparse(p.overListed, p.listed[s.near]))
 	}
 }
 
@@ -84,7 +80,7 @@ func (p *Pass[T]) costAroundGaps(side factor.Side, other *factor.Factor[T], out 
 		p.overListed.multiply(observed, side, other, out)
 	}
 	p.sumOutsideGroups(side.Other(), other)
-	stride, epsilon := other.Stride, T(factor.Epsilon[T]())
+	stride, cancelled := other.Stride, T(kernel.ByPrecision[T](0.05, 1e-3))
 	for i := range p.Dims[side] {
 		whole, row := p.scratch.outside, out[i*stride:][:stride]
 		if p.holdout != nil {
@@ -95,9 +91,27 @@ func (p *Pass[T]) costAroundGaps(side factor.Side, other *factor.Factor[T], out 
 			continue
 		}
 		for l, gap := range row {
-			row[l] = max(whole[l]-gap, epsilon*whole[l]) // rounding must not make it negative
+			if row[l] = whole[l] - gap; row[l] < cancelled*whole[l] {
+				row[l] = p.sumObserved(side, i, other, l)
+			}
 		}
 	}
+}
+
+// sumObserved adds up one entry of the cost the long way. That is for the rare
+// component that lies almost wholly in a row's gaps, where subtracting them
+// would leave only rounding error.
+func (p *Pass[T]) sumObserved(side factor.Side, i int, other *factor.Factor[T], l int) T {
+	gaps, _ := p.listed[side].Row(i)
+	sum := 0.0
+	for j := range other.Rows {
+		if len(gaps) > 0 && int(gaps[0]) == j {
+			gaps = gaps[1:]
+		} else if p.holdout == nil || p.holdout.Group[side][i] != p.holdout.Group[side.Other()][j] {
+			sum += float64(other.Row(j)[l])
+		}
+	}
+	return T(sum)
 }
 
 func (p *Pass[T]) sumOutsideGroups(side factor.Side, f *factor.Factor[T]) {

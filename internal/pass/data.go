@@ -27,8 +27,8 @@ type Data[T mat.Float] struct {
 
 	// Which of the entries that sparse does not store are unobserved.
 	allAbsent bool
-	listed    *mat.CSR[T] // these, if any
-	holdout   *Holdout    // and these, if any
+	listed    *[2]*mat.CSR[T] // these, if any, and their transpose
+	holdout   *Holdout        // and these, if any
 }
 
 // A Holdout hides the entries whose row and column are in the same group. It
@@ -108,7 +108,7 @@ func (d *Data[T]) hideSparse(holdout *Holdout) {
 		return math.IsNaN(float64(v)) && !holdout.Hides(i, j)
 	})
 	if listed.NNZ() > 0 {
-		d.listed = listed
+		d.listed = &[2]*mat.CSR[T]{listed, listed.Transpose()}
 	}
 }
 

@@ -30,7 +30,7 @@ const (
 
 func newDense[T mat.Float](s *sweep[T], x, mask *mat.Dense[T]) (*dense[T], int) {
 	near, far := s.dims[s.near], s.dims[s.far]
-	parts := s.partCount(3*float64(near)*float64(far)*float64(s.stride/s.set.Lanes), near/96, near*far)
+	parts := s.partCount(near/96, near*far)
 	parts = min(parts, team.Parts(near/kernel.MaxLanes))
 
 	d := &dense[T]{sweep: s, x: newEdged(x, s.set.Lanes), mask: newEdged(mask, s.set.Lanes)}

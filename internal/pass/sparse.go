@@ -41,7 +41,7 @@ func newSparse[T mat.Float](s *sweep[T], x *mat.CSR[T]) (*sparse[T], int) {
 	rowPtr, cols, values := x.Data()
 	rows, far := x.Dims()
 	cost := func(rows int) float64 { return float64(rowPtr[rows]) + rowCost*float64(rows) }
-	parts := s.partCount(cost(rows)*float64(12+6*s.stride/s.set.Lanes), int(cost(rows)/float64(12*far)), len(values))
+	parts := s.partCount(int(cost(rows)/float64(12*far)), len(values))
 
 	p := &sparse[T]{cols: cols, values: values}
 	runs := make([]kernel.Run, 0, rows+len(values)/batchSize+parts)

@@ -1,6 +1,8 @@
 package pass
 
 import (
+	"slices"
+
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/team"
@@ -15,6 +17,7 @@ type sweep[T mat.Float] struct {
 	near, far    factor.Side
 	rank, stride int
 	scale        T
+	useful       int // the most parts worth cutting
 
 	layout layout[T]
 	copies [][]T  // of the far gain, for every part but the first
@@ -29,6 +32,7 @@ type sweep[T mat.Float] struct {
 
 func newSweep[T mat.Float](d *Data[T], set *kernel.Set[T], t *team.Team, rank int) *sweep[T] {
 	s := &sweep[T]{set: set, team: t, dims: d.Dims, rank: rank, stride: set.Pad(rank), scale: d.scale}
+	s.useful = d.UsefulThreads(set, rank)
 	if d.Dims[factor.H] > d.Dims[factor.W] {
 		s.near = factor.H
 	}
@@ -39,13 +43,24 @@ func newSweep[T mat.Float](d *Data[T], set *kernel.Set[T], t *team.Team, rank in
 	return s
 }
 
-// partCount returns how many parts to cut, given the work in vector
-// multiply-adds and the most copies of the far gain that are cheap beside it.
-func (s *sweep[T]) partCount(work float64, cheapCopies, entries int) int {
-	const maxParts, workPerPart = 64, 10_000
+// partCount returns how many parts to cut, given the most copies of the far gain
+// that are cheap beside the work, and the entries stored.
+func (s *sweep[T]) partCount(cheapCopies, entries int) int {
 	// The copies never outgrow X and the factors.
 	affordable := (entries/s.stride + 2*(s.dims[s.near]+s.dims[s.far])) / s.dims[s.far]
-	return team.Parts(min(int(min(maxParts, work/workPerPart)), max(2, cheapCopies), affordable))
+	return team.Parts(min(s.useful, max(2, cheapCopies), affordable))
+}
+
+// UsefulThreads returns how many threads would each get enough of a pass, some
+// ten microseconds, to repay moving its data between cores.
+func (d *Data[T]) UsefulThreads(set *kernel.Set[T], rank int) int {
+	const most, denseGrain, sparseGrain = 64, 10_000, 24_000
+	vectors := float64(set.Pad(rank) / set.Lanes)
+	shares := float64(d.Dims[factor.W]) * float64(d.Dims[factor.H]) * (vectors + 4/float64(set.Lanes)) / denseGrain
+	if d.dense == nil {
+		shares = (float64(d.sparse[factor.W].NNZ()) + rowCost*float64(slices.Max(d.Dims[:]))) * (2 + vectors) / sparseGrain
+	}
+	return int(max(1, min(most, shares)))
 }
 
 func (s *sweep[T]) finish(l layout[T], parts int) {

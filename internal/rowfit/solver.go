@@ -15,6 +15,7 @@ import (
 type Solver struct {
 	*Basis
 	absent bool
+	hidden []int
 	cols   []int     // of the positive entries
 	x      []float64 // and their values
 
@@ -39,7 +40,7 @@ func newSolver(b *Basis) *Solver {
 // Begin starts a row. Entries not passed to Observe or Hide are unobserved if
 // absent is set, and zero otherwise.
 func (s *Solver) Begin(absent bool) {
-	s.absent, s.cols, s.x = absent, s.cols[:0], s.x[:0]
+	s.absent, s.hidden, s.cols, s.x = absent, s.hidden[:0], s.cols[:0], s.x[:0]
 	if clear(s.price); !absent {
 		copy(s.price, s.total)
 	}
@@ -57,10 +58,29 @@ func (s *Solver) Observe(j int, x float64) {
 	}
 }
 
-// Hide marks column j as unobserved, in a row begun without absent.
+// Hide marks column j as unobserved, in a row begun without absent. Columns must
+// come in increasing order.
 func (s *Solver) Hide(j int) {
+	s.hidden = append(s.hidden, j)
 	for l, v := range s.row(j) {
-		s.price[l] = max(s.price[l]-v, 0x1p-52*s.total[l])
+		s.price[l] -= v
+	}
+}
+
+// mendPrices adds up afresh any price that Hide has left as rounding error.
+func (s *Solver) mendPrices() {
+	for l, total := range s.total {
+		if len(s.hidden) == 0 || s.price[l] >= 1e-6*total {
+			continue
+		}
+		s.price[l] = 0
+		for j, hidden := 0, s.hidden; j < len(s.known); j++ {
+			if len(hidden) > 0 && hidden[0] == j {
+				hidden = hidden[1:]
+			} else {
+				s.price[l] += s.row(j)[l]
+			}
+		}
 	}
 }
 
@@ -76,6 +96,7 @@ func (s *Solver) Solve() []float64 {
 	for k, x := range s.x {
 		s.x[k] = x / largest / sum
 	}
+	s.mendPrices()
 	for l, unit := range s.unit {
 		const huge = 1 / negligible // a penalty that already means zero
 		s.price[l] = max(negligible, min(huge, s.price[l]+s.l1/unit))

@@ -53,15 +53,15 @@ func runFit[T mat.Float](ctx context.Context, c *console, j *fitJob, matrix mat.
 	defer release()
 
 	opts := j.opts
-	line := newProgressLine(c, max(1, opts.Starts))
+	line := newProgressLine(c)
 	var objectives [][]float64 // by start and iteration
 	opts.Progress = func(p klnmf.Progress) {
 		line.update(p)
 		if j.report != "" {
-			for len(objectives) <= p.Start {
+			for len(objectives) <= p.Run {
 				objectives = append(objectives, nil)
 			}
-			objectives[p.Start] = append(objectives[p.Start], p.Objective)
+			objectives[p.Run] = append(objectives[p.Run], p.Objective)
 		}
 	}
 	began := time.Now()

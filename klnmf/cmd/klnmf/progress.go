@@ -14,13 +14,12 @@ const redrawEvery = 200 * time.Millisecond
 // A progressLine follows a series of fits on one line of a terminal.
 type progressLine struct {
 	w            io.Writer // nil if there is no terminal
-	fits, begun  int
 	began, drawn time.Time
 	width        int // of the text on show
 }
 
-func newProgressLine(c *console, fits int) *progressLine {
-	line := &progressLine{fits: fits, began: time.Now(), drawn: time.Now()}
+func newProgressLine(c *console) *progressLine {
+	line := &progressLine{began: time.Now(), drawn: time.Now()}
 	if c.terminal {
 		line.w = c.stderr
 	}
@@ -28,28 +27,25 @@ func newProgressLine(c *console, fits int) *progressLine {
 }
 
 func (l *progressLine) update(p klnmf.Progress) {
-	if p.Iteration == 1 {
-		l.begun++
-	}
 	if l.w != nil && time.Since(l.drawn) >= redrawEvery {
-		l.draw(l.text(p, time.Since(l.began)))
+		l.draw(progressText(p, time.Since(l.began)))
 		l.drawn = time.Now()
 	}
 }
 
-// text estimates the time left as if the running fit will use every iteration.
-func (l *progressLine) text(p klnmf.Progress, elapsed time.Duration) string {
-	done := float64(l.begun-1) + float64(p.Iteration)/float64(p.MaxIter)
+// progressText estimates the time left as if the running fit will use every iteration.
+func progressText(p klnmf.Progress, elapsed time.Duration) string {
+	done := float64(p.Run) + float64(p.Iteration)/float64(p.MaxIter)
 	const century = 3e9 // seconds, which a Duration can hold
-	left := time.Duration(min(century, elapsed.Seconds()*(float64(l.fits)-done)/done)+0.5) * time.Second
+	left := time.Duration(min(century, elapsed.Seconds()*(float64(p.Runs)-done)/done)+0.5) * time.Second
 	state := fmt.Sprintf("iteration %d, objective %.7g", p.Iteration, p.Objective)
-	if l.fits == 1 {
+	if p.Runs == 1 {
 		return fmt.Sprintf("%s, up to %v left", state, left)
 	}
-	if l.begun == 1 { // no fit has yet shown how early it converges
-		return fmt.Sprintf("fit 1/%d, %s, up to %v left", l.fits, state, left)
+	if p.Run == 0 { // no fit has yet shown how early it converges
+		return fmt.Sprintf("fit 1/%d, %s, up to %v left", p.Runs, state, left)
 	}
-	return fmt.Sprintf("fit %d/%d, %s, about %v left", l.begun, l.fits, state, left)
+	return fmt.Sprintf("fit %d/%d, %s, about %v left", p.Run+1, p.Runs, state, left)
 }
 
 // draw overwrites with spaces, which needs no escape codes.

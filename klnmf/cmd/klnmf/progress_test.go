@@ -9,12 +9,12 @@ import (
 )
 
 func TestProgressText(t *testing.T) {
-	p := klnmf.Progress{Iteration: 25, MaxIter: 100, Objective: 1234.5}
-	for want, line := range map[string]progressLine{
-		"iteration 25, objective 1234.5, up to 30s left":          {fits: 1, begun: 1},
-		"fit 2/5, iteration 25, objective 1234.5, about 30s left": {fits: 5, begun: 2},
+	for want, p := range map[string]klnmf.Progress{
+		"iteration 25, objective 1234.5, up to 30s left":          {Runs: 1},
+		"fit 2/5, iteration 25, objective 1234.5, about 30s left": {Run: 1, Runs: 5},
 	} {
-		if got := line.text(p, 10*time.Second); got != want {
+		p.Iteration, p.MaxIter, p.Objective = 25, 100, 1234.5
+		if got := progressText(p, 10*time.Second); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
@@ -23,9 +23,9 @@ func TestProgressText(t *testing.T) {
 func TestProgressOnlyOnATerminal(t *testing.T) {
 	for _, terminal := range []bool{false, true} {
 		var stderr strings.Builder
-		line := newProgressLine(&console{stderr: &stderr, terminal: terminal}, 1)
+		line := newProgressLine(&console{stderr: &stderr, terminal: terminal})
 		line.drawn = time.Time{} // long enough ago
-		line.update(klnmf.Progress{Iteration: 1, MaxIter: 2})
+		line.update(klnmf.Progress{Runs: 1, Iteration: 1, MaxIter: 2})
 		line.clear()
 		if got := stderr.String(); terminal != (got != "") || terminal && !strings.HasSuffix(got, " \r") {
 			t.Errorf("with terminal=%v, stderr has %q", terminal, got)

@@ -76,12 +76,11 @@ func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, 
 	ctx, release := catchInterrupt(ctx)
 	defer release()
 
-	const folds = 3
-	line := newProgressLine(c, folds*len(cmd.ranks)*max(1, opts.Starts))
-	unfinished := 0
+	line := newProgressLine(c)
+	var unfinished, fits int
 	opts.Progress = func(p klnmf.Progress) {
 		line.update(p)
-		if p.Iteration == p.MaxIter {
+		if fits = p.Runs; p.Iteration == p.MaxIter {
 			unfinished++
 		}
 	}
@@ -106,7 +105,7 @@ func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, 
 	}
 	printErr := summary.print(c, cmd.json)
 	if unfinished > 0 {
-		c.warnf("%d of %d fits stopped at the iteration limit; raise -iters", unfinished, line.fits)
+		c.warnf("%d of %d fits stopped at the iteration limit; raise -iters", unfinished, fits)
 	}
 	if len(cmd.ranks) > 1 && choice.Rank == slices.Max(cmd.ranks) {
 		c.warnf("the largest rank tried did best; a larger one may do better (see -ranks)")
