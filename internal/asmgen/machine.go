@@ -7,10 +7,10 @@ type (
 )
 
 // Register 0 points to the kernel's operands, so as an index it means none.
-const (
-	operands gpr = 0
-	gprCount     = 13
-)
+const operands gpr = 0
+
+// gprCount is how many registers amd64 can spare.
+const gprCount = 13
 
 // mem is the address base + index·scale + offset.
 type mem struct {

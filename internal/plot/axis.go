@@ -98,6 +98,9 @@ func evenTicks(low, high float64, whole bool) (ticks []tick) {
 	if whole {
 		step = max(step, 1)
 	}
+	if !(step > 0) { // the range is too narrow to divide
+		return nil
+	}
 	size := max(-low, high)
 	for k := math.Ceil(low / step); k <= high/step+1e-9; k++ {
 		ticks = append(ticks, tick{k * step, number(k*step, 12, size < 1e-3 || size >= 1e7)})

@@ -66,6 +66,12 @@ func TestAwkwardValues(t *testing.T) {
 	}
 }
 
+func TestNoTicksWhereStepUnderflows(t *testing.T) {
+	if ticks := evenTicks(5e-324, 1e-323, false); ticks != nil {
+		t.Errorf("got %v", ticks)
+	}
+}
+
 func TestTicks(t *testing.T) {
 	for _, test := range []struct {
 		axis      Axis
