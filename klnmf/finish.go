@@ -2,6 +2,7 @@ package klnmf
 
 import (
 	"math"
+	"slices"
 
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/mat"
@@ -43,18 +44,15 @@ func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 // in X. Zero is optimal there, and tells a Model that it knows nothing of them.
 func (p *problem[T]) zeroInactive(z factor.Pair[T]) {
 	for i, f := range z {
-		changed := false
+		if !slices.Contains(p.Active[i], false) {
+			continue
+		}
 		for row, active := range p.Active[i] {
-			if !active {
-				for l := range f.Row(row) {
-					f.Row(row)[l] *= 1 - p.sides[i].free[l]
-				}
-				changed = true
+			for l := 0; l < f.Rank && !active; l++ {
+				f.Row(row)[l] *= 1 - p.sides[i].free[l]
 			}
 		}
-		if changed {
-			f.Measure()
-		}
+		f.Measure()
 	}
 }
 

@@ -168,6 +168,17 @@ func TestPaperStoppingRule(t *testing.T) {
 	}
 }
 
+// The factors returned must be those that passed the test, or it may not hold.
+func TestPassingTheKKTTestIsConvergence(t *testing.T) {
+	for seed := range uint64(150) {
+		x := dataset.Counts(dataset.Rand(seed), 25, 20, 3, 0.5) // often with empty rows
+		o := options{Solver: allSolvers[seed%7], Tol: 1e-3, MaxIter: 900}
+		if res := fit(t, x, 4, o); res.Status == klnmf.Stalled {
+			t.Errorf("seed %d: %v stalled after only %d iterations", seed, o.Solver, res.Iterations)
+		}
+	}
+}
+
 func TestTraceDoesNotDisturb(t *testing.T) {
 	x := smallCounts()
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {

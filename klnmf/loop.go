@@ -63,7 +63,10 @@ func (p *problem[T]) solve(ctx context.Context, number int, began time.Time) (*R
 	r := &run[T]{problem: p, solver: p.newSolver(start), stop: newStopper(p, start), rng: rng, number: number, began: began}
 	status := r.loop(ctx)
 	r.record(true)
-	if r.iterations == 0 || !p.best.empty() {
+	// The last iterate may be lower still, but must not displace a point that
+	// passed the KKT test, nor stand in for a start that overflowed.
+	certified := status == Converged && p.opts.Stop == StopKKT
+	if r.iterations == 0 || !p.best.empty() && !certified {
 		p.visit(r.solver.iterate(), pass.Gains[T]{})
 	}
 	if p.best.empty() {

@@ -2,6 +2,7 @@ package klnmf
 
 import (
 	"math"
+	"slices"
 
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/mat"
@@ -25,12 +26,16 @@ type stopper[T mat.Float] struct {
 	progressedTo float64        // the lowest objective when it last fell visibly
 	progressedAt int            // and the iteration
 	previous     factor.Pair[T] // the last iterate, for StopStep
+	tidied       factor.Pair[T] // scratch, if X has empty rows or columns
 }
 
 func newStopper[T mat.Float](p *problem[T], start factor.Pair[T]) *stopper[T] {
 	s := &stopper[T]{problem: p, tol: p.opts.Tol, progressedTo: math.Inf(1)}
 	if p.opts.Stop == StopStep {
 		s.tol, s.previous = max(s.tol, defaultTol), p.clone(start)
+	}
+	if p.opts.Stop == StopKKT && (slices.Contains(p.Active[sideW], false) || slices.Contains(p.Active[sideH], false)) {
+		s.tidied = p.newPair()
 	}
 	return s
 }
@@ -54,12 +59,22 @@ func (s *stopper[T]) check(iteration int, z factor.Pair[T]) Status {
 	}
 	stalled := iteration-s.progressedAt >= patience
 	switch {
-	case (settled || stalled || s.exact(lowest)) && s.optimal(s.inspect(s.best.point)):
+	case (settled || stalled || s.exact(lowest)) && s.optimal(s.inspectBest()):
 		return Converged
 	case stalled:
 		return Stalled
 	}
 	return 0
+}
+
+// inspectBest measures the best point as the result would give it.
+func (s *stopper[T]) inspectBest() findings {
+	if s.tidied[sideW] == nil {
+		return s.inspect(s.best.point)
+	}
+	s.assign(s.tidied, s.best.point)
+	s.zeroInactive(s.tidied)
+	return s.inspect(s.tidied)
 }
 
 // exact reports whether the objective is as good as zero, its least value.
