@@ -82,8 +82,9 @@ func (s *ccd[T]) updateRow(w *ccdWorker[T], i int, row []T) {
 		if side.fixed[l] {
 			continue
 		}
-		price := float64(side.cost.Data[i*side.cost.Stride+l]) + side.l1
-		floor := max(tiny, float64(factor.Floor[T]())*float64(s.Mass[s.side][i])/kernel.Price(price, 0, tiny))
+		cost := side.cost.Data[i*side.cost.Stride+l]
+		price := float64(cost) + side.l1
+		floor := max(tiny, float64(factor.Floor[T]()*side.mass[i]*(cost*side.inverse[l]))/max(price, tiny))
 		line.Basis = basis[l*line.Len:]
 		for range maxRepeats {
 			s.set.Newton(line)

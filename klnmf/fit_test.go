@@ -297,6 +297,16 @@ func TestHiddenEntriesAreRecovered(t *testing.T) {
 	}
 }
 
+// With few entries observed, a component can all but avoid a row's. Lifting it by
+// its weight on those alone would compound to predictions of 1e100.
+func TestLiftsDoNotRunAwayInGaps(t *testing.T) {
+	x := dataset.Ratings(dataset.Rand(1), 400, 80, 3000)
+	res := fit(t, x, 6, exactly(100, options{Missing: klnmf.MissingAbsent}))
+	if largest := slices.Max(dataset.Product(res.W, res.H).Data()); largest > 1e6 {
+		t.Errorf("a rating is predicted as %g", largest)
+	}
+}
+
 func TestUnobservedRowGetsZeros(t *testing.T) {
 	x := smallCounts()
 	copy(x.Row(2), slices.Repeat([]float64{math.NaN()}, 20))

@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/go-nmf/nmf/internal/factor"
-	"github.com/go-nmf/nmf/internal/pass"
 )
 
 // findings describe a point, in scaled units.
@@ -47,24 +46,4 @@ func (p *problem[T]) unscaledQuality(f findings) Quality {
 		KKTW:          math.Ldexp(f.kktNorms[sideW], 2*p.Exponent-p.sides[sideW].exponent),
 		KKTH:          math.Ldexp(f.kktNorms[sideH], 2*p.Exponent-p.sides[sideH].exponent),
 	}
-}
-
-// measureBaseline returns the divergence of the row means from X, or the sum of
-// X if that is zero. It builds that model in z, which must hold zeros.
-func (p *problem[T]) measureBaseline(z factor.Pair[T]) float64 {
-	w, h := z[sideW], z[sideH]
-	for j := range h.Rows {
-		h.Row(j)[0] = 1
-	}
-	h.Sum[0] = float64(h.Rows)
-	p.updateCost(sideW, z)
-	observed := p.sides[sideW].cost // for each row, how many entries
-	for i, mass := range p.Mass[sideW] {
-		w.Row(i)[0] = mass / max(1, observed.Data[i*observed.Stride])
-		w.Sum[0] += float64(w.Row(i)[0])
-	}
-	if baseline := p.Divergence(z, pass.Gains[T]{}); baseline > p.Resolution() {
-		return baseline
-	}
-	return p.Total
 }

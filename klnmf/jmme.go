@@ -51,7 +51,7 @@ func (s *jmme[T]) step() {
 	s.updateCost(sideW, s.y)
 	s.updateCost(sideH, s.y)
 	s.update(sideW, s.sides[sideW].cost, lift, beta)
-	s.Cost(sideH, s.z[sideW], s.newCost)
+	s.setCost(sideH, s.z[sideW], s.newCost)
 	s.update(sideH, s.newCost, lift, beta)
 	s.balancer.balance(s.z, s.y, fall)
 }

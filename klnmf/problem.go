@@ -47,6 +47,12 @@ type side[T mat.Float] struct {
 	l1, l2   float64
 	free     []T // 1 for a component that may move, 0 if fixed or padding
 	cost     pass.Cost[T]
+
+	// Floors and lifts are shares of mass[i]·inverse[l], the entry at which
+	// component l would explain all of row i. Both count unobserved cells too.
+	// By the observed ones alone, a component that avoids them would be lifted
+	// without bound.
+	mass, inverse []T
 }
 
 func newProblem[T mat.Float](data *pass.Data[T], set *kernel.Set[T], t *team.Team, rank int, opts *Options, given [2]given[T]) (*problem[T], error) {
@@ -58,6 +64,7 @@ func newProblem[T mat.Float](data *pass.Data[T], set *kernel.Set[T], t *team.Tea
 	penalties := [2][2]float64{{opts.L1W, opts.L2W}, {opts.L1H, opts.L2H}}
 	for _, i := range bothSides() {
 		s := side[T]{given: given[i], exponent: exponents[i], free: make([]T, set.Pad(rank)), cost: p.NewCost(i)}
+		s.inverse = make([]T, len(s.free))
 		s.l1 = math.Ldexp(penalties[i][0], s.exponent-2*data.Exponent)
 		s.l2 = math.Ldexp(penalties[i][1], 2*s.exponent-2*data.Exponent)
 		if math.IsInf(float64(T(max(s.l1, s.l2))), 1) {
@@ -71,6 +78,7 @@ func newProblem[T mat.Float](data *pass.Data[T], set *kernel.Set[T], t *team.Tea
 		p.sides[i] = s
 	}
 	p.best.store = p.newPair()
+	p.measureMasses(p.best.store)
 	p.baseline = p.measureBaseline(p.best.store)
 	return p, nil
 }
@@ -98,7 +106,7 @@ func (p *problem[T]) at(i factor.Side, point *factor.Factor[T]) *kernel.Sweep[T]
 	s := &p.sides[i]
 	p.operands = kernel.Sweep[T]{
 		Rows: point.Rows, Stride: point.Stride, Point: point.Data, Gain: p.gains[i],
-		Cost: s.cost.Data, CostStride: s.cost.Stride, Mass: p.Mass[i], Free: s.free,
+		Cost: s.cost.Data, CostStride: s.cost.Stride, Mass: s.mass, Scale: s.inverse, Free: s.free,
 		L1: T(s.l1), L2: T(s.l2), Floor: factor.Floor[T](), Tiny: factor.Tiny[T](),
 	}
 	return &p.operands
@@ -106,7 +114,15 @@ func (p *problem[T]) at(i factor.Side, point *factor.Factor[T]) *kernel.Sweep[T]
 
 // updateCost sets the cost that sweeps over side i use to its value at z.
 func (p *problem[T]) updateCost(i factor.Side, z factor.Pair[T]) {
-	p.Cost(i, z[i.Other()], p.sides[i].cost)
+	p.setCost(i, z[i.Other()], p.sides[i].cost)
+}
+
+// setCost computes side i's cost into out, and the floors that go with it.
+func (p *problem[T]) setCost(i factor.Side, other *factor.Factor[T], out pass.Cost[T]) {
+	p.Cost(i, other, out)
+	for l, sum := range other.Sum {
+		p.sides[i].inverse[l] = 1 / max(T(sum), factor.Tiny[T]())
+	}
 }
 
 // intoNext runs a kernel with out as its Next.

@@ -104,8 +104,11 @@ func (s *sweep) extrapolate() {
 }
 
 func (s *sweep) price(cost *expr) *expr {
-	price := cost.plus(s.scalar("L1"))
-	return s.number(0).ifLess(price, price.atLeast(s.scalar("Tiny")), s.number(1))
+	return cost.plus(s.scalar("L1")).atLeast(s.scalar("Tiny"))
+}
+
+func (s *sweep) mass(cost *expr) *expr {
+	return s.perRow("Mass").times(cost.times(s.perColumn("Scale")))
 }
 
 func (s *sweep) minimiser(a, cost *expr, ridge bool) *expr {
@@ -118,9 +121,9 @@ func (s *sweep) minimiser(a, cost *expr, ridge bool) *expr {
 }
 
 func (s *sweep) multiplicative() {
-	z := s.read("Point")
-	a := z.times(s.read("Gain")).atLeast(s.mass().times(s.scalar("Floor")))
-	s.write("Next", s.tally(s.bounded(s.minimiser(a, s.cost("Cost"), true), z)))
+	z, cost := s.read("Point"), s.cost("Cost")
+	a := z.times(s.read("Gain")).atLeast(s.mass(cost).times(s.scalar("Floor")))
+	s.write("Next", s.tally(s.bounded(s.minimiser(a, cost, true), z)))
 }
 
 func (s *sweep) push() {
@@ -131,7 +134,7 @@ func (s *sweep) push() {
 func (s *sweep) descend() {
 	step, l1 := s.scalar("Step"), s.scalar("L1")
 	y, cost := s.read("Point"), s.cost("Cost")
-	floor := s.mass().times(s.scalar("Floor")).over(s.price(cost))
+	floor := s.mass(cost).times(s.scalar("Floor")).over(s.price(cost))
 	g := cost.minus(s.read("Gain"))
 	z := y.minus(step.times(g.plus(l1))).over(step.timesPlus(s.scalar("L2"), s.number(1)))
 	z = s.bounded(z.atLeast(floor), y)
@@ -148,8 +151,9 @@ func (s *sweep) joint(ridge bool) {
 		price = y.timesPlus(s.scalar("L2"), price)
 	}
 	share := price.ifLess(gain, s.scalar("Lift"), s.scalar("Floor"))
-	a := y.times(gain).atLeast(share.times(s.mass()))
-	z := s.bounded(s.minimiser(a, s.cost("NewCost"), ridge), y)
+	cost := s.cost("NewCost")
+	a := y.times(gain).atLeast(share.times(s.mass(cost)))
+	z := s.bounded(s.minimiser(a, cost, ridge), y)
 	move := z.minus(s.read("Next")).times(s.scalar("Beta"))
 	s.write("Next", z)
 	s.sum(2, z)

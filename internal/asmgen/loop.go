@@ -126,8 +126,9 @@ func (s *sweep) perColumn(array string) *expr {
 
 func (s *sweep) cost(array string) *expr { return s.readAt(array, s.costIndex) }
 
-func (s *sweep) mass() *expr {
-	src := s.element("Mass", s.row)
+// perRow reads an array that has an element for each row.
+func (s *sweep) perRow(array string) *expr {
+	src := s.element(array, s.row)
 	return s.step(func(dst vreg, _ []vreg) { s.m.broadcast(dst, src) })
 }
 

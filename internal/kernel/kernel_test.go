@@ -189,7 +189,6 @@ func (t trial[T]) sweep(rows, stride int, costPerRow bool) *Sweep[T] {
 		s.CostStride = stride
 	}
 	s.Cost, s.NewCost = t.random((rows-1)*s.CostStride+stride), t.random((rows-1)*s.CostStride+stride)
-	s.Cost[0], s.NewCost[0] = -s.L1, -s.L1 // a price of zero
 	for l := range s.Free {
 		s.Free[l] = T(min(1, t.rng.IntN(4)))
 	}

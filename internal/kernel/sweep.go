@@ -19,9 +19,9 @@ type Sweep[T Float] struct {
 	Next, Ahead       []T // outputs, Rows×Stride
 	Cost, NewCost     []T // Rows×Stride, or one row for all if CostStride is 0
 	CostStride        int
-	Mass              []T // for each row, its sum in X
+	Mass              []T // for each row, its sum in X if all were observed
 	Free              []T // for each column, 1 if it may move and 0 if not
-	Scale             []T // for each column
+	Scale             []T // for each column: 1 over the other factor's sum, except in rescale
 
 	Sums  []T // SweepSums×Stride
 	Peaks []T // for each column, a maximum that is at least 0
@@ -168,18 +168,13 @@ func extrapolate[T Float](s *Sweep[T]) {
 	}
 }
 
-// Price returns cost + l1 as a safe divisor. It is zero only for an entry that
-// touches no observed cell, whose floor should then stay small.
-func Price[T Float](cost, l1, tiny T) T {
-	if cost+l1 > 0 {
-		return atLeast(cost+l1, tiny)
-	}
-	return 1
-}
+// mass returns the part of row i's Mass that component l would put on the row's
+// observed cells, if it explained the whole row.
+func (s *Sweep[T]) mass(i, l int, cost T) T { return s.Mass[i] * (cost * s.Scale[l]) }
 
 // minimiser returns the z that minimises −a·log z + (cost + L1)·z + L2·z²/2.
 func (s *Sweep[T]) minimiser(a, cost T) T {
-	price := Price(cost, s.L1, s.Tiny)
+	price := atLeast(cost+s.L1, s.Tiny)
 	if s.L2 == 0 {
 		return a / price
 	}
@@ -192,7 +187,7 @@ func multiplicative[T Float](s *Sweep[T]) {
 	for i := range s.Rows {
 		gain, cost, next := s.row(s.Gain, i), s.cost(s.Cost, i), s.row(s.Next, i)
 		for l, z := range s.row(s.Point, i) {
-			a := atLeast(z*gain[l], s.Floor*s.Mass[i])
+			a := atLeast(z*gain[l], s.Floor*s.mass(i, l, cost[l]))
 			next[l] = s.tally(l, s.bounded(l, s.minimiser(a, cost[l]), z))
 		}
 	}
@@ -217,7 +212,7 @@ func descend[T Float](s *Sweep[T]) {
 		gain, cost, next := s.row(s.Gain, i), s.cost(s.Cost, i), s.row(s.Next, i)
 		for l, y := range s.row(s.Point, i) {
 			g := cost[l] - gain[l]
-			floor := s.Floor * s.Mass[i] / Price(cost[l], s.L1, s.Tiny)
+			floor := s.Floor * s.mass(i, l, cost[l]) / atLeast(cost[l]+s.L1, s.Tiny)
 			z := s.bounded(l, atLeast((y-s.Step*(g+s.L1))/(1+s.Step*s.L2), floor), y)
 			s.sum(2, l, g*(z-y))
 			s.sum(3, l, (z-y)*(z-y))
@@ -242,7 +237,7 @@ func joint[T Float](s *Sweep[T]) {
 			if gain[l] > cost[l]+s.L1+s.L2*y {
 				share = s.Lift
 			}
-			z := s.bounded(l, s.minimiser(atLeast(y*gain[l], share*s.Mass[i]), newCost[l]), y)
+			z := s.bounded(l, s.minimiser(atLeast(y*gain[l], share*s.mass(i, l, newCost[l])), newCost[l]), y)
 			move := s.Beta * (z - next[l])
 			beyond := z + move
 			if move < 0 {

@@ -92,10 +92,25 @@ func (p Problem) proximal(y, anchor Point, lambda float64) Matrix {
 	})
 }
 
-// minimiser returns the W that minimises a majoriser with the given shares.
-func (p Problem) minimiser(shares, cost Matrix) Matrix {
+// wholeShare returns the A_il at which component l would explain all of row i.
+// With nothing unobserved, that is the row's sum.
+func (p Problem) wholeShare(z Point, i, l int) float64 {
+	observed := p.overRow(i, func(int, float64) float64 { return 1 })
+	seen := p.overRow(i, func(j int, _ float64) float64 { return z.H[l][j] })
+	all := Matrix{z.H[l]}.Sum(func(_, j int) float64 { return z.H[l][j] })
+	return p.Mass(i) * float64(len(p.X[i])) / observed * seen / all
+}
+
+// minimiser returns the W that minimises a majoriser with the given shares, at
+// z's H. An entry for which lifted holds gets at least the share lift.
+func (p Problem) minimiser(shares Matrix, z Point, lift float64, lifted func(i, l int) bool) Matrix {
+	cost := p.Cost(z)
 	return shares.Map(func(i, l int) float64 {
-		a, s := max(shares[i][l], 1e-16*p.Mass(i)), cost[i][l]+p.L1W
+		least := 1e-16
+		if lift > 0 && lifted(i, l) {
+			least = lift
+		}
+		a, s := max(shares[i][l], least*p.wholeShare(z, i, l)), cost[i][l]+p.L1W
 		return 2 * a / (s + math.Sqrt(s*s+4*p.L2W*a))
 	})
 }
@@ -110,7 +125,7 @@ func (p Problem) MU(z Point, iterations int, extrapolate bool) Point {
 			if extrapolate {
 				y.W = z.W.Map(func(i, l int) float64 { return z.W[i][l] + beta*max(z.W[i][l]-prev.W[i][l], 0) })
 			}
-			prev.W, z.W = z.W, p.minimiser(p.Shares(y), p.Cost(y))
+			prev.W, z.W = z.W, p.minimiser(p.Shares(y), y, 0, nil)
 			p, z, prev = p.T(), z.T(), prev.T()
 		}
 	}
@@ -128,7 +143,7 @@ func (p Problem) CCD(z Point, iterations int) Point {
 					g := p.overRow(i, func(j int, x float64) float64 { return z.H[l][j] * (1 - x/z.Model(i, j)) })
 					c := p.overRow(i, func(j int, x float64) float64 { return x * math.Pow(z.H[l][j]/z.Model(i, j), 2) })
 					old := row[l]
-					row[l] = max(1e-16*p.Mass(i)/(cost[i][l]+p.L1W), old-(g+p.L1W+p.L2W*old)/(c+p.L2W))
+					row[l] = max(1e-16*p.wholeShare(z, i, l)/(cost[i][l]+p.L1W), old-(g+p.L1W+p.L2W*old)/(c+p.L2W))
 					if math.Abs(row[l]-old) < old/2 {
 						break
 					}
@@ -172,19 +187,15 @@ func (p Problem) JMMe(z Point, iterations int) Point {
 		}
 		last = objective
 		lift := level / float64(k*len(z.H))
-		w := p.minimiser(p.lifted(y, lift), p.Cost(y))
-		h := p.T().minimiser(p.T().lifted(y.T(), lift), p.T().Cost(Point{w, y.H}.T())).T()
+		w := p.jointStep(y, y, lift)
+		h := p.T().jointStep(y.T(), Point{w, y.H}.T(), lift).T()
 		prev, z = z, Point{w, h}
 	}
 	return z
 }
 
-func (p Problem) lifted(y Point, lift float64) Matrix {
-	shares, g := p.Shares(y), p.Gradient(y)
-	return shares.Map(func(i, l int) float64 {
-		if g[i][l] < 0 {
-			return max(shares[i][l], lift*p.Mass(i))
-		}
-		return shares[i][l]
-	})
+// jointStep returns the W for the majoriser built at y, with H taken from now.
+func (p Problem) jointStep(y, now Point, lift float64) Matrix {
+	g := p.Gradient(y)
+	return p.minimiser(p.Shares(y), now, lift, func(i, l int) bool { return g[i][l] < 0 })
 }
