@@ -10,6 +10,8 @@ import (
 
 // agd is alternating proximal gradient descent. The gradient has no Lipschitz
 // constant, so each step is found by backtracking from a little above the last.
+// A step at most halves an entry: one that reached zero could take a model value
+// with it, and the gradient there would be too steep to step away from.
 type agd[T mat.Float] struct {
 	*problem[T]
 	z, trial  factor.Pair[T]

@@ -185,6 +185,15 @@ func TestSafeguardOnTinyConstant(t *testing.T) {
 	}
 }
 
+// From far above X, a plain projected step lands on the boundary and stays there.
+func TestAGDSurvivesUnscaledStart(t *testing.T) {
+	x := dataset.Paper(dataset.Rand(1), 60, 60, 6, 1)
+	res := fit(t, x, 6, options{Solver: klnmf.AGD, Init: klnmf.InitUnscaled, Stop: klnmf.StopStep, MaxIter: 500})
+	if res.RelativeError > 1 {
+		t.Errorf("%v after %d iterations, at a relative error of %v", res.Status, res.Iterations, res.RelativeError)
+	}
+}
+
 // On large entries MMBPG's steps are tiny, which is no sign of convergence.
 func TestCrawlingIsNotConvergence(t *testing.T) {
 	x := dataset.Counts(dataset.Rand(1), 30, 20, 3, 5)

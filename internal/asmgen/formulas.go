@@ -137,7 +137,7 @@ func (s *sweep) descend() {
 	floor := s.mass(cost).times(s.scalar("Floor")).over(s.price(cost))
 	g := cost.minus(s.read("Gain"))
 	z := y.minus(step.times(g.plus(l1))).over(step.timesPlus(s.scalar("L2"), s.number(1)))
-	z = s.bounded(z.atLeast(floor), y)
+	z = s.bounded(z.atLeast(floor).atLeast(y.times(s.number(0.5))), y)
 	move := z.minus(y)
 	s.sumProduct(2, g, move)
 	s.sumProduct(3, move, move)

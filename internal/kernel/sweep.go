@@ -204,8 +204,9 @@ func push[T Float](s *Sweep[T]) {
 	}
 }
 
-// descend sets Next to the proximal gradient step from Point. With Δ the move,
-// sum 2 is of Δ times the gradient of the divergence, and sum 3 of Δ².
+// descend sets Next to the proximal gradient step from Point, in which no entry
+// loses more than half. With Δ the move, sum 2 is of Δ times the gradient of the
+// divergence, and sum 3 of Δ².
 func descend[T Float](s *Sweep[T]) {
 	s.begin()
 	for i := range s.Rows {
@@ -213,7 +214,7 @@ func descend[T Float](s *Sweep[T]) {
 		for l, y := range s.row(s.Point, i) {
 			g := cost[l] - gain[l]
 			floor := s.Floor * s.mass(i, l, cost[l]) / atLeast(cost[l]+s.L1, s.Tiny)
-			z := s.bounded(l, atLeast((y-s.Step*(g+s.L1))/(1+s.Step*s.L2), floor), y)
+			z := s.bounded(l, atLeast((y-s.Step*(g+s.L1))/(1+s.Step*s.L2), atLeast(floor, y/2)), y)
 			s.sum(2, l, g*(z-y))
 			s.sum(3, l, (z-y)*(z-y))
 			next[l] = s.tally(l, z)

@@ -160,7 +160,7 @@ func (p Problem) AGDStep(z Point) Point {
 	step := 1 / (10 * max(p.Shares(z).Max(), p.T().Shares(z.T()).Max(), float64(max(len(p.X), len(p.X[0])))))
 	for range 2 {
 		g, w := p.Gradient(z), z.W
-		z.W = w.Map(func(i, l int) float64 { return max(0, (w[i][l]-step*(g[i][l]-p.L2W*w[i][l]))/(1+step*p.L2W)) })
+		z.W = w.Map(func(i, l int) float64 { return max(w[i][l]/2, (w[i][l]-step*(g[i][l]-p.L2W*w[i][l]))/(1+step*p.L2W)) })
 		p, z = p.T(), z.T()
 	}
 	return z
