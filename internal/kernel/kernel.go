@@ -11,7 +11,10 @@ package kernel
 
 //go:generate go run -tags purego ../asmgen
 
-import "unsafe"
+import (
+	"sync"
+	"unsafe"
+)
 
 // Float is the set of element types.
 type Float interface{ float32 | float64 }
@@ -41,10 +44,15 @@ type Set[T Float] struct {
 	spin func(rounds *int)
 }
 
-// Available returns the sets that this machine can run, fastest first.
+// Available returns the sets that this machine can run, fastest first. They are
+// shared, and must not be changed.
 func Available[T Float]() []*Set[T] {
-	return append(vectorSets[T](), portable[T]())
+	return ByPrecision[T, any](singleSets, doubleSets).(func() []*Set[T])()
 }
+
+var singleSets, doubleSets = sync.OnceValue(newSets[float32]), sync.OnceValue(newSets[float64])
+
+func newSets[T Float]() []*Set[T] { return append(vectorSets[T](), portable[T]()) }
 
 // Named returns the available set of that name, the fastest one if name is
 // empty, or nil.

@@ -46,14 +46,15 @@ func (a Axis) fit(values []float64, margin float64) scale {
 	if len(values) == 0 {
 		low, high = 0, 1
 	}
-	pad := margin * (high - low)
-	low, high = max(low-pad, -math.MaxFloat64), min(high+pad, math.MaxFloat64)
+	least, most := -math.MaxFloat64, math.MaxFloat64
 	if a.Min != 0 {
-		low = max(low, a.transform(a.Min))
+		least = a.transform(a.Min)
 	}
 	if a.Max != 0 {
-		high = min(high, a.transform(a.Max))
+		most = a.transform(a.Max)
 	}
+	pad := margin * (min(high, most) - max(low, least))
+	low, high = max(low-pad, least), min(high+pad, most)
 	if size := math.Abs(low); !(high-low > max(1e-9*size, 1e-300)) {
 		pad = max(1, 0.01*size)
 		low, high = low-pad, low+pad
