@@ -39,8 +39,9 @@ func (b *bregman[T]) stepSizes(anchor factor.Pair[T]) (steps [2]float64) {
 		if b.opts.Step == StepTight && l > 0 {
 			step = factors[i] / l
 		}
-		steps[i] = max(b.damping*step, min(step, proven))
-		b.safe = b.safe && steps[i] <= proven
+		// However long the step, halving must bring it down to a safe one.
+		steps[i] = max(b.damping*min(step, math.MaxFloat64), min(step, proven))
+		b.safe = b.safe && !(steps[i] > proven)
 	}
 	return steps
 }

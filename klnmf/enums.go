@@ -34,7 +34,7 @@ const (
 // objective. Its text forms are none, nan and absent.
 type Missing int
 
-// The kinds of missing data.
+// The kinds of missing data. Model files store these numbers.
 const (
 	// MissingNone takes every entry as observed. NaN is an error.
 	MissingNone Missing = iota

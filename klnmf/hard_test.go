@@ -185,6 +185,12 @@ func TestSafeguardOnTinyConstant(t *testing.T) {
 	}
 }
 
+func TestSafeguardEndsAfterInfiniteStep(t *testing.T) {
+	o := options{Solver: klnmf.MMBPG, StepW: math.MaxFloat64, StepH: math.MaxFloat64, MaxIter: 3}
+	x := identity(3)
+	checkSound(t, x, o, fit(t, x, 4, o))
+}
+
 // From far above X, a plain projected step lands on the boundary and stays there.
 func TestAGDSurvivesUnscaledStart(t *testing.T) {
 	x := dataset.Paper(dataset.Rand(1), 60, 60, 6, 1)
