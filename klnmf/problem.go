@@ -165,11 +165,10 @@ func (s *side[T]) maxFree(peaks []float64) (peak float64) {
 
 func (p *problem[T]) penalty(z factor.Pair[T]) (sum float64) {
 	for i, f := range z {
-		// A weight of zero must hide a sum of squares that overflowed.
 		s := &p.sides[i]
 		for l := range p.rank {
 			sum += s.l1 * f.Sum[l]
-			if s.l2 > 0 {
+			if s.l2 > 0 { // a weight of zero must hide a sum of squares that overflowed
 				sum += s.l2 / 2 * f.Squares[l]
 			}
 		}

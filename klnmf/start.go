@@ -80,10 +80,10 @@ func (p *problem[T]) matchTotal(z factor.Pair[T]) {
 	}
 }
 
-// liftZeros makes the free entries of z positive. The solvers move an entry by factors,
-// so one at or near zero would stay there: it is raised to a small share of a
-// typical entry. If any was, asGiven is the start without that change, which a
-// fit must not end above.
+// liftZeros makes the free entries of z positive. The solvers move an entry by
+// factors, so one at or near zero would stay there: it is raised to a small share
+// of a typical entry. If any was, asGiven is the start without that change, which
+// a fit must not end above.
 func (p *problem[T]) liftZeros(z factor.Pair[T], rng *rand.Rand) (asGiven factor.Pair[T], lifted bool) {
 	const share = 0.01
 	tiny := factor.Tiny[T]()

@@ -68,7 +68,7 @@ func NewData[T mat.Float](x mat.Matrix[T], spec Spec) *Data[T] {
 	case *mat.CSR[T]:
 		d.allAbsent = spec.Absent
 		if d.sparse[factor.W] = x; hides {
-			d.hideSparse(spec.Holdout)
+			d.hideSparse(spec.Holdout, spec.HasNaN)
 		}
 	}
 	d.measure()
@@ -95,7 +95,7 @@ func (d *Data[T]) hideDense(holdout *Holdout) {
 	}
 }
 
-func (d *Data[T]) hideSparse(holdout *Holdout) {
+func (d *Data[T]) hideSparse(holdout *Holdout, hasNaN bool) {
 	x := d.sparse[factor.W]
 	d.sparse[factor.W] = filter(x, func(i, j int, v T) bool {
 		return !math.IsNaN(float64(v)) && !holdout.Hides(i, j)
@@ -104,6 +104,9 @@ func (d *Data[T]) hideSparse(holdout *Holdout) {
 		return
 	}
 	d.holdout = holdout
+	if !hasNaN {
+		return
+	}
 	listed := filter(x, func(i, j int, v T) bool {
 		return math.IsNaN(float64(v)) && !holdout.Hides(i, j)
 	})

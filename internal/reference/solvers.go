@@ -28,15 +28,12 @@ type Bregman struct {
 	Split        bool
 	StepW, StepH float64 // λL for each factor
 
-	Iterates              []Point
-	Lambda, L             []float64 // for W, in each iteration
-	Nonpositive, Distance int
+	Nonpositive, Distance int // the restarts so far
 }
 
 // Run iterates from z, and returns the last iterate.
 func (b *Bregman) Run(z Point, iterations int) Point {
 	prev, theta := z, 1.0
-	b.Iterates = []Point{z}
 	for range iterations {
 		y := z
 		if b.Rho > 0 {
@@ -55,7 +52,6 @@ func (b *Bregman) Run(z Point, iterations int) Point {
 			lW, lH = max(lW, lH), max(lW, lH)
 		}
 		prev, z = z, Point{b.proximal(y, anchor, b.StepW/lW), b.T().proximal(y.T(), anchor.T(), b.StepH/lH).T()}
-		b.Iterates, b.Lambda, b.L = append(b.Iterates, z), append(b.Lambda, b.StepW/lW), append(b.L, lW)
 	}
 	return z
 }
