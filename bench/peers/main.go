@@ -1,5 +1,5 @@
 // Peers runs this library and scikit-learn in turn, on the same data and start
-// and both on all cores, and prints the medians of their ratios.
+// and each at its best, and prints the medians of their ratios.
 //
 // It needs a Python with scikit-learn and threadpoolctl; on Debian, the packages
 // python3-sklearn and libopenblas0-pthread. If KLNMF_DATA names the folder of

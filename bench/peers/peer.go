@@ -5,6 +5,7 @@ import (
 	_ "embed"
 	"encoding/json"
 	"fmt"
+	"os"
 	"os/exec"
 	"runtime"
 	"slices"
@@ -23,7 +24,17 @@ type answer struct {
 	Sklearn, Library, Architecture string
 	Threads                        int
 	Seconds, Divergence            float64
+	Faults                         float64 // page faults, for each iteration or product
 }
+
+// keepMemory stops glibc from returning NumPy's temporaries to the system, which
+// would cost more than the arithmetic does. A long-lived Python process often
+// reaches that state by itself.
+var keepMemory = []string{"MALLOC_MMAP_THRESHOLD_=1073741824", "MALLOC_TRIM_THRESHOLD_=1073741824"}
+
+// maxFaults is far below the 79 pages of the smallest temporary, and above what
+// the interpreter itself takes.
+const maxFaults = 5
 
 // ask runs the script in a new process, so that no thread of OpenBLAS is still
 // spinning when our turn comes.
@@ -32,13 +43,17 @@ func (p peer) ask(args ...any) (a answer, err error) {
 	for _, arg := range args {
 		cmd.Args = append(cmd.Args, fmt.Sprint(arg))
 	}
+	cmd.Env = append(keepMemory, os.Environ()...) // the caller's own settings win
 	var stderr bytes.Buffer
 	cmd.Stdin, cmd.Stderr = strings.NewReader(script), &stderr
 	out, err := cmd.Output()
 	if err != nil {
 		return a, fmt.Errorf("%s: %w\n%s", p, err, &stderr)
 	}
-	err = json.Unmarshal(out, &a)
+	if err = json.Unmarshal(out, &a); err == nil && a.Faults > maxFaults {
+		err = fmt.Errorf("%v: the peer takes %.0f page faults a step, so its time is its allocator's; it needs that to keep freed memory, as glibc does with %s",
+			args[0], a.Faults, strings.Join(keepMemory, " "))
+	}
 	return a, err
 }
 
@@ -54,5 +69,5 @@ func (p peer) describe() (string, error) {
 	case a.Threads != threads:
 		return "", fmt.Errorf("%s has %d threads and Go has %d", a.Library, a.Threads, threads)
 	}
-	return fmt.Sprintf("scikit-learn %s on %s (%s) against the %s kernel, %d threads each", a.Sklearn, a.Library, a.Architecture, ours, threads), nil
+	return fmt.Sprintf("scikit-learn %s on %s (%s) against the %s kernel, up to %d threads each", a.Sklearn, a.Library, a.Architecture, ours, threads), nil
 }

@@ -1,19 +1,25 @@
 """Time scikit-learn and OpenBLAS for the Go program beside this file.
 
 Usage: peer.py blas | gemm M N K | nmf FOLDER ITERATIONS
-Each command prints one JSON object.
+Each command prints one JSON object. Those that time something run it warm, on
+the number of threads that suits it best, and count its page faults.
 """
 
 import json
+import resource
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+import numpy.typing as npt
 import scipy.io
 import sklearn
 import threadpoolctl
 from sklearn.decomposition import NMF
+
+Array = npt.NDArray[np.float64]
 
 
 def blas() -> dict[str, object]:
@@ -26,29 +32,73 @@ def blas() -> dict[str, object]:
             "threads": pool["num_threads"]}
 
 
+def aligned(values: Array) -> Array:
+    """Return a copy that begins on a cache line, as Go's large slices do."""
+    room = np.empty(values.size + 8)
+    skip = -room.ctypes.data % 64 // 8
+    copy = room[skip:skip + values.size].reshape(values.shape)
+    copy[...] = values
+    return copy
+
+
+def page_faults() -> int:
+    """Return how many this process has taken."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+
+
+def repeat(work: Callable[[], object], seconds: float) -> list[float]:
+    """Time calls of work for that long, and at least once."""
+    times: list[float] = []
+    deadline = time.perf_counter() + seconds
+    while (began := time.perf_counter()) < deadline or not times:
+        work()
+        times.append(time.perf_counter() - began)
+    return times
+
+
+def warm_up(work: Callable[[], object]) -> int:
+    """Leave the BLAS on its best thread count for work, and return that."""
+    def trial(threads: int) -> float:
+        threadpoolctl.threadpool_limits(threads, "blas")
+        return min(repeat(work, 0.3))
+
+    most = max(p["num_threads"] for p in threadpoolctl.threadpool_info())
+    best: int = min({1, most}, key=trial)
+    trial(best)
+    return best
+
+
 def gemm(m: int, n: int, k: int) -> dict[str, object]:
     """Return the median time of an m×k by k×n product, over half a second."""
     rng = np.random.default_rng(1)
-    a, b, c = rng.random((m, k)), rng.random((k, n)), np.zeros((m, n))
-    times: list[float] = []
-    deadline = time.perf_counter() + 0.5
-    while (began := time.perf_counter()) < deadline:
+    a, b, c = (aligned(rng.random(s)) for s in [(m, k), (k, n), (m, n)])
+
+    def multiply() -> None:
         np.matmul(a, b, out=c)
-        times.append(time.perf_counter() - began)
-    return {"seconds": float(np.median(times))}
+
+    threads, faults = warm_up(multiply), page_faults()
+    times = repeat(multiply, 0.5)
+    return {"faults": (page_faults() - faults) / len(times),
+            "seconds": float(np.median(times)), "threads": threads}
 
 
 def nmf(folder: Path, iterations: int) -> dict[str, object]:
     """Run multiplicative updates on X.mtx, from W.mtx and H.mtx."""
     x, w, h = (scipy.io.mmread(str(folder / f"{name}.mtx")) for name in "XWH")
-    x = np.ascontiguousarray(x) if isinstance(x, np.ndarray) else x.tocsr()
-    w, h = np.ascontiguousarray(w), np.ascontiguousarray(h)
-    model = NMF(n_components=len(h), init="custom", solver="mu",
-                beta_loss="kullback-leibler", tol=0, max_iter=iterations)
+    x = aligned(x) if isinstance(x, np.ndarray) else x.tocsr()
+
+    def fit(count: int) -> float:
+        model = NMF(n_components=len(h), init="custom", solver="mu",
+                    beta_loss="kullback-leibler", tol=0, max_iter=count)
+        model.fit_transform(x, W=aligned(w), H=aligned(h))
+        return float(model.reconstruction_err_) ** 2 / 2
+
+    threads, faults = warm_up(lambda: fit(10)), page_faults()
     began = time.perf_counter()
-    model.fit_transform(x, W=w, H=h)
+    divergence = fit(iterations)
     return {"seconds": time.perf_counter() - began,
-            "divergence": model.reconstruction_err_ ** 2 / 2}
+            "faults": (page_faults() - faults) / iterations,
+            "divergence": divergence, "threads": threads}
 
 
 def run(args: list[str]) -> dict[str, object]:
