@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/dataset"
 	"github.com/go-nmf/nmf/internal/gemm"
 	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/mat"
 )
 

@@ -7,11 +7,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/go-nmf/nmf/internal/dataset"
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/internal/team"
+	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/mat"
 )
 

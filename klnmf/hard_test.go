@@ -5,9 +5,9 @@ import (
 	"math"
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/dataset"
 	"github.com/go-nmf/nmf/internal/kernel"
-	"github.com/go-nmf/nmf/internal/reference"
+	"github.com/go-nmf/nmf/internal/testing/dataset"
+	"github.com/go-nmf/nmf/internal/testing/reference"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
 )

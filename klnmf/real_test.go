@@ -4,8 +4,8 @@ import (
 	"math"
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/dataset"
 	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
 )

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/dataset"
 	"github.com/go-nmf/nmf/internal/pass"
-	"github.com/go-nmf/nmf/internal/reference"
+	"github.com/go-nmf/nmf/internal/testing/dataset"
+	"github.com/go-nmf/nmf/internal/testing/reference"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
 )

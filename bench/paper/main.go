@@ -10,7 +10,7 @@ import (
 	"log"
 	"os"
 
-	"github.com/go-nmf/nmf/internal/dataset"
+	"github.com/go-nmf/nmf/internal/testing/dataset"
 )
 
 // A study is one run of the experiments.

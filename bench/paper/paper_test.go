@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/dataset"
+	"github.com/go-nmf/nmf/internal/testing/dataset"
 )
 
 func TestTablesAndFigures(t *testing.T) {

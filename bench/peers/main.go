@@ -12,7 +12,7 @@ import (
 	"log"
 	"slices"
 
-	"github.com/go-nmf/nmf/internal/dataset"
+	"github.com/go-nmf/nmf/internal/testing/dataset"
 )
 
 func main() {

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/guarded"
 	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/testing/guarded"
 )
 
 func TestAgainstTripleLoop(t *testing.T) {

@@ -9,7 +9,7 @@
 // Assembly cannot be preempted, so callers keep each call to some microseconds.
 package kernel
 
-//go:generate go run -tags purego ../asmgen
+//go:generate go run -tags purego ./asmgen
 
 import (
 	"sync"

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"unsafe"
 
-	"github.com/go-nmf/nmf/internal/guarded"
+	"github.com/go-nmf/nmf/internal/testing/guarded"
 )
 
 // A trial tests one set, with one edge of all its operands at a protected page.

@@ -2,7 +2,7 @@
 
 package kernel
 
-import "github.com/go-nmf/nmf/internal/cpu"
+import "github.com/go-nmf/nmf/internal/kernel/cpu"
 
 func vectorSets[T Float]() (sets []*Set[T]) {
 	features := cpu.Detect()

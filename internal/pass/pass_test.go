@@ -7,12 +7,12 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/dataset"
 	"github.com/go-nmf/nmf/internal/factor"
-	"github.com/go-nmf/nmf/internal/guarded"
 	"github.com/go-nmf/nmf/internal/kernel"
-	"github.com/go-nmf/nmf/internal/reference"
 	"github.com/go-nmf/nmf/internal/team"
+	"github.com/go-nmf/nmf/internal/testing/dataset"
+	"github.com/go-nmf/nmf/internal/testing/guarded"
+	"github.com/go-nmf/nmf/internal/testing/reference"
 	"github.com/go-nmf/nmf/mat"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"strings"
 
-	"github.com/go-nmf/nmf/internal/godocs"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/godocs"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
 )

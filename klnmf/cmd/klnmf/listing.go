@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/go-nmf/nmf/internal/inert"
-	"github.com/go-nmf/nmf/internal/report"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 )
 
 const (

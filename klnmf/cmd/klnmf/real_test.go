@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/dataset"
+	"github.com/go-nmf/nmf/internal/testing/dataset"
 )
 
 func inRealData(t *testing.T) {

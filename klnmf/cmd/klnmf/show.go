@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/inert"
-	"github.com/go-nmf/nmf/internal/report"
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 )
 
 type showCommand struct {

@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/report"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 )
 
 func TestShow(t *testing.T) {

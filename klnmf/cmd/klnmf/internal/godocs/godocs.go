@@ -5,7 +5,7 @@
 // distribution. The table's first line names the release that was counted.
 // Another release gives other counts, so the table is remade by hand:
 //
-//	go run ./internal/godocs/gen > internal/godocs/words.csv
+//	go run ./klnmf/cmd/klnmf/internal/godocs/gen > klnmf/cmd/klnmf/internal/godocs/words.csv
 package godocs
 
 import _ "embed"
