@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/go-nmf/nmf/internal/solver"
 )
 
 // Solver selects an algorithm. Its text form is its name in lower case.
@@ -121,7 +123,11 @@ type enum[E ~int] struct {
 }
 
 func solvers() enum[Solver] {
-	return enum[Solver]{"solver", []string{"jmme", "mmbpg", "mmbpge", "mu", "mue", "ccd", "agd"}}
+	e := enum[Solver]{kind: "solver"}
+	for _, method := range solver.Methods[float64]() {
+		e.names = append(e.names, method.Name)
+	}
+	return e
 }
 
 func missingKinds() enum[Missing] {

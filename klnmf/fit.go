@@ -6,6 +6,7 @@ import (
 
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/problem"
 	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -35,14 +36,14 @@ func fit[T mat.Float](ctx context.Context, data *pass.Data[T], rank int, opts Op
 	set := kernel.Named[T](opts.Kernel)
 	workers := team.New(min(team.Limit(opts.Threads), data.UsefulThreads(set, rank)))
 	defer workers.Close()
-	p, err := newProblem(data, set, workers, rank, &opts, given)
-	if err != nil {
-		return nil, err
+	p, ok := problem.New(data, problem.Spec[T]{Rank: rank, Penalty: opts.penalties(), Given: given, Kernels: set, Team: workers})
+	if !ok {
+		return nil, errorf(ErrRange, "the penalties are too large for the scale of X")
 	}
 
 	var best *Result[T]
 	for start := range opts.Starts {
-		res, err := p.solve(ctx, start, began)
+		res, err := solve(ctx, p, &opts, start, began)
 		if err != nil {
 			return nil, err
 		}

@@ -1,30 +1,22 @@
 package klnmf
 
 import (
-	"math"
-
+	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/problem"
 	"github.com/go-nmf/nmf/mat"
 )
 
-// given is what the caller says about one factor.
-type given[T mat.Float] struct {
-	start      *mat.Dense[T] // a column for each of the first components, or nil
-	components int           // how many that is
-	largest    float64       // its largest entry
-	fixed      []bool        // by component
-}
-
 // readGiven checks and copies W0, H0, FixW and FixH.
-func readGiven[T mat.Float](data *pass.Data[T], rank int, opts *Options) (g [2]given[T], err error) {
-	if g[sideW], err = readSide[T]("W", opts.W0, opts.FixW, data.Dims[sideW], rank); err != nil {
+func readGiven[T mat.Float](data *pass.Data[T], rank int, opts *Options) (g [2]problem.Given[T], err error) {
+	if g[factor.W], err = readSide[T]("W", opts.W0, opts.FixW, data.Dims[factor.W], rank); err != nil {
 		return g, err
 	}
-	if g[sideH], err = readSide[T]("H", opts.H0, opts.FixH, data.Dims[sideH], rank); err != nil {
+	if g[factor.H], err = readSide[T]("H", opts.H0, opts.FixH, data.Dims[factor.H], rank); err != nil {
 		return g, err
 	}
 	const unused = "means nothing when the whole start is given"
-	complete := g[sideW].components == rank && g[sideH].components == rank
+	complete := g[factor.W].Components() == rank && g[factor.H].Components() == rank
 	if err := firstBroken(
 		rule{complete && opts.Init != InitDefault, "Init", unused},
 		rule{complete && opts.Starts > 1, "Starts", unused},
@@ -35,37 +27,36 @@ func readGiven[T mat.Float](data *pass.Data[T], rank int, opts *Options) (g [2]g
 	if len(opts.FixW)+len(opts.FixH) < rank {
 		return g, nil // some component is free on both sides
 	}
-	return g, checkReachable(data, rank, func(i, j, l int) bool { return g[sideW].canBePositive(i, l) && g[sideH].canBePositive(j, l) })
+	return g, checkReachable(data, rank, g)
 }
 
-func readSide[T mat.Float](name string, start mat.AnyDense, fix []int, length, rank int) (g given[T], err error) {
-	if g.start, err = convert[T](name+"0", start); err != nil {
+func readSide[T mat.Float](name string, start mat.AnyDense, fix []int, length, rank int) (g problem.Given[T], err error) {
+	if g.Start, err = convert[T](name+"0", start); err != nil {
 		return g, err
 	}
-	if g.start != nil {
-		rows, cols := g.start.Dims()
+	if g.Start != nil {
+		rows, cols := g.Start.Dims()
 		wantRows, wantCols := length, rank
 		if name == "H" {
-			g.start, wantRows, wantCols = g.start.Transpose(), rank, length
+			g.Start, wantRows, wantCols = g.Start.Transpose(), rank, length
 		}
-		var got int
-		got, g.components = g.start.Dims()
-		if partial := len(fix) > 0 && g.components == len(fix) && g.components < rank; got != length || g.components != rank && !partial {
+		got, components := g.Start.Dims()
+		if partial := len(fix) > 0 && components == len(fix) && components < rank; got != length || components != rank && !partial {
 			return g, errorf(ErrShape, "%s0 is %d×%d, want %d×%d", name, rows, cols, wantRows, wantCols)
 		}
-		for _, v := range g.start.Data() {
-			g.largest = max(g.largest, float64(v))
+		for _, v := range g.Start.Data() {
+			g.Largest = max(g.Largest, float64(v))
 		}
+		g.Fixed = make([]bool, components)
 	}
-	g.fixed = make([]bool, rank)
 	for _, l := range fix {
 		switch {
-		case l < 0 || l >= g.components:
-			return g, optionErrorf("Fix"+name, "component %d is not among the %d that %s0 gives", l, g.components, name)
-		case g.fixed[l]:
+		case l < 0 || l >= g.Components():
+			return g, optionErrorf("Fix"+name, "component %d is not among the %d that %s0 gives", l, g.Components(), name)
+		case g.Fixed[l]:
 			return g, optionErrorf("Fix"+name, "lists component %d twice", l)
 		}
-		g.fixed[l] = true
+		g.Fixed[l] = true
 	}
 	return g, nil
 }
@@ -105,41 +96,13 @@ func convertFrom[T, From mat.Float](name string, m *mat.Dense[From]) (*mat.Dense
 	return out, nil
 }
 
-func (g *given[T]) canBePositive(row, l int) bool { return !g.fixed[l] || g.start.At(row, l) > 0 }
-
-// checkReachable returns an error about the first positive entry of X that no
-// component covers.
-func checkReachable[T mat.Float](data *pass.Data[T], rank int, covers func(i, j, l int) bool) error {
-	for i := range data.Dims[sideW] {
-		index, values := data.Row(i)
-		l := 0 // the component that covered one entry is likely to cover the next
-		for k, v := range values {
-			j := pass.Column(index, k)
-			for tries := 1; v > 0 && !covers(i, j, l); tries++ {
-				if tries == rank {
-					return &EntryError{"X", i, j, float64(v), ErrUnreachable}
-				}
-				l = (l + 1) % rank
-			}
-		}
+// checkReachable returns an error about the first positive entry of X at which
+// the fixed components leave WH zero.
+func checkReachable[T mat.Float](data *pass.Data[T], rank int, g [2]problem.Given[T]) error {
+	canBePositive := func(side factor.Side, row, l int) bool { return !g[side].Holds(l) || g[side].Start.At(row, l) > 0 }
+	covers := func(i, j, l int) bool { return canBePositive(factor.W, i, l) && canBePositive(factor.H, j, l) }
+	if i, j, v, found := problem.Uncovered(data, rank, covers); found {
+		return &EntryError{"X", i, j, float64(v), ErrUnreachable}
 	}
 	return nil
-}
-
-// splitExponent divides X's scale 4^exponent between the two factors, so that
-// the given ones come out near 1, or equally far from it.
-func splitExponent[T mat.Float](exponent int, g [2]given[T]) [2]int {
-	w, h := g[sideW].largest, g[sideH].largest
-	shift := 0
-	switch {
-	case w > 0 && h > 0:
-		shift = (math.Ilogb(w) - math.Ilogb(h)) / 2
-	case w > 0:
-		shift = math.Ilogb(w) - exponent
-	case h > 0:
-		shift = exponent - math.Ilogb(h)
-	}
-	room := 1020 - max(exponent, -exponent) // keeps both powers of two finite
-	shift = max(-room, min(room, shift))
-	return [2]int{exponent + shift, exponent - shift}
 }

@@ -6,43 +6,23 @@ import (
 	"math/rand/v2"
 	"time"
 
-	"github.com/go-nmf/nmf/internal/factor"
-	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/problem"
+	"github.com/go-nmf/nmf/internal/solver"
+	"github.com/go-nmf/nmf/internal/start"
 	"github.com/go-nmf/nmf/mat"
 )
 
-// A solver is one algorithm's state. Stopping, tracing, cancellation and
-// keeping the best point are the loop's business.
-type solver[T mat.Float] interface {
-	// step does one iteration. It calls problem.visit at least once, and the
-	// first step visits the start.
-	step()
-	// iterate returns the current Z, which need not have been visited.
-	iterate() factor.Pair[T]
-}
-
-func (p *problem[T]) newSolver(start factor.Pair[T]) solver[T] {
-	switch p.opts.Solver {
-	case MMBPG:
-		return newMMBPG(p, start)
-	case MMBPGe:
-		return newMMBPGe(p, start)
-	case MU:
-		return &mu[T]{p, start}
-	case MUe:
-		return newMUe(p, start)
-	case CCD:
-		return newCCD(p, start)
-	case AGD:
-		return newAGD(p, start)
-	}
-	return newJMMe(p, start)
-}
+// Streams of the random generator, so that one seed serves unrelated draws.
+const (
+	streamStart = iota + 1
+	streamHoldout
+)
 
 // A run is the loop around a solver, from one start.
 type run[T mat.Float] struct {
-	*problem[T]
-	solver     solver[T]
+	p          *problem.Problem[T]
+	opts       *Options
+	solver     solver.Solver[T]
 	stop       *stopper[T]
 	rng        *rand.Rand
 	number     int // of the start
@@ -52,34 +32,43 @@ type run[T mat.Float] struct {
 }
 
 // solve fits from the given one of Options.Starts.
-func (p *problem[T]) solve(ctx context.Context, number int, began time.Time) (*Result[T], error) {
-	p.best.reset()
-	p.restarts = Restarts{}
-	seed := p.opts.Seed + uint64(number)
-	rng := rand.New(rand.NewPCG(seed, streamStart))
-	start := p.makeStart(rng)
-	asGiven, hadZeros := p.liftZeros(start, rng)
+func solve[T mat.Float](ctx context.Context, p *problem.Problem[T], opts *Options, number int, began time.Time) (*Result[T], error) {
+	p.Forget()
+	seed := opts.Seed + uint64(number)
+	r := &run[T]{p: p, opts: opts, rng: rand.New(rand.NewPCG(seed, streamStart)), number: number, began: began}
+	z := r.start()
+	asGiven, hadZeros := start.LiftZeros(p, z, r.rng)
+	r.solver, r.stop = solver.Methods[T]()[opts.Solver].New(p, z, opts.settings()), newStopper(p, opts, z)
 
-	r := &run[T]{problem: p, solver: p.newSolver(start), stop: newStopper(p, start), rng: rng, number: number, began: began}
 	status := r.loop(ctx)
 	r.record(true)
 	// The last iterate may be lower still, but must not displace a point that
 	// passed the KKT test, nor stand in for a start that overflowed.
-	certified := status == Converged && p.opts.Stop == StopKKT
-	if r.iterations == 0 || !p.best.empty() && !certified {
-		p.visit(r.solver.iterate(), pass.Gains[T]{})
+	certified := status == Converged && opts.Stop == StopKKT
+	if r.iterations == 0 || !p.Record().Empty() && !certified {
+		p.Objective(r.solver.Iterate())
 	}
-	if p.best.empty() {
+	if p.Record().Empty() {
 		return nil, errorf(ErrRange, "the objective overflows at the start, which is too far from the scale of X")
 	}
 	if hadZeros {
-		p.visit(asGiven, pass.Gains[T]{})
+		p.Objective(asGiven)
 	}
 	res, err := r.result(status)
 	if err == nil {
 		res.Seed = seed
 	}
 	return res, err
+}
+
+func (r *run[T]) start() problem.Point[T] {
+	switch r.opts.Init {
+	case InitNNDSVDa:
+		return start.NNDSVDa(r.p, r.rng)
+	case InitUnscaled:
+		return start.Unscaled(r.p, r.rng)
+	}
+	return start.Scaled(r.p, r.rng)
 }
 
 func (r *run[T]) loop(ctx context.Context) Status {
@@ -91,36 +80,36 @@ func (r *run[T]) loop(ctx context.Context) Status {
 			return IterationLimit
 		}
 		r.record(false)
-		r.solver.step()
+		r.solver.Step()
 		r.iterations++
-		if !(r.best.latest < math.Inf(1)) {
+		if !(r.p.Record().Latest < math.Inf(1)) {
 			return Stalled
 		}
 		r.report()
-		if r.reachedTarget(r.best.objective) {
+		if r.reachedTarget(r.p.Record().Objective) {
 			return TargetReached
 		}
-		if status := r.stop.check(r.iterations, r.solver.iterate()); status != 0 && !r.escapes(status) {
+		if status := r.stop.check(r.iterations, r.solver.Iterate()); status != 0 && !r.escapes(status) {
 			return status
 		}
 	}
 }
 
-// escapes gives JMMe its chance to leave a KKT point for a better one.
+// escapes gives a solver its chance to leave a KKT point for a better one.
 func (r *run[T]) escapes(status Status) bool {
-	s, ok := r.solver.(*jmme[T])
-	return ok && status == Converged && !r.stop.exact(r.best.lowest) && s.escape(r.rng)
+	s, ok := r.solver.(solver.Escaper)
+	return ok && status == Converged && !r.stop.exact(r.p.Record().Lowest) && s.Escape(r.rng)
 }
 
 func (r *run[T]) reachedTarget(objective float64) bool {
-	return r.opts.Target > 0 && r.unscaledObjective(objective) <= r.opts.Target
+	return r.opts.Target > 0 && r.p.Unscaled(objective) <= r.opts.Target
 }
 
 // record adds the iterate to the trace, if it is due or the last.
 func (r *run[T]) record(last bool) {
 	if every := r.opts.TraceEvery; every > 0 && (last || r.iterations%every == 0) {
 		elapsed := time.Since(r.began)
-		r.trace = append(r.trace, TracePoint{r.iterations, elapsed, r.unscaledQuality(r.inspect(r.solver.iterate()))})
+		r.trace = append(r.trace, TracePoint{r.iterations, elapsed, Quality(r.p.Inspect(r.solver.Iterate()).Quality)})
 		r.began = time.Now().Add(-elapsed)
 	}
 }
@@ -128,7 +117,7 @@ func (r *run[T]) record(last bool) {
 func (r *run[T]) report() {
 	if r.opts.Progress != nil {
 		elapsed := time.Since(r.began)
-		r.opts.Progress(Progress{r.number, r.opts.Starts, r.rank, r.iterations, r.opts.MaxIter, r.unscaledObjective(r.best.lowest), elapsed})
+		r.opts.Progress(Progress{r.number, r.opts.Starts, r.p.Rank, r.iterations, r.opts.MaxIter, r.p.Unscaled(r.p.Record().Lowest), elapsed})
 		r.began = time.Now().Add(-elapsed)
 	}
 }

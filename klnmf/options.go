@@ -3,6 +3,8 @@ package klnmf
 import (
 	"time"
 
+	"github.com/go-nmf/nmf/internal/problem"
+	"github.com/go-nmf/nmf/internal/solver"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -82,4 +84,12 @@ type Progress struct {
 	MaxIter   int           // the limit on Iteration
 	Objective float64       // the lowest objective seen from this start
 	Elapsed   time.Duration // time spent on this start
+}
+
+func (o *Options) penalties() [2]problem.Penalty {
+	return [2]problem.Penalty{{L1: o.L1W, L2: o.L2W}, {L1: o.L1H, L2: o.L2H}}
+}
+
+func (o *Options) settings() solver.Settings {
+	return solver.Settings{Step: solver.StepRule{Proven: o.Step == StepProven, Split: [2]float64{o.StepW, o.StepH}}, Rho: o.Rho}
 }

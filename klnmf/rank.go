@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -83,8 +84,8 @@ func ChooseRank[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, 
 			curve[k].HeldOut += heldOutDivergence(x, spec, res, total) / rankFolds
 			curve[k].Training += res.Divergence / rankFolds
 		}
-		for i, group := range spec.Holdout.Group[sideW] { // the next fold hides other cells
-			spec.Holdout.Group[sideW][i] = (group + 1) % uint8(spec.Holdout.Groups)
+		for i, group := range spec.Holdout.Group[factor.W] { // the next fold hides other cells
+			spec.Holdout.Group[factor.W][i] = (group + 1) % uint8(spec.Holdout.Groups)
 		}
 	}
 	return choose(curve, total)
@@ -166,5 +167,5 @@ func hiddenModelTotal[T mat.Float](holdout *pass.Holdout, w, ht *mat.Dense[T]) f
 			}
 		}
 	}
-	return dot(sums[sideW], sums[sideH])
+	return dot(sums[factor.W], sums[factor.H])
 }

@@ -13,6 +13,9 @@ const (
 	H
 )
 
+// Sides returns W and H, to range over.
+func Sides() [2]Side { return [2]Side{W, H} }
+
 // Other returns the opposite side.
 func (s Side) Other() Side { return 1 - s }
 
@@ -59,8 +62,16 @@ func Floor[T kernel.Float]() T { return T(kernel.ByPrecision[T](1e-12, 1e-16)) }
 // Epsilon is the spacing of T at 1.
 func Epsilon[T kernel.Float]() float64 { return kernel.ByPrecision[T](0x1p-23, 0x1p-52) }
 
-// SetSums sets Sum and Squares from two adjacent slots of a sweep's totals.
-func (f *Factor[T]) SetSums(t *Totals, slot int) {
-	copy(f.Sum, t.Sums[slot])
-	copy(f.Squares, t.Sums[slot+1])
+// SetSums sets Sum and Squares from two slots of a sweep's totals.
+func (f *Factor[T]) SetSums(t *Totals, sum, squares kernel.Slot) {
+	copy(f.Sum, t.Sums[sum])
+	copy(f.Squares, t.Sums[squares])
+}
+
+// Total returns the sum of all entries.
+func (f *Factor[T]) Total() (total float64) {
+	for _, sum := range f.Sum {
+		total += sum
+	}
+	return total
 }

@@ -7,12 +7,12 @@ import (
 
 // Totals are the sums and peaks of a sweep, each with an element per component.
 type Totals struct {
-	Sums  [kernel.SweepSums][]float64
+	Sums  [kernel.Slots][]float64
 	Peaks []float64
 }
 
 func newTotals(rank int) Totals {
-	const slots = kernel.SweepSums + 1
+	const slots = kernel.Slots + 1
 	all := kernel.Aligned[float64](slots * rank)
 	var t Totals
 	for slot := range t.Sums {
@@ -31,7 +31,7 @@ func (t *Totals) clear() {
 
 // merge adds a row of sums, or takes the larger peaks if slot is SweepSums.
 func merge[T kernel.Float](t *Totals, slot int, row []T) {
-	if slot == kernel.SweepSums {
+	if slot == kernel.Slots {
 		for l := range t.Peaks {
 			t.Peaks[l] = max(t.Peaks[l], float64(row[l]))
 		}
@@ -68,7 +68,7 @@ func NewSweeper[T kernel.Float](set *kernel.Set[T], t *team.Team, maxRows, rank 
 	s := &Sweeper[T]{team: t, lanes: set.Lanes, total: newTotals(rank)}
 	for range t.Size() {
 		s.scratch = append(s.scratch, &kernel.Sweep[T]{
-			Sums:  kernel.Aligned[T](kernel.SweepSums * stride),
+			Sums:  kernel.Aligned[T](kernel.Slots * stride),
 			Peaks: kernel.Aligned[T](stride),
 		})
 	}
@@ -92,7 +92,7 @@ func (s *Sweeper[T]) Run(k func(*kernel.Sweep[T]), operands *kernel.Sweep[T]) *T
 		for slot, sums := range &s.partial[task].Sums {
 			merge(&s.total, slot, sums)
 		}
-		merge(&s.total, kernel.SweepSums, s.partial[task].Peaks)
+		merge(&s.total, kernel.Slots, s.partial[task].Peaks)
 	}
 	return &s.total
 }
@@ -110,9 +110,9 @@ func (s *Sweeper[T]) Do(task, worker int) {
 		call.Sums, call.Peaks = sums, peaks
 		call.Narrow(first+top, first+bottom)
 		s.kernel(call)
-		for slot := range kernel.SweepSums {
+		for slot := range kernel.Slots {
 			merge(partial, slot, sums[slot*call.Stride:])
 		}
-		merge(partial, kernel.SweepSums, peaks)
+		merge(partial, kernel.Slots, peaks)
 	}
 }

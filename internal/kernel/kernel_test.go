@@ -181,8 +181,8 @@ func (t trial[T]) sweep(rows, stride int, costPerRow bool) *Sweep[T] {
 	n := rows * stride
 	s := &Sweep[T]{
 		Rows: rows, Stride: stride, Point: t.random(n), Gain: t.random(n), Prev: t.random(n), Next: t.random(n), Ahead: t.random(n),
-		Mass: t.random(rows), Free: t.random(stride), Scale: t.random(stride),
-		Sums: t.guard(make([]T, SweepSums*stride)), Peaks: t.guard(make([]T, stride)),
+		Anchor: t.random(n), Times: t.random(stride), Whole: t.random(rows), Free: t.random(stride), Inverse: t.random(stride),
+		Sums: t.guard(make([]T, Slots*stride)), Peaks: t.guard(make([]T, stride)),
 		L1: 0.1, L2: 0.2, Step: 0.7, Beta: 0.6, Lift: 0.9, Floor: 0.3, Tiny: 0.25, LogWeight: 0.8, SquareWeight: 0.5,
 	}
 	if costPerRow {
@@ -199,8 +199,8 @@ func (t trial[T]) sweep(rows, stride int, costPerRow bool) *Sweep[T] {
 func (t trial[T]) uniform(point, prev, gain, cost T) *Sweep[T] {
 	all := func(v T) []T { return slices.Repeat([]T{v}, t.set.Lanes) }
 	return &Sweep[T]{
-		Rows: 1, Stride: t.set.Lanes, Point: all(point), Prev: all(prev), Gain: all(gain), Cost: all(cost),
-		Next: all(0), Ahead: all(0), Free: all(1), Peaks: all(0), Sums: make([]T, SweepSums*t.set.Lanes),
+		Rows: 1, Stride: t.set.Lanes, Point: all(point), Prev: all(prev), Anchor: all(prev), Gain: all(gain), Cost: all(cost),
+		Next: all(0), Ahead: all(0), Free: all(1), Peaks: all(0), Sums: make([]T, Slots*t.set.Lanes),
 	}
 }
 
@@ -229,7 +229,7 @@ func testLogarithms[T Float](t trial[T]) {
 		}
 		s := t.uniform(1, q, 0, 0)
 		t.set.Extrapolate(s)
-		t.near(fmt.Sprint("burg at ", q), []T{s.Sums[3*s.Stride] / T(exactBurg(float64(q)))}, []T{1}, 16)
+		t.near(fmt.Sprint("burg at ", q), []T{s.Sums[int(BurgBehind)*s.Stride] / T(exactBurg(float64(q)))}, []T{1}, 16)
 
 		l := &Line[T]{Rows: 1, Len: t.set.Lanes, X: s.Prev, Y: s.Point, Scale: 1}
 		t.set.Divergence(l)

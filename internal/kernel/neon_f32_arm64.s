@@ -4610,7 +4610,7 @@ singledone:
 TEXT ·followNEONF32(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 88(R0), R6 // Next
+	MOVD 112(R0), R6 // Next
 	MOVD $0, R2
 
 column:
@@ -4634,7 +4634,7 @@ row:
 	FMOVQ F3, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -4642,7 +4642,7 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -4650,11 +4650,11 @@ row:
 	ADD R13, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F0, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F1, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -4670,21 +4670,21 @@ row:
 TEXT ·rescaleNEONF32(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 88(R0), R6 // Next
+	MOVD 112(R0), R6 // Next
 	MOVD $0, R2
 
 column:
-	MOVD 240(R0), R3
+	MOVD 288(R0), R3
 	ADD R2<<2, R3, R13
-	FMOVQ 0(R13), F0 // Scale
-	MOVD 216(R0), R3
+	FMOVQ 0(R13), F0 // Times
+	MOVD 240(R0), R3
 	ADD R2<<2, R3, R13
 	FMOVQ 0(R13), F1 // Free
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
 	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V4.S4]
-	ADD $336, R0, R13
+	ADD $384, R0, R13
 	VLD1R (R13), [V5.S4] // Tiny
 	MOVD $0, R3
 	ADD $0, R2, R1
@@ -4704,7 +4704,7 @@ row:
 	FMOVQ F7, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -4712,11 +4712,11 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F2, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -4732,7 +4732,7 @@ row:
 TEXT ·largestNEONF32(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 40(R0), R6 // Gain
+	MOVD 64(R0), R6 // Gain
 	MOVD $0, R2
 
 column:
@@ -4750,7 +4750,7 @@ row:
 	WORD $0x4e20f420 // VFMAX V0.S4, V1.S4, V0.S4
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -4758,7 +4758,7 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 288(R0), R3
+	MOVD 336(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F0, 0(R13)
@@ -4772,21 +4772,21 @@ row:
 TEXT ·residualNEONF32(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 136(R0), R6 // Cost
-	MOVD 40(R0), R7 // Gain
+	MOVD 160(R0), R6 // Cost
+	MOVD 64(R0), R7 // Gain
 	MOVD $0, R2
 
 column:
 	VEOR V0.B16, V0.B16, V0.B16
 	VEOR V1.B16, V1.B16, V1.B16
 	VEOR V2.B16, V2.B16, V2.B16
-	ADD $316, R0, R13
+	ADD $364, R0, R13
 	VLD1R (R13), [V3.S4] // L2
-	ADD $312, R0, R13
+	ADD $360, R0, R13
 	VLD1R (R13), [V4.S4] // L1
 	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V5.S4]
-	ADD $336, R0, R13
+	ADD $384, R0, R13
 	VLD1R (R13), [V6.S4] // Tiny
 	MOVD $0, R3
 	ADD $0, R2, R1
@@ -4811,7 +4811,7 @@ row:
 	WORD $0x4e22f522 // VFMAX V2.S4, V9.S4, V2.S4
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -4819,17 +4819,17 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
-	ADD $0, R2, R1
-	ADD R1<<2, R3, R13
-	FMOVQ F0, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	ADD R1<<2, R3, R13
+	FMOVQ F0, 0(R13)
+	MOVD 312(R0), R3
+	ADD $0, R2, R1
+	ADD R1<<2, R3, R13
 	FMOVQ F1, 0(R13)
-	MOVD 288(R0), R3
+	MOVD 336(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F2, 0(R13)
@@ -4843,33 +4843,33 @@ row:
 TEXT ·bregmanNEONF32(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 64(R0), R6 // Prev
-	MOVD 40(R0), R7 // Gain
-	MOVD 136(R0), R8 // Cost
-	MOVD 88(R0), R9 // Next
+	MOVD 88(R0), R6 // Anchor
+	MOVD 64(R0), R7 // Gain
+	MOVD 160(R0), R8 // Cost
+	MOVD 112(R0), R9 // Next
 	MOVD $0, R2
 
 column:
-	MOVD 216(R0), R3
+	MOVD 240(R0), R3
 	ADD R2<<2, R3, R13
 	FMOVQ 0(R13), F0 // Free
 	VEOR V1.B16, V1.B16, V1.B16
 	VEOR V2.B16, V2.B16, V2.B16
-	ADD $320, R0, R13
+	ADD $368, R0, R13
 	VLD1R (R13), [V3.S4] // Step
-	ADD $340, R0, R13
+	ADD $388, R0, R13
 	VLD1R (R13), [V4.S4] // LogWeight
-	ADD $344, R0, R13
+	ADD $392, R0, R13
 	VLD1R (R13), [V5.S4] // SquareWeight
-	ADD $312, R0, R13
+	ADD $360, R0, R13
 	VLD1R (R13), [V6.S4] // L1
-	ADD $316, R0, R13
+	ADD $364, R0, R13
 	VLD1R (R13), [V7.S4] // L2
 	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V8.S4]
 	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V9.S4]
-	ADD $336, R0, R13
+	ADD $384, R0, R13
 	VLD1R (R13), [V10.S4] // Tiny
 	MOVD $0, R3
 	ADD $0, R2, R1
@@ -4921,7 +4921,7 @@ row:
 	FMOVQ F14, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -4929,11 +4929,11 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F1, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -4949,23 +4949,23 @@ row:
 TEXT ·extrapolateNEONF32(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 64(R0), R6 // Prev
-	MOVD 112(R0), R7 // Ahead
+	MOVD 40(R0), R6 // Prev
+	MOVD 136(R0), R7 // Ahead
 	MOVD $0, R2
 
 column:
 	VEOR V0.B16, V0.B16, V0.B16
 	VEOR V1.B16, V1.B16, V1.B16
-	MOVD 216(R0), R3
+	MOVD 240(R0), R3
 	ADD R2<<2, R3, R13
 	FMOVQ 0(R13), F2 // Free
 	VEOR V3.B16, V3.B16, V3.B16
 	VEOR V4.B16, V4.B16, V4.B16
 	VEOR V5.B16, V5.B16, V5.B16
 	VEOR V6.B16, V6.B16, V6.B16
-	ADD $324, R0, R13
+	ADD $372, R0, R13
 	VLD1R (R13), [V7.S4] // Beta
-	ADD $336, R0, R13
+	ADD $384, R0, R13
 	VLD1R (R13), [V8.S4] // Tiny
 	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V9.S4]
@@ -5083,7 +5083,7 @@ row:
 	WORD $0x4e26d6a6 // VFADD V6.S4, V21.S4, V6.S4
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -5091,42 +5091,42 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
-	MOVD 8(R0), R13
-	ADD R13, R1
-	MOVD 8(R0), R13
-	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F0, 0(R13)
-	MOVD 288(R0), R3
+	MOVD 336(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F1, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F3, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F4, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
+	MOVD 8(R0), R13
+	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F5, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
+	MOVD 8(R0), R13
+	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	MOVD 8(R0), R13
@@ -5145,30 +5145,30 @@ row:
 TEXT ·multiplicativeNEONF32(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 136(R0), R6 // Cost
-	MOVD 40(R0), R7 // Gain
-	MOVD 192(R0), R8 // Mass
-	MOVD 88(R0), R9 // Next
+	MOVD 160(R0), R6 // Cost
+	MOVD 64(R0), R7 // Gain
+	MOVD 216(R0), R8 // Whole
+	MOVD 112(R0), R9 // Next
 	MOVD $0, R2
 
 column:
-	MOVD 240(R0), R3
+	MOVD 264(R0), R3
 	ADD R2<<2, R3, R13
-	FMOVQ 0(R13), F0 // Scale
-	MOVD 216(R0), R3
+	FMOVQ 0(R13), F0 // Inverse
+	MOVD 240(R0), R3
 	ADD R2<<2, R3, R13
 	FMOVQ 0(R13), F1 // Free
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
-	ADD $332, R0, R13
+	ADD $380, R0, R13
 	VLD1R (R13), [V4.S4] // Floor
-	ADD $312, R0, R13
+	ADD $360, R0, R13
 	VLD1R (R13), [V5.S4] // L1
-	ADD $336, R0, R13
+	ADD $384, R0, R13
 	VLD1R (R13), [V6.S4] // Tiny
 	MOVD $constants<>+60(SB), R13
 	VLD1R (R13), [V7.S4]
-	ADD $316, R0, R13
+	ADD $364, R0, R13
 	VLD1R (R13), [V8.S4] // L2
 	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V9.S4]
@@ -5208,7 +5208,7 @@ row:
 	FMOVQ F12, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -5216,11 +5216,11 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F2, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5236,8 +5236,8 @@ row:
 TEXT ·pushNEONF32(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 64(R0), R6 // Prev
-	MOVD 112(R0), R7 // Ahead
+	MOVD 40(R0), R6 // Prev
+	MOVD 136(R0), R7 // Ahead
 	MOVD $0, R2
 
 column:
@@ -5245,7 +5245,7 @@ column:
 	VEOR V1.B16, V1.B16, V1.B16
 	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V2.S4]
-	ADD $324, R0, R13
+	ADD $372, R0, R13
 	VLD1R (R13), [V3.S4] // Beta
 	MOVD $0, R3
 	ADD $0, R2, R1
@@ -5267,7 +5267,7 @@ row:
 	FMOVQ F5, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -5275,11 +5275,11 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F0, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5295,32 +5295,32 @@ row:
 TEXT ·descendNEONF32(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 136(R0), R6 // Cost
-	MOVD 192(R0), R7 // Mass
-	MOVD 40(R0), R8 // Gain
-	MOVD 88(R0), R9 // Next
+	MOVD 160(R0), R6 // Cost
+	MOVD 216(R0), R7 // Whole
+	MOVD 64(R0), R8 // Gain
+	MOVD 112(R0), R9 // Next
 	MOVD $0, R2
 
 column:
-	MOVD 240(R0), R3
+	MOVD 264(R0), R3
 	ADD R2<<2, R3, R13
-	FMOVQ 0(R13), F0 // Scale
-	MOVD 216(R0), R3
+	FMOVQ 0(R13), F0 // Inverse
+	MOVD 240(R0), R3
 	ADD R2<<2, R3, R13
 	FMOVQ 0(R13), F1 // Free
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
 	VEOR V4.B16, V4.B16, V4.B16
 	VEOR V5.B16, V5.B16, V5.B16
-	ADD $320, R0, R13
+	ADD $368, R0, R13
 	VLD1R (R13), [V6.S4] // Step
-	ADD $312, R0, R13
+	ADD $360, R0, R13
 	VLD1R (R13), [V7.S4] // L1
-	ADD $332, R0, R13
+	ADD $380, R0, R13
 	VLD1R (R13), [V8.S4] // Floor
-	ADD $336, R0, R13
+	ADD $384, R0, R13
 	VLD1R (R13), [V9.S4] // Tiny
-	ADD $316, R0, R13
+	ADD $364, R0, R13
 	VLD1R (R13), [V10.S4] // L2
 	MOVD $constants<>+0(SB), R13
 	VLD1R (R13), [V11.S4]
@@ -5371,7 +5371,7 @@ row:
 	FMOVQ F17, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -5379,29 +5379,29 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
+	MOVD 8(R0), R13
+	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F2, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
-	MOVD 8(R0), R13
-	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F3, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F4, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5417,36 +5417,36 @@ row:
 TEXT ·jointNEONF32(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 40(R0), R6 // Gain
-	MOVD 136(R0), R7 // Cost
-	MOVD 160(R0), R8 // NewCost
-	MOVD 192(R0), R9 // Mass
-	MOVD 88(R0), R10 // Next
-	MOVD 112(R0), R11 // Ahead
+	MOVD 64(R0), R6 // Gain
+	MOVD 160(R0), R7 // Cost
+	MOVD 184(R0), R8 // NewCost
+	MOVD 216(R0), R9 // Whole
+	MOVD 112(R0), R10 // Next
+	MOVD 136(R0), R11 // Ahead
 	MOVD $0, R2
 
 column:
-	MOVD 240(R0), R3
+	MOVD 264(R0), R3
 	ADD R2<<2, R3, R13
-	FMOVQ 0(R13), F0 // Scale
-	MOVD 216(R0), R3
+	FMOVQ 0(R13), F0 // Inverse
+	MOVD 240(R0), R3
 	ADD R2<<2, R3, R13
 	FMOVQ 0(R13), F1 // Free
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
 	VEOR V4.B16, V4.B16, V4.B16
 	VEOR V5.B16, V5.B16, V5.B16
-	ADD $312, R0, R13
+	ADD $360, R0, R13
 	VLD1R (R13), [V6.S4] // L1
-	ADD $328, R0, R13
+	ADD $376, R0, R13
 	VLD1R (R13), [V7.S4] // Lift
-	ADD $332, R0, R13
+	ADD $380, R0, R13
 	VLD1R (R13), [V8.S4] // Floor
-	ADD $336, R0, R13
+	ADD $384, R0, R13
 	VLD1R (R13), [V9.S4] // Tiny
 	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V10.S4]
-	ADD $324, R0, R13
+	ADD $372, R0, R13
 	VLD1R (R13), [V11.S4] // Beta
 	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V12.S4]
@@ -5505,7 +5505,7 @@ row:
 	FMOVQ F16, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -5513,7 +5513,7 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5521,7 +5521,7 @@ row:
 	ADD R13, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F2, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5531,11 +5531,11 @@ row:
 	ADD R13, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F3, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F4, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5551,40 +5551,40 @@ row:
 TEXT ·jointRidgeNEONF32(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 40(R0), R6 // Gain
-	MOVD 136(R0), R7 // Cost
-	MOVD 160(R0), R8 // NewCost
-	MOVD 192(R0), R9 // Mass
-	MOVD 88(R0), R10 // Next
-	MOVD 112(R0), R11 // Ahead
+	MOVD 64(R0), R6 // Gain
+	MOVD 160(R0), R7 // Cost
+	MOVD 184(R0), R8 // NewCost
+	MOVD 216(R0), R9 // Whole
+	MOVD 112(R0), R10 // Next
+	MOVD 136(R0), R11 // Ahead
 	MOVD $0, R2
 
 column:
-	MOVD 240(R0), R3
+	MOVD 264(R0), R3
 	ADD R2<<2, R3, R13
-	FMOVQ 0(R13), F0 // Scale
-	MOVD 216(R0), R3
+	FMOVQ 0(R13), F0 // Inverse
+	MOVD 240(R0), R3
 	ADD R2<<2, R3, R13
 	FMOVQ 0(R13), F1 // Free
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
 	VEOR V4.B16, V4.B16, V4.B16
 	VEOR V5.B16, V5.B16, V5.B16
-	ADD $312, R0, R13
+	ADD $360, R0, R13
 	VLD1R (R13), [V6.S4] // L1
-	ADD $316, R0, R13
+	ADD $364, R0, R13
 	VLD1R (R13), [V7.S4] // L2
-	ADD $328, R0, R13
+	ADD $376, R0, R13
 	VLD1R (R13), [V8.S4] // Lift
-	ADD $332, R0, R13
+	ADD $380, R0, R13
 	VLD1R (R13), [V9.S4] // Floor
-	ADD $336, R0, R13
+	ADD $384, R0, R13
 	VLD1R (R13), [V10.S4] // Tiny
 	MOVD $constants<>+60(SB), R13
 	VLD1R (R13), [V11.S4]
 	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V12.S4]
-	ADD $324, R0, R13
+	ADD $372, R0, R13
 	VLD1R (R13), [V13.S4] // Beta
 	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V14.S4]
@@ -5649,7 +5649,7 @@ row:
 	FMOVQ F18, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -5657,7 +5657,7 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5665,7 +5665,7 @@ row:
 	ADD R13, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F2, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5675,11 +5675,11 @@ row:
 	ADD R13, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F3, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<2, R3, R13
 	FMOVQ F4, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1

@@ -4758,7 +4758,7 @@ singledone:
 TEXT ·followNEONF64(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 88(R0), R6 // Next
+	MOVD 112(R0), R6 // Next
 	MOVD $0, R2
 
 column:
@@ -4782,7 +4782,7 @@ row:
 	FMOVQ F3, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -4790,7 +4790,7 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -4798,11 +4798,11 @@ row:
 	ADD R13, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F0, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F1, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -4818,21 +4818,21 @@ row:
 TEXT ·rescaleNEONF64(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 88(R0), R6 // Next
+	MOVD 112(R0), R6 // Next
 	MOVD $0, R2
 
 column:
-	MOVD 240(R0), R3
+	MOVD 288(R0), R3
 	ADD R2<<3, R3, R13
-	FMOVQ 0(R13), F0 // Scale
-	MOVD 216(R0), R3
+	FMOVQ 0(R13), F0 // Times
+	MOVD 240(R0), R3
 	ADD R2<<3, R3, R13
 	FMOVQ 0(R13), F1 // Free
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
 	MOVD $constants<>+136(SB), R13
 	VLD1R (R13), [V4.D2]
-	ADD $360, R0, R13
+	ADD $408, R0, R13
 	VLD1R (R13), [V5.D2] // Tiny
 	MOVD $0, R3
 	ADD $0, R2, R1
@@ -4852,7 +4852,7 @@ row:
 	FMOVQ F7, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -4860,11 +4860,11 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F2, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -4880,7 +4880,7 @@ row:
 TEXT ·largestNEONF64(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 40(R0), R6 // Gain
+	MOVD 64(R0), R6 // Gain
 	MOVD $0, R2
 
 column:
@@ -4898,7 +4898,7 @@ row:
 	WORD $0x4e60f420 // VFMAX V0.D2, V1.D2, V0.D2
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -4906,7 +4906,7 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 288(R0), R3
+	MOVD 336(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F0, 0(R13)
@@ -4920,21 +4920,21 @@ row:
 TEXT ·residualNEONF64(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 136(R0), R6 // Cost
-	MOVD 40(R0), R7 // Gain
+	MOVD 160(R0), R6 // Cost
+	MOVD 64(R0), R7 // Gain
 	MOVD $0, R2
 
 column:
 	VEOR V0.B16, V0.B16, V0.B16
 	VEOR V1.B16, V1.B16, V1.B16
 	VEOR V2.B16, V2.B16, V2.B16
-	ADD $320, R0, R13
+	ADD $368, R0, R13
 	VLD1R (R13), [V3.D2] // L2
-	ADD $312, R0, R13
+	ADD $360, R0, R13
 	VLD1R (R13), [V4.D2] // L1
 	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V5.D2]
-	ADD $360, R0, R13
+	ADD $408, R0, R13
 	VLD1R (R13), [V6.D2] // Tiny
 	MOVD $0, R3
 	ADD $0, R2, R1
@@ -4959,7 +4959,7 @@ row:
 	WORD $0x4e62f522 // VFMAX V2.D2, V9.D2, V2.D2
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -4967,17 +4967,17 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
-	ADD $0, R2, R1
-	ADD R1<<3, R3, R13
-	FMOVQ F0, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	ADD R1<<3, R3, R13
+	FMOVQ F0, 0(R13)
+	MOVD 312(R0), R3
+	ADD $0, R2, R1
+	ADD R1<<3, R3, R13
 	FMOVQ F1, 0(R13)
-	MOVD 288(R0), R3
+	MOVD 336(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F2, 0(R13)
@@ -4991,33 +4991,33 @@ row:
 TEXT ·bregmanNEONF64(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 64(R0), R6 // Prev
-	MOVD 40(R0), R7 // Gain
-	MOVD 136(R0), R8 // Cost
-	MOVD 88(R0), R9 // Next
+	MOVD 88(R0), R6 // Anchor
+	MOVD 64(R0), R7 // Gain
+	MOVD 160(R0), R8 // Cost
+	MOVD 112(R0), R9 // Next
 	MOVD $0, R2
 
 column:
-	MOVD 216(R0), R3
+	MOVD 240(R0), R3
 	ADD R2<<3, R3, R13
 	FMOVQ 0(R13), F0 // Free
 	VEOR V1.B16, V1.B16, V1.B16
 	VEOR V2.B16, V2.B16, V2.B16
-	ADD $328, R0, R13
-	VLD1R (R13), [V3.D2] // Step
-	ADD $368, R0, R13
-	VLD1R (R13), [V4.D2] // LogWeight
 	ADD $376, R0, R13
+	VLD1R (R13), [V3.D2] // Step
+	ADD $416, R0, R13
+	VLD1R (R13), [V4.D2] // LogWeight
+	ADD $424, R0, R13
 	VLD1R (R13), [V5.D2] // SquareWeight
-	ADD $312, R0, R13
+	ADD $360, R0, R13
 	VLD1R (R13), [V6.D2] // L1
-	ADD $320, R0, R13
+	ADD $368, R0, R13
 	VLD1R (R13), [V7.D2] // L2
 	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V8.D2]
 	MOVD $constants<>+136(SB), R13
 	VLD1R (R13), [V9.D2]
-	ADD $360, R0, R13
+	ADD $408, R0, R13
 	VLD1R (R13), [V10.D2] // Tiny
 	MOVD $0, R3
 	ADD $0, R2, R1
@@ -5069,7 +5069,7 @@ row:
 	FMOVQ F14, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -5077,11 +5077,11 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F1, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5097,23 +5097,23 @@ row:
 TEXT ·extrapolateNEONF64(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 64(R0), R6 // Prev
-	MOVD 112(R0), R7 // Ahead
+	MOVD 40(R0), R6 // Prev
+	MOVD 136(R0), R7 // Ahead
 	MOVD $0, R2
 
 column:
 	VEOR V0.B16, V0.B16, V0.B16
 	VEOR V1.B16, V1.B16, V1.B16
-	MOVD 216(R0), R3
+	MOVD 240(R0), R3
 	ADD R2<<3, R3, R13
 	FMOVQ 0(R13), F2 // Free
 	VEOR V3.B16, V3.B16, V3.B16
 	VEOR V4.B16, V4.B16, V4.B16
 	VEOR V5.B16, V5.B16, V5.B16
 	VEOR V6.B16, V6.B16, V6.B16
-	ADD $336, R0, R13
+	ADD $384, R0, R13
 	VLD1R (R13), [V7.D2] // Beta
-	ADD $360, R0, R13
+	ADD $408, R0, R13
 	VLD1R (R13), [V8.D2] // Tiny
 	MOVD $constants<>+136(SB), R13
 	VLD1R (R13), [V9.D2]
@@ -5277,7 +5277,7 @@ row:
 	WORD $0x4e66d6e6 // VFADD V6.D2, V23.D2, V6.D2
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -5285,42 +5285,42 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
-	MOVD 8(R0), R13
-	ADD R13, R1
-	MOVD 8(R0), R13
-	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F0, 0(R13)
-	MOVD 288(R0), R3
+	MOVD 336(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F1, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F3, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F4, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
+	MOVD 8(R0), R13
+	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F5, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
+	MOVD 8(R0), R13
+	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	MOVD 8(R0), R13
@@ -5339,30 +5339,30 @@ row:
 TEXT ·multiplicativeNEONF64(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 136(R0), R6 // Cost
-	MOVD 40(R0), R7 // Gain
-	MOVD 192(R0), R8 // Mass
-	MOVD 88(R0), R9 // Next
+	MOVD 160(R0), R6 // Cost
+	MOVD 64(R0), R7 // Gain
+	MOVD 216(R0), R8 // Whole
+	MOVD 112(R0), R9 // Next
 	MOVD $0, R2
 
 column:
-	MOVD 240(R0), R3
+	MOVD 264(R0), R3
 	ADD R2<<3, R3, R13
-	FMOVQ 0(R13), F0 // Scale
-	MOVD 216(R0), R3
+	FMOVQ 0(R13), F0 // Inverse
+	MOVD 240(R0), R3
 	ADD R2<<3, R3, R13
 	FMOVQ 0(R13), F1 // Free
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
-	ADD $352, R0, R13
+	ADD $400, R0, R13
 	VLD1R (R13), [V4.D2] // Floor
-	ADD $312, R0, R13
-	VLD1R (R13), [V5.D2] // L1
 	ADD $360, R0, R13
+	VLD1R (R13), [V5.D2] // L1
+	ADD $408, R0, R13
 	VLD1R (R13), [V6.D2] // Tiny
 	MOVD $constants<>+160(SB), R13
 	VLD1R (R13), [V7.D2]
-	ADD $320, R0, R13
+	ADD $368, R0, R13
 	VLD1R (R13), [V8.D2] // L2
 	MOVD $constants<>+136(SB), R13
 	VLD1R (R13), [V9.D2]
@@ -5402,7 +5402,7 @@ row:
 	FMOVQ F12, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -5410,11 +5410,11 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F2, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5430,8 +5430,8 @@ row:
 TEXT ·pushNEONF64(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 64(R0), R6 // Prev
-	MOVD 112(R0), R7 // Ahead
+	MOVD 40(R0), R6 // Prev
+	MOVD 136(R0), R7 // Ahead
 	MOVD $0, R2
 
 column:
@@ -5439,7 +5439,7 @@ column:
 	VEOR V1.B16, V1.B16, V1.B16
 	MOVD $constants<>+136(SB), R13
 	VLD1R (R13), [V2.D2]
-	ADD $336, R0, R13
+	ADD $384, R0, R13
 	VLD1R (R13), [V3.D2] // Beta
 	MOVD $0, R3
 	ADD $0, R2, R1
@@ -5461,7 +5461,7 @@ row:
 	FMOVQ F5, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -5469,11 +5469,11 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F0, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5489,32 +5489,32 @@ row:
 TEXT ·descendNEONF64(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 136(R0), R6 // Cost
-	MOVD 192(R0), R7 // Mass
-	MOVD 40(R0), R8 // Gain
-	MOVD 88(R0), R9 // Next
+	MOVD 160(R0), R6 // Cost
+	MOVD 216(R0), R7 // Whole
+	MOVD 64(R0), R8 // Gain
+	MOVD 112(R0), R9 // Next
 	MOVD $0, R2
 
 column:
-	MOVD 240(R0), R3
+	MOVD 264(R0), R3
 	ADD R2<<3, R3, R13
-	FMOVQ 0(R13), F0 // Scale
-	MOVD 216(R0), R3
+	FMOVQ 0(R13), F0 // Inverse
+	MOVD 240(R0), R3
 	ADD R2<<3, R3, R13
 	FMOVQ 0(R13), F1 // Free
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
 	VEOR V4.B16, V4.B16, V4.B16
 	VEOR V5.B16, V5.B16, V5.B16
-	ADD $328, R0, R13
+	ADD $376, R0, R13
 	VLD1R (R13), [V6.D2] // Step
-	ADD $312, R0, R13
-	VLD1R (R13), [V7.D2] // L1
-	ADD $352, R0, R13
-	VLD1R (R13), [V8.D2] // Floor
 	ADD $360, R0, R13
+	VLD1R (R13), [V7.D2] // L1
+	ADD $400, R0, R13
+	VLD1R (R13), [V8.D2] // Floor
+	ADD $408, R0, R13
 	VLD1R (R13), [V9.D2] // Tiny
-	ADD $320, R0, R13
+	ADD $368, R0, R13
 	VLD1R (R13), [V10.D2] // L2
 	MOVD $constants<>+0(SB), R13
 	VLD1R (R13), [V11.D2]
@@ -5565,7 +5565,7 @@ row:
 	FMOVQ F17, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -5573,29 +5573,29 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
+	MOVD 8(R0), R13
+	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F2, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
-	MOVD 8(R0), R13
-	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F3, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F4, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5611,36 +5611,36 @@ row:
 TEXT ·jointNEONF64(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 40(R0), R6 // Gain
-	MOVD 136(R0), R7 // Cost
-	MOVD 160(R0), R8 // NewCost
-	MOVD 192(R0), R9 // Mass
-	MOVD 88(R0), R10 // Next
-	MOVD 112(R0), R11 // Ahead
+	MOVD 64(R0), R6 // Gain
+	MOVD 160(R0), R7 // Cost
+	MOVD 184(R0), R8 // NewCost
+	MOVD 216(R0), R9 // Whole
+	MOVD 112(R0), R10 // Next
+	MOVD 136(R0), R11 // Ahead
 	MOVD $0, R2
 
 column:
-	MOVD 240(R0), R3
+	MOVD 264(R0), R3
 	ADD R2<<3, R3, R13
-	FMOVQ 0(R13), F0 // Scale
-	MOVD 216(R0), R3
+	FMOVQ 0(R13), F0 // Inverse
+	MOVD 240(R0), R3
 	ADD R2<<3, R3, R13
 	FMOVQ 0(R13), F1 // Free
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
 	VEOR V4.B16, V4.B16, V4.B16
 	VEOR V5.B16, V5.B16, V5.B16
-	ADD $312, R0, R13
-	VLD1R (R13), [V6.D2] // L1
-	ADD $344, R0, R13
-	VLD1R (R13), [V7.D2] // Lift
-	ADD $352, R0, R13
-	VLD1R (R13), [V8.D2] // Floor
 	ADD $360, R0, R13
+	VLD1R (R13), [V6.D2] // L1
+	ADD $392, R0, R13
+	VLD1R (R13), [V7.D2] // Lift
+	ADD $400, R0, R13
+	VLD1R (R13), [V8.D2] // Floor
+	ADD $408, R0, R13
 	VLD1R (R13), [V9.D2] // Tiny
 	MOVD $constants<>+136(SB), R13
 	VLD1R (R13), [V10.D2]
-	ADD $336, R0, R13
+	ADD $384, R0, R13
 	VLD1R (R13), [V11.D2] // Beta
 	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V12.D2]
@@ -5699,7 +5699,7 @@ row:
 	FMOVQ F16, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -5707,7 +5707,7 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5715,7 +5715,7 @@ row:
 	ADD R13, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F2, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5725,11 +5725,11 @@ row:
 	ADD R13, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F3, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F4, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5745,40 +5745,40 @@ row:
 TEXT ·jointRidgeNEONF64(SB), NOSPLIT, $0-8
 	MOVD p+0(FP), R0
 	MOVD 16(R0), R5 // Point
-	MOVD 40(R0), R6 // Gain
-	MOVD 136(R0), R7 // Cost
-	MOVD 160(R0), R8 // NewCost
-	MOVD 192(R0), R9 // Mass
-	MOVD 88(R0), R10 // Next
-	MOVD 112(R0), R11 // Ahead
+	MOVD 64(R0), R6 // Gain
+	MOVD 160(R0), R7 // Cost
+	MOVD 184(R0), R8 // NewCost
+	MOVD 216(R0), R9 // Whole
+	MOVD 112(R0), R10 // Next
+	MOVD 136(R0), R11 // Ahead
 	MOVD $0, R2
 
 column:
-	MOVD 240(R0), R3
+	MOVD 264(R0), R3
 	ADD R2<<3, R3, R13
-	FMOVQ 0(R13), F0 // Scale
-	MOVD 216(R0), R3
+	FMOVQ 0(R13), F0 // Inverse
+	MOVD 240(R0), R3
 	ADD R2<<3, R3, R13
 	FMOVQ 0(R13), F1 // Free
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
 	VEOR V4.B16, V4.B16, V4.B16
 	VEOR V5.B16, V5.B16, V5.B16
-	ADD $312, R0, R13
-	VLD1R (R13), [V6.D2] // L1
-	ADD $320, R0, R13
-	VLD1R (R13), [V7.D2] // L2
-	ADD $344, R0, R13
-	VLD1R (R13), [V8.D2] // Lift
-	ADD $352, R0, R13
-	VLD1R (R13), [V9.D2] // Floor
 	ADD $360, R0, R13
+	VLD1R (R13), [V6.D2] // L1
+	ADD $368, R0, R13
+	VLD1R (R13), [V7.D2] // L2
+	ADD $392, R0, R13
+	VLD1R (R13), [V8.D2] // Lift
+	ADD $400, R0, R13
+	VLD1R (R13), [V9.D2] // Floor
+	ADD $408, R0, R13
 	VLD1R (R13), [V10.D2] // Tiny
 	MOVD $constants<>+160(SB), R13
 	VLD1R (R13), [V11.D2]
 	MOVD $constants<>+136(SB), R13
 	VLD1R (R13), [V12.D2]
-	ADD $336, R0, R13
+	ADD $384, R0, R13
 	VLD1R (R13), [V13.D2] // Beta
 	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V14.D2]
@@ -5843,7 +5843,7 @@ row:
 	FMOVQ F18, 0(R13)
 	MOVD 8(R0), R13
 	ADD R13, R1
-	MOVD 184(R0), R13
+	MOVD 208(R0), R13
 	ADD R13, R4
 	ADD $1, R3, R3
 	MOVD 0(R0), R13
@@ -5851,7 +5851,7 @@ row:
 	BLT row
 
 	// Store the sums of these components.
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5859,7 +5859,7 @@ row:
 	ADD R13, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F2, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1
@@ -5869,11 +5869,11 @@ row:
 	ADD R13, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F3, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	ADD R1<<3, R3, R13
 	FMOVQ F4, 0(R13)
-	MOVD 264(R0), R3
+	MOVD 312(R0), R3
 	ADD $0, R2, R1
 	MOVD 8(R0), R13
 	ADD R13, R1

@@ -2,33 +2,46 @@ package kernel
 
 import "math"
 
-// SweepSums is the most sums that a sweep leaves for each component.
-const SweepSums = 5
+// A Slot is a row of [Sweep.Sums].
+type Slot int
+
+// The slots. Each kernel fills those that its comment names, and one that writes
+// a factor also fills Written and WrittenSquares.
+const (
+	Written, WrittenSquares Slot = 0, 1 // of the entries written
+	Slack, SlackSquares     Slot = 0, 1 // of |z·g|, with g the gradient
+	NextSum, NextSquares    Slot = 2, 3 // of Next, where Ahead is written too
+	MoveSquares             Slot = 2    // of the change in each entry
+	MoveSlope               Slot = 3    // of that change times the gradient
+	BurgAhead, BurgBehind   Slot = 3, 4 // of the logarithmic parts of two Bregman distances
+
+	Slots = 5
+)
 
 // Sweep holds the operands of the kernels that work on a factor entry by entry.
 // A factor has a column for each component, padded with zeros to whole vectors.
 // The gradient of the divergence is Cost − Gain.
 //
-// A kernel that writes a factor leaves, for each component, the sum of what it
-// wrote in row 0 of Sums and the sum of squares in row 1. Outputs may be the
-// same slices as inputs.
+// Outputs may be the same slices as inputs.
 type Sweep[T Float] struct {
 	Rows, Stride int // both positive
 
-	Point, Gain, Prev []T // inputs, Rows×Stride
-	Next, Ahead       []T // outputs, Rows×Stride
-	Cost, NewCost     []T // Rows×Stride, or one row for all if CostStride is 0
-	CostStride        int
-	Mass              []T // for each row, its sum in X if all were observed
-	Free              []T // for each column, 1 if it may move and 0 if not
-	Scale             []T // for each column: 1 over the other factor's sum, except in rescale
+	Point, Prev   []T // inputs, Rows×Stride: where to start, and the iterate before it
+	Gain, Anchor  []T // inputs, Rows×Stride: the gain, and where it was taken
+	Next, Ahead   []T // outputs, Rows×Stride
+	Cost, NewCost []T // Rows×Stride, or one row for all if CostStride is 0
+	CostStride    int
+	Whole         []T // for each row, its sum in X if all were observed
+	Free          []T // for each column, 1 if it may move and 0 if not
+	Inverse       []T // for each column, 1 over the other factor's sum
+	Times         []T // for each column, what rescale multiplies by
 
-	Sums  []T // SweepSums×Stride
+	Sums  []T // Slots×Stride
 	Peaks []T // for each column, a maximum that is at least 0
 
 	L1, L2     T
 	Step, Beta T
-	Lift       T // the share of Mass that an entry gets if it wants to grow
+	Lift       T // the share of Whole that an entry gets if it wants to grow
 	Floor      T // the share that any other entry gets
 	Tiny       T // the least value of an entry
 
@@ -45,20 +58,20 @@ func (s *Sweep[T]) Narrow(first, end int) {
 	}
 	s.Rows = end - first
 	s.Point, s.Gain, s.Prev = from(s.Point, s.Stride), from(s.Gain, s.Stride), from(s.Prev, s.Stride)
-	s.Next, s.Ahead = from(s.Next, s.Stride), from(s.Ahead, s.Stride)
+	s.Anchor, s.Next, s.Ahead = from(s.Anchor, s.Stride), from(s.Next, s.Stride), from(s.Ahead, s.Stride)
 	s.Cost, s.NewCost = from(s.Cost, s.CostStride), from(s.NewCost, s.CostStride)
-	s.Mass = from(s.Mass, 1)
+	s.Whole = from(s.Whole, 1)
 }
 
 // begin clears the sums.
 func (s *Sweep[T]) begin() {
-	clear(s.Sums[:SweepSums*s.Stride])
+	clear(s.Sums[:Slots*s.Stride])
 	clear(s.Peaks[:s.Stride])
 }
 
 func (s *Sweep[T]) row(factor []T, i int) []T { return factor[i*s.Stride:][:s.Stride] }
 func (s *Sweep[T]) cost(cost []T, i int) []T  { return cost[i*s.CostStride:][:s.Stride] }
-func (s *Sweep[T]) sum(slot, l int, v T)      { s.Sums[slot*s.Stride+l] += v }
+func (s *Sweep[T]) sum(slot Slot, l int, v T) { s.Sums[int(slot)*s.Stride+l] += v }
 func (s *Sweep[T]) peak(l int, v T)           { s.Peaks[l] = atLeast(s.Peaks[l], v) }
 
 // bounded returns z, raised to Tiny, or old if component l is fixed.
@@ -71,30 +84,30 @@ func (s *Sweep[T]) bounded(l int, z, old T) T {
 
 // tally adds z to the sums of component l, and returns it.
 func (s *Sweep[T]) tally(l int, z T) T {
-	s.Sums[l] += z
-	s.Sums[s.Stride+l] += z * z
+	s.sum(Written, l, z)
+	s.sum(WrittenSquares, l, z*z)
 	return z
 }
 
-// follow copies Point to Next. Sum 2 is the squared distance that Next moved.
+// follow copies Point to Next, and fills MoveSquares.
 func follow[T Float](s *Sweep[T]) {
 	s.begin()
 	for i := range s.Rows {
 		next := s.row(s.Next, i)
 		for l, z := range s.row(s.Point, i) {
-			s.sum(2, l, (z-next[l])*(z-next[l]))
+			s.sum(MoveSquares, l, (z-next[l])*(z-next[l]))
 			next[l] = s.tally(l, z)
 		}
 	}
 }
 
-// rescale sets Next to Point times Scale.
+// rescale sets Next to Point times Times.
 func rescale[T Float](s *Sweep[T]) {
 	s.begin()
 	for i := range s.Rows {
 		next := s.row(s.Next, i)
 		for l, z := range s.row(s.Point, i) {
-			next[l] = s.tally(l, s.bounded(l, z*s.Scale[l], z))
+			next[l] = s.tally(l, s.bounded(l, z*s.Times[l], z))
 		}
 	}
 }
@@ -110,9 +123,8 @@ func largest[T Float](s *Sweep[T]) {
 	}
 }
 
-// residual measures the KKT conditions at Point. With g the gradient of the
-// objective, sum 0 is of (z·g)² and sum 1 of |z·g|. The peak is of −g as a
-// fraction of g's positive part.
+// residual measures the KKT conditions at Point. It fills Slack and
+// SlackSquares. The peak is of −g as a fraction of g's positive part.
 func residual[T Float](s *Sweep[T]) {
 	s.begin()
 	for i := range s.Rows {
@@ -120,23 +132,23 @@ func residual[T Float](s *Sweep[T]) {
 		for l, z := range s.row(s.Point, i) {
 			price := cost[l] + s.L1 + s.L2*z
 			descent := gain[l] - price
-			s.sum(0, l, (z*descent)*(z*descent))
-			s.sum(1, l, abs(z*descent))
+			s.sum(SlackSquares, l, (z*descent)*(z*descent))
+			s.sum(Slack, l, abs(z*descent))
 			s.peak(l, descent/atLeast(price, s.Tiny))
 		}
 	}
 }
 
 // bregman sets Next to the Bregman proximal step from Point, for the majoriser
-// built at Prev, where Gain was taken. The step is the positive root of
+// built at Anchor. The step is the positive root of
 // d·z² + c·z − LogWeight, in the form that does not cancel.
 func bregman[T Float](s *Sweep[T]) {
 	s.begin()
 	d := s.SquareWeight + s.Step*s.L2
 	for i := range s.Rows {
-		prev, gain, cost, next := s.row(s.Prev, i), s.row(s.Gain, i), s.cost(s.Cost, i), s.row(s.Next, i)
+		anchor, gain, cost, next := s.row(s.Anchor, i), s.row(s.Gain, i), s.cost(s.Cost, i), s.row(s.Next, i)
 		for l, y := range s.row(s.Point, i) {
-			c := s.Step*(cost[l]+s.L1) + (s.LogWeight-s.Step*(prev[l]*gain[l]))/y - s.SquareWeight*y
+			c := s.Step*(cost[l]+s.L1) + (s.LogWeight-s.Step*(anchor[l]*gain[l]))/y - s.SquareWeight*y
 			q := abs(c) + sqrt(c*c+4*d*s.LogWeight)
 			z := q / (2 * d)
 			if c > 0 {
@@ -147,9 +159,9 @@ func bregman[T Float](s *Sweep[T]) {
 	}
 }
 
-// extrapolate sets Ahead to Point + Beta·(Point − Prev). Sums 2 and 3 are the
-// logarithmic parts of the Bregman distances D(Point, Ahead) and D(Prev, Point),
-// and sum 4 is of (Point − Prev)². The peak is positive if an entry of Ahead
+// extrapolate sets Ahead to Point + Beta·(Point − Prev). It fills BurgAhead
+// for D(Point, Ahead), BurgBehind for D(Prev, Point), and MoveSquares for
+// Point − Prev. The peak is positive if an entry of Ahead
 // had to be raised to Tiny.
 func extrapolate[T Float](s *Sweep[T]) {
 	s.begin()
@@ -160,17 +172,17 @@ func extrapolate[T Float](s *Sweep[T]) {
 			y := z + s.Beta*delta
 			s.peak(l, s.Tiny-y)
 			y = s.bounded(l, y, z)
-			s.sum(2, l, burg(z/y))
-			s.sum(3, l, burg(prev[l]/z))
-			s.sum(4, l, delta*delta)
+			s.sum(BurgAhead, l, burg(z/y))
+			s.sum(BurgBehind, l, burg(prev[l]/z))
+			s.sum(MoveSquares, l, delta*delta)
 			ahead[l] = s.tally(l, y)
 		}
 	}
 }
 
-// mass returns the part of row i's Mass that component l would put on the row's
+// wholeShare returns the part of row i's Whole that component l would put on the row's
 // observed cells, if it explained the whole row.
-func (s *Sweep[T]) mass(i, l int, cost T) T { return s.Mass[i] * (cost * s.Scale[l]) }
+func (s *Sweep[T]) wholeShare(i, l int, cost T) T { return s.Whole[i] * (cost * s.Inverse[l]) }
 
 // minimiser returns the z that minimises −a·log z + (cost + L1)·z + L2·z²/2.
 func (s *Sweep[T]) minimiser(a, cost T) T {
@@ -187,7 +199,7 @@ func multiplicative[T Float](s *Sweep[T]) {
 	for i := range s.Rows {
 		gain, cost, next := s.row(s.Gain, i), s.cost(s.Cost, i), s.row(s.Next, i)
 		for l, z := range s.row(s.Point, i) {
-			a := atLeast(z*gain[l], s.Floor*s.mass(i, l, cost[l]))
+			a := atLeast(z*gain[l], s.Floor*s.wholeShare(i, l, cost[l]))
 			next[l] = s.tally(l, s.bounded(l, s.minimiser(a, cost[l]), z))
 		}
 	}
@@ -205,18 +217,18 @@ func push[T Float](s *Sweep[T]) {
 }
 
 // descend sets Next to the proximal gradient step from Point, in which no entry
-// loses more than half. With Δ the move, sum 2 is of Δ times the gradient of the
-// divergence, and sum 3 of Δ².
+// loses more than half. It fills MoveSquares, and MoveSlope for the gradient of
+// the divergence.
 func descend[T Float](s *Sweep[T]) {
 	s.begin()
 	for i := range s.Rows {
 		gain, cost, next := s.row(s.Gain, i), s.cost(s.Cost, i), s.row(s.Next, i)
 		for l, y := range s.row(s.Point, i) {
 			g := cost[l] - gain[l]
-			floor := s.Floor * s.mass(i, l, cost[l]) / atLeast(cost[l]+s.L1, s.Tiny)
+			floor := s.Floor * s.wholeShare(i, l, cost[l]) / atLeast(cost[l]+s.L1, s.Tiny)
 			z := s.bounded(l, atLeast((y-s.Step*(g+s.L1))/(1+s.Step*s.L2), atLeast(floor, y/2)), y)
-			s.sum(2, l, g*(z-y))
-			s.sum(3, l, (z-y)*(z-y))
+			s.sum(MoveSlope, l, g*(z-y))
+			s.sum(MoveSquares, l, (z-y)*(z-y))
 			next[l] = s.tally(l, z)
 		}
 	}
@@ -224,8 +236,8 @@ func descend[T Float](s *Sweep[T]) {
 
 // joint is a step of JMMe. It replaces Next by the multiplicative update of
 // Point against NewCost, lifting the entries whose gradient is negative, and
-// sets Ahead to the extrapolation of that move. Sums 0 and 1 are of Ahead, and
-// sums 2 and 3 are the same of Next.
+// sets Ahead to the extrapolation of that move. It fills NextSum and
+// NextSquares, and Written is of Ahead.
 //
 // Set.Joint assumes that L2 is 0, which saves a root; Set.JointRidge does not.
 func joint[T Float](s *Sweep[T]) {
@@ -238,14 +250,14 @@ func joint[T Float](s *Sweep[T]) {
 			if gain[l] > cost[l]+s.L1+s.L2*y {
 				share = s.Lift
 			}
-			z := s.bounded(l, s.minimiser(atLeast(y*gain[l], share*s.mass(i, l, newCost[l])), newCost[l]), y)
+			z := s.bounded(l, s.minimiser(atLeast(y*gain[l], share*s.wholeShare(i, l, newCost[l])), newCost[l]), y)
 			move := s.Beta * (z - next[l])
 			beyond := z + move
 			if move < 0 {
 				beyond = z * (z / (z - move))
 			}
-			s.sum(2, l, z)
-			s.sum(3, l, z*z)
+			s.sum(NextSum, l, z)
+			s.sum(NextSquares, l, z*z)
 			next[l], ahead[l] = z, s.tally(l, s.bounded(l, beyond, y))
 		}
 	}

@@ -68,7 +68,7 @@ func (p *Pass[T]) prepareGaps() {
 	}
 	p.scratch = gapScratch[T]{p.NewCost(s.far), make([]float64, groups*s.stride), make([]T, groups*s.stride)}
 	if p.listed != nil {
-		p.overListed = newSweep(p.Data, s.set, s.team, s.rank)
+		p.overListed = newWalker(p.Data, s.set, s.team, s.rank)
 		p.overListed.finish(newSparse(p.overListed, p.listed[s.near]))
 	}
 }

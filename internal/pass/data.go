@@ -15,7 +15,7 @@ type Data[T mat.Float] struct {
 	Dims     [2]int    // by side
 	Exponent int       // X is 4^Exponent times the scaled data
 	Total    float64   // the sum of the scaled data
-	Mass     [2][]T    // its row and column sums
+	Sums     [2][]T    // its row and column sums
 	Active   [2][]bool // whether a row or column has a positive entry
 
 	scale T // 4^-Exponent, applied as x is read
@@ -139,7 +139,7 @@ func filter[T mat.Float](x *mat.CSR[T], keep func(i, j int, v T) bool) *mat.CSR[
 
 func (d *Data[T]) measure() {
 	for side, n := range d.Dims {
-		d.Mass[side], d.Active[side] = make([]T, n), make([]bool, n)
+		d.Sums[side], d.Active[side] = make([]T, n), make([]bool, n)
 	}
 	colSums, colActive := make([]float64, d.Dims[factor.H]), d.Active[factor.H]
 	for i := range d.Dims[factor.W] {
@@ -153,11 +153,11 @@ func (d *Data[T]) measure() {
 				active, colActive[j] = true, true
 			}
 		}
-		d.Mass[factor.W][i], d.Active[factor.W][i] = T(sum), active
+		d.Sums[factor.W][i], d.Active[factor.W][i] = T(sum), active
 		d.Total += sum
 	}
 	for j, sum := range colSums {
-		d.Mass[factor.H][j] = T(sum)
+		d.Sums[factor.H][j] = T(sum)
 	}
 }
 

@@ -10,7 +10,7 @@ import (
 // dense walks X in place, in tiles that stay in cache through three products:
 // the model values, then the two gains.
 type dense[T mat.Float] struct {
-	sweep   *sweep[T]
+	walker  *walker[T]
 	x, mask edged[T]
 	cuts    [2][]int // the tiles' boundaries on each axis
 	perPart int      // how many of the near axis' intervals make a part
@@ -28,12 +28,12 @@ const (
 	maxDepth = 256 // of one product call, which keeps it short at any rank
 )
 
-func newDense[T mat.Float](s *sweep[T], x, mask *mat.Dense[T]) (*dense[T], int) {
+func newDense[T mat.Float](s *walker[T], x, mask *mat.Dense[T]) (*dense[T], int) {
 	near, far := s.dims[s.near], s.dims[s.far]
 	parts := s.partCount(near/96, near*far)
 	parts = min(parts, team.Parts(near/kernel.MaxLanes))
 
-	d := &dense[T]{sweep: s, x: newEdged(x, s.set.Lanes), mask: newEdged(mask, s.set.Lanes)}
+	d := &dense[T]{walker: s, x: newEdged(x, s.set.Lanes), mask: newEdged(mask, s.set.Lanes)}
 	d.perPart = (near + parts*tileEdge - 1) / (parts * tileEdge)
 	multiple := [2]int{factor.W: 4, factor.H: s.set.Lanes}
 	d.cuts[s.near] = cut(near, parts*d.perPart, multiple[s.near])
@@ -56,7 +56,7 @@ func cut(n, intervals, multiple int) []int {
 	return cuts
 }
 
-func (d *dense[T]) prepare(s *sweep[T]) {
+func (d *dense[T]) prepare(s *walker[T]) {
 	if s.usesModel() {
 		s.team.Run(len(d.cuts[factor.H])-1, d)
 	}
@@ -65,13 +65,13 @@ func (d *dense[T]) prepare(s *sweep[T]) {
 // Do implements [team.Job]. It transposes one panel of H, because the model
 // values need vectors that run along X's rows.
 func (d *dense[T]) Do(panel, _ int) {
-	s := d.sweep
+	s := d.walker
 	left, right := d.cuts[factor.H][panel], d.cuts[factor.H][panel+1]
 	h := s.z[factor.H].Data[left*s.stride:]
 	kernel.Transpose(d.panels[left*s.rank:], s.set.Pad(right-left), h, s.stride, right-left, s.rank)
 }
 
-func (d *dense[T]) walk(s *sweep[T], gains Gains[T], part, worker int) (total sums) {
+func (d *dense[T]) walk(s *walker[T], gains Gains[T], part, worker int) (total sums) {
 	var at [2]int // the tile's interval on each axis
 	var accumulate [2]bool
 	for at[s.near] = part * d.perPart; at[s.near] < (part+1)*d.perPart; at[s.near]++ {
@@ -100,9 +100,9 @@ type tile struct {
 	stride      int
 }
 
-// weigh fills the worker's tile with the sweep's weights.
+// weigh fills the worker's tile with the walk's weights.
 func (d *dense[T]) weigh(w *denseWorker[T], l *kernel.Line[T], t tile, total *sums) {
-	s, source := d.sweep, &d.x
+	s, source := d.walker, &d.x
 	if s.usesModel() {
 		d.model(w, t)
 		if d.mask.Dense != nil {
@@ -119,7 +119,7 @@ func (d *dense[T]) weigh(w *denseWorker[T], l *kernel.Line[T], t tile, total *su
 
 // model fills the worker's tile with WH.
 func (d *dense[T]) model(w *denseWorker[T], t tile) {
-	s := d.sweep
+	s := d.walker
 	for l := 0; l < s.rank; l += maxDepth {
 		w.product = kernel.Product[T]{
 			C: w.tile, StrideC: t.stride, Rows: t.size[factor.W], Accumulate: l > 0,
@@ -132,7 +132,7 @@ func (d *dense[T]) model(w *denseWorker[T], t tile) {
 
 // multiply puts the tile, or its transpose, times the other factor into gain.
 func (d *dense[T]) multiply(w *denseWorker[T], t tile, side factor.Side, gain []T, accumulate bool) {
-	s, other := d.sweep, side.Other()
+	s, other := d.walker, side.Other()
 	step := [2]int{factor.W: t.stride, factor.H: 1}
 	w.product = kernel.Product[T]{
 		C: gain[t.first[side]*s.stride:], StrideC: s.stride, Rows: t.size[side], Accumulate: accumulate,

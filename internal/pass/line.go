@@ -1,38 +1,51 @@
 package pass
 
-import "github.com/go-nmf/nmf/internal/factor"
+import (
+	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/mat"
+)
 
-// LongestLine returns the most entries that [Data.Line] gives for side. It must
-// be called before Line is.
-func (d *Data[T]) LongestLine(side factor.Side) int {
-	if d.dense != nil {
-		return d.Dims[side.Other()]
-	}
-	longest := 0
-	for i := range d.Dims[side] {
-		index, _ := d.along(side).Row(i)
-		longest = max(longest, len(index))
-	}
-	return longest
+// Lines gives the rows (side W) or the columns (side H) of X one at a time. It is
+// safe for concurrent use.
+type Lines[T mat.Float] struct {
+	Longest int // the most entries in a line
+
+	side   factor.Side
+	scale  T
+	dense  *mat.Dense[T]
+	sparse *mat.CSR[T]
 }
 
-// Dense reports whether X is stored densely, so that Line returns no indices.
+// Lines returns those of one side. It may have to transpose a sparse X.
+func (d *Data[T]) Lines(side factor.Side) *Lines[T] {
+	l := &Lines[T]{Longest: d.Dims[side.Other()], side: side, scale: d.scale, dense: d.dense}
+	if d.dense == nil {
+		l.sparse, l.Longest = d.along(side), 0
+		for i := range d.Dims[side] {
+			index, _ := l.sparse.Row(i)
+			l.Longest = max(l.Longest, len(index))
+		}
+	}
+	return l
+}
+
+// Dense reports whether X is stored densely, so that its lines have no indices.
 func (d *Data[T]) Dense() bool { return d.dense != nil }
 
-// Line appends to x the scaled entries of a row (side W) or column (side H).
-func (d *Data[T]) Line(side factor.Side, i int, x []T) (index []int32, _ []T) {
+// Append appends to x the scaled entries of line i.
+func (l *Lines[T]) Append(x []T, i int) (index []int32, _ []T) {
 	var values []T
 	step := 1
 	switch {
-	case d.dense == nil:
-		index, values = d.sparse[side].Row(i)
-	case side == factor.W:
-		values = d.dense.Row(i)
+	case l.dense == nil:
+		index, values = l.sparse.Row(i)
+	case l.side == factor.W:
+		values = l.dense.Row(i)
 	default:
-		values, step = d.dense.Data()[i:], d.dense.Stride()
+		values, step = l.dense.Data()[i:], l.dense.Stride()
 	}
 	for k := 0; k < len(values); k += step {
-		x = append(x, values[k]*d.scale)
+		x = append(x, values[k]*l.scale)
 	}
 	return index, x
 }

@@ -1,4 +1,4 @@
-// Package pass computes everything that a solver needs from X, in one sweep.
+// Package pass computes everything that a solver needs from X, in one walk over it.
 //
 // With R = X ⊘ WH, the gradient of the divergence is Cost − Gain, where
 //
@@ -30,7 +30,7 @@ func (g Gains[T]) Only(side factor.Side) Gains[T] {
 	return g
 }
 
-// weights names the matrix that a sweep multiplies the factors by.
+// weights names the matrix that a walk multiplies the factors by.
 type weights int
 
 const (
@@ -43,10 +43,10 @@ const (
 // A layout walks one storage format.
 type layout[T mat.Float] interface {
 	// prepare runs before the parts do.
-	prepare(*sweep[T])
+	prepare(*walker[T])
 	// walk does one part. It overwrites its own rows of the near gain, and all
 	// of the far gain.
-	walk(s *sweep[T], gains Gains[T], part, worker int) sums
+	walk(s *walker[T], gains Gains[T], part, worker int) sums
 }
 
 // sums are Σ x·log(x/y) − x + y and Σ y over some stored entries.
@@ -54,17 +54,17 @@ type sums struct{ terms, model float64 }
 
 func (s *sums) add(terms, model float64) { s.terms, s.model = s.terms+terms, s.model+model }
 
-// A Pass sweeps one Data at one rank. Only one goroutine may use it.
+// A Pass walks one Data at one rank. Only one goroutine may use it.
 type Pass[T mat.Float] struct {
 	*Data[T]
-	main       *sweep[T]
-	overListed *sweep[T] // walks Data.listed
+	main       *walker[T]
+	overListed *walker[T] // walks Data.listed
 	scratch    gapScratch[T]
 }
 
 // New returns a Pass that works on t.
 func New[T mat.Float](d *Data[T], set *kernel.Set[T], t *team.Team, rank int) *Pass[T] {
-	p := &Pass[T]{Data: d, main: newSweep(d, set, t, rank)}
+	p := &Pass[T]{Data: d, main: newWalker(d, set, t, rank)}
 	if s := p.main; d.dense != nil {
 		s.finish(newDense(s, d.dense, d.mask))
 	} else {

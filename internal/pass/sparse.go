@@ -37,7 +37,7 @@ const (
 )
 
 // newSparse takes x with a row for each index of the near side.
-func newSparse[T mat.Float](s *sweep[T], x *mat.CSR[T]) (*sparse[T], int) {
+func newSparse[T mat.Float](s *walker[T], x *mat.CSR[T]) (*sparse[T], int) {
 	rowPtr, cols, values := x.Data()
 	rows, far := x.Dims()
 	cost := func(rows int) float64 { return float64(rowPtr[rows]) + rowCost*float64(rows) }
@@ -75,9 +75,9 @@ func cutBatches(rowPtr []int, firstRow, endRow int, all *[]kernel.Run) (batches 
 	return append(batches, batch{(*all)[firstRun:], first, rowPtr[endRow], endRow})
 }
 
-func (*sparse[T]) prepare(*sweep[T]) {}
+func (*sparse[T]) prepare(*walker[T]) {}
 
-func (p *sparse[T]) walk(s *sweep[T], gains Gains[T], part, worker int) (total sums) {
+func (p *sparse[T]) walk(s *walker[T], gains Gains[T], part, worker int) (total sums) {
 	w := p.workers[worker]
 	b := &w.batch
 	*b = kernel.Batch[T]{
@@ -108,8 +108,8 @@ func (p *sparse[T]) walk(s *sweep[T], gains Gains[T], part, worker int) (total s
 	return total
 }
 
-// weigh fills w.y with the sweep's weights for the batch's entries x.
-func (w *sparseWorker[T]) weigh(s *sweep[T], l *kernel.Line[T], x []T, total *sums) {
+// weigh fills w.y with the walk's weights for the batch's entries x.
+func (w *sparseWorker[T]) weigh(s *walker[T], l *kernel.Line[T], x []T, total *sums) {
 	if s.weights == observed {
 		for k := range x {
 			w.y[k] = 1

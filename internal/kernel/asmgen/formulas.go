@@ -1,5 +1,7 @@
 package main
 
+import "github.com/go-nmf/nmf/internal/kernel"
+
 // This file restates the lane-wise kernels of package kernel, whose Go versions
 // document them.
 
@@ -50,21 +52,21 @@ func (s *sweep) bounded(z, old *expr) *expr {
 }
 
 func (s *sweep) tally(z *expr) *expr {
-	s.sum(0, z)
-	s.sumProduct(1, z, z)
+	s.sum(kernel.Written, z)
+	s.sumProduct(kernel.WrittenSquares, z, z)
 	return z
 }
 
 func (s *sweep) follow() {
 	z := s.read("Point")
 	move := z.minus(s.read("Next"))
-	s.sumProduct(2, move, move)
+	s.sumProduct(kernel.MoveSquares, move, move)
 	s.write("Next", s.tally(z))
 }
 
 func (s *sweep) rescale() {
 	z := s.read("Point")
-	s.write("Next", s.tally(s.bounded(z.times(s.perColumn("Scale")), z)))
+	s.write("Next", s.tally(s.bounded(z.times(s.perColumn("Times")), z)))
 }
 
 func (s *sweep) largest() { s.peak(s.read("Point").times(s.read("Gain"))) }
@@ -74,15 +76,15 @@ func (s *sweep) residual() {
 	price := z.timesPlus(s.scalar("L2"), s.cost("Cost").plus(s.scalar("L1")))
 	descent := s.read("Gain").minus(price)
 	slack := z.times(descent)
-	s.sumProduct(0, slack, slack)
-	s.sum(1, slack.abs())
+	s.sumProduct(kernel.SlackSquares, slack, slack)
+	s.sum(kernel.Slack, slack.abs())
 	s.peak(descent.over(price.atLeast(s.scalar("Tiny"))))
 }
 
 func (s *sweep) bregman() {
 	step, logWeight, squareWeight := s.scalar("Step"), s.scalar("LogWeight"), s.scalar("SquareWeight")
 	y := s.read("Point")
-	c := logWeight.minus(step.times(s.read("Prev").times(s.read("Gain")))).over(y)
+	c := logWeight.minus(step.times(s.read("Anchor").times(s.read("Gain")))).over(y)
 	c = s.cost("Cost").plus(s.scalar("L1")).timesPlus(step, c).minus(squareWeight.times(y))
 	d := step.timesPlus(s.scalar("L2"), squareWeight)
 	twoD, twoWeight := d.plus(d), logWeight.plus(logWeight)
@@ -94,21 +96,21 @@ func (s *sweep) bregman() {
 func (s *sweep) extrapolate() {
 	z, prev := s.read("Point"), s.read("Prev")
 	delta, back := z.minus(prev), prev.over(z)
-	s.sumProduct(4, delta, delta)
+	s.sumProduct(kernel.MoveSquares, delta, delta)
 	y := delta.timesPlus(s.scalar("Beta"), z)
 	s.peak(s.scalar("Tiny").minus(y))
 	y = s.bounded(y, z)
 	s.write("Ahead", s.tally(y))
-	s.sum(2, z.over(y).burg())
-	s.sum(3, back.burg())
+	s.sum(kernel.BurgAhead, z.over(y).burg())
+	s.sum(kernel.BurgBehind, back.burg())
 }
 
 func (s *sweep) price(cost *expr) *expr {
 	return cost.plus(s.scalar("L1")).atLeast(s.scalar("Tiny"))
 }
 
-func (s *sweep) mass(cost *expr) *expr {
-	return s.perRow("Mass").times(cost.times(s.perColumn("Scale")))
+func (s *sweep) wholeShare(cost *expr) *expr {
+	return s.perRow("Whole").times(cost.times(s.perColumn("Inverse")))
 }
 
 func (s *sweep) minimiser(a, cost *expr, ridge bool) *expr {
@@ -122,7 +124,7 @@ func (s *sweep) minimiser(a, cost *expr, ridge bool) *expr {
 
 func (s *sweep) multiplicative() {
 	z, cost := s.read("Point"), s.cost("Cost")
-	a := z.times(s.read("Gain")).atLeast(s.mass(cost).times(s.scalar("Floor")))
+	a := z.times(s.read("Gain")).atLeast(s.wholeShare(cost).times(s.scalar("Floor")))
 	s.write("Next", s.tally(s.bounded(s.minimiser(a, cost, true), z)))
 }
 
@@ -134,13 +136,13 @@ func (s *sweep) push() {
 func (s *sweep) descend() {
 	step, l1 := s.scalar("Step"), s.scalar("L1")
 	y, cost := s.read("Point"), s.cost("Cost")
-	floor := s.mass(cost).times(s.scalar("Floor")).over(s.price(cost))
+	floor := s.wholeShare(cost).times(s.scalar("Floor")).over(s.price(cost))
 	g := cost.minus(s.read("Gain"))
 	z := y.minus(step.times(g.plus(l1))).over(step.timesPlus(s.scalar("L2"), s.number(1)))
 	z = s.bounded(z.atLeast(floor).atLeast(y.times(s.number(0.5))), y)
 	move := z.minus(y)
-	s.sumProduct(2, g, move)
-	s.sumProduct(3, move, move)
+	s.sumProduct(kernel.MoveSlope, g, move)
+	s.sumProduct(kernel.MoveSquares, move, move)
 	s.write("Next", s.tally(z))
 }
 
@@ -152,12 +154,12 @@ func (s *sweep) joint(ridge bool) {
 	}
 	share := price.ifLess(gain, s.scalar("Lift"), s.scalar("Floor"))
 	cost := s.cost("NewCost")
-	a := y.times(gain).atLeast(share.times(s.mass(cost)))
+	a := y.times(gain).atLeast(share.times(s.wholeShare(cost)))
 	z := s.bounded(s.minimiser(a, cost, ridge), y)
 	move := z.minus(s.read("Next")).times(s.scalar("Beta"))
 	s.write("Next", z)
-	s.sum(2, z)
-	s.sumProduct(3, z, z)
+	s.sum(kernel.NextSum, z)
+	s.sumProduct(kernel.NextSquares, z, z)
 	// Of the two extrapolations, the one that applies is always the larger.
 	beyond := z.plus(move).atLeast(z.times(z.over(z.plus(move.abs()))))
 	s.write("Ahead", s.tally(s.bounded(beyond, y)))

@@ -18,7 +18,7 @@ type loop struct {
 // A result is an accumulator, and the slot of the operands that it goes to.
 type result struct {
 	value *expr
-	slot  int
+	slot  kernel.Slot
 }
 
 const peakSlot = -1
@@ -46,7 +46,7 @@ func (l *loop) write(array string, x *expr) {
 	l.step(func(_ vreg, a []vreg) { l.m.store(dst, a[0]) }, x)
 }
 
-func (l *loop) fold(slot int, update func(total *expr) *expr) {
+func (l *loop) fold(slot kernel.Slot, update func(total *expr) *expr) {
 	k := slices.IndexFunc(l.results, func(r result) bool { return r.slot == slot })
 	if k < 0 {
 		k, l.results = len(l.results), append(l.results, result{l.resident(l.m.zero), slot})
@@ -54,10 +54,10 @@ func (l *loop) fold(slot int, update func(total *expr) *expr) {
 	update(l.results[k].value).home = l.results[k].value
 }
 
-func (l *loop) sum(slot int, x *expr) { l.fold(slot, x.plus) }
-func (l *loop) peak(x *expr)          { l.fold(peakSlot, x.atLeast) }
+func (l *loop) sum(slot kernel.Slot, x *expr) { l.fold(slot, x.plus) }
+func (l *loop) peak(x *expr)                  { l.fold(peakSlot, x.atLeast) }
 
-func (l *loop) sumProduct(slot int, x, y *expr) {
+func (l *loop) sumProduct(slot kernel.Slot, x, y *expr) {
 	l.fold(slot, func(total *expr) *expr { return x.timesPlus(y, total) })
 }
 
@@ -102,7 +102,7 @@ func (f *file) line(field string, ways int, describe func(*loop)) {
 		f.advanceBy(l.arrays["Y"], strideY)
 		f.m.countDown(rows, "row")
 		for _, r := range l.results {
-			f.m.store(at(operands, f.field("sums").offset+r.slot*kernel.MaxLanes*f.size), s.regs[r.value])
+			f.m.store(at(operands, f.field("sums").offset+int(r.slot)*kernel.MaxLanes*f.size), s.regs[r.value])
 		}
 	})
 }
@@ -162,7 +162,7 @@ func (f *file) sweep(field string, describe func(*sweep)) {
 	})
 }
 
-func (s *sweep) storeResult(slot int, total vreg) {
+func (s *sweep) storeResult(slot kernel.Slot, total vreg) {
 	array := "Sums"
 	if slot == peakSlot {
 		array, slot = "Peaks", 0

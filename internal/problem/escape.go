@@ -1,4 +1,4 @@
-package klnmf
+package problem
 
 import (
 	"math"
@@ -8,50 +8,37 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-// escape is JMMe's answer to a KKT point at which two components do the work
-// of one, as happens on data with blocks. Such a point is rarely a minimum, but
-// no gradient shows that. Escape merges the two, draws the freed one afresh, and
-// reports whether there is something new to try.
-func (s *jmme[T]) escape(rng *rand.Rand) bool {
-	const maxFruitless = 3
-	if s.fruitless++; s.best.lowest < s.escapedFrom*(1-1e-3) {
-		s.fruitless = 0
-	}
-	if s.fruitless == maxFruitless {
-		return false
-	}
-	a, b, found := s.findSpare(s.best.point, s.best.lowest)
+// ReuseSpare looks for two components of the best point that do the work of one.
+// If it finds them, it sets z to that point with the two merged, and the freed one
+// drawn afresh.
+func (p *Problem[T]) ReuseSpare(z Point[T], rng *rand.Rand) bool {
+	a, b, found := p.findSpare(p.best.Best, p.best.Lowest)
 	if !found {
 		return false
 	}
-	s.escapedFrom = s.best.lowest
-	s.assign(s.z, s.best.point)
-	merge(s.z, a, b)
-	for side, f := range s.z {
+	p.ReturnToBest(z)
+	merge(z, a, b)
+	p.Edit(z, func(i factor.Side, f *factor.Factor[T]) {
 		const share = 0.1 // of a typical component, on each side
-		size := share * sum(f.Sum) / float64(s.rank) / s.Total
-		for row, mass := range s.Mass[side] {
-			f.Row(row)[b] = max(factor.Tiny[T](), mass*T(size*(0.5+rng.Float64())))
+		size := share * f.Total() / float64(p.Rank) / p.X.Total
+		for row, sum := range p.X.Sums[i] {
+			f.Row(row)[b] = max(factor.Tiny[T](), sum*T(size*(0.5+rng.Float64())))
 		}
-		f.Measure()
-	}
-	s.assign(s.y, s.z)
-	s.momentum.restart()
-	s.objective = math.Inf(1)
+	})
 	return true
 }
 
 // findSpare looks for a free component b that would merge into a at almost no
 // cost, because it is nearly parallel to a on either side, or nearly zero.
-func (p *problem[T]) findSpare(z factor.Pair[T], objective float64) (a, b int, found bool) {
-	free := func(l int) bool { return !p.sides[sideW].fixed[l] && !p.sides[sideH].fixed[l] }
-	mass := func(l int) float64 { return z[sideW].Sum[l] * z[sideH].Sum[l] }
-	short, long := z[sideW], z[sideH]
+func (p *Problem[T]) findSpare(z Point[T], objective float64) (a, b int, found bool) {
+	free := func(l int) bool { return !p.sides[factor.W].fixed[l] && !p.sides[factor.H].fixed[l] }
+	mass := func(l int) float64 { return z[factor.W].Sum[l] * z[factor.H].Sum[l] }
+	short, long := z[factor.W], z[factor.H]
 	if short.Rows > long.Rows {
 		short, long = long, short
 	}
-	for a := range p.rank {
-		for b := range p.rank {
+	for a := range p.Rank {
+		for b := range p.Rank {
 			if a == b || !free(a) || !free(b) || mass(b) > mass(a) {
 				continue
 			}
@@ -76,10 +63,10 @@ func distance[T mat.Float](f *factor.Factor[T], a, b int, limit float64) (d floa
 }
 
 // merge adds component b to a. Their part of WH keeps its row and column sums.
-func merge[T mat.Float](z factor.Pair[T], a, b int) {
-	w, h := z[sideW].Sum, z[sideH].Sum
+func merge[T mat.Float](z Point[T], a, b int) {
+	w, h := z[factor.W].Sum, z[factor.H].Sum
 	weights := [2]float64{h[b] / h[a], w[b] / w[a]}
-	scales := [2]float64{1, 1 / (1 + weights[sideW]*weights[sideH])}
+	scales := [2]float64{1, 1 / (1 + weights[factor.W]*weights[factor.H])}
 	for i, f := range z {
 		for row := range f.Rows {
 			f.Row(row)[a] = T(scales[i] * (float64(f.Row(row)[a]) + weights[i]*float64(f.Row(row)[b])))

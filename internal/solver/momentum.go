@@ -1,4 +1,4 @@
-package klnmf
+package solver
 
 import "math"
 

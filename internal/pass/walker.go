@@ -9,8 +9,8 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-// A sweep runs the parts of a layout in parallel, and adds up what they give.
-type sweep[T mat.Float] struct {
+// A walker runs the parts of a layout in parallel, and adds up what they give.
+type walker[T mat.Float] struct {
 	set          *kernel.Set[T]
 	team         *team.Team
 	dims         [2]int
@@ -30,8 +30,8 @@ type sweep[T mat.Float] struct {
 	gains   Gains[T]
 }
 
-func newSweep[T mat.Float](d *Data[T], set *kernel.Set[T], t *team.Team, rank int) *sweep[T] {
-	s := &sweep[T]{set: set, team: t, dims: d.Dims, rank: rank, stride: set.Pad(rank), scale: d.scale}
+func newWalker[T mat.Float](d *Data[T], set *kernel.Set[T], t *team.Team, rank int) *walker[T] {
+	s := &walker[T]{set: set, team: t, dims: d.Dims, rank: rank, stride: set.Pad(rank), scale: d.scale}
 	s.useful = d.UsefulThreads(set, rank)
 	if d.Dims[factor.H] > d.Dims[factor.W] {
 		s.near = factor.H
@@ -45,7 +45,7 @@ func newSweep[T mat.Float](d *Data[T], set *kernel.Set[T], t *team.Team, rank in
 
 // partCount returns how many parts to cut, given the most copies of the far gain
 // that are cheap beside the work, and the entries stored.
-func (s *sweep[T]) partCount(cheapCopies, entries int) int {
+func (s *walker[T]) partCount(cheapCopies, entries int) int {
 	// The copies never outgrow X and the factors.
 	affordable := (entries/s.stride + 2*(s.dims[s.near]+s.dims[s.far])) / s.dims[s.far]
 	return team.Parts(min(s.useful, max(2, cheapCopies), affordable))
@@ -63,14 +63,14 @@ func (d *Data[T]) UsefulThreads(set *kernel.Set[T], rank int) int {
 	return int(max(1, min(most, shares)))
 }
 
-func (s *sweep[T]) finish(l layout[T], parts int) {
+func (s *walker[T]) finish(l layout[T], parts int) {
 	s.layout, s.sums = l, make([]sums, parts)
 	for range parts - 1 {
 		s.copies = append(s.copies, kernel.Aligned[T](s.dims[s.far]*s.stride))
 	}
 }
 
-func (s *sweep[T]) run(w weights, z factor.Pair[T], gains Gains[T]) (total sums) {
+func (s *walker[T]) run(w weights, z factor.Pair[T], gains Gains[T]) (total sums) {
 	s.weights, s.z, s.gains = w, z, gains
 	s.layout.prepare(s)
 	s.team.Run(len(s.sums), s)
@@ -85,12 +85,12 @@ func (s *sweep[T]) run(w weights, z factor.Pair[T], gains Gains[T]) (total sums)
 }
 
 // multiply sets out to the weights, or their transpose, times other.
-func (s *sweep[T]) multiply(w weights, side factor.Side, other *factor.Factor[T], out []T) {
+func (s *walker[T]) multiply(w weights, side factor.Side, other *factor.Factor[T], out []T) {
 	s.run(w, factor.Pair[T]{other, other}, Gains[T]{out, out}.Only(side))
 }
 
 // Do implements [team.Job].
-func (s *sweep[T]) Do(part, worker int) {
+func (s *walker[T]) Do(part, worker int) {
 	gains := s.gains
 	if part > 0 && gains[s.far] != nil {
 		gains[s.far] = s.copies[part-1]
@@ -99,7 +99,7 @@ func (s *sweep[T]) Do(part, worker int) {
 }
 
 // divide turns the model values l.Y into ratios.
-func (s *sweep[T]) divide(l *kernel.Line[T], total *sums) {
+func (s *walker[T]) divide(l *kernel.Line[T], total *sums) {
 	l.Scale = s.scale
 	switch s.weights {
 	case ratio:
@@ -117,10 +117,10 @@ func (s *sweep[T]) divide(l *kernel.Line[T], total *sums) {
 
 // usesModel reports whether the weights depend on WH. If not, divide expects
 // zeros in its place, and just copies the weights in.
-func (s *sweep[T]) usesModel() bool { return s.weights == ratio || s.weights == divergence }
+func (s *walker[T]) usesModel() bool { return s.weights == ratio || s.weights == divergence }
 
 // copyAdder is the job that adds the copies to the far gain.
-type copyAdder[T mat.Float] sweep[T]
+type copyAdder[T mat.Float] walker[T]
 
 const vectorsPerAdd = 256
 

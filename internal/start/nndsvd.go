@@ -1,4 +1,4 @@
-package klnmf
+package start
 
 import (
 	"math"
@@ -6,28 +6,30 @@ import (
 
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/problem"
 	"github.com/go-nmf/nmf/internal/svd"
 	"github.com/go-nmf/nmf/mat"
 )
 
-// nndsvda sets each component of z to the larger of the positive and negative
+// NNDSVDa sets each component to the larger of the positive and negative
 // parts of a singular pair, and fills the zeros. Unobserved entries of X count
 // as zeros here.
-func (p *problem[T]) nndsvda(z factor.Pair[T], rng *rand.Rand) {
-	width := svd.Width(p.Dims[sideW], p.Dims[sideH], p.rank)
-	x := &product[T]{Pass: pass.New(p.Data, p.set, p.team, width)}
-	for i, n := range p.Dims {
-		x.operands[i] = factor.New(p.set, n, width)
+func NNDSVDa[T mat.Float](p *problem.Problem[T], rng *rand.Rand) problem.Point[T] {
+	z := p.NewPoint()
+	width := svd.Width(p.X.Dims[factor.W], p.X.Dims[factor.H], p.Rank)
+	x := &product[T]{Pass: pass.New(p.X, p.Kernels, p.Team, width)}
+	for i, n := range p.X.Dims {
+		x.operands[i] = factor.New(p.Kernels, n, width)
 	}
-	vectors, values := svd.Leading(x, p.Dims, width, rng, p.team.Size(), p.set.Name)
+	vectors, values := svd.Leading(x, p.X.Dims, width, rng, p.Team.Size(), p.Kernels.Name)
 
-	for l, value := range values[:min(len(values), p.rank)] {
+	for l, value := range values[:min(len(values), p.Rank)] {
 		sign := 1.0
-		if partNorm(vectors[sideW], l, -1)*partNorm(vectors[sideH], l, -1) > partNorm(vectors[sideW], l, 1)*partNorm(vectors[sideH], l, 1) {
+		if partNorm(vectors[factor.W], l, -1)*partNorm(vectors[factor.H], l, -1) > partNorm(vectors[factor.W], l, 1)*partNorm(vectors[factor.H], l, 1) {
 			sign = -1
 		}
-		norms := [2]float64{partNorm(vectors[sideW], l, sign), partNorm(vectors[sideH], l, sign)}
-		size := math.Sqrt(value * norms[sideW] * norms[sideH])
+		norms := [2]float64{partNorm(vectors[factor.W], l, sign), partNorm(vectors[factor.H], l, sign)}
+		size := math.Sqrt(value * norms[factor.W] * norms[factor.H])
 		for i, f := range z {
 			for row := 0; row < f.Rows && size > 0; row++ {
 				f.Row(row)[l] = T(size / norms[i] * max(0, sign*vectors[i].At(row, l)))
@@ -37,6 +39,8 @@ func (p *problem[T]) nndsvda(z factor.Pair[T], rng *rand.Rand) {
 	for _, f := range z {
 		fillZeros(f, len(values), rng)
 	}
+	matchTotal(p, z)
+	return z
 }
 
 // partNorm returns the length of the entries of column l that have the sign.
@@ -55,7 +59,7 @@ func partNorm(m *mat.Dense[float64], l int, sign float64) float64 {
 // Components beyond the rank of X are drawn, since equal ones would stay equal.
 func fillZeros[T mat.Float](f *factor.Factor[T], found int, rng *rand.Rand) {
 	f.Measure()
-	average := T(sum(f.Sum) / float64(f.Rows*f.Rank))
+	average := T(f.Total() / float64(f.Rows*f.Rank))
 	for row := range f.Rows {
 		values := f.Row(row)
 		for l, v := range values {
@@ -73,14 +77,14 @@ func fillZeros[T mat.Float](f *factor.Factor[T], found int, rng *rand.Rand) {
 // stays sparse.
 type product[T mat.Float] struct {
 	*pass.Pass[T]
-	operands factor.Pair[T]
+	operands problem.Point[T]
 }
 
 // Apply implements [svd.Operator].
 func (x *product[T]) Apply(transposed bool, in, out *mat.Dense[float64]) {
-	side := sideW
+	side := factor.W
 	if transposed {
-		side = sideH
+		side = factor.H
 	}
 	from, to := x.operands[side.Other()], x.operands[side]
 	for i := range from.Rows {

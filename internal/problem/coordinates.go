@@ -1,0 +1,141 @@
+package problem
+
+import (
+	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/team"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// Coordinates lets a solver move a factor one entry at a time. With the other
+// factor held, its rows are independent, and run in parallel.
+type Coordinates[T mat.Float] struct {
+	p      *Problem[T]
+	lines  [2]*pass.Lines[T]
+	update func(*Row[T])
+	rows   []*Row[T] // by worker
+	shared []T       // the other factor, a component to a row, if X is dense
+
+	// The current call.
+	side factor.Side
+	z    Point[T]
+	old  []T // that side's entries before it
+}
+
+// Coordinates returns a walk that calls update on each row.
+func (p *Problem[T]) Coordinates(update func(*Row[T])) *Coordinates[T] {
+	c := &Coordinates[T]{p: p, update: update, lines: [2]*pass.Lines[T]{p.X.Lines(factor.W), p.X.Lines(factor.H)}}
+	longest := p.Kernels.Pad(max(c.lines[factor.W].Longest, c.lines[factor.H].Longest))
+	if p.X.Dense() {
+		c.shared = kernel.Aligned[T](longest * p.Rank)
+	}
+	for range p.Team.Size() {
+		r := &Row[T]{set: p.Kernels, x: kernel.Aligned[T](longest), y: kernel.Aligned[T](longest), basis: c.shared}
+		if !p.X.Dense() {
+			r.basis = kernel.Aligned[T](longest * p.Rank)
+		}
+		c.rows = append(c.rows, r)
+	}
+	return c
+}
+
+// Update updates every row of one factor of z.
+func (c *Coordinates[T]) Update(i factor.Side, z Point[T]) {
+	p, other := c.p, z[i.Other()]
+	if p.X.Dense() {
+		clear(c.shared)
+		kernel.Transpose(c.shared, p.Kernels.Pad(other.Rows), other.Data, other.Stride, other.Rows, p.Rank)
+	}
+	p.updateCost(i, z)
+	c.side, c.z, c.old = i, z, z[i].Data
+	p.release(z[i])
+	p.Team.Run(c.tasks(), c)
+	z[i].Measure()
+}
+
+func (c *Coordinates[T]) tasks() int { return min(256, (c.z[c.side].Rows+15)/16) }
+
+// Do implements [team.Job].
+func (c *Coordinates[T]) Do(task, worker int) {
+	f := c.z[c.side]
+	first, end := team.Share(f.Rows, c.tasks(), task)
+	for i := first; i < end; i++ {
+		copy(f.Row(i), c.old[i*f.Stride:])
+		c.load(c.rows[worker], i)
+		c.update(c.rows[worker])
+	}
+}
+
+// load sets r to row i, its stored entries of X and their model values.
+func (c *Coordinates[T]) load(r *Row[T], i int) {
+	r.side, r.index, r.entries = &c.p.sides[c.side], i, c.z[c.side].Row(i)
+	index, x := c.lines[c.side].Append(r.x[:0], i)
+	length := r.set.Pad(max(1, len(x)))
+	clear(r.x[len(x):length])
+	if c.shared == nil {
+		clear(r.basis[:length*c.p.Rank])
+		for k, j := range index {
+			for l, v := range c.z[c.side.Other()].Row(int(j)) {
+				r.basis[l*length+k] = v
+			}
+		}
+	}
+	tiny := factor.Tiny[T]()
+	r.line = kernel.Line[T]{Rows: 1, Len: length, X: r.x, Y: r.y, Moved: r.basis, Tiny: tiny * tiny}
+	r.model()
+}
+
+// A Row is one row of a factor, and the objective as a function of it.
+type Row[T mat.Float] struct {
+	set         *kernel.Set[T]
+	side        *side[T]
+	index       int
+	entries     []T
+	x, y, basis []T // basis is the other factor at x, a component to a row
+	line        kernel.Line[T]
+	product     kernel.Product[T]
+}
+
+// Len returns the rank.
+func (r *Row[T]) Len() int { return len(r.entries) }
+
+// Fixed reports whether entry l must not be set.
+func (r *Row[T]) Fixed(l int) bool { return r.side.fixed[l] }
+
+// At returns entry l.
+func (r *Row[T]) At(l int) float64 { return float64(r.entries[l]) }
+
+func (r *Row[T]) cost(l int) T { return r.side.cost.Data[r.index*r.side.cost.Stride+l] }
+
+// Floor returns the least value that entry l may take.
+func (r *Row[T]) Floor(l int) float64 {
+	s, cost, tiny := r.side, r.cost(l), float64(factor.Tiny[T]())
+	return max(tiny, float64(factor.Floor[T]()*s.whole[r.index]*(cost*s.inverse[l]))/max(float64(cost)+s.l1, tiny))
+}
+
+// Derivatives returns the objective's first two, along entry l.
+func (r *Row[T]) Derivatives(l int) (slope, curvature float64) {
+	r.line.Basis = r.basis[l*r.line.Len:]
+	r.set.Newton(&r.line)
+	r.line.Delta = 0
+	gain, curvature := r.set.Sums(&r.line)
+	return float64(r.cost(l)) + r.side.l1 + r.side.l2*r.At(l) - gain, curvature + r.side.l2
+}
+
+// Set changes the entry whose derivatives were taken last.
+func (r *Row[T]) Set(l int, value float64) {
+	old := r.entries[l]
+	r.entries[l] = T(value)
+	r.line.Moved, r.line.Delta, r.line.Value = r.line.Basis, T(value)-old, T(value)
+	if value < float64(old)/1024 { // taking the old value out of y could leave only rounding error
+		r.model()
+	}
+}
+
+// model computes the line's model values afresh.
+func (r *Row[T]) model() {
+	r.product = kernel.Product[T]{C: r.y, A: r.entries, B: r.basis, Rows: 1, Depth: len(r.entries), DepthStepA: 1, StrideB: r.line.Len}
+	r.set.Multiply(&r.product, r.line.Len)
+	r.line.Delta = 0
+}

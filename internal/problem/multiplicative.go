@@ -1,0 +1,47 @@
+package problem
+
+import (
+	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/pass"
+)
+
+// The operations of MU, MUe and JMMe, which minimise the majoriser exactly.
+
+// Minimise moves one factor of f's anchor, in place, to the minimum of f̂ + g.
+func (p *Problem[T]) Minimise(i factor.Side, f Majoriser[T]) {
+	z := f.anchor
+	p.updateCost(i, z)
+	p.intoNext(z[i], p.Kernels.Multiplicative, p.at(i, z[i]))
+}
+
+// Push sets one factor of y, which may be prev, to z + β·max(z − prev, 0).
+func (p *Problem[T]) Push(i factor.Side, y, z, prev Point[T], beta float64) {
+	op := p.at(i, z[i])
+	op.Prev, op.Beta = prev[i].Data, T(beta)
+	p.intoAhead(y[i], p.Kernels.Push, op)
+}
+
+// JointStep moves z to the minimum of f̂ + g over W, and then over H. An entry
+// whose gradient is negative gets at least the share lift of its row. The anchor
+// of f is replaced by z's move, extrapolated by β so that it stays positive.
+func (p *Problem[T]) JointStep(z Point[T], f Majoriser[T], lift, beta float64) {
+	y, h := f.anchor, &p.sides[factor.H]
+	if h.newCost.Data == nil {
+		h.newCost = p.pass.NewCost(factor.H)
+	}
+	move := func(i factor.Side, cost pass.Cost[T]) {
+		op, joint := p.at(i, y[i]), p.Kernels.Joint
+		if op.L2 > 0 {
+			joint = p.Kernels.JointRidge
+		}
+		p.own(z[i])
+		op.Next, op.NewCost, op.Lift, op.Beta = z[i].Data, cost.Data, max(T(lift), op.Floor), T(beta)
+		z[i].SetSums(p.intoAhead(y[i], joint, op), kernel.NextSum, kernel.NextSquares)
+	}
+	p.updateCost(factor.W, y)
+	p.updateCost(factor.H, y)
+	move(factor.W, p.sides[factor.W].cost)
+	p.setCost(factor.H, z[factor.W], h.newCost)
+	move(factor.H, h.newCost)
+}

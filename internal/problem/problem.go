@@ -1,0 +1,137 @@
+// Package problem holds what every solver works on: X, the penalties and the
+// factors, behind operations that are named as in the formulas.
+//
+// Everything is scaled by powers of two, so that X is near 1. Objectives, shares
+// and steps are in those units, except where a method says that they are the
+// caller's.
+//
+// A Problem remembers the best point whose objective it has computed, without
+// copying it. So once a Point has been passed to a Problem, only the Problem's
+// operations may write to it, or code that has called [Problem.Edit].
+package problem
+
+import (
+	"math"
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/team"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// A Point is Z = (W, H).
+type Point[T mat.Float] = factor.Pair[T]
+
+// A Spec is all that makes a Problem but X.
+type Spec[T mat.Float] struct {
+	Rank    int
+	Penalty [2]Penalty // by side, as is Given
+	Given   [2]Given[T]
+	Kernels *kernel.Set[T]
+	Team    *team.Team
+}
+
+// A Problem is the objective for one X at one rank. Only one goroutine may use it.
+type Problem[T mat.Float] struct {
+	Spec[T]
+	X *pass.Data[T]
+
+	pass     *pass.Pass[T]
+	sweeper  *factor.Sweeper[T]
+	sides    [2]side[T]
+	baseline float64 // the divisor of the relative error
+	best     keeper[T]
+
+	gains     pass.Gains[T]
+	majoriser Majoriser[T] // whose gains those are; zero once its anchor has changed
+	operands  kernel.Sweep[T]
+}
+
+// A side is what belongs to one factor.
+type side[T mat.Float] struct {
+	exponent int // the caller's factor is 2^exponent times the scaled one
+	l1, l2   float64
+	fixed    []bool
+	free     []T // 1 for a component that may move, 0 if fixed or padding
+	times    []T // for rescaling the components
+	cost     pass.Cost[T]
+	newCost  pass.Cost[T] // made by the first JointStep
+
+	// Floors and lifts are shares of whole[i]·inverse[l], the entry at which
+	// component l would explain all of row i. Both count unobserved cells too.
+	// By the observed ones alone, a component that avoids them would be lifted
+	// without bound.
+	whole, inverse []T
+}
+
+// New returns a Problem, unless the penalties overflow at the scale of x.
+func New[T mat.Float](x *pass.Data[T], spec Spec[T]) (p *Problem[T], ok bool) {
+	p = &Problem[T]{Spec: spec, X: x, pass: pass.New(x, spec.Kernels, spec.Team, spec.Rank)}
+	p.sweeper = factor.NewSweeper(p.Kernels, p.Team, slices.Max(x.Dims[:]), p.Rank)
+	p.gains = p.pass.NewGains()
+	stride := p.Kernels.Pad(p.Rank)
+	for i, exponent := range splitExponent(x.Exponent, p.Given) {
+		s := &p.sides[i]
+		s.exponent, s.fixed, s.cost = exponent, make([]bool, p.Rank), p.pass.NewCost(factor.Side(i))
+		s.free, s.times, s.inverse = make([]T, stride), make([]T, stride), make([]T, stride)
+		s.l1 = math.Ldexp(p.Penalty[i].L1, exponent-2*x.Exponent)
+		s.l2 = math.Ldexp(p.Penalty[i].L2, 2*exponent-2*x.Exponent)
+		if math.IsInf(float64(T(max(s.l1, s.l2))), 1) {
+			return nil, false
+		}
+		for l := range p.Rank {
+			if s.fixed[l] = p.Given[i].Holds(l); !s.fixed[l] {
+				s.free[l] = 1
+			}
+		}
+	}
+	p.best.store = p.NewPoint()
+	p.measureWholes(p.best.store)
+	p.baseline = p.measureBaseline(p.best.store)
+	p.Forget()
+	return p, true
+}
+
+// NewPoint returns factors of zeros.
+func (p *Problem[T]) NewPoint() (z Point[T]) {
+	for i, rows := range p.X.Dims {
+		z[i] = factor.New(p.Kernels, rows, p.Rank)
+	}
+	return z
+}
+
+// Clone returns a copy of z.
+func (p *Problem[T]) Clone(z Point[T]) Point[T] {
+	c := p.NewPoint()
+	p.Copy(c, z)
+	return c
+}
+
+// Copy sets dst to src.
+func (p *Problem[T]) Copy(dst, src Point[T]) {
+	for _, i := range factor.Sides() {
+		p.intoNext(dst[i], p.Kernels.Follow, p.at(i, src[i]))
+	}
+}
+
+// Follow sets dst to src. It returns how far dst moved and the norm of src, in the
+// caller's units.
+func (p *Problem[T]) Follow(dst, src Point[T]) (distance, norm float64) {
+	for _, i := range factor.Sides() {
+		sums := &p.intoNext(dst[i], p.Kernels.Follow, p.at(i, src[i])).Sums
+		distance = math.Hypot(distance, math.Sqrt(sum(sums[kernel.MoveSquares]))*p.Unit(i))
+		norm = math.Hypot(norm, math.Sqrt(sum(sums[kernel.WrittenSquares]))*p.Unit(i))
+	}
+	return distance, norm
+}
+
+// Edit lets change write to each factor of z directly.
+func (p *Problem[T]) Edit(z Point[T], change func(factor.Side, *factor.Factor[T])) {
+	for _, i := range factor.Sides() {
+		p.own(z[i])
+		change(i, z[i])
+		z[i].Measure()
+	}
+}
