@@ -20,8 +20,8 @@ type experiment struct {
 	rank, instances int
 	data            func(instance int) mat.Matrix[float64]
 	methods         []method
-	penalised       bool    // the objective is then reported, not the relative error
-	ceiling         float64 // of the objective in the figure, if not 0
+	penalised       bool
+	ceiling         float64 // if not 0, the plain objective is reported, and drawn up to this
 }
 
 type method struct {
@@ -99,8 +99,11 @@ type outcome struct {
 type figures [5]float64
 
 func (e experiment) error(q klnmf.Quality) float64 {
-	if e.penalised {
+	switch {
+	case e.ceiling > 0:
 		return q.Objective
+	case e.penalised: // over the divisor of the relative error
+		return q.Objective * (q.RelativeError / q.Divergence)
 	}
 	return q.RelativeError
 }

@@ -6,8 +6,11 @@ import (
 )
 
 func (e experiment) errorName() string {
-	if e.penalised {
+	switch {
+	case e.ceiling > 0:
 		return "Objective"
+	case e.penalised:
+		return "Relative objective"
 	}
 	return "Relative error"
 }
