@@ -1,6 +1,7 @@
 package klnmf
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -22,8 +23,8 @@ func checkProblem[T mat.Float](x mat.Matrix[T], ranks []int, opts *Options) (pas
 		}
 		return pass.Spec{}, optionErrorf("Kernel", "%q is not among the kernels available here, %q", opts.Kernel, names)
 	}
-	if isNil(x) {
-		return pass.Spec{}, errorf(ErrEmpty, "X is nil")
+	if err := checkType(x); err != nil {
+		return pass.Spec{}, err
 	}
 	rows, cols := x.Dims()
 	if rows == 0 || cols == 0 {
@@ -34,6 +35,9 @@ func checkProblem[T mat.Float](x mat.Matrix[T], ranks []int, opts *Options) (pas
 			return pass.Spec{}, errorf(ErrRank, "%d is not between 1 and %d, the limit for a %d×%d matrix", rank, limit, rows, cols)
 		}
 	}
+	if err := checkMemory(rows, cols, slices.Max(ranks), fitBytes(x, slices.Max(ranks), opts)); err != nil {
+		return pass.Spec{}, err
+	}
 	spec, err := checkEntries("X", x, opts.Missing)
 	if err == nil && spec.Largest == 0 {
 		err = errorf(ErrEmpty, "X has no positive entry")
@@ -41,15 +45,17 @@ func checkProblem[T mat.Float](x mat.Matrix[T], ranks []int, opts *Options) (pas
 	return spec, err
 }
 
-// maxRank refuses what can only be a slip, before it exhausts memory. A rank
-// above min(rows, cols) is redundant, but legal within reason.
-func maxRank(rows, cols int) int {
-	const maxEntries = min(math.MaxInt32, math.MaxInt/16)
-	return min(max(4096, min(rows, cols)), int(maxEntries/(int64(rows)+int64(cols))))
-}
-
-func isNil[T mat.Float](x mat.Matrix[T]) bool {
-	return x == nil || x == (*mat.Dense[T])(nil) || x == (*mat.CSR[T])(nil)
+// checkType refuses a nil x, and a type that only embeds one of package mat's.
+func checkType[T mat.Float](x mat.Matrix[T]) error {
+	switch x.(type) {
+	case nil, *mat.Dense[T], *mat.CSR[T]:
+	default:
+		return errorf(errors.ErrUnsupported, "X has type %T; pass the *mat.Dense or *mat.CSR that it holds", x)
+	}
+	if x == nil || x == (*mat.Dense[T])(nil) || x == (*mat.CSR[T])(nil) {
+		return errorf(ErrEmpty, "X is nil")
+	}
+	return nil
 }
 
 // checkEntries returns an error about the first entry of x that cannot be used.
@@ -63,7 +69,7 @@ func checkEntries[T mat.Float](name string, x mat.Matrix[T], missing Missing) (p
 			return spec, fmt.Errorf("klnmf: %s: %w", name, err)
 		}
 	} else if spec.Absent {
-		return spec, optionErrorf("Missing", "a dense matrix has no absent entries; pass a sparse one, or mark gaps with NaN")
+		return spec, optionErrorf("Missing", "a dense matrix has no absent entries; pass a sparse one, or mark gaps with NaN and choose the kind nan")
 	}
 	for i := range rows {
 		index, values := pass.Row(x, i)

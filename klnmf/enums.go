@@ -93,7 +93,8 @@ const (
 	// of X out of the constant L. It reproduces the paper's tables. A step that
 	// climbs is taken again, shorter.
 	StepTight StepRule = iota
-	// StepProven is the rule of the paper's text, which its theorems cover.
+	// StepProven is the rule of the paper's text. Its theorems cover MMBPG, and
+	// MMBPGe if Options.Rho is at most 0.5, which the default is not.
 	StepProven
 )
 

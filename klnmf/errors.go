@@ -17,7 +17,8 @@ var (
 
 	// ErrEmpty means that X has no rows, no columns or no positive entry.
 	ErrEmpty = errors.New("nothing to factorise")
-	// ErrRank means that the rank is below 1 or too large to hold.
+	// ErrRank means that the rank is below 1, or that the work at that rank is
+	// too large to hold.
 	ErrRank = errors.New("bad rank")
 	// ErrShape means that two matrices, or a matrix and its labels, do not match.
 	ErrShape = errors.New("mismatched shapes")

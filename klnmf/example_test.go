@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"math/rand/v2"
 
-	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -132,7 +132,15 @@ func ExampleFit_exactZeros() {
 }
 
 func ExampleChooseRank() {
-	x := dataset.Counts(dataset.Rand(1), 60, 50, 3, 10) // Poisson counts of rank 3
+	// Three kinds of row, each of which favours its own columns, and some noise.
+	rng, x := rand.New(rand.NewPCG(1, 2)), mat.NewDense[float64](60, 30, nil)
+	for i := range 60 {
+		for j := range 30 {
+			if x.Set(i, j, float64(rng.IntN(4))); i%3 == j%3 {
+				x.Set(i, j, float64(5+rng.IntN(10)))
+			}
+		}
+	}
 	choice, err := klnmf.ChooseRank(context.Background(), x, []int{1, 2, 3, 4, 5}, klnmf.Options{})
 	if err != nil {
 		log.Fatal(err)

@@ -9,7 +9,9 @@ func (r *run[T]) result(status Status) (*Result[T], error) {
 	r.p.ZeroInactive(z)
 	found := r.p.Inspect(z)
 	if r.opts.ExactZeros {
-		z, found = r.p.ExactZeros(z, found, r.stop.optimal)
+		if z, found = r.p.ExactZeros(z, found, r.stop.optimal); r.p.Interrupted() {
+			status = Canceled
+		}
 	}
 	// The status must hold for these factors, which the loop may not have seen.
 	switch {

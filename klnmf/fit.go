@@ -15,10 +15,10 @@ import (
 // place, so x must not change during the call.
 //
 // Running out of iterations is not an error: see [Result.Status]. If ctx ends,
-// Fit returns the best factors so far together with the context's error. With
-// any other error the result is nil.
+// Fit returns the best factors so far together with the context's error, within
+// about two passes over x. With any other error the result is nil.
 func Fit[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts Options) (*Result[T], error) {
-	began := time.Now()
+	ctx, opts, began := team.Yielding(ctx), opts.withoutNilStarts(), time.Now()
 	spec, err := checkProblem(x, []int{rank}, &opts)
 	if err != nil {
 		return nil, err
@@ -36,14 +36,14 @@ func fit[T mat.Float](ctx context.Context, data *pass.Data[T], rank int, opts Op
 	set := kernel.Named[T](opts.Kernel)
 	workers := team.New(min(team.Limit(opts.Threads), data.UsefulThreads(set, rank)))
 	defer workers.Close()
-	p, ok := problem.New(data, problem.Spec[T]{Rank: rank, Penalty: opts.penalties(), Given: given, Kernels: set, Team: workers})
+	p, ok := problem.New(data, problem.Spec[T]{Rank: rank, Penalty: opts.penalties(), Given: given, Kernels: set, Team: workers, Context: ctx})
 	if !ok {
 		return nil, errorf(ErrRange, "the penalties are too large for the scale of X")
 	}
 
 	var best *Result[T]
 	for start := range opts.Starts {
-		res, err := solve(ctx, p, &opts, start, began)
+		res, err := solve(p, &opts, start, began)
 		if err != nil {
 			return nil, err
 		}

@@ -218,7 +218,7 @@ func TestRandomStarts(t *testing.T) {
 	if slices.Equal(start(options{Seed: 1}).W.Data(), matched.W.Data()) {
 		t.Error("the seed does not change the start")
 	}
-	if svd := start(options{Init: klnmf.InitNNDSVDa}); svd.Objective > matched.Objective/2 {
+	if svd := fit(t, x, 3, options{Init: klnmf.InitNNDSVDa, MaxIter: 1, TraceEvery: 1}).Trace[0]; svd.Objective > matched.Objective/2 {
 		t.Errorf("NNDSVDa starts at %v, and a random start at %v", svd.Objective, matched.Objective)
 	}
 }

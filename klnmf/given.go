@@ -61,6 +61,16 @@ func readSide[T mat.Float](name string, start mat.AnyDense, fix []int, length, r
 	return g, nil
 }
 
+// withoutNilStarts makes a nil pointer in W0 or H0 what it is meant as: no start.
+func (o Options) withoutNilStarts() Options {
+	for _, start := range []*mat.AnyDense{&o.W0, &o.H0} {
+		if *start == (*mat.Dense[float32])(nil) || *start == (*mat.Dense[float64])(nil) {
+			*start = nil
+		}
+	}
+	return o
+}
+
 // convert returns a checked copy of m with elements of type T, or nil.
 func convert[T mat.Float](name string, m mat.AnyDense) (*mat.Dense[T], error) {
 	switch m := m.(type) {
@@ -75,9 +85,6 @@ func convert[T mat.Float](name string, m mat.AnyDense) (*mat.Dense[T], error) {
 }
 
 func convertFrom[T, From mat.Float](name string, m *mat.Dense[From]) (*mat.Dense[T], error) {
-	if m == nil {
-		return nil, nil
-	}
 	spec, err := checkEntries[From](name, m, MissingNone)
 	if err != nil {
 		return nil, err

@@ -1,7 +1,6 @@
 package klnmf
 
 import (
-	"context"
 	"math"
 	"math/rand/v2"
 	"time"
@@ -32,7 +31,7 @@ type run[T mat.Float] struct {
 }
 
 // solve fits from the given one of Options.Starts.
-func solve[T mat.Float](ctx context.Context, p *problem.Problem[T], opts *Options, number int, began time.Time) (*Result[T], error) {
+func solve[T mat.Float](p *problem.Problem[T], opts *Options, number int, began time.Time) (*Result[T], error) {
 	p.Forget()
 	seed := opts.Seed + uint64(number)
 	r := &run[T]{p: p, opts: opts, rng: rand.New(rand.NewPCG(seed, streamStart)), number: number, began: began}
@@ -40,12 +39,13 @@ func solve[T mat.Float](ctx context.Context, p *problem.Problem[T], opts *Option
 	asGiven, hadZeros := start.LiftZeros(p, z, r.rng)
 	r.solver, r.stop = solver.Methods[T]()[opts.Solver].New(p, z, opts.settings()), newStopper(p, opts, z)
 
-	status := r.loop(ctx)
+	status := r.loop()
 	r.record(true)
 	// The last iterate may be lower still, but must not displace a point that
-	// passed the KKT test, nor stand in for a start that overflowed.
-	certified := status == Converged && opts.Stop == StopKKT
-	if r.iterations == 0 || !p.Record().Empty() && !certified {
+	// passed the KKT test, nor stand in for a start that overflowed, nor keep a
+	// caller waiting who has given up.
+	done := status == Converged && opts.Stop == StopKKT || status == Canceled
+	if r.iterations == 0 || !p.Record().Empty() && !done {
 		p.Objective(r.solver.Iterate())
 	}
 	if p.Record().Empty() {
@@ -71,9 +71,9 @@ func (r *run[T]) start() problem.Point[T] {
 	return start.Scaled(r.p, r.rng)
 }
 
-func (r *run[T]) loop(ctx context.Context) Status {
+func (r *run[T]) loop() Status {
 	for {
-		if ctx.Err() != nil {
+		if r.p.Interrupted() {
 			return Canceled
 		}
 		if r.iterations == r.opts.MaxIter {

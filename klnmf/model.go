@@ -11,8 +11,10 @@ import (
 // A Model is a finished factorisation, to apply, query and store. It never
 // changes, and is safe for concurrent use. Its methods that take a row, a column
 // or a component panic if that is out of range, as [mat.Dense.At] does.
+//
+// The zero Model has no rows, columns or components. It cannot be applied or saved.
 type Model[T mat.Float] struct {
-	w, ht *mat.Dense[T] // both with a column for each component
+	w, ht mat.Dense[T] // both with a column for each component
 	opts  ModelOptions
 	basis func() *rowfit.Basis // built by the first Transform
 }
@@ -65,9 +67,16 @@ func NewModel[T mat.Float](w, h *mat.Dense[T], opts ModelOptions) (*Model[T], er
 	if _, err := checkEntries[T]("H", h, MissingNone); err != nil {
 		return nil, err
 	}
-	m := &Model[T]{w: w.Clone(), ht: h.Transpose(), opts: opts.clone()}
-	m.basis = sync.OnceValue(func() *rowfit.Basis { return rowfit.NewBasis(m.ht, m.opts.L1W, m.opts.L2W) })
+	m := &Model[T]{w: *w.Clone(), ht: *h.Transpose(), opts: opts.clone()}
+	m.basis = sync.OnceValue(func() *rowfit.Basis { return rowfit.NewBasis(&m.ht, m.opts.L1W, m.opts.L2W) })
 	return m, nil
+}
+
+func (m *Model[T]) checkMade() error {
+	if m == nil || m.basis == nil {
+		return errorf(ErrEmpty, "the model is empty; get one from Result.Model, NewModel or Load")
+	}
+	return nil
 }
 
 func (o ModelOptions) clone() ModelOptions {

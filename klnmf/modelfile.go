@@ -41,6 +41,9 @@ type fileHeader struct {
 // Save writes the model to w, in a versioned, checksummed format that every
 // later release of this package can load.
 func (m *Model[T]) Save(w io.Writer) error {
+	if err := m.checkMade(); err != nil {
+		return err
+	}
 	var labels []byte
 	for _, label := range slices.Concat(m.opts.RowLabels, m.opts.ColLabels) {
 		labels = append(binary.AppendUvarint(labels, uint64(len(label))), label...)

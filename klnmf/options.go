@@ -10,6 +10,8 @@ import (
 
 // Options adjust a fit. The zero value is a good choice. An option that is
 // invalid, or that means nothing beside the others, is an [*OptionError].
+//
+// Options can be stored as JSON, which leaves out the matrices and functions.
 type Options struct {
 	// Solver is the algorithm. The default is JMMe.
 	Solver Solver
@@ -32,7 +34,7 @@ type Options struct {
 
 	// W0 (m×rank) and H0 (rank×n) are the caller's own start, such as the
 	// factors of an earlier Result. One left nil is drawn at random.
-	W0, H0 mat.AnyDense
+	W0, H0 mat.AnyDense `json:"-"`
 	// FixW and FixH list the components, counted from 0, that keep their values
 	// from W0 and H0. A start whose components are all fixed may have fewer
 	// than rank of them: it gives the first ones, and the rest are free.
@@ -58,8 +60,9 @@ type Options struct {
 	Rho float64
 
 	// ExactZeros sets to zero the entries that the KKT conditions place on the
-	// boundary, and adjusts the others to match. It never raises the objective.
-	// Without it the solvers leave those entries tiny but positive.
+	// boundary, and adjusts the others to match. Without it the solvers leave
+	// those entries tiny but positive. It raises the objective by rounding at
+	// most, which in float32 is some 1e-7 of the sum of X.
 	ExactZeros bool
 
 	// Threads limits the goroutines at work. Zero means GOMAXPROCS, which is
@@ -73,7 +76,7 @@ type Options struct {
 	// TraceEvery-th iterate and the last one.
 	TraceEvery int
 	// Progress, if set, is called on Fit's goroutine after every iteration.
-	Progress func(Progress)
+	Progress func(Progress) `json:"-"`
 }
 
 // Progress is the state of a running fit.

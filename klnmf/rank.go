@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -39,6 +40,7 @@ const (
 //
 // If ctx ends, ChooseRank returns nil and the context's error.
 func ChooseRank[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, opts Options) (*RankChoice, error) {
+	ctx, opts = team.Yielding(ctx), opts.withoutNilStarts()
 	const unused = "means nothing when choosing the rank"
 	if err := firstBroken(
 		rule{opts.W0 != nil, "W0", unused}, rule{opts.H0 != nil, "H0", unused},
@@ -69,6 +71,9 @@ func ChooseRank[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, 
 		}
 	}
 	for range rankFolds {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		data := pass.NewData(x, spec)
 		if data.Total == 0 {
 			return nil, errorf(ErrEmpty, "X has too few positive entries to hold some out")

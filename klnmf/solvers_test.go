@@ -41,7 +41,7 @@ func transcription(p reference.Problem, z reference.Point, o options) (reference
 	case klnmf.CCD:
 		z = p.CCD(z, o.MaxIter)
 	case klnmf.AGD:
-		z = p.AGDStep(z)
+		z = p.AGD(z, o.MaxIter)
 	default:
 		z = p.JMMe(z, o.MaxIter)
 	}
@@ -64,7 +64,7 @@ func TestAgainstTranscriptions(t *testing.T) {
 		{Solver: klnmf.MU, MaxIter: 20},
 		{Solver: klnmf.MUe, MaxIter: 20},
 		{Solver: klnmf.CCD, MaxIter: 3},
-		{Solver: klnmf.AGD, MaxIter: 1},
+		{Solver: klnmf.AGD, MaxIter: 60},
 		{Solver: klnmf.JMMe, MaxIter: 25},
 	} {
 		for variant := range 3 {

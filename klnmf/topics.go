@@ -23,7 +23,7 @@ type Topics[T mat.Float] struct {
 // Topics returns the model's components, scaled to sum to 1 and ordered by mass.
 func (m *Model[T]) Topics() Topics[T] {
 	rows, cols, rank := m.Dims()
-	sumW, sumH := columnSums(m.w), columnSums(m.ht)
+	sumW, sumH := columnSums(&m.w), columnSums(&m.ht)
 	t := Topics[T]{H: mat.NewDense[T](rank, cols, nil), W: mat.NewDense[T](rows, rank, nil)}
 	for l := range rank {
 		t.Component = append(t.Component, l)

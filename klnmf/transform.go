@@ -1,6 +1,7 @@
 package klnmf
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -22,20 +23,19 @@ import (
 // Large batches use up to GOMAXPROCS goroutines. If ctx ends, Transform returns
 // nil and the context's error.
 func (m *Model[T]) Transform(ctx context.Context, x mat.Matrix[T]) (*mat.Dense[T], error) {
-	if isNil(x) {
-		return nil, errorf(ErrEmpty, "X is nil")
-	}
-	_, want, rank := m.Dims()
-	rows, cols := x.Dims()
-	if cols != want {
-		return nil, errorf(ErrShape, "X has %d columns and the model has %d", cols, want)
-	}
-	if _, err := checkEntries("X", x, m.opts.Missing); err != nil {
+	if err := m.checkRows(x); err != nil {
 		return nil, err
 	}
-	job := &transformJob[T]{ctx, m.basis(), m.opts.Missing == MissingAbsent, x, mat.NewDense[T](rows, rank, nil)}
+	_, _, rank := m.Dims()
+	rows, cols := x.Dims()
 	tasks := (rows + rowsPerTransformTask - 1) / rowsPerTransformTask
-	workers := team.New(max(1, tasks))
+	threads := team.Limit(max(1, tasks))
+	if err := checkMemory(rows, cols, rank, transformBytes(x, rank, threads)); err != nil {
+		return nil, err
+	}
+	ctx = team.Yielding(ctx)
+	job := &transformJob[T]{ctx, m.basis(), m.opts.Missing == MissingAbsent, x, mat.NewDense[T](rows, rank, nil)}
+	workers := team.New(threads)
 	workers.Run(tasks, job)
 	workers.Close()
 	if err := ctx.Err(); err != nil {
@@ -45,6 +45,22 @@ func (m *Model[T]) Transform(ctx context.Context, x mat.Matrix[T]) (*mat.Dense[T
 		return nil, errorf(ErrRange, "the weights of row %d overflow", k/rank)
 	}
 	return job.w, nil
+}
+
+// checkRows returns an error if the model cannot be applied to x.
+func (m *Model[T]) checkRows(x mat.Matrix[T]) error {
+	if err := cmp.Or(m.checkMade(), checkType(x)); err != nil {
+		return err
+	}
+	_, want, _ := m.Dims()
+	if _, cols := x.Dims(); cols != want {
+		return errorf(ErrShape, "X has %d columns and the model has %d", cols, want)
+	}
+	if _, sparse := x.(*mat.CSR[T]); !sparse && m.opts.Missing == MissingAbsent {
+		return optionErrorf("Missing", "the model takes absent entries as unobserved, and a dense matrix has none; pass a sparse one")
+	}
+	_, err := checkEntries("X", x, m.opts.Missing)
+	return err
 }
 
 const rowsPerTransformTask = 16
@@ -72,7 +88,7 @@ func (t *transformJob[T]) Do(task, _ int) {
 				solver.Observe(pass.Column(index, k), float64(v))
 			}
 		}
-		for l, weight := range solver.Solve() {
+		for l, weight := range solver.Solve(t.ctx) {
 			t.w.Set(i, l, T(weight))
 		}
 	}

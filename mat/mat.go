@@ -11,7 +11,8 @@ import "fmt"
 // Float is the set of element types.
 type Float interface{ float32 | float64 }
 
-// Matrix is a *[Dense] or a *[CSR].
+// Matrix is a *[Dense] or a *[CSR]. Package klnmf refuses a type that merely
+// embeds one, as it would not see what that type overrides.
 type Matrix[T Float] interface {
 	// Dims returns the number of rows and columns.
 	Dims() (rows, cols int)

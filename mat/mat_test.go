@@ -127,3 +127,27 @@ func TestSlipsPanic(t *testing.T) {
 		})
 	}
 }
+
+func TestGemmRefusesOverlapOnly(t *testing.T) {
+	data := make([]float64, 32)
+	view := func(first, stride int) *mat.Dense[float64] { return mat.NewStrided(2, 2, stride, data[first:]) }
+	for first := range 12 {
+		for stride := 2; stride <= 7; stride++ {
+			shared := false
+			for _, k := range []int{0, 1, stride, stride + 1} {
+				shared = shared || slices.Contains([]int{4, 5, 9, 10}, first+k)
+			}
+			other := mat.NewDense[float64](2, 2, nil)
+			for _, operands := range [][2]*mat.Dense[float64]{{view(4, 5), other}, {other, view(4, 5)}} {
+				func() {
+					defer func() {
+						if panicked := recover() != nil; panicked != shared {
+							t.Errorf("at %d with stride %d: panicked = %v", first, stride, panicked)
+						}
+					}()
+					mat.Gemm(false, false, 1, operands[0], operands[1], 0, view(first, stride))
+				}()
+			}
+		}
+	}
+}

@@ -1,6 +1,8 @@
 package problem
 
 import (
+	"context"
+
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
@@ -25,24 +27,36 @@ type Coordinates[T mat.Float] struct {
 
 // Coordinates returns a walk that calls update on each row.
 func (p *Problem[T]) Coordinates(update func(*Row[T])) *Coordinates[T] {
-	c := &Coordinates[T]{p: p, update: update, lines: [2]*pass.Lines[T]{p.X.Lines(factor.W), p.X.Lines(factor.H)}}
+	return &Coordinates[T]{p: p, update: update}
+}
+
+// prepare waits for the first Update, as it may have to transpose X.
+func (c *Coordinates[T]) prepare() {
+	p := c.p
+	c.lines = [2]*pass.Lines[T]{p.X.Lines(factor.W), p.X.Lines(factor.H)}
 	longest := p.Kernels.Pad(max(c.lines[factor.W].Longest, c.lines[factor.H].Longest))
 	if p.X.Dense() {
 		c.shared = kernel.Aligned[T](longest * p.Rank)
 	}
 	for range p.Team.Size() {
-		r := &Row[T]{set: p.Kernels, x: kernel.Aligned[T](longest), y: kernel.Aligned[T](longest), basis: c.shared}
+		r := &Row[T]{ctx: p.Context, set: p.Kernels, x: kernel.Aligned[T](longest), y: kernel.Aligned[T](longest), basis: c.shared}
 		if !p.X.Dense() {
 			r.basis = kernel.Aligned[T](longest * p.Rank)
 		}
 		c.rows = append(c.rows, r)
 	}
-	return c
 }
 
-// Update updates every row of one factor of z.
+// Update updates every row of one factor of z, or as many as it can before the
+// Problem is interrupted.
 func (c *Coordinates[T]) Update(i factor.Side, z Point[T]) {
 	p, other := c.p, z[i.Other()]
+	if p.Interrupted() {
+		return
+	}
+	if c.rows == nil {
+		c.prepare()
+	}
 	if p.X.Dense() {
 		clear(c.shared)
 		kernel.Transpose(c.shared, p.Kernels.Pad(other.Rows), other.Data, other.Stride, other.Rows, p.Rank)
@@ -62,8 +76,10 @@ func (c *Coordinates[T]) Do(task, worker int) {
 	first, end := team.Share(f.Rows, c.tasks(), task)
 	for i := first; i < end; i++ {
 		copy(f.Row(i), c.old[i*f.Stride:])
-		c.load(c.rows[worker], i)
-		c.update(c.rows[worker])
+		if row := c.rows[worker]; !row.interrupted {
+			c.load(row, i)
+			c.update(row)
+		}
 	}
 }
 
@@ -95,13 +111,24 @@ type Row[T mat.Float] struct {
 	x, y, basis []T // basis is the other factor at x, a component to a row
 	line        kernel.Line[T]
 	product     kernel.Product[T]
+
+	ctx         context.Context
+	work        int // entries visited since ctx was last asked
+	interrupted bool
 }
 
 // Len returns the rank.
 func (r *Row[T]) Len() int { return len(r.entries) }
 
-// Fixed reports whether entry l must not be set.
-func (r *Row[T]) Fixed(l int) bool { return r.side.fixed[l] }
+// Movable reports whether entry l may be set: it is not fixed, and the Problem has
+// not been interrupted.
+func (r *Row[T]) Movable(l int) bool {
+	const workPerPoll = 1 << 16
+	if r.work += r.line.Len; r.work >= workPerPoll {
+		r.work, r.interrupted = 0, r.ctx.Err() != nil
+	}
+	return !r.side.fixed[l] && !r.interrupted
+}
 
 // At returns entry l.
 func (r *Row[T]) At(l int) float64 { return float64(r.entries[l]) }

@@ -38,7 +38,7 @@ func (p *Problem[T]) findSpare(z Point[T], objective float64) (a, b int, found b
 		short, long = long, short
 	}
 	for a := range p.Rank {
-		for b := range p.Rank {
+		for b := 0; b < p.Rank && !p.Interrupted(); b++ {
 			if a == b || !free(a) || !free(b) || mass(b) > mass(a) {
 				continue
 			}

@@ -11,6 +11,7 @@
 package problem
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -31,6 +32,7 @@ type Spec[T mat.Float] struct {
 	Given   [2]Given[T]
 	Kernels *kernel.Set[T]
 	Team    *team.Team
+	Context context.Context
 }
 
 // A Problem is the objective for one X at one rank. Only one goroutine may use it.
@@ -93,6 +95,10 @@ func New[T mat.Float](x *pass.Data[T], spec Spec[T]) (p *Problem[T], ok bool) {
 	p.Forget()
 	return p, true
 }
+
+// Interrupted reports whether the context has ended. Whatever repeats a pass over
+// X an unknown number of times must ask, and leave a valid point if so.
+func (p *Problem[T]) Interrupted() bool { return p.Context.Err() != nil }
 
 // NewPoint returns factors of zeros.
 func (p *Problem[T]) NewPoint() (z Point[T]) {

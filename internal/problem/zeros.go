@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"math"
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/factor"
@@ -11,11 +12,22 @@ import (
 //
 // An entry belongs at zero if its gradient is positive all the way down. That
 // is guessed from how small it is beside its gradient, boldly at first, and
-// then checked: the objective must not rise, nor optimality be lost.
+// then checked: the objective must not rise, nor optimality be lost. If the
+// Problem is interrupted first, z comes back as it is.
 func (p *Problem[T]) ExactZeros(z Point[T], found Findings, optimal func(Findings) bool) (Point[T], Findings) {
+	if p.Interrupted() {
+		return z, found
+	}
 	trial := p.NewPoint()
+	// Once interrupted, this skips its pass, and gives findings that are refused.
+	inspect := func(z Point[T]) Findings {
+		if p.Interrupted() {
+			return Findings{Objective: math.NaN()}
+		}
+		return p.Inspect(z)
+	}
 	covers := func(i, j, l int) bool { return trial[factor.W].Row(i)[l] > 0 && trial[factor.H].Row(j)[l] > 0 }
-	for boldness := 1.0; boldness > 1e-9; boldness /= 10 {
+	for boldness := 1.0; boldness > 1e-9 && !p.Interrupted(); boldness /= 10 {
 		p.Copy(trial, z)
 		p.editEntries(trial, func(e entry) T {
 			if float64(z[e.side].Data[e.index])*e.price*e.price < boldness*e.rowSum*(e.price-e.gain) {
@@ -26,14 +38,14 @@ func (p *Problem[T]) ExactZeros(z Point[T], found Findings, optimal func(Finding
 		if _, _, _, found := Uncovered(p.X, p.Rank, covers); found {
 			continue
 		}
-		p.Inspect(trial)
+		inspect(trial)
 		p.editEntries(trial, func(e entry) T {
 			if e.gain > e.price { // the guess was wrong for this one
 				return z[e.side].Data[e.index]
 			}
 			return trial[e.side].Data[e.index]
 		})
-		tried := p.Inspect(trial)
+		tried := inspect(trial)
 		for _, i := range factor.Sides() { // a multiplicative step hands the lost mass to the other entries
 			p.editEntries(trial, func(e entry) T {
 				v := trial[e.side].Data[e.index]
@@ -42,12 +54,12 @@ func (p *Problem[T]) ExactZeros(z Point[T], found Findings, optimal func(Finding
 				}
 				return T(float64(v) * e.gain / e.price)
 			})
-			tried = p.Inspect(trial)
+			tried = inspect(trial)
 		}
 		if !p.Rose(found.Objective, tried.Objective) && (optimal(tried) || !optimal(found)) {
 			return trial, tried
 		}
-		p.Inspect(z)
+		inspect(z)
 	}
 	return z, found
 }

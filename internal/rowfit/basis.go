@@ -45,6 +45,13 @@ func NewBasis[T mat.Float](ht *mat.Dense[T], l1, l2 float64) *Basis {
 	return b
 }
 
+// Bytes estimates the memory of a Basis and its Solvers, for rows of up to so many
+// entries.
+func Bytes(cols, rank, entries, solvers int) float64 {
+	stride := float64(kernel.Named[float64]("").Pad(rank))
+	return 8 * stride * (float64(cols) + float64(solvers)*(3*float64(entries)+2*stride))
+}
+
 // negligible is the least entry of h that counts, so that squares stay normal.
 const negligible = 1e-140
 

@@ -1,6 +1,7 @@
 package rowfit
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -84,8 +85,9 @@ func (s *Solver) mendPrices() {
 	}
 }
 
-// Solve returns the row's weights, which last until the next call.
-func (s *Solver) Solve() []float64 {
+// Solve returns the row's weights, which last until the next call. They fall
+// short of the optimum if ctx ends.
+func (s *Solver) Solve(ctx context.Context) []float64 {
 	if clear(s.weights); len(s.x) == 0 {
 		return s.weights
 	}
@@ -104,7 +106,7 @@ func (s *Solver) Solve() []float64 {
 	}
 	s.gather()
 	s.warmUp()
-	for step := 0; step < maxSteps && s.newtonStep(); step++ {
+	for step := 0; step < maxSteps && ctx.Err() == nil && s.newtonStep(); step++ {
 	}
 	for l, w := range s.w {
 		if w > 0 {

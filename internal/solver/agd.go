@@ -47,6 +47,9 @@ func (s *agd[T]) setLength(i factor.Side, length float64) {
 // search moves one factor, unless no step within reach lowers the objective.
 func (s *agd[T]) search(i factor.Side) {
 	const growth, maxHalvings = 1.1, 50
+	if s.p.Interrupted() {
+		return
+	}
 	descent, trial := s.p.Descent(i, s.z, s.objective), s.z
 	trial[i] = s.spare[i]
 	for range maxHalvings {
@@ -57,6 +60,9 @@ func (s *agd[T]) search(i factor.Side) {
 			return
 		}
 		s.setLength(i, s.lengths[i]/2)
+		if s.p.Interrupted() {
+			break
+		}
 	}
 	s.p.Objective(s.z) // so that a failed trial is not the latest
 }

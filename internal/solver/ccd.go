@@ -28,11 +28,8 @@ func (s *ccd[T]) Step() {
 func newtonOnEachEntry[T mat.Float](row *problem.Row[T]) {
 	const maxRepeats = 100
 	for l := range row.Len() {
-		if row.Fixed(l) {
-			continue
-		}
 		floor := row.Floor(l)
-		for range maxRepeats {
+		for repeats := 0; repeats < maxRepeats && row.Movable(l); repeats++ {
 			old, next := row.At(l), floor // with no curvature, the objective only rises
 			if slope, curvature := row.Derivatives(l); curvature > 0 {
 				next = max(floor, old-slope/curvature)

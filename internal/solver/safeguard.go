@@ -38,7 +38,7 @@ func (g *safeguard[T]) damp(lambda, proven [2]float64) [2]float64 {
 func (g *safeguard[T]) rejects(next problem.Point[T], f problem.Majoriser[T]) bool {
 	p := g.solver.p
 	after := p.Majorise(next) // which the next iteration then gets for nothing
-	if p.Rose(f.Objective, after.Objective) && !g.safe && f.Objective <= math.MaxFloat64 {
+	if p.Rose(f.Objective, after.Objective) && !g.safe && f.Objective <= math.MaxFloat64 && !p.Interrupted() {
 		g.shorten()
 		return true
 	}

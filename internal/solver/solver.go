@@ -13,7 +13,8 @@ import (
 // keeping the best point are not its business.
 type Solver[T mat.Float] interface {
 	// Step does one iteration, and allocates nothing. It has the Problem compute
-	// at least one objective, and the first is that of the start.
+	// at least one objective, and the first is that of the start. If it may take
+	// more than two passes, it ends early once the Problem is interrupted.
 	Step()
 	// Iterate returns the current Z, whose objective need not be known.
 	Iterate() problem.Point[T]

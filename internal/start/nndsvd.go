@@ -13,16 +13,22 @@ import (
 
 // NNDSVDa sets each component to the larger of the positive and negative
 // parts of a singular pair, and fills the zeros. Unobserved entries of X count
-// as zeros here.
+// as zeros here. If it is interrupted, it returns the scaled start.
 func NNDSVDa[T mat.Float](p *problem.Problem[T], rng *rand.Rand) problem.Point[T] {
-	z := p.NewPoint()
+	if p.Interrupted() {
+		return Scaled(p, rng)
+	}
 	width := svd.Width(p.X.Dims[factor.W], p.X.Dims[factor.H], p.Rank)
 	x := &product[T]{Pass: pass.New(p.X, p.Kernels, p.Team, width)}
 	for i, n := range p.X.Dims {
 		x.operands[i] = factor.New(p.Kernels, n, width)
 	}
-	vectors, values := svd.Leading(x, p.X.Dims, width, rng, p.Team.Size(), p.Kernels.Name)
+	vectors, values := svd.Leading(p.Context, x, p.X.Dims, width, rng, p.Team.Size(), p.Kernels.Name)
+	if p.Interrupted() {
+		return Scaled(p, rng)
+	}
 
+	z := p.NewPoint()
 	for l, value := range values[:min(len(values), p.Rank)] {
 		sign := 1.0
 		if partNorm(vectors[factor.W], l, -1)*partNorm(vectors[factor.H], l, -1) > partNorm(vectors[factor.W], l, 1)*partNorm(vectors[factor.H], l, 1) {

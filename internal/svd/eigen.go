@@ -2,6 +2,7 @@ package svd
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -10,8 +11,8 @@ import (
 
 // eigen returns the eigenvalues of the positive semidefinite matrix a, largest
 // first, and its eigenvectors as columns. It uses Jacobi's rotations, and
-// overwrites a.
-func eigen(a *mat.Dense[float64]) (values []float64, vectors *mat.Dense[float64]) {
+// overwrites a. It gives up if ctx ends.
+func eigen(ctx context.Context, a *mat.Dense[float64]) (values []float64, vectors *mat.Dense[float64]) {
 	n, _ := a.Dims()
 	basis := mat.NewDense[float64](n, n, nil) // a vector in each row
 	trace := 0.0
@@ -22,7 +23,7 @@ func eigen(a *mat.Dense[float64]) (values []float64, vectors *mat.Dense[float64]
 	const maxSweeps = 50 // convergence is quadratic, and takes about ten
 	for sweep, rotated := 0, true; rotated && sweep < maxSweeps; sweep++ {
 		rotated = false
-		for p := range n {
+		for p := 0; p < n && ctx.Err() == nil; p++ {
 			for q := p + 1; q < n; q++ {
 				if math.Abs(a.At(p, q)) > 0x1p-56*trace {
 					annihilate(a, basis, p, q)

@@ -3,6 +3,7 @@
 package svd
 
 import (
+	"context"
 	"math"
 	"math/rand/v2"
 
@@ -27,9 +28,10 @@ func Width(rows, cols, wanted int) int { return min(rows, cols, wanted+oversampl
 
 // Leading returns up to width singular values of the dims[0]×dims[1] matrix x,
 // largest first, and its left and right singular vectors as columns. Values
-// lost in rounding are left out. It multiplies with the named kernel.
-func Leading(x Operator, dims [2]int, width int, rng *rand.Rand, threads int, kernelName string) (vectors [2]*mat.Dense[float64], values []float64) {
-	m := multiplier{kernel.Named[float64](kernelName), threads}
+// lost in rounding are left out. It multiplies with the named kernel. If ctx ends,
+// it returns no values.
+func Leading(ctx context.Context, x Operator, dims [2]int, width int, rng *rand.Rand, threads int, kernelName string) (vectors [2]*mat.Dense[float64], values []float64) {
+	m := multiplier{ctx, kernel.Named[float64](kernelName), threads}
 	left, right := mat.NewDense[float64](dims[0], width, nil), mat.NewDense[float64](dims[1], width, nil)
 	for k := range right.Data() {
 		right.Data()[k] = rng.NormFloat64()
@@ -37,15 +39,20 @@ func Leading(x Operator, dims [2]int, width int, rng *rand.Rand, threads int, ke
 	var rotation *mat.Dense[float64]
 	for range 1 + powerIterations {
 		x.Apply(false, right, left)
-		left, _, _ = m.thin(left)
+		if left, _, _ = m.thin(left); left == nil {
+			return vectors, nil
+		}
 		x.Apply(true, left, right)
-		right, values, rotation = m.thin(right)
+		if right, values, rotation = m.thin(right); right == nil {
+			return vectors, nil
+		}
 	}
 	// Xᵀ·left = right·Σ·rotationᵀ, so X ≈ (left·rotation)·Σ·rightᵀ.
 	return [2]*mat.Dense[float64]{m.product(false, left, rotation), right}, values
 }
 
 type multiplier struct {
+	ctx     context.Context
 	set     *kernel.Set[float64]
 	threads int
 }
@@ -67,10 +74,14 @@ func view(d *mat.Dense[float64]) gemm.View[float64] {
 }
 
 // thin returns the singular value decomposition a = u·diag(values)·vᵀ of a tall
-// matrix, by way of aᵀa. Columns of u beyond the values are zero.
+// matrix, by way of aᵀa. Columns of u beyond the values are zero. It returns
+// nothing once the context has ended.
 func (m multiplier) thin(a *mat.Dense[float64]) (u *mat.Dense[float64], values []float64, v *mat.Dense[float64]) {
 	const resolvable = 1e-12 // of an eigenvalue against the largest
-	squares, v := eigen(m.product(true, a, a))
+	squares, v := eigen(m.ctx, m.product(true, a, a))
+	if m.ctx.Err() != nil {
+		return nil, nil, nil
+	}
 	scaled := mat.NewDense[float64](len(squares), len(squares), nil)
 	for l, square := range squares {
 		if square <= resolvable*squares[0] {

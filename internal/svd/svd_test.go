@@ -30,7 +30,7 @@ func TestKnownDecomposition(t *testing.T) {
 			}
 		}
 		width := Width(rows, cols, wanted)
-		vectors, values := Leading(denseOperator{x}, [2]int{rows, cols}, width, rand.New(rand.NewPCG(1, 2)), 0, "")
+		vectors, values := Leading(t.Context(), denseOperator{x}, [2]int{rows, cols}, width, rand.New(rand.NewPCG(1, 2)), 0, "")
 		if len(values) != min(rank, width) {
 			t.Fatalf("rank %d: got %d values", rank, len(values))
 		}

@@ -11,7 +11,6 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
-	"time"
 )
 
 // A Job is a loop body. Its tasks may run in any order and at the same time.
@@ -169,16 +168,16 @@ func (m *member) take() (task int, ok bool) {
 
 // await returns once ready does. Whoever makes it true must then call rouse.
 func (m *member) await(ready func() bool) {
-	const (
-		pollsPerYield = 10_000 // a few microseconds
-		patience      = 200 * time.Microsecond
-	)
-	for start := time.Now(); time.Since(start) < patience; runtime.Gosched() {
+	// The spin is counted, not timed: under testing/synctest the clock stands
+	// still until every goroutine sleeps.
+	const pollsPerYield, yields = 10_000, 40 // a few microseconds each
+	for range yields {
 		for range pollsPerYield {
 			if ready() {
 				return
 			}
 		}
+		runtime.Gosched()
 	}
 	for !ready() {
 		m.asleep.Store(true)

@@ -46,14 +46,15 @@ func TestSleepersWake(t *testing.T) {
 	defer team.Close()
 	time.Sleep(5 * time.Millisecond)
 	var arrived, finished atomic.Int32
-	team.Run(4, jobFunc(func(_, worker int) {
-		for arrived.Add(1); arrived.Load() < 4; {
+	size := int32(team.Size()) // 1 on WebAssembly
+	team.Run(int(size), jobFunc(func(_, worker int) {
+		for arrived.Add(1); arrived.Load() < size; {
 			runtime.Gosched()
 		}
 		time.Sleep(time.Duration(worker) * time.Millisecond)
 		finished.Add(1)
 	}))
-	if finished.Load() != 4 {
-		t.Errorf("Run returned with %d of 4 tasks done", finished.Load())
+	if finished.Load() != size {
+		t.Errorf("Run returned with %d of %d tasks done", finished.Load(), size)
 	}
 }

@@ -83,6 +83,10 @@ func denseRows[T mat.Float](m mat.Matrix[T]) iter.Seq2[int, []T] {
 				for k, j := range columns {
 					row[j] = values[k]
 				}
+			default: // a type that embeds one of those
+				for j := range row {
+					row[j] = m.At(i, j)
+				}
 			}
 			if !yield(i, row) {
 				return

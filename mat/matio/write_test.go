@@ -120,3 +120,11 @@ func TestWriteErrors(t *testing.T) {
 		t.Error("wrote two rows with one label")
 	}
 }
+
+func TestEmbeddedMatrixIsWritten(t *testing.T) {
+	var file strings.Builder
+	x := struct{ *mat.Dense[float64] }{mat.NewDense(1, 2, []float64{1, 2})}
+	if err := matio.WriteCSV(&file, &matio.Table[float64]{Matrix: x}); err != nil || file.String() != "1,2\n" {
+		t.Errorf("wrote %q, %v", &file, err)
+	}
+}

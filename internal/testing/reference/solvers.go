@@ -1,6 +1,9 @@
 package reference
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // nesterov advances θ, and returns β.
 func nesterov(theta *float64) float64 {
@@ -28,32 +31,57 @@ type Bregman struct {
 	Split        bool
 	StepW, StepH float64 // λL for each factor
 
-	Nonpositive, Distance int // the restarts so far
+	Safeguarded bool // for the tight rule
+
+	Nonpositive, Distance, Rise int // the restarts so far
 }
 
 // Run iterates from z, and returns the last iterate.
 func (b *Bregman) Run(z Point, iterations int) Point {
-	prev, theta := z, 1.0
+	prev, best, theta, damping := z, z, 1.0, 1.0
+	var seen []float64
 	for range iterations {
 		y := z
 		if b.Rho > 0 {
 			y = b.extrapolate(z, prev, &theta)
 		}
-		anchor := y
-		if b.Proven {
-			anchor = z
+		if b.Safeguarded && b.Rho > 0 {
+			if len(seen) > 0 && b.Objective(y) > slices.Max(seen[max(0, len(seen)-10):]) {
+				y, z, theta, damping = best, best, 1, damping/2
+				b.Rise++
+			}
+			if seen = append(seen, b.Objective(y)); b.Objective(y) < b.Objective(best) {
+				best = y
+			}
+			damping = min(1, 1.01*damping)
 		}
-		lW, lH := b.Shares(anchor).Max(), b.T().Shares(anchor.T()).Max()
-		if b.Proven {
-			dims := float64(max(len(b.X), len(b.X[0])))
-			lW, lH = max(lW, dims), max(lH, dims)
+		next := b.step(y, z, damping)
+		if b.Safeguarded && b.Rho == 0 {
+			for ; b.Objective(next) > b.Objective(z); next = b.step(y, z, damping) {
+				damping /= 2
+				b.Rise++
+			}
+			damping = min(1, 1.01*damping)
 		}
-		if !b.Split {
-			lW, lH = max(lW, lH), max(lW, lH)
-		}
-		prev, z = z, Point{b.proximal(y, anchor, b.StepW/lW), b.T().proximal(y.T(), anchor.T(), b.StepH/lH).T()}
+		prev, z = z, next
 	}
 	return z
+}
+
+func (b *Bregman) step(y, z Point, damping float64) Point {
+	anchor := y
+	if b.Proven {
+		anchor = z
+	}
+	lW, lH := b.Shares(anchor).Max(), b.T().Shares(anchor.T()).Max()
+	if b.Proven {
+		dims := float64(max(len(b.X), len(b.X[0])))
+		lW, lH = max(lW, dims), max(lH, dims)
+	}
+	if !b.Split {
+		lW, lH = max(lW, lH), max(lW, lH)
+	}
+	return Point{b.proximal(y, anchor, damping*b.StepW/lW), b.T().proximal(y.T(), anchor.T(), damping*b.StepH/lH).T()}
 }
 
 func (b *Bregman) extrapolate(z, prev Point, theta *float64) Point {
@@ -151,13 +179,24 @@ func (p Problem) CCD(z Point, iterations int) Point {
 	return z
 }
 
-// AGDStep returns the first iterate of AGD, where that needs no backtracking.
-func (p Problem) AGDStep(z Point) Point {
+// AGD runs alternating proximal gradient descent.
+func (p Problem) AGD(z Point, iterations int) Point {
 	step := 1 / (10 * max(p.Shares(z).Max(), p.T().Shares(z.T()).Max(), float64(max(len(p.X), len(p.X[0])))))
-	for range 2 {
-		g, w := p.Gradient(z), z.W
-		z.W = w.Map(func(i, l int) float64 { return max(w[i][l]/2, (w[i][l]-step*(g[i][l]-p.L2W*w[i][l]))/(1+step*p.L2W)) })
-		p, z = p.T(), z.T()
+	otherStep := step
+	for range 2 * iterations {
+		smooth := p
+		smooth.L1W, smooth.L2W, smooth.L1H, smooth.L2H = 0, 0, 0, 0
+		g, w, before := smooth.Gradient(z), z.W, smooth.Objective(z)
+		for ; ; step /= 2 {
+			z.W = w.Map(func(i, l int) float64 { return max(w[i][l]/2, (w[i][l]-step*(g[i][l]+p.L1W))/(1+step*p.L2W)) })
+			if smooth.Objective(z) <= before+w.Sum(func(i, l int) float64 {
+				move := z.W[i][l] - w[i][l]
+				return g[i][l]*move + move*move/(2*step)
+			}) {
+				break
+			}
+		}
+		p, z, step, otherStep = p.T(), z.T(), otherStep, 1.1*step
 	}
 	return z
 }
