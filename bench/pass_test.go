@@ -31,7 +31,7 @@ func benchmarkPass[T mat.Float](b *testing.B, x mat.Matrix[T], rank int) {
 		workers := team.New(0)
 		defer workers.Close()
 		p := pass.New(pass.NewData(x, pass.Spec{Largest: 1}), set, workers, rank)
-		z, gains := factor.Pair[T]{padded(set, w), padded(set, ht)}, p.NewGains()
+		z, gains := factor.Pair[T]{padded(set, w), padded(set, ht)}, pass.Gains[T]{padded(set, w).Data, padded(set, ht).Data}
 		b.ResetTimer()
 		for range b.N {
 			p.Divergence(z, gains)

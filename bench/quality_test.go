@@ -14,7 +14,7 @@ import (
 // time, and reports the means. Use -benchtime 10x for ten seeds.
 func BenchmarkStart(b *testing.B) {
 	for _, d := range dataset.AllReal() {
-		for _, start := range []klnmf.Init{klnmf.InitScaled, klnmf.InitNNDSVDa} {
+		for _, start := range []klnmf.Init{klnmf.InitMerged, klnmf.InitScaled, klnmf.InitNNDSVDa} {
 			b.Run(fmt.Sprintf("problem=%s/init=%v", d.Name, start), func(b *testing.B) {
 				x := d.Load(b)
 				var objective, iterations float64
@@ -103,4 +103,16 @@ func mean(values []float64) (m float64) {
 		m += v / float64(len(values))
 	}
 	return m
+}
+
+// BenchmarkChooseRank tries ranks 1 to 12 on MovieLens.
+func BenchmarkChooseRank(b *testing.B) {
+	x := dataset.MovieLens().Load(b)
+	for b.Loop() {
+		choice, err := klnmf.ChooseRank(b.Context(), x, []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12}, klnmf.Options{})
+		if err != nil {
+			b.Fatal(err)
+		}
+		b.ReportMetric(float64(choice.Rank), "rank")
+	}
 }

@@ -43,7 +43,7 @@ func TestCancelInAnyPhaseIsSound(t *testing.T) {
 	x := smallCounts()
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
 		for _, init := range []klnmf.Init{klnmf.InitDefault, klnmf.InitNNDSVDa} {
-			o := options{Solver: solver, Init: init, MaxIter: 40, ExactZeros: true}
+			o := options{Solver: solver, Init: init, MaxIter: 50, ExactZeros: true}
 			all := polls(t, func(ctx context.Context) { klnmf.Fit(ctx, x, 3, o) })
 			for after := all - 1; after >= 0; after -= 1 + (all-after)/4 {
 				res, err := klnmf.Fit(newFuse(t, after), x, 3, o)

@@ -48,12 +48,13 @@ const (
 )
 
 // Init selects how a start is made. Its text forms are default, scaled,
-// unscaled and nndsvda.
+// unscaled, nndsvda and merged.
 type Init int
 
 // The starts.
 const (
-	// InitDefault leaves the choice to the package, which takes InitScaled.
+	// InitDefault leaves the choice to the package, which takes InitMerged
+	// for JMMe, and InitScaled for the other solvers or to complete a given factor.
 	InitDefault Init = iota
 	// InitScaled draws uniform factors and scales them so that WH sums to
 	// what X does.
@@ -63,6 +64,12 @@ const (
 	// InitNNDSVDa takes the nonnegative parts of X's leading singular vectors
 	// (Boutsidis and Gallopoulos), and fills their zeros with an average.
 	InitNNDSVDa
+	// InitMerged searches for a good basin. It grows a model to about twice the
+	// rank, seeding components from what the others leave unexplained, and then
+	// merges pairs. Its iterations are not counted, traced or reported, and are no
+	// more than Options.MaxIter. If that is below 50, or the rank is 1, it is
+	// InitScaled.
+	InitMerged
 )
 
 // StopRule selects the test for convergence. Its text forms are kkt, step and
@@ -105,13 +112,14 @@ type Status int
 // The reasons for a fit to end. The zero Status is none of them.
 const (
 	// Converged means that the stopping rule was met and the KKT conditions
-	// hold to its tolerance.
+	// hold to its tolerance, for each row and column on its own scale.
 	Converged Status = iota + 1
 	// IterationLimit means that Options.MaxIter iterations were run.
 	IterationLimit
 	// TargetReached means that the objective reached Options.Target.
 	TargetReached
-	// Stalled means that the solver stopped moving short of a KKT point.
+	// Stalled means that the solver stopped moving short of a KKT point, or that
+	// some entries of X are so large that rounding hides the fit of the others.
 	Stalled
 	// Canceled means that the context ended.
 	Canceled
@@ -136,7 +144,7 @@ func missingKinds() enum[Missing] {
 }
 
 func inits() enum[Init] {
-	return enum[Init]{"start", []string{"default", "scaled", "unscaled", "nndsvda"}}
+	return enum[Init]{"start", []string{"default", "scaled", "unscaled", "nndsvda", "merged"}}
 }
 
 func stopRules() enum[StopRule] {

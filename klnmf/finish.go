@@ -15,12 +15,15 @@ func (r *run[T]) result(status Status) (*Result[T], error) {
 	}
 	// The status must hold for these factors, which the loop may not have seen.
 	switch {
-	case status == Converged && !r.stop.optimal(found):
+	case status == Converged && (!r.stop.optimal(z, found) || r.p.Swamped(found.Objective)):
 		status = Stalled
 	case status == IterationLimit && r.reachedTarget(found.Objective):
 		status = TargetReached
 	}
 
+	if i, j, found := r.p.Underflows(z); found {
+		return nil, errorf(ErrRange, "the fixed factors make WH[%d,%d] too small for %T; raise their least entries", i, j, T(0))
+	}
 	w, h, ok := r.p.Export(z)
 	if q := found.Quality; !ok || !finite(q.Objective) || !finite(q.RelativeError) || !finite(q.KKTW+q.KKTH) {
 		return nil, errorf(ErrRange, "the result overflows; scale X, the start or the penalties")

@@ -7,6 +7,7 @@ import (
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/internal/problem"
+	"github.com/go-nmf/nmf/internal/start"
 	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -36,14 +37,18 @@ func fit[T mat.Float](ctx context.Context, data *pass.Data[T], rank int, opts Op
 	set := kernel.Named[T](opts.Kernel)
 	workers := team.New(min(team.Limit(opts.Threads), data.UsefulThreads(set, rank)))
 	defer workers.Close()
-	p, ok := problem.New(data, problem.Spec[T]{Rank: rank, Penalty: opts.penalties(), Given: given, Kernels: set, Team: workers, Context: ctx})
+	spec := problem.Spec[T]{Rank: rank, Penalty: opts.penalties(), Given: given, Kernels: set, Team: workers, Context: ctx}
+	if opts.settleInit(rank, spec.GivenComponents()); opts.Init == InitMerged {
+		spec.Widest = start.Widest(rank, rank-spec.GivenComponents())
+	}
+	p, ok := problem.New(data, spec)
 	if !ok {
 		return nil, errorf(ErrRange, "the penalties are too large for the scale of X")
 	}
 
 	var best *Result[T]
-	for start := range opts.Starts {
-		res, err := solve(p, &opts, start, began)
+	for number := range opts.Starts {
+		res, err := solve(p, &opts, number, began)
 		if err != nil {
 			return nil, err
 		}

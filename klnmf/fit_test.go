@@ -83,7 +83,7 @@ func TestBadOptions(t *testing.T) {
 		"L1W": {{L1W: -1}}, "L1H": {{L1H: math.NaN()}}, "L2W": {{L2W: math.Inf(1)}}, "L2H": {{L2H: -1}},
 		"MaxIter": {{MaxIter: -1}}, "Target": {{Target: -1}}, "Threads": {{Threads: -1}}, "TraceEvery": {{TraceEvery: -1}},
 		"Kernel": {{Kernel: "sse"}},
-		"Init":   {{Init: 9}, {Init: klnmf.InitScaled, W0: w, H0: h}, {Init: klnmf.InitNNDSVDa, W0: w}},
+		"Init":   {{Init: 9}, {Init: klnmf.InitScaled, W0: w, H0: h}, {Init: klnmf.InitNNDSVDa, W0: w}, {Init: klnmf.InitMerged, W0: w}},
 		"Starts": {{Starts: -1}, {Starts: 2, W0: w, H0: h}},
 		"Tol":    {{Tol: -1}, {Tol: 1}, {Tol: 0.1, Stop: klnmf.StopNever}},
 		"Step":   {{Step: klnmf.StepProven}, {Solver: klnmf.MMBPG, Step: 2}},
@@ -149,6 +149,32 @@ func TestTarget(t *testing.T) {
 			t.Errorf("%v at %v after %d iterations, for the target %v", res.Status, res.Objective, res.Iterations, target)
 		}
 	})
+}
+
+func TestStatusOfSeveralStarts(t *testing.T) {
+	x, runs := smallCounts(), 0
+	if res := fit(t, x, 3, options{Starts: 3, Target: 1e9, Progress: func(p klnmf.Progress) { runs = p.Run + 1 }}); res.Status != klnmf.TargetReached || runs != 1 {
+		t.Errorf("%v after %d starts, though the first reached the target", res.Status, runs)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	res, _ := klnmf.Fit(ctx, x, 3, options{Starts: 3, Init: klnmf.InitScaled, Progress: func(p klnmf.Progress) {
+		if p.Run == 1 {
+			cancel()
+		}
+	}})
+	if res.Status != klnmf.Canceled || res.Seed != 0 {
+		t.Errorf("%v, from seed %d; want the first start, marked as canceled", res.Status, res.Seed)
+	}
+}
+
+// Only the result's own measurement sees the last iterate.
+func TestTargetReachedByLastIterate(t *testing.T) {
+	o := exactly(5, options{Solver: klnmf.MU})
+	o.Target = fit(t, smallCounts(), 3, o).Objective
+	if res := fit(t, smallCounts(), 3, o); res.Status != klnmf.TargetReached {
+		t.Error(res.Status)
+	}
 }
 
 func TestPaperStoppingRule(t *testing.T) {
@@ -383,7 +409,7 @@ func TestIterationsAllocateNothing(t *testing.T) {
 		for missing, x := range map[klnmf.Missing][]mat.Matrix[float64]{klnmf.MissingNone: storages(x), klnmf.MissingNaN: storages(withGaps(1, x, 0.1))} {
 			for _, x := range x {
 				allocations := func(iterations int) float64 {
-					o := options{Solver: solver, MaxIter: iterations, Tol: 1e-14, L1W: 0.1, L2H: 0.1, Missing: missing}
+					o := options{Solver: solver, Init: klnmf.InitScaled, MaxIter: iterations, Tol: 1e-14, L1W: 0.1, L2H: 0.1, Missing: missing}
 					return testing.AllocsPerRun(5, func() { fit(t, x, 5, o) })
 				}
 				// The slack covers the pools of package fmt, which a collection empties.

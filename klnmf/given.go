@@ -19,6 +19,7 @@ func readGiven[T mat.Float](data *pass.Data[T], rank int, opts *Options) (g [2]p
 	complete := g[factor.W].Components() == rank && g[factor.H].Components() == rank
 	if err := firstBroken(
 		rule{complete && opts.Init != InitDefault, "Init", unused},
+		rule{opts.Init == InitMerged && max(g[factor.W].Components(), g[factor.H].Components()) == rank, "Init", "merged needs a component that is given on neither side"},
 		rule{complete && opts.Starts > 1, "Starts", unused},
 		rule{len(opts.FixW) == rank && len(opts.FixH) == rank, "FixH", "leaves nothing to fit, as all of W is fixed too"},
 	); err != nil {
@@ -108,7 +109,7 @@ func convertFrom[T, From mat.Float](name string, m *mat.Dense[From]) (*mat.Dense
 func checkReachable[T mat.Float](data *pass.Data[T], rank int, g [2]problem.Given[T]) error {
 	canBePositive := func(side factor.Side, row, l int) bool { return !g[side].Holds(l) || g[side].Start.At(row, l) > 0 }
 	covers := func(i, j, l int) bool { return canBePositive(factor.W, i, l) && canBePositive(factor.H, j, l) }
-	if i, j, v, found := problem.Uncovered(data, rank, covers); found {
+	if i, j, v, found := problem.Uncovered(data, 0, rank, covers); found {
 		return &EntryError{"X", i, j, float64(v), ErrUnreachable}
 	}
 	return nil

@@ -120,22 +120,6 @@ func checkHard[T mat.Float](t *testing.T, c hardCase, x mat.Matrix[T]) {
 	}
 }
 
-// From a third to a half of all starts, two components settle on one block.
-// Escaping from there is a heuristic, which succeeds nearly always.
-func TestWastedComponentsAreReused(t *testing.T) {
-	for rank, x := range map[int]*dense{5: identity(5), 6: blockDiagonal(6, 4)} {
-		stuck := 0
-		for seed := range uint64(50) {
-			if fit(t, x, rank, options{Seed: seed}).Divergence > 1e-8 {
-				stuck++
-			}
-		}
-		if stuck > 2 {
-			t.Errorf("rank %d: %d of 50 starts end above the optimum", rank, stuck)
-		}
-	}
-}
-
 func TestZerosInStartUnlock(t *testing.T) {
 	x := rows([]float64{1, 2}, []float64{2, 4})
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {

@@ -133,7 +133,7 @@ func checkSound[T mat.Float](t *testing.T, x mat.Matrix[T], opts options, res *k
 	if want := p.Objective(z); !(math.Abs(res.Objective-want) <= 1e-5*want+rounding) {
 		t.Errorf("Objective = %v, but the factors give %v", res.Objective, want)
 	}
-	if res.Status != klnmf.Converged || res.Objective <= 1e-9*total+rounding {
+	if res.Status != klnmf.Converged {
 		return
 	}
 	for side, fixed := range [][]int{opts.FixW, opts.FixH} {
@@ -141,8 +141,18 @@ func checkSound[T mat.Float](t *testing.T, x mat.Matrix[T], opts options, res *k
 			g, cost := p.Gradient(z), p.Cost(z)
 			slack := g.Sum(func(i, l int) float64 { return math.Abs(z.W[i][l] * g[i][l]) }) / total
 			violation := g.Map(func(i, l int) float64 {
-				return max(0, -g[i][l]) / (cost[i][l] + p.L1W + p.L2W*z.W[i][l] + 1e-300)
+				whole := reference.Matrix{z.H[l]}.Sum(func(_, j int) float64 { return z.H[l][j] })
+				lost := 1e-6 * (whole + math.Sqrt(p.L2W*total/float64(len(g)))) // in rounding
+				return max(0, -g[i][l]) / (lost + cost[i][l] + p.L1W + p.L2W*z.W[i][l] + 1e-300)
 			}).Max()
+			for i, row := range z.W {
+				// A row that is negligible beside all of X is below what the type resolves.
+				if mass := p.Mass(i); mass > kernel.ByPrecision[T](1e-14, 1e-100)*total {
+					if own := (reference.Matrix{row}).Sum(func(_, l int) float64 { return math.Abs(row[l] * g[i][l]) }) / mass; !(own <= 1.1e-2) {
+						t.Errorf("converged, but line %d of side %d has slack %g", i, side, own)
+					}
+				}
+			}
 			if !(slack <= 1.1e-3 && violation <= 1.1e-2) {
 				t.Errorf("converged, but side %d has slack %g and a negative gradient of %g", side, slack, violation)
 			}

@@ -32,7 +32,7 @@ type run[T mat.Float] struct {
 
 // solve fits from the given one of Options.Starts.
 func solve[T mat.Float](p *problem.Problem[T], opts *Options, number int, began time.Time) (*Result[T], error) {
-	p.Forget()
+	p.SetRank(p.Rank, problem.Point[T]{})
 	seed := opts.Seed + uint64(number)
 	r := &run[T]{p: p, opts: opts, rng: rand.New(rand.NewPCG(seed, streamStart)), number: number, began: began}
 	z := r.start()
@@ -65,6 +65,8 @@ func (r *run[T]) start() problem.Point[T] {
 	switch r.opts.Init {
 	case InitNNDSVDa:
 		return start.NNDSVDa(r.p, r.rng)
+	case InitMerged:
+		return start.Merged(r.p, r.rng, r.opts.MaxIter)
 	case InitUnscaled:
 		return start.Unscaled(r.p, r.rng)
 	}
@@ -89,16 +91,10 @@ func (r *run[T]) loop() Status {
 		if r.reachedTarget(r.p.Record().Objective) {
 			return TargetReached
 		}
-		if status := r.stop.check(r.iterations, r.solver.Iterate()); status != 0 && !r.escapes(status) {
+		if status := r.stop.check(r.iterations, r.solver.Iterate()); status != 0 {
 			return status
 		}
 	}
-}
-
-// escapes gives a solver its chance to leave a KKT point for a better one.
-func (r *run[T]) escapes(status Status) bool {
-	s, ok := r.solver.(solver.Escaper)
-	return ok && status == Converged && !r.stop.exact(r.p.Record().Lowest) && s.Escape(r.rng)
 }
 
 func (r *run[T]) reachedTarget(objective float64) bool {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/go-nmf/nmf/internal/problem"
 	"github.com/go-nmf/nmf/internal/solver"
+	"github.com/go-nmf/nmf/internal/start"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -94,5 +95,21 @@ func (o *Options) penalties() [2]problem.Penalty {
 }
 
 func (o *Options) settings() solver.Settings {
-	return solver.Settings{Step: solver.StepRule{Proven: o.Step == StepProven, Split: [2]float64{o.StepW, o.StepH}}, Rho: o.Rho}
+	s := solver.Settings{Step: solver.StepRule{Proven: o.Step == StepProven, Split: [2]float64{o.StepW, o.StepH}}, Rho: o.Rho}
+	if o.Init == InitMerged {
+		s.Age = start.MergedAge
+	}
+	return s
+}
+
+// settleInit replaces InitDefault by what it means, and InitMerged too where there
+// is nothing to search for, or no time.
+func (o *Options) settleInit(rank, given int) {
+	wanted := o.Init == InitMerged || o.Init == InitDefault && o.Solver == JMMe
+	switch {
+	case wanted && rank > max(1, given) && o.MaxIter >= start.LeastBudget:
+		o.Init = InitMerged
+	case wanted || o.Init == InitDefault:
+		o.Init = InitScaled
+	}
 }

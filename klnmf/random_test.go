@@ -60,7 +60,7 @@ func randomOptions(rng *rand.Rand, rows, cols, rank int, size float64) options {
 		o.H0, o.FixH = randomMatrix(rng, rank, cols, root*oneOf(rng, 1, 1e4)), oneOf(rng, nil, []int{rank - 1})
 	}
 	if o.W0 == nil && o.H0 == nil {
-		o.Init = oneOf(rng, klnmf.InitScaled, klnmf.InitNNDSVDa)
+		o.Init = oneOf(rng, klnmf.InitScaled, klnmf.InitNNDSVDa, klnmf.InitMerged)
 	}
 	return o
 }

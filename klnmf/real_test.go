@@ -63,3 +63,22 @@ func TestPaperRunOnMovieLens(t *testing.T) {
 	o := options{Solver: klnmf.MMBPGe, L1W: 0.5, L1H: 0.5, StepW: 10.0 / 3, StepH: 10}
 	near(t, "objective", fit(t, dataset.MovieLens().Load(t), 20, exactly(6000, o)).Objective, 5e5, 0.01)
 }
+
+func TestDefaultStartOnRealData(t *testing.T) {
+	for k, want := range []float64{487_500, 1_066_500} {
+		d, mean := dataset.AllReal()[k], 0.0
+		x := d.Load(t)
+		for seed := range uint64(6) {
+			mean += fit(t, x, d.Rank, options{Seed: seed}).Objective / 6
+		}
+		if mean > want {
+			t.Errorf("%s: a mean of %.0f, want at most %.0f", d.Name, mean, want)
+		}
+	}
+}
+
+func TestRidgeOnRatingsConverges(t *testing.T) {
+	if res := fit(t, dataset.MovieLens().Load(t), 5, options{Missing: klnmf.MissingAbsent, L2W: 1, L2H: 1}); res.Status != klnmf.Converged {
+		t.Error(res.Status)
+	}
+}

@@ -8,6 +8,7 @@ import (
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/internal/rowfit"
+	"github.com/go-nmf/nmf/internal/start"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -57,6 +58,9 @@ func fitBytes[T mat.Float](x mat.Matrix[T], rank int, opts *Options) float64 {
 	}
 	if opts.ExactZeros || opts.Init == InitNNDSVDa || opts.Starts > 1 {
 		points += 2
+	}
+	if opts.Init == InitMerged || opts.Init == InitDefault && opts.Solver == JMMe && rank > 1 {
+		rank = start.Widest(rank, rank)
 	}
 	const perLine = 24 // sums and flags for each row and column
 	point := float64(kernel.Named[T](opts.Kernel).Pad(rank)) * kernel.ByPrecision[T](4., 8.)

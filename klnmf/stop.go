@@ -61,7 +61,7 @@ func (s *stopper[T]) check(iteration int, z problem.Point[T]) Status {
 	}
 	stalled := iteration-s.progressedAt >= patience
 	switch {
-	case (settled || stalled || s.exact(lowest)) && s.optimal(s.inspectBest()):
+	case (settled || stalled || s.exact(lowest)) && s.bestIsOptimal():
 		return Converged
 	case stalled:
 		return Stalled
@@ -69,14 +69,15 @@ func (s *stopper[T]) check(iteration int, z problem.Point[T]) Status {
 	return 0
 }
 
-// inspectBest measures the best point as the result would give it.
-func (s *stopper[T]) inspectBest() problem.Findings {
-	if s.tidied[factor.W] == nil {
-		return s.p.Inspect(s.p.Record().Best)
+// bestIsOptimal tests the best point as the result would give it.
+func (s *stopper[T]) bestIsOptimal() bool {
+	z := s.p.Record().Best
+	if s.tidied[factor.W] != nil {
+		z = s.tidied
+		s.p.ReturnToBest(z)
+		s.p.ZeroInactive(z)
 	}
-	s.p.ReturnToBest(s.tidied)
-	s.p.ZeroInactive(s.tidied)
-	return s.p.Inspect(s.tidied)
+	return s.optimal(z, s.p.Inspect(z))
 }
 
 // exact reports whether the objective is as good as zero, its least value.
@@ -87,13 +88,10 @@ func (s *stopper[T]) exact(objective float64) bool {
 // optimal is the KKT test. Near a minimum the objective's excess is quadratic
 // in the gradient, hence the root of the tolerance. Gradients also shrink with
 // the residuals, so a close fit is held to a stricter bound.
-func (s *stopper[T]) optimal(f problem.Findings) bool {
-	if s.exact(f.Objective) {
-		return true
-	}
+func (s *stopper[T]) optimal(z problem.Point[T], f problem.Findings) bool {
 	bound := math.Sqrt(s.tol * min(1, max(1e-4, f.Objective/s.p.X.Total)))
 	rounding := 8 * factor.Epsilon[T]()
-	return f.Slack <= bound+rounding && f.Violation <= 10*bound+rounding
+	return f.Slack <= bound+rounding && f.Violation <= 10*bound+rounding && s.p.LineSlack(z) <= 10*bound+rounding
 }
 
 // stepIsSmall is the paper's rule.

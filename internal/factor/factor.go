@@ -32,8 +32,12 @@ type Pair[T kernel.Float] [2]*Factor[T]
 
 // New returns a factor of zeros.
 func New[T kernel.Float](set *kernel.Set[T], rows, rank int) *Factor[T] {
-	stride := set.Pad(rank)
-	return &Factor[T]{rows, rank, stride, kernel.Aligned[T](rows * stride), make([]float64, rank), make([]float64, rank)}
+	return On(kernel.Aligned[T](rows*set.Pad(rank)), rows, rank)
+}
+
+// On returns a factor that data, which is zero, just holds.
+func On[T kernel.Float](data []T, rows, rank int) *Factor[T] {
+	return &Factor[T]{rows, rank, len(data) / rows, data, make([]float64, rank), make([]float64, rank)}
 }
 
 // Row returns row i, without its padding.

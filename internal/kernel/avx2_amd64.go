@@ -15,6 +15,7 @@ func avx2F32() *Set[float32] {
 		gatherScatter:  []func(*Batch[float32]){gatherScatter1AVX2F32, gatherScatter2AVX2F32, gatherScatter3AVX2F32, gatherScatter4AVX2F32, gatherScatter5AVX2F32, gatherScatter6AVX2F32},
 		Ratio:          ratioAVX2F32,
 		Divergence:     divergenceAVX2F32,
+		Excess:         excessAVX2F32,
 		Newton:         newtonAVX2F32,
 		Add:            addAVX2F32,
 		Mask:           maskAVX2F32,
@@ -121,6 +122,9 @@ func ratioAVX2F32(p *Line[float32])
 func divergenceAVX2F32(p *Line[float32])
 
 //go:noescape
+func excessAVX2F32(p *Line[float32])
+
+//go:noescape
 func newtonAVX2F32(p *Line[float32])
 
 //go:noescape
@@ -176,6 +180,7 @@ func avx2F64() *Set[float64] {
 		gatherScatter:  []func(*Batch[float64]){gatherScatter1AVX2F64, gatherScatter2AVX2F64, gatherScatter3AVX2F64, gatherScatter4AVX2F64, gatherScatter5AVX2F64, gatherScatter6AVX2F64},
 		Ratio:          ratioAVX2F64,
 		Divergence:     divergenceAVX2F64,
+		Excess:         excessAVX2F64,
 		Newton:         newtonAVX2F64,
 		Add:            addAVX2F64,
 		Mask:           maskAVX2F64,
@@ -280,6 +285,9 @@ func ratioAVX2F64(p *Line[float64])
 
 //go:noescape
 func divergenceAVX2F64(p *Line[float64])
+
+//go:noescape
+func excessAVX2F64(p *Line[float64])
 
 //go:noescape
 func newtonAVX2F64(p *Line[float64])

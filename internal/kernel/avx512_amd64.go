@@ -15,6 +15,7 @@ func avx512F32() *Set[float32] {
 		gatherScatter:  []func(*Batch[float32]){gatherScatter1AVX512F32, gatherScatter2AVX512F32, gatherScatter3AVX512F32, gatherScatter4AVX512F32, gatherScatter5AVX512F32, gatherScatter6AVX512F32},
 		Ratio:          ratioAVX512F32,
 		Divergence:     divergenceAVX512F32,
+		Excess:         excessAVX512F32,
 		Newton:         newtonAVX512F32,
 		Add:            addAVX512F32,
 		Mask:           maskAVX512F32,
@@ -127,6 +128,9 @@ func ratioAVX512F32(p *Line[float32])
 func divergenceAVX512F32(p *Line[float32])
 
 //go:noescape
+func excessAVX512F32(p *Line[float32])
+
+//go:noescape
 func newtonAVX512F32(p *Line[float32])
 
 //go:noescape
@@ -182,6 +186,7 @@ func avx512F64() *Set[float64] {
 		gatherScatter:  []func(*Batch[float64]){gatherScatter1AVX512F64, gatherScatter2AVX512F64, gatherScatter3AVX512F64, gatherScatter4AVX512F64, gatherScatter5AVX512F64, gatherScatter6AVX512F64},
 		Ratio:          ratioAVX512F64,
 		Divergence:     divergenceAVX512F64,
+		Excess:         excessAVX512F64,
 		Newton:         newtonAVX512F64,
 		Add:            addAVX512F64,
 		Mask:           maskAVX512F64,
@@ -292,6 +297,9 @@ func ratioAVX512F64(p *Line[float64])
 
 //go:noescape
 func divergenceAVX512F64(p *Line[float64])
+
+//go:noescape
+func excessAVX512F64(p *Line[float64])
 
 //go:noescape
 func newtonAVX512F64(p *Line[float64])

@@ -32,7 +32,7 @@ type Set[T Float] struct {
 	tile                                 []func(*Product[T])
 	dots, gather, scatter, gatherScatter []func(*Batch[T])
 
-	Ratio, Divergence, Newton, Add, Mask func(*Line[T])
+	Ratio, Divergence, Excess, Newton, Add, Mask func(*Line[T])
 
 	Follow, Rescale, Largest, Residual func(*Sweep[T])
 	Bregman, Extrapolate               func(*Sweep[T])
@@ -73,7 +73,7 @@ func portable[T Float]() *Set[T] {
 		dots: []func(*Batch[T]){dots[T]}, gather: []func(*Batch[T]){gather[T]},
 		scatter: []func(*Batch[T]){scatter[T]}, gatherScatter: []func(*Batch[T]){gatherScatter[T]},
 
-		Ratio: ratio[T], Divergence: divergence[T], Newton: newton[T], Add: add[T], Mask: mask[T],
+		Ratio: ratio[T], Divergence: divergence[T], Excess: excess[T], Newton: newton[T], Add: add[T], Mask: mask[T],
 
 		Follow: follow[T], Rescale: rescale[T], Largest: largest[T], Residual: residual[T],
 		Bregman: bregman[T], Extrapolate: extrapolate[T],

@@ -123,7 +123,7 @@ func TestLines(t *testing.T) { onEverySet(t, testLines[float32], testLines[float
 
 func testLines[T Float](t trial[T]) {
 	list := func(s *Set[T]) map[string]func(*Line[T]) {
-		return map[string]func(*Line[T]){"ratio": s.Ratio, "divergence": s.Divergence, "newton": s.Newton, "add": s.Add, "mask": s.Mask}
+		return map[string]func(*Line[T]){"ratio": s.Ratio, "divergence": s.Divergence, "excess": s.Excess, "newton": s.Newton, "add": s.Add, "mask": s.Mask}
 	}
 	for name, k := range list(t.set) {
 		for vectors := 1; vectors <= 9; vectors++ {
@@ -181,9 +181,9 @@ func (t trial[T]) sweep(rows, stride int, costPerRow bool) *Sweep[T] {
 	n := rows * stride
 	s := &Sweep[T]{
 		Rows: rows, Stride: stride, Point: t.random(n), Gain: t.random(n), Prev: t.random(n), Next: t.random(n), Ahead: t.random(n),
-		Anchor: t.random(n), Times: t.random(stride), Whole: t.random(rows), Free: t.random(stride), Inverse: t.random(stride),
+		Anchor: t.random(n), Times: t.random(stride), Lift: t.random(stride), LeastPrice: t.random(stride), Whole: t.random(rows), Free: t.random(stride), Inverse: t.random(stride),
 		Sums: t.guard(make([]T, Slots*stride)), Peaks: t.guard(make([]T, stride)),
-		L1: 0.1, L2: 0.2, Step: 0.7, Beta: 0.6, Lift: 0.9, Floor: 0.3, Tiny: 0.25, LogWeight: 0.8, SquareWeight: 0.5,
+		L1: 0.1, L2: 0.2, Step: 0.7, Beta: 0.6, Floor: 0.3, Tiny: 0.25, LogWeight: 0.8, SquareWeight: 0.5,
 	}
 	if costPerRow {
 		s.CostStride = stride

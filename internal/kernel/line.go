@@ -7,7 +7,7 @@ type Line[T Float] struct {
 	Rows, Len        int // both positive; Len is a whole number of vectors
 	X, Y             []T
 	StrideX, StrideY int
-	Scale            T // Ratio, Divergence and Add multiply X by it
+	Scale            T // X is multiplied by it, except in Newton and Mask
 	Tiny             T // the least model value, which keeps X/Y finite
 
 	// For Newton only, which takes one row.
@@ -59,6 +59,20 @@ func divergence[T Float](l *Line[T]) {
 		}
 	}
 	l.sums[0][0], l.sums[1][0] = T(terms), T(model)
+}
+
+// excess replaces Y by max(x − y, 0)²/x, the part of x that the model leaves
+// unexplained. It is near x where y is far below, and twice the divergence where y
+// is close, so that a large entry with a small error counts for little.
+func excess[T Float](l *Line[T]) {
+	for i := range l.Rows {
+		xs, ys := l.row(i)
+		for k := range xs {
+			x := xs[k] * l.Scale
+			over := atLeast(x-ys[k], 0)
+			ys[k] = over * (over / atLeast(x, l.Tiny))
+		}
+	}
 }
 
 // newton serves coordinate descent. It first brings Y up to date with a

@@ -15,6 +15,7 @@ func neonF32() *Set[float32] {
 		gatherScatter:  []func(*Batch[float32]){gatherScatter1NEONF32, gatherScatter2NEONF32, gatherScatter3NEONF32, gatherScatter4NEONF32, gatherScatter5NEONF32, gatherScatter6NEONF32},
 		Ratio:          ratioNEONF32,
 		Divergence:     divergenceNEONF32,
+		Excess:         excessNEONF32,
 		Newton:         newtonNEONF32,
 		Add:            addNEONF32,
 		Mask:           maskNEONF32,
@@ -127,6 +128,9 @@ func ratioNEONF32(p *Line[float32])
 func divergenceNEONF32(p *Line[float32])
 
 //go:noescape
+func excessNEONF32(p *Line[float32])
+
+//go:noescape
 func newtonNEONF32(p *Line[float32])
 
 //go:noescape
@@ -182,6 +186,7 @@ func neonF64() *Set[float64] {
 		gatherScatter:  []func(*Batch[float64]){gatherScatter1NEONF64, gatherScatter2NEONF64, gatherScatter3NEONF64, gatherScatter4NEONF64, gatherScatter5NEONF64, gatherScatter6NEONF64},
 		Ratio:          ratioNEONF64,
 		Divergence:     divergenceNEONF64,
+		Excess:         excessNEONF64,
 		Newton:         newtonNEONF64,
 		Add:            addNEONF64,
 		Mask:           maskNEONF64,
@@ -292,6 +297,9 @@ func ratioNEONF64(p *Line[float64])
 
 //go:noescape
 func divergenceNEONF64(p *Line[float64])
+
+//go:noescape
+func excessNEONF64(p *Line[float64])
 
 //go:noescape
 func newtonNEONF64(p *Line[float64])

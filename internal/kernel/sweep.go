@@ -35,14 +35,15 @@ type Sweep[T Float] struct {
 	Free          []T // for each column, 1 if it may move and 0 if not
 	Inverse       []T // for each column, 1 over the other factor's sum
 	Times         []T // for each column, what rescale multiplies by
+	Lift          []T // for each column, the share of Whole that an entry gets if it wants to grow
+	LeastPrice    []T // for each column, the positive part of a gradient that residual counts at least
 
 	Sums  []T // Slots×Stride
 	Peaks []T // for each column, a maximum that is at least 0
 
 	L1, L2     T
 	Step, Beta T
-	Lift       T // the share of Whole that an entry gets if it wants to grow
-	Floor      T // the share that any other entry gets
+	Floor      T // the least share of Whole that an entry gets
 	Tiny       T // the least value of an entry
 
 	LogWeight, SquareWeight T // of the two terms of φ(z) = −log z + z²/2
@@ -134,7 +135,7 @@ func residual[T Float](s *Sweep[T]) {
 			descent := gain[l] - price
 			s.sum(SlackSquares, l, (z*descent)*(z*descent))
 			s.sum(Slack, l, abs(z*descent))
-			s.peak(l, descent/atLeast(price, s.Tiny))
+			s.peak(l, descent/atLeast(price, s.LeastPrice[l]))
 		}
 	}
 }
@@ -248,7 +249,7 @@ func joint[T Float](s *Sweep[T]) {
 		for l, y := range s.row(s.Point, i) {
 			share := s.Floor
 			if gain[l] > cost[l]+s.L1+s.L2*y {
-				share = s.Lift
+				share = s.Lift[l]
 			}
 			z := s.bounded(l, s.minimiser(atLeast(y*gain[l], share*s.wholeShare(i, l, newCost[l])), newCost[l]), y)
 			move := s.Beta * (z - next[l])

@@ -13,10 +13,11 @@ type Cost[T mat.Float] struct {
 	Stride int
 }
 
-// NewCost allocates room for side's cost.
-func (p *Pass[T]) NewCost(side factor.Side) Cost[T] {
+// NewCost makes room for side's cost. If that is as large as a factor, it comes
+// from take.
+func (p *Pass[T]) NewCost(side factor.Side, take func(n int) []T) Cost[T] {
 	if p.Masked() {
-		return Cost[T]{p.newGain(side), p.main.stride}
+		return Cost[T]{take(p.Dims[side] * p.main.stride), p.main.stride}
 	}
 	return Cost[T]{kernel.Aligned[T](p.main.stride), 0}
 }
@@ -66,7 +67,7 @@ func (p *Pass[T]) prepareGaps() {
 	if p.holdout != nil {
 		groups = p.holdout.Groups
 	}
-	p.scratch = gapScratch[T]{p.NewCost(s.far), make([]float64, groups*s.stride), make([]T, groups*s.stride)}
+	p.scratch = gapScratch[T]{p.NewCost(s.far, kernel.Aligned[T]), make([]float64, groups*s.stride), make([]T, groups*s.stride)}
 	if p.listed != nil {
 		p.overListed = newWalker(p.Data, s.set, s.team, s.rank)
 		p.overListed.finish(newSparse(p.overListed, p.listed[s.near]))

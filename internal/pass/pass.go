@@ -36,6 +36,7 @@ type weights int
 const (
 	ratio      weights = iota // R
 	divergence                // R, adding up the divergence on the way
+	excess                    // what the model leaves unexplained
 	observed                  // M, or the pattern of a sparse matrix
 	data                      // X
 )
@@ -74,17 +75,11 @@ func New[T mat.Float](d *Data[T], set *kernel.Set[T], t *team.Team, rank int) *P
 	return p
 }
 
-// NewGains allocates room for both gains.
-func (p *Pass[T]) NewGains() Gains[T] {
-	return Gains[T]{p.newGain(factor.W), p.newGain(factor.H)}
-}
-
-func (p *Pass[T]) newGain(side factor.Side) []T {
-	return kernel.Aligned[T](p.Dims[side] * p.main.stride)
-}
-
 // Gains computes the gains at z.
 func (p *Pass[T]) Gains(z factor.Pair[T], gains Gains[T]) { p.main.run(ratio, z, gains) }
+
+// Excess is Gains with max(X − WH, 0)² ⊘ X in place of R.
+func (p *Pass[T]) Excess(z factor.Pair[T], gains Gains[T]) { p.main.run(excess, z, gains) }
 
 // Divergence returns D(X, WH) at z, and computes the gains there too.
 func (p *Pass[T]) Divergence(z factor.Pair[T], gains Gains[T]) float64 {

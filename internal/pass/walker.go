@@ -107,6 +107,8 @@ func (s *walker[T]) divide(l *kernel.Line[T], total *sums) {
 	case divergence:
 		s.set.Divergence(l)
 		total.add(s.set.Sums(l))
+	case excess:
+		s.set.Excess(l)
 	case observed:
 		l.Scale = 1
 		s.set.Add(l)
@@ -117,7 +119,7 @@ func (s *walker[T]) divide(l *kernel.Line[T], total *sums) {
 
 // usesModel reports whether the weights depend on WH. If not, divide expects
 // zeros in its place, and just copies the weights in.
-func (s *walker[T]) usesModel() bool { return s.weights == ratio || s.weights == divergence }
+func (s *walker[T]) usesModel() bool { return s.weights != observed && s.weights != data }
 
 // copyAdder is the job that adds the copies to the far gain.
 type copyAdder[T mat.Float] walker[T]

@@ -20,15 +20,18 @@ func (p *Problem[T]) Balance(z, y Point[T], worth float64) {
 		if !w.fixed[l] && !h.fixed[l] {
 			c, saved = bestBalance(w.l1*z[factor.W].Sum[l], w.l2*z[factor.W].Squares[l], h.l1*z[factor.H].Sum[l], h.l2*z[factor.H].Squares[l])
 		}
-		w.times[l], h.times[l] = T(c), T(1/c)
+		w.scratch[l], h.scratch[l] = T(c), T(1/c)
 		gain += saved
 	}
 	if gain < worth {
 		return
 	}
 	for _, i := range factor.Sides() {
-		p.intoNext(z[i], p.Kernels.Rescale, p.at(i, z[i]))
-		p.intoNext(y[i], p.Kernels.Rescale, p.at(i, y[i]))
+		for _, f := range [2]*factor.Factor[T]{z[i], y[i]} {
+			op := p.at(i, f)
+			op.Times = p.sides[i].scratch
+			p.intoNext(f, p.Kernels.Rescale, op)
+		}
 	}
 }
 

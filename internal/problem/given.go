@@ -19,14 +19,14 @@ func (g *Given[T]) Components() int { return len(g.Fixed) }
 // Holds reports whether component l is fixed.
 func (g *Given[T]) Holds(l int) bool { return l < len(g.Fixed) && g.Fixed[l] }
 
-// Uncovered looks for a positive entry of x that no component covers.
-func Uncovered[T mat.Float](x *pass.Data[T], rank int, covers func(i, j, l int) bool) (i, j int, value T, found bool) {
+// Uncovered looks for an entry of x above least that no component covers.
+func Uncovered[T mat.Float](x *pass.Data[T], least T, rank int, covers func(i, j, l int) bool) (i, j int, value T, found bool) {
 	for i := range x.Dims[factor.W] {
 		index, values := x.Row(i)
 		l := 0 // the component that covered one entry is likely to cover the next
 		for k, v := range values {
 			j := pass.Column(index, k)
-			for tries := 1; v > 0 && !covers(i, j, l); tries++ {
+			for tries := 1; v > least && !covers(i, j, l); tries++ {
 				if tries == rank {
 					return i, j, v, true
 				}
@@ -35,4 +35,9 @@ func Uncovered[T mat.Float](x *pass.Data[T], rank int, covers func(i, j, l int) 
 		}
 	}
 	return 0, 0, 0, false
+}
+
+// GivenComponents returns how many components are given on either side.
+func (s *Spec[T]) GivenComponents() int {
+	return max(s.Given[factor.W].Components(), s.Given[factor.H].Components())
 }

@@ -2,6 +2,7 @@ package problem
 
 import (
 	"math"
+	"slices"
 
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
@@ -29,7 +30,9 @@ func (p *Problem[T]) Inspect(z Point[T]) (f Findings) {
 	for _, i := range factor.Sides() {
 		s := &p.sides[i]
 		p.updateCost(i, z)
-		totals := p.sweeper.Run(p.Kernels.Residual, p.at(i, z[i]))
+		op := p.at(i, z[i])
+		op.LeastPrice = p.leastPrices(i, z)
+		totals := p.sweeper.Run(p.Kernels.Residual, op)
 		for l, squares := range z[i].Squares {
 			if squares > 0 && !s.fixed[l] {
 				norms[i] += totals.Sums[kernel.SlackSquares][l] / squares
@@ -41,4 +44,71 @@ func (p *Problem[T]) Inspect(z Point[T]) (f Findings) {
 	}
 	f.Quality = Quality{p.Unscaled(f.Objective), p.Unscaled(divergence), divergence / p.baseline, norms[factor.W], norms[factor.H]}
 	return f
+}
+
+// leastPrices returns, for each component, a size below which a gradient is lost in
+// the floors and rounding of the other factor. That happens where a component lies
+// wholly in a row's gaps, or where ℓ2 has crushed it.
+func (p *Problem[T]) leastPrices(i factor.Side, z Point[T]) []T {
+	s := &p.sides[i]
+	ridge := math.Sqrt(s.l2 * p.X.Total / float64(p.X.Dims[i])) // its slope at an entry that matters
+	for l := range s.scratch {
+		s.scratch[l] = factor.Tiny[T]()
+	}
+	for l, sum := range z[i.Other()].Sum {
+		s.scratch[l] += T(1e-6 * (sum + ridge))
+	}
+	return s.scratch
+}
+
+// LineSlack is [Findings.Slack] for the worst row or column of X, on that line's own
+// scale. z must be the point last inspected.
+func (p *Problem[T]) LineSlack(z Point[T]) (worst float64) {
+	least := 2 * factor.Tiny[T]() // an entry can go no lower, whatever its gradient
+	for i, f := range z {
+		s := &p.sides[i]
+		for row := range f.Rows {
+			gain, cost := p.gains[i][row*f.Stride:][:f.Rank], s.cost.Data[row*s.cost.Stride:][:f.Rank]
+			var slack, scale float64
+			for l, entry := range f.Row(row) {
+				v := float64(entry)
+				share := v * float64(gain[l])
+				if scale += share; entry > least && !s.fixed[l] {
+					slack += math.Abs(v*(float64(cost[l])+s.l1+s.l2*v) - share)
+				}
+			}
+			if slack > worst*scale {
+				worst = slack / scale
+			}
+		}
+	}
+	return worst
+}
+
+// Underflows looks for an entry of X whose model value is too small for the pass,
+// which would misjudge it. Only fixed components can bring that about.
+func (p *Problem[T]) Underflows(z Point[T]) (i, j int, found bool) {
+	if !slices.Contains(p.Given[factor.W].Fixed, true) && !slices.Contains(p.Given[factor.H].Fixed, true) {
+		return 0, 0, false
+	}
+	tiny := factor.Tiny[T]()
+	negligible := T(p.Unscaled(float64(tiny)))
+	i, j, _, found = Uncovered(p.X, negligible, p.Rank, func(i, j, l int) bool { return z[factor.W].Row(i)[l]*z[factor.H].Row(j)[l] >= tiny*tiny })
+	return i, j, found
+}
+
+// Swamped reports whether a few huge entries make rounding hide the rest of X: it
+// is then large beside both the objective and the sum of typical rows or columns.
+func (p *Problem[T]) Swamped(objective float64) bool {
+	hides := func(size float64) bool { return p.Resolution() > 1e-3*size }
+	if !hides(objective) {
+		return false
+	}
+	for _, sums := range p.X.Sums {
+		positive := slices.DeleteFunc(slices.Clone(sums), func(sum T) bool { return sum == 0 })
+		if slices.Sort(positive); hides(float64(positive[len(positive)/2]) * float64(len(positive))) {
+			return true
+		}
+	}
+	return false
 }

@@ -22,13 +22,19 @@ func (p *Problem[T]) Push(i factor.Side, y, z, prev Point[T], beta float64) {
 	p.intoAhead(y[i], p.Kernels.Push, op)
 }
 
-// JointStep moves z to the minimum of f̂ + g over W, and then over H. An entry
-// whose gradient is negative gets at least the share lift of its row. The anchor
+// JointStep moves z to the minimum of f̂ + g over W, and then over H. The anchor
 // of f is replaced by z's move, extrapolated by β so that it stays positive.
+//
+// An entry whose gradient is negative gets at least lift times an even share of its
+// row. A light component gets less, or a huge row would swamp all else that it holds.
 func (p *Problem[T]) JointStep(z Point[T], f Majoriser[T], lift, beta float64) {
 	y, h := f.anchor, &p.sides[factor.H]
 	if h.newCost.Data == nil {
-		h.newCost = p.pass.NewCost(factor.H)
+		h.newCost = p.pass.NewCost(factor.H, h.pool.Take)
+	}
+	for l := range p.Rank {
+		share := min(1/float64(p.Rank), 4*y[factor.W].Sum[l]*y[factor.H].Sum[l]/p.X.Total)
+		h.scratch[l] = max(T(lift*share), factor.Floor[T]())
 	}
 	move := func(i factor.Side, cost pass.Cost[T]) {
 		op, joint := p.at(i, y[i]), p.Kernels.Joint
@@ -36,7 +42,7 @@ func (p *Problem[T]) JointStep(z Point[T], f Majoriser[T], lift, beta float64) {
 			joint = p.Kernels.JointRidge
 		}
 		p.own(z[i])
-		op.Next, op.NewCost, op.Lift, op.Beta = z[i].Data, cost.Data, max(T(lift), op.Floor), T(beta)
+		op.Next, op.NewCost, op.Lift, op.Beta = z[i].Data, cost.Data, h.scratch, T(beta)
 		z[i].SetSums(p.intoAhead(y[i], joint, op), kernel.NextSum, kernel.NextSquares)
 	}
 	p.updateCost(factor.W, y)

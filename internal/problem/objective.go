@@ -58,3 +58,32 @@ func (p *Problem[T]) Resolution() float64 { return p.pass.Resolution() }
 
 // Rose reports whether the objective went up by more than rounding, or is NaN.
 func (p *Problem[T]) Rose(from, to float64) bool { return !(to <= from+p.Noise(from)) }
+
+// Unexplained multiplies E = max(X − WH, 0)² ⊘ X by the other side's factor. The
+// product is shaped like side i's Data, and lasts until the next pass.
+func (p *Problem[T]) Unexplained(i factor.Side, z Point[T]) []T {
+	p.majoriser = Majoriser[T]{}
+	p.pass.Excess(z, p.gains.Only(i))
+	return p.gains[i]
+}
+
+// Margins returns each component's part of the row sums and of the column sums of
+// WH. Gaps are filled in with the component's mean over the rest of their line, as
+// its own values there can be wild. The margins last until the next pass.
+func (p *Problem[T]) Margins(z Point[T]) (margins Point[T]) {
+	p.majoriser = Majoriser[T]{}
+	for _, i := range factor.Sides() {
+		p.updateCost(i, z)
+		f, s := factor.On(p.gains[i], z[i].Rows, p.Rank), &p.sides[i]
+		for row := range f.Rows {
+			fill := s.whole[row] / max(p.X.Sums[i][row], factor.Tiny[T]())
+			cost, out := s.cost.Data[row*s.cost.Stride:], f.Row(row)
+			for l, v := range z[i].Row(row) {
+				out[l] = v * cost[l] * fill
+			}
+		}
+		f.Measure()
+		margins[i] = f
+	}
+	return margins
+}

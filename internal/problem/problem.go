@@ -28,6 +28,7 @@ type Point[T mat.Float] = factor.Pair[T]
 // A Spec is all that makes a Problem but X.
 type Spec[T mat.Float] struct {
 	Rank    int
+	Widest  int        // the highest rank to make room for, if above Rank
 	Penalty [2]Penalty // by side, as is Given
 	Given   [2]Given[T]
 	Kernels *kernel.Set[T]
@@ -57,7 +58,8 @@ type side[T mat.Float] struct {
 	l1, l2   float64
 	fixed    []bool
 	free     []T // 1 for a component that may move, 0 if fixed or padding
-	times    []T // for rescaling the components
+	scratch  []T // for an operand with an element for each component
+	pool     *factor.Pool[T]
 	cost     pass.Cost[T]
 	newCost  pass.Cost[T] // made by the first JointStep
 
@@ -70,30 +72,56 @@ type side[T mat.Float] struct {
 
 // New returns a Problem, unless the penalties overflow at the scale of x.
 func New[T mat.Float](x *pass.Data[T], spec Spec[T]) (p *Problem[T], ok bool) {
-	p = &Problem[T]{Spec: spec, X: x, pass: pass.New(x, spec.Kernels, spec.Team, spec.Rank)}
-	p.sweeper = factor.NewSweeper(p.Kernels, p.Team, slices.Max(x.Dims[:]), p.Rank)
-	p.gains = p.pass.NewGains()
-	stride := p.Kernels.Pad(p.Rank)
+	p = &Problem[T]{Spec: spec, X: x}
 	for i, exponent := range splitExponent(x.Exponent, p.Given) {
 		s := &p.sides[i]
-		s.exponent, s.fixed, s.cost = exponent, make([]bool, p.Rank), p.pass.NewCost(factor.Side(i))
-		s.free, s.times, s.inverse = make([]T, stride), make([]T, stride), make([]T, stride)
+		s.exponent, s.pool = exponent, factor.NewPool[T](x.Dims[i]*p.Kernels.Pad(max(p.Rank, p.Widest)))
 		s.l1 = math.Ldexp(p.Penalty[i].L1, exponent-2*x.Exponent)
 		s.l2 = math.Ldexp(p.Penalty[i].L2, 2*exponent-2*x.Exponent)
 		if math.IsInf(float64(T(max(s.l1, s.l2))), 1) {
 			return nil, false
 		}
-		for l := range p.Rank {
+	}
+	p.SetRank(p.Rank, Point[T]{})
+	p.measureWholes(p.best.store)
+	p.baseline = p.measureBaseline(p.best.store)
+	return p, true
+}
+
+// SetRank changes the rank, up to Spec.Widest, and clears the record. It returns z,
+// if that is not zero, cut short or continued with zeros. All other points that the
+// Problem has made are lost.
+func (p *Problem[T]) SetRank(rank int, z Point[T]) Point[T] {
+	if p.pass == nil || rank != p.Rank {
+		p.Rank, p.pass = rank, pass.New(p.X, p.Kernels, p.Team, rank)
+		p.sweeper = factor.NewSweeper(p.Kernels, p.Team, slices.Max(p.X.Dims[:]), rank)
+	}
+	stride := p.Kernels.Pad(rank)
+	for _, i := range factor.Sides() {
+		s := &p.sides[i]
+		if old := z[i]; old != nil {
+			s.pool.Reclaim(old.Data)
+			z[i] = p.newFactor(i)
+			for row := range old.Rows {
+				copy(z[i].Row(row), old.Row(row))
+			}
+			z[i].Measure()
+			s.pool.Reclaim(z[i].Data)
+		} else {
+			s.pool.Reclaim(nil)
+		}
+		p.gains[i], p.best.store[i] = s.pool.Take(p.X.Dims[i]*stride), p.newFactor(i)
+		s.cost, s.newCost = p.pass.NewCost(i, s.pool.Take), pass.Cost[T]{}
+		s.fixed, s.free, s.scratch, s.inverse = make([]bool, rank), make([]T, stride), make([]T, stride), make([]T, stride)
+		for l := range rank {
 			if s.fixed[l] = p.Given[i].Holds(l); !s.fixed[l] {
 				s.free[l] = 1
 			}
 		}
 	}
-	p.best.store = p.NewPoint()
-	p.measureWholes(p.best.store)
-	p.baseline = p.measureBaseline(p.best.store)
+	p.majoriser = Majoriser[T]{}
 	p.Forget()
-	return p, true
+	return z
 }
 
 // Interrupted reports whether the context has ended. Whatever repeats a pass over
@@ -101,11 +129,12 @@ func New[T mat.Float](x *pass.Data[T], spec Spec[T]) (p *Problem[T], ok bool) {
 func (p *Problem[T]) Interrupted() bool { return p.Context.Err() != nil }
 
 // NewPoint returns factors of zeros.
-func (p *Problem[T]) NewPoint() (z Point[T]) {
-	for i, rows := range p.X.Dims {
-		z[i] = factor.New(p.Kernels, rows, p.Rank)
-	}
-	return z
+func (p *Problem[T]) NewPoint() Point[T] {
+	return Point[T]{p.newFactor(factor.W), p.newFactor(factor.H)}
+}
+
+func (p *Problem[T]) newFactor(i factor.Side) *factor.Factor[T] {
+	return factor.On(p.sides[i].pool.Take(p.X.Dims[i]*p.Kernels.Pad(p.Rank)), p.X.Dims[i], p.Rank)
 }
 
 // Clone returns a copy of z.

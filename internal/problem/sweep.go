@@ -14,7 +14,7 @@ func (p *Problem[T]) at(i factor.Side, point *factor.Factor[T]) *kernel.Sweep[T]
 	s := &p.sides[i]
 	p.operands = kernel.Sweep[T]{
 		Rows: point.Rows, Stride: point.Stride, Point: point.Data, Gain: p.gains[i],
-		Cost: s.cost.Data, CostStride: s.cost.Stride, Whole: s.whole, Inverse: s.inverse, Times: s.times, Free: s.free,
+		Cost: s.cost.Data, CostStride: s.cost.Stride, Whole: s.whole, Inverse: s.inverse, Free: s.free,
 		L1: T(s.l1), L2: T(s.l2), Floor: factor.Floor[T](), Tiny: factor.Tiny[T](),
 	}
 	return &p.operands

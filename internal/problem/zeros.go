@@ -14,11 +14,11 @@ import (
 // is guessed from how small it is beside its gradient, boldly at first, and
 // then checked: the objective must not rise, nor optimality be lost. If the
 // Problem is interrupted first, z comes back as it is.
-func (p *Problem[T]) ExactZeros(z Point[T], found Findings, optimal func(Findings) bool) (Point[T], Findings) {
+func (p *Problem[T]) ExactZeros(z Point[T], found Findings, optimal func(Point[T], Findings) bool) (Point[T], Findings) {
 	if p.Interrupted() {
 		return z, found
 	}
-	trial := p.NewPoint()
+	trial, wasOptimal := p.NewPoint(), optimal(z, found)
 	// Once interrupted, this skips its pass, and gives findings that are refused.
 	inspect := func(z Point[T]) Findings {
 		if p.Interrupted() {
@@ -35,7 +35,7 @@ func (p *Problem[T]) ExactZeros(z Point[T], found Findings, optimal func(Finding
 			}
 			return z[e.side].Data[e.index]
 		})
-		if _, _, _, found := Uncovered(p.X, p.Rank, covers); found {
+		if _, _, _, found := Uncovered(p.X, 0, p.Rank, covers); found {
 			continue
 		}
 		inspect(trial)
@@ -56,7 +56,7 @@ func (p *Problem[T]) ExactZeros(z Point[T], found Findings, optimal func(Finding
 			})
 			tried = inspect(trial)
 		}
-		if !p.Rose(found.Objective, tried.Objective) && (optimal(tried) || !optimal(found)) {
+		if !p.Rose(found.Objective, tried.Objective) && (!wasOptimal || optimal(trial, tried)) {
 			return trial, tried
 		}
 		inspect(z)

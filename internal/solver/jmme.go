@@ -2,7 +2,6 @@ package solver
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"github.com/go-nmf/nmf/internal/problem"
 	"github.com/go-nmf/nmf/mat"
@@ -20,13 +19,12 @@ type jmme[T mat.Float] struct {
 	objective float64 // at the last y
 	k         int
 	successes int // iterations without a rise, the first included
-
-	escapedFrom float64 // the objective at the last escape
-	fruitless   int     // escapes in a row that led nowhere
 }
 
-func newJMMe[T mat.Float](p *problem.Problem[T], start problem.Point[T]) *jmme[T] {
-	s := &jmme[T]{state: state[T]{p: p, z: start}, y: p.Clone(start), level: 3, objective: math.Inf(1), escapedFrom: math.Inf(1)}
+// NewJMMe returns the solver for a start that has had age iterations. The lift
+// fades with them.
+func NewJMMe[T mat.Float](p *problem.Problem[T], start problem.Point[T], age int) Solver[T] {
+	s := &jmme[T]{state: state[T]{p: p, z: start}, y: p.Clone(start), level: 3, k: age, objective: math.Inf(1)}
 	s.theta.next()
 	return s
 }
@@ -39,7 +37,7 @@ func (s *jmme[T]) Step() {
 	} else {
 		s.successes++
 	}
-	s.p.JointStep(s.z, f, s.level/float64(s.k)/float64(s.p.Rank), s.theta.next())
+	s.p.JointStep(s.z, f, s.level/float64(s.k), s.theta.next())
 
 	worth := 0.0 // of a balance: a tenth of what the last iteration gained
 	if !math.IsInf(s.objective, 1) {
@@ -64,22 +62,4 @@ func (s *jmme[T]) restart() problem.Majoriser[T] {
 		s.p.Copy(s.y, s.z)
 	}
 	return s.p.Majorise(s.y)
-}
-
-// Escape answers a KKT point at which two components do the work of one, as
-// happens on data with blocks. Such a point is rarely a minimum, but no gradient
-// shows that.
-func (s *jmme[T]) Escape(rng *rand.Rand) bool {
-	const maxFruitless = 3
-	lowest := s.p.Record().Lowest
-	if s.fruitless++; lowest < s.escapedFrom*(1-1e-3) {
-		s.fruitless = 0
-	}
-	if s.fruitless == maxFruitless || !s.p.ReuseSpare(s.z, rng) {
-		return false
-	}
-	s.p.Copy(s.y, s.z)
-	s.theta.restart()
-	s.escapedFrom, s.objective = lowest, math.Inf(1)
-	return true
 }

@@ -3,8 +3,6 @@
 package solver
 
 import (
-	"math/rand/v2"
-
 	"github.com/go-nmf/nmf/internal/problem"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -22,17 +20,12 @@ type Solver[T mat.Float] interface {
 	Restarts() Restarts
 }
 
-// An Escaper is a Solver that can leave a KKT point to look for a better one.
-type Escaper interface {
-	// Escape reports whether there is something new to try.
-	Escape(*rand.Rand) bool
-}
-
 // Restarts counts a solver's restarts by cause.
 type Restarts struct{ Nonpositive, Distance, Rise int }
 
 // Settings are those of all solvers. The table hands each its own.
 type Settings struct {
+	Age  int      // of JMMe: the iterations that went into the start
 	Step StepRule // of MMBPG and MMBPGe
 	Rho  float64  // of MMBPGe
 }
@@ -51,7 +44,7 @@ func Methods[T mat.Float]() []Method[T] {
 		Z = problem.Point[T]
 	)
 	return []Method[T]{
-		{"jmme", func(p P, z Z, _ Settings) Solver[T] { return newJMMe(p, z) }},
+		{"jmme", func(p P, z Z, s Settings) Solver[T] { return NewJMMe(p, z, s.Age) }},
 		{"mmbpg", func(p P, z Z, s Settings) Solver[T] { return newMMBPG(p, z, s.Step) }},
 		{"mmbpge", func(p P, z Z, s Settings) Solver[T] { return newMMBPGe(p, z, s.Step, s.Rho) }},
 		{"mu", func(p P, z Z, _ Settings) Solver[T] { return newMU(p, z) }},

@@ -17,6 +17,11 @@ func (f *file) lines() {
 		excess := y.times(l.number(1).minus(r))
 		l.sum(0, x.timesLogPlus(r, excess))
 	})
+	f.line("Excess", 1, func(l *loop) {
+		x := l.read("X").times(l.scalar("Scale"))
+		over := x.minus(l.read("Y")).atLeast(l.number(0))
+		l.write("Y", over.times(over.over(x.atLeast(l.scalar("Tiny")))))
+	})
 	f.line("Newton", 2, func(l *loop) {
 		moved := l.read("Moved")
 		y := moved.timesPlus(l.scalar("Delta"), l.read("Y")).atLeast(moved.timesPlus(l.scalar("Value"), l.scalar("Tiny")))
@@ -78,7 +83,7 @@ func (s *sweep) residual() {
 	slack := z.times(descent)
 	s.sumProduct(kernel.SlackSquares, slack, slack)
 	s.sum(kernel.Slack, slack.abs())
-	s.peak(descent.over(price.atLeast(s.scalar("Tiny"))))
+	s.peak(descent.over(price.atLeast(s.perColumn("LeastPrice"))))
 }
 
 func (s *sweep) bregman() {
@@ -152,7 +157,7 @@ func (s *sweep) joint(ridge bool) {
 	if ridge {
 		price = y.timesPlus(s.scalar("L2"), price)
 	}
-	share := price.ifLess(gain, s.scalar("Lift"), s.scalar("Floor"))
+	share := price.ifLess(gain, s.perColumn("Lift"), s.scalar("Floor"))
 	cost := s.cost("NewCost")
 	a := y.times(gain).atLeast(share.times(s.wholeShare(cost)))
 	z := s.bounded(s.minimiser(a, cost, ridge), y)

@@ -68,14 +68,10 @@ func Counts(rng *rand.Rand, rows, cols, rank int, mean float64) *mat.Dense[float
 		}
 	}
 	x := Product(w, h)
-	for k, v := range x.Data() {
-		count := 0.0
-		for t := rng.ExpFloat64(); t < v*mean/float64(rank); t += rng.ExpFloat64() {
-			count++
-		}
-		x.Data()[k] = count
+	for k := range x.Data() {
+		x.Data()[k] *= mean / float64(rank)
 	}
-	return x
+	return Poisson(rng, x)
 }
 
 // Ratings returns a sparse matrix of exactly the given number of half-star

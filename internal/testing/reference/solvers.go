@@ -126,13 +126,13 @@ func (p Problem) wholeShare(z Point, i, l int) float64 {
 }
 
 // minimiser returns the W that minimises a majoriser with the given shares, at
-// z's H. An entry for which lifted holds gets at least the share lift.
-func (p Problem) minimiser(shares Matrix, z Point, lift float64, lifted func(i, l int) bool) Matrix {
+// z's H. An entry gets at least the share that lift gives, if that is not nil.
+func (p Problem) minimiser(shares Matrix, z Point, lift func(i, l int) float64) Matrix {
 	cost := p.Cost(z)
 	return shares.Map(func(i, l int) float64 {
 		least := 1e-16
-		if lift > 0 && lifted(i, l) {
-			least = lift
+		if lift != nil {
+			least = max(least, lift(i, l))
 		}
 		a, s := max(shares[i][l], least*p.wholeShare(z, i, l)), cost[i][l]+p.L1W
 		return 2 * a / (s + math.Sqrt(s*s+4*p.L2W*a))
@@ -149,7 +149,7 @@ func (p Problem) MU(z Point, iterations int, extrapolate bool) Point {
 			if extrapolate {
 				y.W = z.W.Map(func(i, l int) float64 { return z.W[i][l] + beta*max(z.W[i][l]-prev.W[i][l], 0) })
 			}
-			prev.W, z.W = z.W, p.minimiser(p.Shares(y), y, 0, nil)
+			prev.W, z.W = z.W, p.minimiser(p.Shares(y), y, nil)
 			p, z, prev = p.T(), z.T(), prev.T()
 		}
 	}
@@ -221,7 +221,7 @@ func (p Problem) JMMe(z Point, iterations int) Point {
 			theta, level = 1, level/2
 		}
 		last = objective
-		lift := level / float64(k*len(z.H))
+		lift := level / float64(k)
 		w := p.jointStep(y, y, lift)
 		h := p.T().jointStep(y.T(), Point{w, y.H}.T(), lift).T()
 		prev, z = z, Point{w, h}
@@ -232,5 +232,15 @@ func (p Problem) JMMe(z Point, iterations int) Point {
 // jointStep returns the W for the majoriser built at y, with H taken from now.
 func (p Problem) jointStep(y, now Point, lift float64) Matrix {
 	g := p.Gradient(y)
-	return p.minimiser(p.Shares(y), now, lift, func(i, l int) bool { return g[i][l] < 0 })
+	total := 0.0
+	for i := range p.X {
+		total += p.Mass(i)
+	}
+	return p.minimiser(p.Shares(y), now, func(i, l int) float64 {
+		if g[i][l] >= 0 {
+			return 0
+		}
+		mass := p.X.Sum(func(i, j int) float64 { return y.W[i][l] * y.H[l][j] })
+		return lift * min(1/float64(len(y.H)), 4*mass/total)
+	})
 }

@@ -22,6 +22,7 @@ func newProgressLine(c *console) *progressLine {
 	line := &progressLine{began: time.Now(), drawn: time.Now()}
 	if c.terminal {
 		line.w = c.stderr
+		line.draw("preparing the start")
 	}
 	return line
 }

@@ -48,7 +48,7 @@ func (s *solverFlags) declare(f *flagSet) {
 	g.Func("tol", "its tolerance `T` (default 1e-6, or 1e-9 for step); 0 runs every iteration", into(&o.Tol, parseNonnegative))
 
 	g = f.group(startGroup)
-	g.TextVar(&o.Init, "init", o.Init, "the `KIND` of start: default, scaled, unscaled or nndsvda")
+	g.TextVar(&o.Init, "init", o.Init, "the `KIND` of start: default, merged, scaled, unscaled or nndsvda")
 	g.Uint64Var(&o.Seed, "seed", 0, "seed the random draws with `S` (default 0)")
 	g.Func("starts", fmt.Sprintf("keep the best of `N` starts, seeded S, S+1 and so on (default %d)", max(1, o.Starts)),
 		into(&o.Starts, parseCount))

@@ -72,7 +72,7 @@ func (s *fitSummary) print(c *console, l listingFlags) error {
 func (s *fitSummary) warn(c *console, rule klnmf.StopRule) {
 	switch {
 	case s.Status == klnmf.Stalled:
-		c.warnf("the solver stalled short of a KKT point; another -solver or start may do better")
+		c.warnf("the solver stalled short of a KKT point; another -solver or start may do better, and float64 if this was -float32")
 	case s.Status == klnmf.IterationLimit && rule == klnmf.StopNever:
 		c.warnf("stopped at the iteration limit of %d, with no test for convergence", s.Iterations)
 	case s.Status == klnmf.IterationLimit:

@@ -1,0 +1,149 @@
+package start
+
+import (
+	"math"
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/gemm"
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/problem"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// merge joins count free components of z to others, one after another. A join keeps
+// the pair's row and column sums, as far as a fixed side allows. It moves the
+// components that remain to the front, and returns their number.
+func merge[T mat.Float](p *problem.Problem[T], z problem.Point[T], count int) (remaining int) {
+	margins, given := p.Margins(z), p.GivenComponents()
+	c := newClusters(p, margins)
+	for range count {
+		c.join(c.closest())
+	}
+	scale := make([]float64, p.Rank)
+	for _, side := range factor.Sides() {
+		for l, mass := range c.mass {
+			if scale[l] = 1 / math.Sqrt(mass); c.fixed[side.Other()][l] {
+				scale[l] = 1 / max(z[side.Other()].Sum[l], leastMass)
+			}
+		}
+		for i := range z[side].Rows {
+			row, margin, k := z[side].Row(i), margins[side].Row(i), 0
+			for l := p.Rank - 1; l >= given; l-- {
+				if head := c.head[l]; head != l {
+					margin[head] += margin[l]
+				}
+			}
+			for l, head := range c.head {
+				if head == l {
+					if !c.fixed[side][l] {
+						row[k] = max(factor.Tiny[T](), T(float64(margin[l])*scale[l]))
+					}
+					k++
+				}
+			}
+		}
+	}
+	return p.Rank - count
+}
+
+// clusters are components, some of which have been joined to earlier ones.
+type clusters struct {
+	head    []int // the component that each has joined, or itself
+	mass    []float64
+	overlap [2][][]float64 // by side: the Bhattacharyya coefficient of each pair
+	loss    [][]float64    // [b][a] for a < b: an estimate for joining them
+	fixed   [2][]bool      // by side; these components come first
+}
+
+func newClusters[T mat.Float](p *problem.Problem[T], margins problem.Point[T]) *clusters {
+	c := &clusters{}
+	for side, f := range margins {
+		c.overlap[side], c.fixed[side] = overlaps(f, kernel.Named[float64](p.Kernels.Name)), make([]bool, p.Rank)
+		copy(c.fixed[side], p.Given[side].Fixed)
+	}
+	for b, mass := range margins[factor.W].Sum {
+		c.head, c.mass, c.loss = append(c.head, b), append(c.mass, max(mass, leastMass)), append(c.loss, make([]float64, b))
+		for a := range b {
+			c.estimate(a, b)
+		}
+	}
+	return c
+}
+
+const leastMass = 1e-200 // keeps the ratios of masses finite
+
+// estimate sets the loss for a < b. Joining two disjoint blocks loses their mass
+// times the entropy of its split, and the loss vanishes as they come to agree on
+// either side. Near that, refitting wins most of it back.
+func (c *clusters) estimate(a, b int) {
+	const near = 0.1
+	ma, mb := c.mass[a], c.mass[b]
+	apart := max(0, 1-c.overlap[factor.W][a][b]) * max(0, 1-c.overlap[factor.H][a][b])
+	loss := (ma*math.Log1p(mb/ma) + mb*math.Log1p(ma/mb)) * apart
+	if w, h := c.fixed[factor.W][a], c.fixed[factor.H][a]; w && h {
+		loss, apart = math.Inf(1), 1
+	} else if w || h { // b must take a's shape on the fixed side
+		overlap := c.overlap[factor.W][a][b]
+		if h {
+			overlap = c.overlap[factor.H][a][b]
+		}
+		apart = max(0, 1-overlap)
+		loss = 4 * mb * apart / max(overlap, leastMass)
+	}
+	c.loss[b][a] = loss * min(1, apart/near)
+}
+
+// closest returns the pair a < b with the least loss.
+func (c *clusters) closest() (a, b int) {
+	for l, losses := range c.loss {
+		if c.head[l] != l || c.fixed[factor.W][l] || c.fixed[factor.H][l] {
+			continue
+		}
+		for k, loss := range losses {
+			if c.head[k] == k && (b == 0 || loss < c.loss[b][a]) {
+				a, b = k, l
+			}
+		}
+	}
+	return a, b
+}
+
+// join estimates the new overlaps, exactly if a and b are disjoint or the same.
+func (c *clusters) join(a, b int) {
+	p, q := math.Sqrt(c.mass[a]), math.Sqrt(c.mass[b])
+	for side, overlap := range c.overlap {
+		if c.fixed[side][a] {
+			continue
+		}
+		norm := math.Sqrt(p*p + 2*p*q*overlap[a][b] + q*q)
+		for l := range overlap {
+			overlap[a][l] = (p*overlap[a][l] + q*overlap[b][l]) / norm
+			overlap[l][a] = overlap[a][l]
+		}
+	}
+	c.head[b], c.mass[a] = a, c.mass[a]+c.mass[b]
+	for l := range c.head {
+		if l != a {
+			c.estimate(min(a, l), max(a, l))
+		}
+	}
+}
+
+// overlaps returns Σ √(u·v) for each pair of f's components, scaled to sum to 1.
+func overlaps[T mat.Float](f *factor.Factor[T], set *kernel.Set[float64]) [][]float64 {
+	const block = 512
+	rank := f.Rank
+	gram, roots := make([]float64, rank*rank), make([]float64, min(block, f.Rows)*rank)
+	for top := 0; top < f.Rows; top += block {
+		rows := min(block, f.Rows-top)
+		for i := range rows {
+			for l, v := range f.Row(top + i) {
+				roots[i*rank+l] = math.Sqrt(float64(v) / max(f.Sum[l], leastMass))
+			}
+		}
+		view := gemm.RowMajor(roots, rows, rank, rank)
+		gemm.Multiply(set, 1, 1, view.Transposed(), view, 1, gemm.RowMajor(gram, rank, rank, rank))
+	}
+	return slices.Collect(slices.Chunk(gram, rank))
+}

@@ -1,0 +1,97 @@
+package start
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/problem"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// seed fills the components of z from first on, which are zero, with what the
+// others leave unexplained. Call that matrix E. Each new component draws a row i,
+// and gets h ∝ E_i plus a tenth of E's mean row, and w ∝ E·h. Together they weigh as
+// much as E.
+//
+// A component that is zero on one side adds nothing to WH. So its other side can
+// hold a vector for the pass to multiply by E.
+func seed[T mat.Float](p *problem.Problem[T], z problem.Point[T], first int, rng *rand.Rand) {
+	w, h := z[factor.W], z[factor.H]
+	rows, total := newLottery(p, z, first)
+	setFrom(w, first, func(int, int) T { return T(0.1 / float64(w.Rows)) })
+	for l := first; l < p.Rank; l++ {
+		w.Row(rows.draw(rng))[l]++
+	}
+
+	size := math.Sqrt(total / float64(p.Rank-first))
+	fill := func(f *factor.Factor[T], product []T) {
+		setFrom(f, first, func(i, l int) T { return product[i*f.Stride+l] })
+		f.Measure()
+		setFrom(f, first, func(i, l int) T {
+			// A little of every row, so that no entry has far to grow.
+			share := float64(f.Row(i)[l])/max(f.Sum[l], math.SmallestNonzeroFloat64) + 0.1*rng.Float64()/float64(f.Rows)
+			return max(factor.Tiny[T](), T(size*share))
+		})
+		f.Measure()
+	}
+	fill(h, p.Unexplained(factor.H, z))
+	setFrom(w, first, func(int, int) T { return 0 })
+	fill(w, p.Unexplained(factor.W, z))
+}
+
+// setFrom sets the components of f from first on.
+func setFrom[T mat.Float](f *factor.Factor[T], first int, value func(i, l int) T) {
+	for i := range f.Rows {
+		for l, row := first, f.Row(i); l < len(row); l++ {
+			row[l] = value(i, l)
+		}
+	}
+}
+
+// A lottery draws rows that the model fits badly, and that differ from each other.
+type lottery struct {
+	tickets []float64
+	home    []int32 // the component that gives each row the most
+}
+
+// newLottery also returns the sum of E. It borrows component first of z.
+func newLottery[T mat.Float](p *problem.Problem[T], z problem.Point[T], first int) (_ lottery, total float64) {
+	w, h := z[factor.W], z[factor.H]
+	setFrom(h, first, func(int, int) T { return 1 })
+	sums := p.Unexplained(factor.W, z)[first:]
+	setFrom(h, first, func(int, int) T { return 0 })
+
+	rows := lottery{make([]float64, w.Rows), make([]int32, w.Rows)}
+	for i, whole := range p.X.Sums[factor.W] {
+		// By its sum alone, a small block that has no component would be lost
+		// among the noise of the large ones.
+		sum := float64(sums[i*w.Stride])
+		fraction := sum / float64(max(whole, factor.Tiny[T]()))
+		rows.tickets[i], total = sum*fraction*fraction, total+sum
+		most := 0.0
+		for l, v := range w.Row(i)[:first] {
+			if part := float64(v) * h.Sum[l]; part > most {
+				rows.home[i], most = int32(l), part
+			}
+		}
+	}
+	return rows, total
+}
+
+func (r lottery) draw(rng *rand.Rand) (row int) {
+	all := 0.0
+	for _, t := range r.tickets {
+		all += t
+	}
+	for left := all*rng.Float64() - r.tickets[0]; left > 0 && row+1 < len(r.tickets); left -= r.tickets[row] {
+		row++
+	}
+	for i, home := range r.home {
+		if home == r.home[row] {
+			r.tickets[i] /= 4
+		}
+	}
+	r.tickets[row] /= 100
+	return row
+}
