@@ -36,7 +36,7 @@ func eachKernel[T mat.Float](b *testing.B, body func(*testing.B, *kernel.Set[T])
 	}
 }
 
-func fit[T mat.Float](b *testing.B, x mat.Matrix[T], rank int, opts klnmf.Options) *klnmf.Result[T] {
+func fit[T mat.Float](b testing.TB, x mat.Matrix[T], rank int, opts klnmf.Options) *klnmf.Result[T] {
 	res, err := klnmf.Fit(context.Background(), x, rank, opts)
 	if err != nil {
 		b.Fatal(err)

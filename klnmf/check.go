@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/solver"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -121,12 +122,14 @@ func (e enum[E]) known(option string, v E) rule { return rule{!e.valid(v), optio
 func (o *Options) check() error {
 	const bregmanOnly = "applies only to the solvers mmbpg and mmbpge"
 	bregman := o.Solver == MMBPG || o.Solver == MMBPGe
+	const everyEntry = "cannot be combined with shrinkage or a Penalty, which may need every entry positive"
+	custom := solvers().valid(o.Solver) && solver.Methods[float64]()[o.Solver].TakesCustom
 	return firstBroken(
 		solvers().known("Solver", o.Solver), missingKinds().known("Missing", o.Missing),
 		inits().known("Init", o.Init), stopRules().known("Stop", o.Stop), stepRules().known("Step", o.Step),
 
 		nonnegative("L1W", o.L1W), nonnegative("L1H", o.L1H), nonnegative("L2W", o.L2W), nonnegative("L2H", o.L2H),
-		nonnegative("Starts", o.Starts), nonnegative("MaxIter", o.MaxIter),
+		nonnegative("Shrink", o.Shrink), nonnegative("Starts", o.Starts), nonnegative("MaxIter", o.MaxIter),
 		nonnegative("Tol", o.Tol), nonnegative("Target", o.Target),
 		nonnegative("StepW", o.StepW), nonnegative("StepH", o.StepH), nonnegative("Rho", o.Rho),
 		nonnegative("Threads", o.Threads), nonnegative("TraceEvery", o.TraceEvery),
@@ -138,6 +141,9 @@ func (o *Options) check() error {
 		rule{o.StepW != 0 && !bregman, "StepW", bregmanOnly},
 		rule{o.StepH != 0 && !bregman, "StepH", bregmanOnly},
 		rule{o.Rho != 0 && o.Solver != MMBPGe, "Rho", "applies only to the solver mmbpge"},
+		rule{o.PenaltyW != nil && !custom, "PenaltyW", "does not apply to the solver " + o.Solver.String()},
+		rule{o.PenaltyH != nil && !custom, "PenaltyH", "does not apply to the solver " + o.Solver.String()},
+		rule{o.ExactZeros && (o.Shrink > 0 || o.PenaltyW != nil || o.PenaltyH != nil), "ExactZeros", everyEntry},
 		rule{o.Init == InitNNDSVDa && (o.W0 != nil || o.H0 != nil), "Init", "nndsvda cannot complete a given start"},
 	)
 }

@@ -29,12 +29,23 @@ var (
 	ErrOption = errors.New("invalid option")
 )
 
-// EntryError reports a matrix entry that cannot be used.
+// The causes of [Result.Warnings].
+var (
+	// ErrWildPrediction is the cause of an [*EntryError] about an unobserved cell
+	// at which WH exceeds the largest entry of X by half, and by twice as much as
+	// that exceeds the mean. Options.Shrink cures it.
+	ErrWildPrediction = errors.New("a prediction far outside the data")
+	// ErrIdlePenalty means that only one factor is penalised. A free component then
+	// moves its scale to the other, and escapes. Penalise both, or fix the other.
+	ErrIdlePenalty = errors.New("a penalty on one factor alone does nothing")
+)
+
+// EntryError reports a matrix entry that cannot be used, or trusted.
 type EntryError struct {
-	Matrix   string  // "X", "W0", "H0", "W" or "H"
+	Matrix   string  // "X", "W0", "H0", "W", "H", "WH", or a coefficient such as "PenaltyH.b"
 	Row, Col int     // counted from 0
 	Value    float64 // the entry
-	Err      error   // ErrNegative, ErrNaN, ErrInfinite or ErrUnreachable
+	Err      error   // ErrNegative, ErrNaN, ErrInfinite, ErrUnreachable or ErrWildPrediction
 }
 
 // Error names the entry and the cause.

@@ -203,3 +203,31 @@ func ExampleLoad() {
 	fmt.Println(model.Options().ColLabels)
 	// Output: [goal team oven salt]
 }
+
+// Ratings, with NaN for those not given. Shrinkage keeps the predictions sane.
+func ExampleChooseShrink() {
+	gap := math.NaN()
+	x := mat.NewDense(5, 4, []float64{
+		5, 4, gap, 1,
+		4, gap, 2, 2,
+		gap, 3, 1, 2,
+		5, 5, 3, gap,
+		3, 4, gap, 1,
+	})
+	opts := klnmf.Options{Missing: klnmf.MissingNaN}
+	choice, err := klnmf.ChooseShrink(context.Background(), x, 2, opts)
+	if err != nil {
+		log.Fatal(err)
+	}
+	opts.Shrink = choice.Shrink
+	res, err := klnmf.Fit(context.Background(), x, 2, opts)
+	if err != nil {
+		log.Fatal(err)
+	}
+	model, err := res.Model(nil, nil)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.0f stars, %d warnings\n", model.Predict(0, 2), len(res.Warnings))
+	// Output: 2 stars, 0 warnings
+}

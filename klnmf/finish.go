@@ -21,6 +21,9 @@ func (r *run[T]) result(status Status) (*Result[T], error) {
 		status = TargetReached
 	}
 
+	if err := r.p.Err(); err != nil {
+		return nil, err
+	}
 	if i, j, found := r.p.Underflows(z); found {
 		return nil, errorf(ErrRange, "the fixed factors make WH[%d,%d] too small for %T; raise their least entries", i, j, T(0))
 	}
@@ -28,10 +31,14 @@ func (r *run[T]) result(status Status) (*Result[T], error) {
 	if q := found.Quality; !ok || !finite(q.Objective) || !finite(q.RelativeError) || !finite(q.KKTW+q.KKTH) {
 		return nil, errorf(ErrRange, "the result overflows; scale X, the start or the penalties")
 	}
+	settings := ModelOptions{L1W: r.opts.L1W, L2W: r.opts.L2W, Missing: r.opts.Missing}
+	if r.opts.Shrink > 0 {
+		count, columns, components := r.p.RowPrior()
+		settings.Prior = &Prior{r.opts.Shrink, count, columns, components}
+	}
 	return &Result[T]{
 		W: w, H: h, Quality: Quality(found.Quality), Status: status, Iterations: r.iterations,
-		Restarts: Restarts(r.solver.Restarts()), Kernel: r.p.Kernels.Name, Trace: r.trace,
-		settings: ModelOptions{L1W: r.opts.L1W, L2W: r.opts.L2W, Missing: r.opts.Missing},
+		Restarts: Restarts(r.solver.Restarts()), Kernel: r.p.Kernels.Name, Trace: r.trace, settings: settings,
 	}, nil
 }
 

@@ -24,7 +24,12 @@ func Fit[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts Optio
 	if err != nil {
 		return nil, err
 	}
-	return fit(ctx, pass.NewData(x, spec), rank, opts, began)
+	data := pass.NewData(x, spec)
+	res, err := fit(ctx, data, rank, opts, began)
+	if res != nil {
+		res.Warnings = warnings(x, spec.Largest, data.Mean(), res, &opts)
+	}
+	return res, err
 }
 
 // fit is Fit for checked data and options.
@@ -37,7 +42,7 @@ func fit[T mat.Float](ctx context.Context, data *pass.Data[T], rank int, opts Op
 	set := kernel.Named[T](opts.Kernel)
 	workers := team.New(min(team.Limit(opts.Threads), data.UsefulThreads(set, rank)))
 	defer workers.Close()
-	spec := problem.Spec[T]{Rank: rank, Penalty: opts.penalties(), Given: given, Kernels: set, Team: workers, Context: ctx}
+	spec := problem.Spec[T]{Rank: rank, Penalty: opts.penalties(), Shrink: opts.Shrink, Given: given, Kernels: set, Team: workers, Context: ctx}
 	if opts.settleInit(rank, spec.GivenComponents()); opts.Init == InitMerged {
 		spec.Widest = start.Widest(rank, rank-spec.GivenComponents())
 	}

@@ -48,6 +48,9 @@ func solve[T mat.Float](p *problem.Problem[T], opts *Options, number int, began 
 	if r.iterations == 0 || !p.Record().Empty() && !done {
 		p.Objective(r.solver.Iterate())
 	}
+	if err := p.Err(); err != nil {
+		return nil, err
+	}
 	if p.Record().Empty() {
 		return nil, errorf(ErrRange, "the objective overflows at the start, which is too far from the scale of X")
 	}
@@ -84,7 +87,7 @@ func (r *run[T]) loop() Status {
 		r.record(false)
 		r.solver.Step()
 		r.iterations++
-		if !(r.p.Record().Latest < math.Inf(1)) {
+		if !(r.p.Record().Latest < math.Inf(1)) || r.p.Err() != nil {
 			return Stalled
 		}
 		r.report()

@@ -23,14 +23,47 @@ type Model[T mat.Float] struct {
 type ModelOptions struct {
 	// L1W and L2W are the penalties that Transform puts on W, as in [Options].
 	L1W, L2W float64
+	// Prior is the shrinkage that Transform applies, or nil.
+	Prior *Prior
 	// Missing says which entries Transform takes as unobserved.
 	Missing Missing
 	// RowLabels and ColLabels name the rows and columns of X. Either may be nil.
 	RowLabels, ColLabels []string
+	// ComponentNames names the components, or is nil. A name may be empty.
+	ComponentNames []string
+}
+
+// A Prior is what [Options.Shrink] needs for a new row x. The row's weight in
+// component l is pulled toward
+//
+//	μ = Components[l]·(Σx + Count)/(ΣColumns + Count)
+//
+// where both sums are over the row's observed columns. All values are positive.
+type Prior struct {
+	Shrink     float64   // as in Options
+	Count      float64   // the evidence that a row's total is that of a typical row
+	Columns    []float64 // a typical row of X
+	Components []float64 // and of W
+}
+
+func (p *Prior) check(cols, rank int) error {
+	if p == nil {
+		return nil
+	}
+	if len(p.Columns) != cols || len(p.Components) != rank {
+		return errorf(ErrShape, "the prior has %d columns and %d components, want %d and %d", len(p.Columns), len(p.Components), cols, rank)
+	}
+	for _, v := range slices.Concat([]float64{p.Shrink, p.Count}, p.Columns, p.Components) {
+		if !(v > 0 && finite(v)) {
+			return optionErrorf("Prior", "%v is not a finite, positive number", v)
+		}
+	}
+	return nil
 }
 
 // Model returns a copy of the result's factors as a Model, with the penalties
-// and the kind of missing data that the fit used. Either list may be nil.
+// and the kind of missing data that the fit used. Either list may be nil. A model
+// does not hold a [Penalty].
 func (r *Result[T]) Model(rowLabels, colLabels []string) (*Model[T], error) {
 	opts := r.settings
 	opts.RowLabels, opts.ColLabels = rowLabels, colLabels
@@ -57,6 +90,11 @@ func NewModel[T mat.Float](w, h *mat.Dense[T], opts ModelOptions) (*Model[T], er
 		return nil, errorf(ErrShape, "%d labels for %d rows", len(opts.RowLabels), rows)
 	case opts.ColLabels != nil && len(opts.ColLabels) != cols:
 		return nil, errorf(ErrShape, "%d labels for %d columns", len(opts.ColLabels), cols)
+	case opts.ComponentNames != nil && len(opts.ComponentNames) != rank:
+		return nil, errorf(ErrShape, "%d names for %d components", len(opts.ComponentNames), rank)
+	}
+	if err := opts.Prior.check(cols, rank); err != nil {
+		return nil, err
 	}
 	if err := firstBroken(nonnegative("L1W", opts.L1W), nonnegative("L2W", opts.L2W), missingKinds().known("Missing", opts.Missing)); err != nil {
 		return nil, err
@@ -68,7 +106,9 @@ func NewModel[T mat.Float](w, h *mat.Dense[T], opts ModelOptions) (*Model[T], er
 		return nil, err
 	}
 	m := &Model[T]{w: *w.Clone(), ht: *h.Transpose(), opts: opts.clone()}
-	m.basis = sync.OnceValue(func() *rowfit.Basis { return rowfit.NewBasis(&m.ht, m.opts.L1W, m.opts.L2W) })
+	m.basis = sync.OnceValue(func() *rowfit.Basis {
+		return rowfit.NewBasis(&m.ht, m.opts.L1W, m.opts.L2W, (*rowfit.Prior)(m.opts.Prior))
+	})
 	return m, nil
 }
 
@@ -81,6 +121,10 @@ func (m *Model[T]) checkMade() error {
 
 func (o ModelOptions) clone() ModelOptions {
 	o.RowLabels, o.ColLabels = slices.Clone(o.RowLabels), slices.Clone(o.ColLabels)
+	o.ComponentNames = slices.Clone(o.ComponentNames)
+	if p := o.Prior; p != nil {
+		o.Prior = &Prior{p.Shrink, p.Count, slices.Clone(p.Columns), slices.Clone(p.Components)}
+	}
 	return o
 }
 
@@ -103,7 +147,7 @@ func (m *Model[T]) Options() ModelOptions { return m.opts.clone() }
 // Predict returns entry (i, j) of WH.
 func (m *Model[T]) Predict(i, j int) float64 { return dot(m.w.Row(i), m.ht.Row(j)) }
 
-func dot[T mat.Float](x, y []T) (sum float64) {
+func dot[T, U mat.Float](x []T, y []U) (sum float64) {
 	for l, v := range x {
 		sum += float64(v) * float64(y[l])
 	}

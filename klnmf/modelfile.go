@@ -3,6 +3,7 @@ package klnmf
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -22,7 +23,7 @@ var ErrCorrupt = errors.New("corrupt model file")
 // for ever: change it only under a new version number.
 const (
 	fileMagic   = "\x89KLNMF\r\n"
-	fileVersion = 1
+	fileVersion = 2
 )
 
 // filePrefix begins every version of the format.
@@ -38,14 +39,21 @@ type fileHeader struct {
 	L1W, L2W                     float64
 }
 
+// fileExtras follow the header from version 2 on.
+type fileExtras struct {
+	HasNames      bool
+	Shrink, Count float64 // of the prior; 0 if there is none
+}
+
 // Save writes the model to w, in a versioned, checksummed format that every
-// later release of this package can load.
+// later release of this package can load. It writes the oldest version that holds
+// the model.
 func (m *Model[T]) Save(w io.Writer) error {
 	if err := m.checkMade(); err != nil {
 		return err
 	}
 	var labels []byte
-	for _, label := range slices.Concat(m.opts.RowLabels, m.opts.ColLabels) {
+	for _, label := range slices.Concat(m.opts.RowLabels, m.opts.ColLabels, m.opts.ComponentNames) {
 		labels = append(binary.AppendUvarint(labels, uint64(len(label))), label...)
 	}
 	rows, cols, rank := m.Dims()
@@ -55,6 +63,11 @@ func (m *Model[T]) Save(w io.Writer) error {
 		Rows: uint64(rows), Cols: uint64(cols), Rank: uint64(rank), LabelBytes: uint64(len(labels)),
 		L1W: m.opts.L1W, L2W: m.opts.L2W,
 	}
+	extras, version := fileExtras{HasNames: m.opts.ComponentNames != nil}, uint32(1)
+	prior := cmp.Or(m.opts.Prior, &Prior{})
+	if extras.Shrink, extras.Count = prior.Shrink, prior.Count; extras != (fileExtras{}) {
+		version = 2
+	}
 	buffered, checksum := bufio.NewWriter(w), crc32.NewIEEE()
 	var err error
 	put := func(v any) {
@@ -62,12 +75,15 @@ func (m *Model[T]) Save(w io.Writer) error {
 			err = binary.Write(io.MultiWriter(buffered, checksum), binary.LittleEndian, v)
 		}
 	}
-	put(filePrefix{[len(fileMagic)]byte([]byte(fileMagic)), fileVersion})
-	put(header)
+	put(filePrefix{[len(fileMagic)]byte([]byte(fileMagic)), version})
+	if put(header); version >= 2 {
+		put(extras)
+	}
 	put(checksum.Sum32())
 	put(labels)
 	put(m.w.Data())
 	put(m.H().Data())
+	put(slices.Concat(prior.Columns, prior.Components))
 	put(checksum.Sum32())
 	if err == nil {
 		err = buffered.Flush()
@@ -86,7 +102,7 @@ func (m *Model[T]) Save(w io.Writer) error {
 // [errors.ErrUnsupported].
 func Load[T mat.Float](r io.Reader) (*Model[T], error) {
 	in := &fileReader{r: r}
-	h, err := in.header()
+	h, extras, err := in.header()
 	if err != nil {
 		return nil, err
 	}
@@ -95,16 +111,23 @@ func Load[T mat.Float](r io.Reader) (*Model[T], error) {
 	}
 	rows, cols, rank, size := int(h.Rows), int(h.Cols), int(h.Rank), uint64(h.ElementSize)
 	labels, w, hData := in.bytes(h.LabelBytes), in.bytes(h.Rows*h.Rank*size), in.bytes(h.Rank*h.Cols*size)
+	var prior *Prior
+	if extras.Shrink != 0 || extras.Count != 0 {
+		prior = &Prior{extras.Shrink, extras.Count, decodeFloats[float64](in.bytes(8*h.Cols), 8), decodeFloats[float64](in.bytes(8*h.Rank), 8)}
+	}
 	if in.verify("contents"); in.err != nil {
 		return nil, in.err
 	}
 
-	opts := ModelOptions{L1W: h.L1W, L2W: h.L2W, Missing: Missing(h.Missing)}
+	opts := ModelOptions{L1W: h.L1W, L2W: h.L2W, Prior: prior, Missing: Missing(h.Missing)}
 	if h.HasRowLabels {
 		opts.RowLabels, labels = cutLabels(labels, rows)
 	}
 	if h.HasColLabels {
 		opts.ColLabels, labels = cutLabels(labels, cols)
+	}
+	if extras.HasNames {
+		opts.ComponentNames, labels = cutLabels(labels, rank)
 	}
 	if len(labels) > 0 {
 		return nil, errorf(ErrCorrupt, "the labels do not match the header")
@@ -124,24 +147,26 @@ type fileReader struct {
 	err      error
 }
 
-func (in *fileReader) header() (h fileHeader, err error) {
+func (in *fileReader) header() (h fileHeader, extras fileExtras, err error) {
 	var prefix filePrefix
 	if magic := in.bytes(uint64(len(prefix.Magic))); !bytes.HasPrefix([]byte(fileMagic), magic) {
-		return h, errorf(ErrCorrupt, "it does not begin as a klnmf model does")
+		return h, extras, errorf(ErrCorrupt, "it does not begin as a klnmf model does")
 	}
 	if in.value(&prefix.Version); in.err == nil && prefix.Version > fileVersion {
-		return h, errorf(errors.ErrUnsupported, "the model has format version %d, and this release reads up to %d", prefix.Version, fileVersion)
+		return h, extras, errorf(errors.ErrUnsupported, "the model has format version %d, and this release reads up to %d", prefix.Version, fileVersion)
 	}
-	in.value(&h)
+	if in.value(&h); prefix.Version >= 2 {
+		in.value(&extras)
+	}
 	if in.verify("header"); in.err != nil {
-		return h, in.err
+		return h, extras, in.err
 	}
 	if prefix.Version == 0 || h.ElementSize != 4 && h.ElementSize != 8 || max(h.Rows, h.Cols) > math.MaxInt32 ||
 		h.Cols == 0 || h.Rank == 0 || h.Rank > uint64(maxRank(int(h.Rows), int(h.Cols))) || h.LabelBytes > math.MaxInt {
-		return h, errorf(ErrCorrupt, "impossible header: version %d, %d×%d at rank %d, %d-byte numbers, %d bytes of labels",
+		return h, extras, errorf(ErrCorrupt, "impossible header: version %d, %d×%d at rank %d, %d-byte numbers, %d bytes of labels",
 			prefix.Version, h.Rows, h.Cols, h.Rank, h.ElementSize, h.LabelBytes)
 	}
-	return h, nil
+	return h, extras, nil
 }
 
 // bytes reads n bytes into a buffer that grows only as they arrive.

@@ -48,7 +48,28 @@ func TestVersion1Loads(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	checkLoads(t, bytes.NewReader(file), sampleModel[float64](t))
+	if checkLoads(t, bytes.NewReader(file), sampleModel[float64](t)); !bytes.Equal(saved(t, sampleModel[float64](t)), file) {
+		t.Error("Save does not write version 1, though the model has nothing newer")
+	}
+}
+
+// newerModel has all that version 2 adds.
+func newerModel(t testing.TB) *klnmf.Model[float32] {
+	old := sampleModel[float32](t)
+	opts := old.Options()
+	opts.ComponentNames, opts.Prior = []string{"SBS1", ""}, &klnmf.Prior{Shrink: 0.5, Count: 10, Columns: []float64{1, 2, 0.1}, Components: []float64{3, 4}}
+	return newModel(t, old.W(), old.H(), opts)
+}
+
+// The file was written from the format's description. Never regenerate it.
+func TestVersion2Loads(t *testing.T) {
+	file, err := os.ReadFile("../testdata/model-v2.klnmf")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if checkLoads(t, bytes.NewReader(file), newerModel(t)); !bytes.Equal(saved(t, newerModel(t)), file) {
+		t.Error("Save writes other bytes")
+	}
 }
 
 func TestModelsRoundTripInOneStream(t *testing.T) {
@@ -71,7 +92,11 @@ func TestLoadAcrossPrecisions(t *testing.T) {
 }
 
 func TestEveryDamageIsCaught(t *testing.T) {
-	file := saved(t, sampleModel[float64](t))
+	checkDamage(t, saved(t, sampleModel[float64](t)))
+	checkDamage(t, saved(t, newerModel(t)))
+}
+
+func checkDamage(t *testing.T, file []byte) {
 	for i := range file {
 		if _, err := klnmf.Load[float64](bytes.NewReader(file[:i])); !errors.Is(err, klnmf.ErrCorrupt) {
 			t.Errorf("cut at %d: %v", i, err)
@@ -89,7 +114,11 @@ func TestEveryDamageIsCaught(t *testing.T) {
 // resealed gives a changed file valid checksums.
 func resealed(file []byte) []byte {
 	file = slices.Clone(file)
-	for _, at := range []int{64, len(file) - 4} {
+	header := 64
+	if len(file) > 8 && file[8] == 2 {
+		header = 81
+	}
+	for _, at := range []int{header, len(file) - 4} {
 		if at >= 64 && at+4 <= len(file) {
 			binary.LittleEndian.PutUint32(file[at:], crc32.ChecksumIEEE(file[:at]))
 		}
@@ -129,6 +158,7 @@ func TestIOErrorsPassThrough(t *testing.T) {
 func FuzzLoad(f *testing.F) {
 	f.Add(saved(f, sampleModel[float64](f)))
 	f.Add(saved(f, sampleModel[float32](f)))
+	f.Add(saved(f, newerModel(f)))
 	f.Add(saved(f, newModel(f, nil, rows([]float64{1}), klnmf.ModelOptions{})))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		// Valid checksums let the mutations reach the code behind them.

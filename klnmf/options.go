@@ -21,6 +21,13 @@ type Options struct {
 	//
 	//	D(X, WH) + L1W·ΣW + L1H·ΣH + L2W·‖W‖²/2 + L2H·‖H‖²/2
 	L1W, L1H, L2W, L2H float64
+	// Shrink, if positive, pulls each free entry z toward its value μ in a rank-1
+	// model of X, by the penalty Shrink·(z/μ − log(z/μ) − 1). It acts as so many
+	// counts added to the entry. Use it to predict; [ChooseShrink] finds a value.
+	Shrink float64
+	// PenaltyW and PenaltyH, if set, are the caller's own terms of the objective.
+	// The solvers CCD and AGD do not take them.
+	PenaltyW, PenaltyH Penalty `json:"-"`
 
 	// Missing says which entries of X are unobserved. By default none is.
 	Missing Missing
@@ -91,7 +98,10 @@ type Progress struct {
 }
 
 func (o *Options) penalties() [2]problem.Penalty {
-	return [2]problem.Penalty{{L1: o.L1W, L2: o.L2W}, {L1: o.L1H, L2: o.L2H}}
+	return [2]problem.Penalty{
+		{L1: o.L1W, L2: o.L2W, Custom: checked("PenaltyW", o.PenaltyW)},
+		{L1: o.L1H, L2: o.L2H, Custom: checked("PenaltyH", o.PenaltyH)},
+	}
 }
 
 func (o *Options) settings() solver.Settings {

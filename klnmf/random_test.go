@@ -62,6 +62,9 @@ func randomOptions(rng *rand.Rand, rows, cols, rank int, size float64) options {
 	if o.W0 == nil && o.H0 == nil {
 		o.Init = oneOf(rng, klnmf.InitScaled, klnmf.InitNNDSVDa, klnmf.InitMerged)
 	}
+	if !o.ExactZeros {
+		o.Shrink = size * oneOf(rng, 0, 0, 0.01, 3)
+	}
 	return o
 }
 
@@ -86,7 +89,11 @@ func checkRandomFit[T mat.Float](t *testing.T, rng *rand.Rand) {
 	} else if err != nil {
 		t.Fatal(err)
 	}
-	checkSound(t, x, o, res)
+	if o.Shrink > 0 {
+		checkShrunk(t, x, o, res)
+	} else {
+		checkSound(t, x, o, res)
+	}
 	if start := res.Trace[0].Objective; res.Objective > start+1e-5*(start+size) {
 		t.Errorf("the objective rose from %v to %v", start, res.Objective)
 	}

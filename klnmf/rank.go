@@ -3,12 +3,8 @@ package klnmf
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 	"slices"
-	"time"
 
-	"github.com/go-nmf/nmf/internal/factor"
-	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -24,19 +20,17 @@ type RankChoice struct {
 // RankScore is how well one rank did, as means over the folds.
 type RankScore struct {
 	Rank     int
-	HeldOut  float64 // the divergence on the hidden entries
+	HeldOut  float64 // the divergence on the hidden entries, with outliers capped
 	Training float64 // the divergence on the others
 }
-
-const (
-	rankFolds  = 3
-	rankGroups = 10
-)
 
 // ChooseRank compares ranks by how well they predict entries of x that the fit
 // has not seen. Each of three folds hides a tenth of the cells, zeros included,
 // and fits every rank with opts. A sparse x stays sparse. Options.Seed also
 // picks the cells. W0, H0, Target and TraceEvery must not be set.
+//
+// One wild prediction could outweigh all the others. So no row, or no column,
+// counts for much more than it does under the best smaller model.
 //
 // If ctx ends, ChooseRank returns nil and the context's error.
 func ChooseRank[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, opts Options) (*RankChoice, error) {
@@ -56,42 +50,33 @@ func ChooseRank[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, 
 	if err != nil {
 		return nil, err
 	}
-	rows, cols := x.Dims()
-	if min(rows, cols) < rankFolds {
-		return nil, errorf(ErrShape, "a %d×%d matrix is too small to hold entries out of", rows, cols)
-	}
 
 	curve, total := make([]RankScore, len(ranks)), 0.0
-	spec.Holdout = newHoldout(rows, cols, opts.Seed)
-	fitted := 0
-	if report := opts.Progress; report != nil {
-		opts.Progress = func(p Progress) {
-			p.Run, p.Runs = fitted*p.Runs+p.Run, rankFolds*len(ranks)*p.Runs
-			report(p)
-		}
-	}
-	for range rankFolds {
-		if err := ctx.Err(); err != nil {
+	plain := Options{Missing: opts.Missing, Shrink: opts.Shrink, Threads: opts.Threads, Kernel: opts.Kernel, MaxIter: 20}
+	runs := newSeries(&opts, maxFolds*len(ranks))
+	for number := range maxFolds {
+		f, err := newFold(ctx, x, spec, opts.Seed, number)
+		if err != nil {
 			return nil, err
 		}
-		data := pass.NewData(x, spec)
-		if data.Total == 0 {
-			return nil, errorf(ErrEmpty, "X has too few positive entries to hold some out")
+		_, best, err := f.try(ctx, 1, plain)
+		if err != nil {
+			return nil, err
 		}
-		total = math.Ldexp(data.Total, 2*data.Exponent)
 		for k, rank := range ranks {
-			res, err := fit(ctx, data, rank, opts, time.Now())
+			res, losses, err := f.try(ctx, rank, opts)
 			if err != nil {
 				return nil, err
 			}
-			fitted++
+			runs.done++
 			curve[k].Rank = rank
-			curve[k].HeldOut += heldOutDivergence(x, spec, res, total) / rankFolds
-			curve[k].Training += res.Divergence / rankFolds
+			curve[k].HeldOut += losses.cappedBy(best) / maxFolds
+			curve[k].Training += res.Divergence / maxFolds
+			if losses.total() < best.total() {
+				best = losses
+			}
 		}
-		for i, group := range spec.Holdout.Group[factor.W] { // the next fold hides other cells
-			spec.Holdout.Group[factor.W][i] = (group + 1) % uint8(spec.Holdout.Groups)
-		}
+		total = f.total
 	}
 	return choose(curve, total)
 }
@@ -108,69 +93,4 @@ func choose(curve []RankScore, total float64) (*RankChoice, error) {
 	tie := 1e-8 * total
 	k := slices.IndexFunc(curve, func(s RankScore) bool { return s.HeldOut <= lowest+tie })
 	return &RankChoice{curve[k].Rank, curve}, nil
-}
-
-// newHoldout deals the rows, and the columns, into groups of equal size.
-func newHoldout(rows, cols int, seed uint64) *pass.Holdout {
-	rng := rand.New(rand.NewPCG(seed, streamHoldout))
-	h := &pass.Holdout{Groups: min(rankGroups, rows, cols)}
-	for side, n := range [2]int{rows, cols} {
-		for _, position := range rng.Perm(n) {
-			h.Group[side] = append(h.Group[side], uint8(position%h.Groups))
-		}
-	}
-	return h
-}
-
-// heldOutDivergence scores a fit on the cells hidden from it, where X summed to
-// total on the others.
-func heldOutDivergence[T mat.Float](x mat.Matrix[T], spec pass.Spec, res *Result[T], total float64) (divergence float64) {
-	rows, cols := x.Dims()
-	sparse, isSparse := x.(*mat.CSR[T])
-	cells := float64(rows) * float64(cols)
-	implicitZeros := isSparse && !spec.Absent
-	h := res.H.Transpose()
-	if implicitZeros {
-		divergence = hiddenModelTotal(spec.Holdout, res.W, h)
-	} else if isSparse {
-		cells = float64(sparse.NNZ())
-	}
-	for i := range rows {
-		index, values := pass.Row(x, i)
-		for k, v := range values {
-			j, value := pass.Column(index, k), float64(v)
-			if !spec.Holdout.Hides(i, j) {
-				continue
-			}
-			y := dot(res.W.Row(i), h.Row(j))
-			if implicitZeros {
-				divergence -= y // it was counted as a zero
-			}
-			if value > 0 {
-				// A fit of sparse counts predicts exact zeros. Without a floor,
-				// one count there would outweigh everything else.
-				y = max(y, 0.01*min(value, total/cells))
-				divergence += value*math.Log(value/y) - value
-			}
-			if !math.IsNaN(value) {
-				divergence += y
-			}
-		}
-	}
-	return max(0, divergence)
-}
-
-// hiddenModelTotal returns the sum of WH over the hidden cells.
-func hiddenModelTotal[T mat.Float](holdout *pass.Holdout, w, ht *mat.Dense[T]) float64 {
-	_, rank := w.Dims()
-	var sums [2][]float64
-	for side, f := range [2]*mat.Dense[T]{w, ht} {
-		sums[side] = make([]float64, holdout.Groups*rank)
-		for i, group := range holdout.Group[side] {
-			for l, v := range f.Row(i) {
-				sums[side][int(group)*rank+l] += float64(v)
-			}
-		}
-	}
-	return dot(sums[factor.W], sums[factor.H])
 }

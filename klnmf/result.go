@@ -10,7 +10,7 @@ import (
 type Result[T mat.Float] struct {
 	// W (m×rank) and H (rank×n) are the best factors that the fit saw. Where a
 	// row or column of X has nothing positive observed, their free entries
-	// are zero.
+	// are zero, unless Shrink or a Penalty says otherwise.
 	W, H *mat.Dense[T]
 	// Quality describes W and H.
 	Quality
@@ -20,6 +20,10 @@ type Result[T mat.Float] struct {
 	Restarts   Restarts // how often the solver dropped its momentum or its step
 	Seed       uint64   // the seed of the start that won
 	Kernel     string   // the instruction set used, named as in Options.Kernel
+
+	// Warnings are reasons not to trust the fit. Each wraps [ErrWildPrediction]
+	// or [ErrIdlePenalty].
+	Warnings []error
 
 	// Trace follows the solver's iterates, if Options.TraceEvery asked for it.
 	Trace []TracePoint

@@ -50,8 +50,11 @@ func fitBytes[T mat.Float](x mat.Matrix[T], rank int, opts *Options) float64 {
 	if _, sparse := x.(*mat.CSR[T]); sparse && (cols > rows || opts.Solver == CCD) {
 		matrices++ // its transpose
 	}
-	if opts.Missing != MissingNone {
+	if opts.Missing != MissingNone || opts.Shrink > 0 {
 		points += 2 // the costs
+	}
+	if opts.PenaltyW != nil || opts.PenaltyH != nil {
+		points += 8 // its operands, and what they become
 	}
 	if opts.Missing == MissingNaN {
 		matrices += 2

@@ -31,7 +31,7 @@ type stopper[T mat.Float] struct {
 }
 
 func newStopper[T mat.Float](p *problem.Problem[T], opts *Options, start problem.Point[T]) *stopper[T] {
-	s := &stopper[T]{p: p, opts: opts, tol: opts.Tol, progressedTo: math.Inf(1)}
+	s := &stopper[T]{p: p, opts: opts, tol: opts.Tol, highest: math.Inf(-1), progressedTo: math.Inf(1)}
 	if opts.Stop == StopStep {
 		s.tol, s.previous = max(s.tol, defaultTol), p.Clone(start)
 	}
@@ -54,7 +54,7 @@ func (s *stopper[T]) check(iteration int, z problem.Point[T]) Status {
 	// A solver that is climbing or recovering makes no progress either, but it
 	// has not settled.
 	lowest := record.Lowest
-	settled := s.highest-lowest <= window*s.tol*lowest+2*s.p.Noise(lowest)
+	settled := s.highest-lowest <= window*s.tol*math.Abs(lowest)+2*s.p.Noise(lowest)
 	s.highest = record.Latest
 	if s.p.Rose(lowest, s.progressedTo) {
 		s.progressedTo, s.progressedAt = lowest, iteration

@@ -18,7 +18,8 @@ import (
 // Each row is solved on its own to its optimum, so its result does not depend on
 // the others, and a sparse row costs nothing for the columns it does not store.
 // Entries in a column where H is zero, as it is for a column that was empty in
-// training, are ignored. A row with nothing else positive gets zeros.
+// training, are ignored. A row with nothing else positive gets zeros, or with
+// a [Prior], the weights of a rank-1 model.
 //
 // Large batches use up to GOMAXPROCS goroutines. If ctx ends, Transform returns
 // nil and the context's error.

@@ -28,6 +28,8 @@ func avx2F32() *Set[float32] {
 		Multiplicative: multiplicativeAVX2F32,
 		Push:           pushAVX2F32,
 		Descend:        descendAVX2F32,
+		PriorGain:      priorGainAVX2F32,
+		PriorCost:      priorCostAVX2F32,
 		Joint:          jointAVX2F32,
 		JointRidge:     jointRidgeAVX2F32,
 		spin:           spinAVX2F32,
@@ -161,6 +163,12 @@ func pushAVX2F32(p *Sweep[float32])
 func descendAVX2F32(p *Sweep[float32])
 
 //go:noescape
+func priorGainAVX2F32(p *Sweep[float32])
+
+//go:noescape
+func priorCostAVX2F32(p *Sweep[float32])
+
+//go:noescape
 func jointAVX2F32(p *Sweep[float32])
 
 //go:noescape
@@ -193,6 +201,8 @@ func avx2F64() *Set[float64] {
 		Multiplicative: multiplicativeAVX2F64,
 		Push:           pushAVX2F64,
 		Descend:        descendAVX2F64,
+		PriorGain:      priorGainAVX2F64,
+		PriorCost:      priorCostAVX2F64,
 		Joint:          jointAVX2F64,
 		JointRidge:     jointRidgeAVX2F64,
 		spin:           spinAVX2F64,
@@ -324,6 +334,12 @@ func pushAVX2F64(p *Sweep[float64])
 
 //go:noescape
 func descendAVX2F64(p *Sweep[float64])
+
+//go:noescape
+func priorGainAVX2F64(p *Sweep[float64])
+
+//go:noescape
+func priorCostAVX2F64(p *Sweep[float64])
 
 //go:noescape
 func jointAVX2F64(p *Sweep[float64])

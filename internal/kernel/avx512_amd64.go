@@ -28,6 +28,8 @@ func avx512F32() *Set[float32] {
 		Multiplicative: multiplicativeAVX512F32,
 		Push:           pushAVX512F32,
 		Descend:        descendAVX512F32,
+		PriorGain:      priorGainAVX512F32,
+		PriorCost:      priorCostAVX512F32,
 		Joint:          jointAVX512F32,
 		JointRidge:     jointRidgeAVX512F32,
 		spin:           spinAVX512F32,
@@ -167,6 +169,12 @@ func pushAVX512F32(p *Sweep[float32])
 func descendAVX512F32(p *Sweep[float32])
 
 //go:noescape
+func priorGainAVX512F32(p *Sweep[float32])
+
+//go:noescape
+func priorCostAVX512F32(p *Sweep[float32])
+
+//go:noescape
 func jointAVX512F32(p *Sweep[float32])
 
 //go:noescape
@@ -199,6 +207,8 @@ func avx512F64() *Set[float64] {
 		Multiplicative: multiplicativeAVX512F64,
 		Push:           pushAVX512F64,
 		Descend:        descendAVX512F64,
+		PriorGain:      priorGainAVX512F64,
+		PriorCost:      priorCostAVX512F64,
 		Joint:          jointAVX512F64,
 		JointRidge:     jointRidgeAVX512F64,
 		spin:           spinAVX512F64,
@@ -336,6 +346,12 @@ func pushAVX512F64(p *Sweep[float64])
 
 //go:noescape
 func descendAVX512F64(p *Sweep[float64])
+
+//go:noescape
+func priorGainAVX512F64(p *Sweep[float64])
+
+//go:noescape
+func priorCostAVX512F64(p *Sweep[float64])
 
 //go:noescape
 func jointAVX512F64(p *Sweep[float64])

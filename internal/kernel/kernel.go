@@ -37,6 +37,7 @@ type Set[T Float] struct {
 	Follow, Rescale, Largest, Residual func(*Sweep[T])
 	Bregman, Extrapolate               func(*Sweep[T])
 	Multiplicative, Push, Descend      func(*Sweep[T])
+	PriorGain, PriorCost               func(*Sweep[T])
 	Joint, JointRidge                  func(*Sweep[T])
 
 	// spin does nothing but the given number of rounds of spinFlops multiplies
@@ -78,6 +79,7 @@ func portable[T Float]() *Set[T] {
 		Follow: follow[T], Rescale: rescale[T], Largest: largest[T], Residual: residual[T],
 		Bregman: bregman[T], Extrapolate: extrapolate[T],
 		Multiplicative: multiplicative[T], Push: push[T], Descend: descend[T],
+		PriorGain: priorGain[T], PriorCost: priorCost[T],
 		Joint: joint[T], JointRidge: joint[T],
 	}
 }

@@ -154,14 +154,14 @@ func testSweeps[T Float](t trial[T]) {
 		return map[string]func(*Sweep[T]){
 			"follow": s.Follow, "rescale": s.Rescale, "largest": s.Largest, "residual": s.Residual,
 			"bregman": s.Bregman, "extrapolate": s.Extrapolate, "multiplicative": s.Multiplicative,
-			"push": s.Push, "descend": s.Descend, "joint": s.Joint, "jointRidge": s.JointRidge,
+			"priorGain": s.PriorGain, "priorCost": s.PriorCost, "push": s.Push, "descend": s.Descend, "joint": s.Joint, "jointRidge": s.JointRidge,
 		}
 	}
 	for name, k := range list(t.set) {
 		for shape := range 24 {
 			got := t.sweep(1+shape%4, (1+shape/4%3)*t.set.Lanes, shape >= 12)
 			if name == "joint" {
-				got.L2 = 0
+				got.L2, got.RidgeScale = 0, 0
 			}
 			want := *got
 			want.Next, want.Ahead = slices.Clone(got.Next), slices.Clone(got.Ahead)
@@ -183,12 +183,14 @@ func (t trial[T]) sweep(rows, stride int, costPerRow bool) *Sweep[T] {
 		Rows: rows, Stride: stride, Point: t.random(n), Gain: t.random(n), Prev: t.random(n), Next: t.random(n), Ahead: t.random(n),
 		Anchor: t.random(n), Times: t.random(stride), Lift: t.random(stride), LeastPrice: t.random(stride), Whole: t.random(rows), Free: t.random(stride), Inverse: t.random(stride),
 		Sums: t.guard(make([]T, Slots*stride)), Peaks: t.guard(make([]T, stride)),
+		OverRow: t.random(rows), OverColumn: t.random(stride), Count: 0.4, RidgeScale: 0.3,
 		L1: 0.1, L2: 0.2, Step: 0.7, Beta: 0.6, Floor: 0.3, Tiny: 0.25, LogWeight: 0.8, SquareWeight: 0.5,
 	}
 	if costPerRow {
 		s.CostStride = stride
 	}
 	s.Cost, s.NewCost = t.random((rows-1)*s.CostStride+stride), t.random((rows-1)*s.CostStride+stride)
+	s.Ridge = t.random(len(s.Cost))
 	for l := range s.Free {
 		s.Free[l] = T(min(1, t.rng.IntN(4)))
 	}
@@ -199,7 +201,7 @@ func (t trial[T]) sweep(rows, stride int, costPerRow bool) *Sweep[T] {
 func (t trial[T]) uniform(point, prev, gain, cost T) *Sweep[T] {
 	all := func(v T) []T { return slices.Repeat([]T{v}, t.set.Lanes) }
 	return &Sweep[T]{
-		Rows: 1, Stride: t.set.Lanes, Point: all(point), Prev: all(prev), Anchor: all(prev), Gain: all(gain), Cost: all(cost),
+		Rows: 1, Stride: t.set.Lanes, Point: all(point), Prev: all(prev), Anchor: all(prev), Gain: all(gain), Cost: all(cost), Ridge: all(0),
 		Next: all(0), Ahead: all(0), Free: all(1), Peaks: all(0), Sums: make([]T, Slots*t.set.Lanes),
 	}
 }

@@ -28,6 +28,8 @@ func neonF32() *Set[float32] {
 		Multiplicative: multiplicativeNEONF32,
 		Push:           pushNEONF32,
 		Descend:        descendNEONF32,
+		PriorGain:      priorGainNEONF32,
+		PriorCost:      priorCostNEONF32,
 		Joint:          jointNEONF32,
 		JointRidge:     jointRidgeNEONF32,
 		spin:           spinNEONF32,
@@ -167,6 +169,12 @@ func pushNEONF32(p *Sweep[float32])
 func descendNEONF32(p *Sweep[float32])
 
 //go:noescape
+func priorGainNEONF32(p *Sweep[float32])
+
+//go:noescape
+func priorCostNEONF32(p *Sweep[float32])
+
+//go:noescape
 func jointNEONF32(p *Sweep[float32])
 
 //go:noescape
@@ -199,6 +207,8 @@ func neonF64() *Set[float64] {
 		Multiplicative: multiplicativeNEONF64,
 		Push:           pushNEONF64,
 		Descend:        descendNEONF64,
+		PriorGain:      priorGainNEONF64,
+		PriorCost:      priorCostNEONF64,
 		Joint:          jointNEONF64,
 		JointRidge:     jointRidgeNEONF64,
 		spin:           spinNEONF64,
@@ -336,6 +346,12 @@ func pushNEONF64(p *Sweep[float64])
 
 //go:noescape
 func descendNEONF64(p *Sweep[float64])
+
+//go:noescape
+func priorGainNEONF64(p *Sweep[float64])
+
+//go:noescape
+func priorCostNEONF64(p *Sweep[float64])
 
 //go:noescape
 func jointNEONF64(p *Sweep[float64])

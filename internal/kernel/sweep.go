@@ -14,6 +14,7 @@ const (
 	MoveSquares             Slot = 2    // of the change in each entry
 	MoveSlope               Slot = 3    // of that change times the gradient
 	BurgAhead, BurgBehind   Slot = 3, 4 // of the logarithmic parts of two Bregman distances
+	PriorBurg, PriorRatio   Slot = 0, 1 // of q − 1 − log q and of q, for q = z/μ
 
 	Slots = 5
 )
@@ -26,22 +27,26 @@ const (
 type Sweep[T Float] struct {
 	Rows, Stride int // both positive
 
-	Point, Prev   []T // inputs, Rows×Stride: where to start, and the iterate before it
-	Gain, Anchor  []T // inputs, Rows×Stride: the gain, and where it was taken
-	Next, Ahead   []T // outputs, Rows×Stride
-	Cost, NewCost []T // Rows×Stride, or one row for all if CostStride is 0
-	CostStride    int
-	Whole         []T // for each row, its sum in X if all were observed
-	Free          []T // for each column, 1 if it may move and 0 if not
-	Inverse       []T // for each column, 1 over the other factor's sum
-	Times         []T // for each column, what rescale multiplies by
-	Lift          []T // for each column, the share of Whole that an entry gets if it wants to grow
-	LeastPrice    []T // for each column, the positive part of a gradient that residual counts at least
+	Point, Prev         []T // inputs, Rows×Stride: where to start, and the iterate before it
+	Gain, Anchor        []T // inputs, Rows×Stride: the gain, and where it was taken
+	Next, Ahead         []T // outputs, Rows×Stride
+	Cost, NewCost       []T // Rows×Stride, or one row for all if CostStride is 0
+	Ridge               []T // shaped like Cost; an entry's weight on z²/2 is L2 + RidgeScale·Ridge
+	CostStride          int
+	Whole               []T // for each row, its sum in X if all were observed
+	Free                []T // for each column, 1 if it may move and 0 if not
+	Inverse             []T // for each column, 1 over the other factor's sum
+	Times               []T // for each column, what rescale multiplies by
+	Lift                []T // for each column, the share of Whole that an entry gets if it wants to grow
+	LeastPrice          []T // for each column, the positive part of a gradient that residual counts at least
+	OverRow, OverColumn []T // their product is 1/μ, the inverse of a prior's mode
 
 	Sums  []T // Slots×Stride
 	Peaks []T // for each column, a maximum that is at least 0
 
+	RidgeScale T
 	L1, L2     T
+	Count      T // the weight of that prior
 	Step, Beta T
 	Floor      T // the least share of Whole that an entry gets
 	Tiny       T // the least value of an entry
@@ -61,7 +66,7 @@ func (s *Sweep[T]) Narrow(first, end int) {
 	s.Point, s.Gain, s.Prev = from(s.Point, s.Stride), from(s.Gain, s.Stride), from(s.Prev, s.Stride)
 	s.Anchor, s.Next, s.Ahead = from(s.Anchor, s.Stride), from(s.Next, s.Stride), from(s.Ahead, s.Stride)
 	s.Cost, s.NewCost = from(s.Cost, s.CostStride), from(s.NewCost, s.CostStride)
-	s.Whole = from(s.Whole, 1)
+	s.Ridge, s.Whole, s.OverRow = from(s.Ridge, s.CostStride), from(s.Whole, 1), from(s.OverRow, 1)
 }
 
 // begin clears the sums.
@@ -74,6 +79,8 @@ func (s *Sweep[T]) row(factor []T, i int) []T { return factor[i*s.Stride:][:s.St
 func (s *Sweep[T]) cost(cost []T, i int) []T  { return cost[i*s.CostStride:][:s.Stride] }
 func (s *Sweep[T]) sum(slot Slot, l int, v T) { s.Sums[int(slot)*s.Stride+l] += v }
 func (s *Sweep[T]) peak(l int, v T)           { s.Peaks[l] = atLeast(s.Peaks[l], v) }
+
+func (s *Sweep[T]) l2(i, l int) T { return s.L2 + s.RidgeScale*s.Ridge[i*s.CostStride+l] }
 
 // bounded returns z, raised to Tiny, or old if component l is fixed.
 func (s *Sweep[T]) bounded(l int, z, old T) T {
@@ -131,7 +138,7 @@ func residual[T Float](s *Sweep[T]) {
 	for i := range s.Rows {
 		gain, cost := s.row(s.Gain, i), s.cost(s.Cost, i)
 		for l, z := range s.row(s.Point, i) {
-			price := cost[l] + s.L1 + s.L2*z
+			price := cost[l] + s.L1 + s.l2(i, l)*z
 			descent := gain[l] - price
 			s.sum(SlackSquares, l, (z*descent)*(z*descent))
 			s.sum(Slack, l, abs(z*descent))
@@ -145,11 +152,11 @@ func residual[T Float](s *Sweep[T]) {
 // d·z² + c·z − LogWeight, in the form that does not cancel.
 func bregman[T Float](s *Sweep[T]) {
 	s.begin()
-	d := s.SquareWeight + s.Step*s.L2
 	for i := range s.Rows {
 		anchor, gain, cost, next := s.row(s.Anchor, i), s.row(s.Gain, i), s.cost(s.Cost, i), s.row(s.Next, i)
 		for l, y := range s.row(s.Point, i) {
 			c := s.Step*(cost[l]+s.L1) + (s.LogWeight-s.Step*(anchor[l]*gain[l]))/y - s.SquareWeight*y
+			d := s.SquareWeight + s.Step*s.l2(i, l)
 			q := abs(c) + sqrt(c*c+4*d*s.LogWeight)
 			z := q / (2 * d)
 			if c > 0 {
@@ -185,13 +192,13 @@ func extrapolate[T Float](s *Sweep[T]) {
 // observed cells, if it explained the whole row.
 func (s *Sweep[T]) wholeShare(i, l int, cost T) T { return s.Whole[i] * (cost * s.Inverse[l]) }
 
-// minimiser returns the z that minimises −a·log z + (cost + L1)·z + L2·z²/2.
-func (s *Sweep[T]) minimiser(a, cost T) T {
+// minimiser returns the z that minimises −a·log z + (cost + L1)·z + l2·z²/2.
+func (s *Sweep[T]) minimiser(a, cost, l2 T) T {
 	price := atLeast(cost+s.L1, s.Tiny)
-	if s.L2 == 0 {
+	if l2 == 0 {
 		return a / price
 	}
-	return 2 * a / (price + sqrt(price*price+4*s.L2*a))
+	return 2 * a / (price + sqrt(price*price+4*l2*a))
 }
 
 // multiplicative sets Next to the multiplicative update of Point.
@@ -201,7 +208,7 @@ func multiplicative[T Float](s *Sweep[T]) {
 		gain, cost, next := s.row(s.Gain, i), s.cost(s.Cost, i), s.row(s.Next, i)
 		for l, z := range s.row(s.Point, i) {
 			a := atLeast(z*gain[l], s.Floor*s.wholeShare(i, l, cost[l]))
-			next[l] = s.tally(l, s.bounded(l, s.minimiser(a, cost[l]), z))
+			next[l] = s.tally(l, s.bounded(l, s.minimiser(a, cost[l], s.l2(i, l)), z))
 		}
 	}
 }
@@ -219,7 +226,7 @@ func push[T Float](s *Sweep[T]) {
 
 // descend sets Next to the proximal gradient step from Point, in which no entry
 // loses more than half. It fills MoveSquares, and MoveSlope for the gradient of
-// the divergence.
+// the divergence. It does not read Ridge.
 func descend[T Float](s *Sweep[T]) {
 	s.begin()
 	for i := range s.Rows {
@@ -240,18 +247,18 @@ func descend[T Float](s *Sweep[T]) {
 // sets Ahead to the extrapolation of that move. It fills NextSum and
 // NextSquares, and Written is of Ahead.
 //
-// Set.Joint assumes that L2 is 0, which saves a root; Set.JointRidge does not.
+// Set.Joint assumes no weight on z², which saves a root; Set.JointRidge does not.
 func joint[T Float](s *Sweep[T]) {
 	s.begin()
 	for i := range s.Rows {
 		gain, cost, newCost := s.row(s.Gain, i), s.cost(s.Cost, i), s.cost(s.NewCost, i)
 		next, ahead := s.row(s.Next, i), s.row(s.Ahead, i)
 		for l, y := range s.row(s.Point, i) {
-			share := s.Floor
-			if gain[l] > cost[l]+s.L1+s.L2*y {
+			share, l2 := s.Floor, s.l2(i, l)
+			if gain[l] > cost[l]+s.L1+l2*y {
 				share = s.Lift[l]
 			}
-			z := s.bounded(l, s.minimiser(atLeast(y*gain[l], share*s.wholeShare(i, l, newCost[l])), newCost[l]), y)
+			z := s.bounded(l, s.minimiser(atLeast(y*gain[l], share*s.wholeShare(i, l, newCost[l])), newCost[l], l2), y)
 			move := s.Beta * (z - next[l])
 			beyond := z + move
 			if move < 0 {
@@ -260,6 +267,30 @@ func joint[T Float](s *Sweep[T]) {
 			s.sum(NextSum, l, z)
 			s.sum(NextSquares, l, z*z)
 			next[l], ahead[l] = z, s.tally(l, s.bounded(l, beyond, y))
+		}
+	}
+}
+
+// priorGain sets Next to Gain + Count/Point, and fills PriorBurg and PriorRatio.
+func priorGain[T Float](s *Sweep[T]) {
+	s.begin()
+	for i := range s.Rows {
+		gain, next := s.row(s.Gain, i), s.row(s.Next, i)
+		for l, z := range s.row(s.Point, i) {
+			q := z * (s.OverRow[i] * s.OverColumn[l])
+			s.sum(PriorBurg, l, burg(q))
+			s.sum(PriorRatio, l, q)
+			next[l] = gain[l] + s.Count*s.Free[l]/atLeast(z, s.Tiny)
+		}
+	}
+}
+
+// priorCost sets Next to Cost + Count/μ.
+func priorCost[T Float](s *Sweep[T]) {
+	for i := range s.Rows {
+		next := s.row(s.Next, i)
+		for l, cost := range s.cost(s.Cost, i) {
+			next[l] = cost + s.Count*s.OverRow[i]*s.OverColumn[l]
 		}
 	}
 }

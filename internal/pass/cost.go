@@ -13,16 +13,8 @@ type Cost[T mat.Float] struct {
 	Stride int
 }
 
-// NewCost makes room for side's cost. If that is as large as a factor, it comes
-// from take.
-func (p *Pass[T]) NewCost(side factor.Side, take func(n int) []T) Cost[T] {
-	if p.Masked() {
-		return Cost[T]{take(p.Dims[side] * p.main.stride), p.main.stride}
-	}
-	return Cost[T]{kernel.Aligned[T](p.main.stride), 0}
-}
-
 // Cost computes side's cost, which depends only on the other side's factor.
+// If X is not masked, it sets only the first row.
 func (p *Pass[T]) Cost(side factor.Side, other *factor.Factor[T], out Cost[T]) {
 	switch {
 	case !p.Masked():
@@ -67,7 +59,7 @@ func (p *Pass[T]) prepareGaps() {
 	if p.holdout != nil {
 		groups = p.holdout.Groups
 	}
-	p.scratch = gapScratch[T]{p.NewCost(s.far, kernel.Aligned[T]), make([]float64, groups*s.stride), make([]T, groups*s.stride)}
+	p.scratch = gapScratch[T]{Cost[T]{kernel.Aligned[T](p.Dims[s.far] * s.stride), s.stride}, make([]float64, groups*s.stride), make([]T, groups*s.stride)}
 	if p.listed != nil {
 		p.overListed = newWalker(p.Data, s.set, s.team, s.rank)
 		p.overListed.finish(newSparse(p.overListed, p.listed[s.near]))

@@ -16,6 +16,7 @@ type Data[T mat.Float] struct {
 	Exponent int       // X is 4^Exponent times the scaled data
 	Total    float64   // the sum of the scaled data
 	Sums     [2][]T    // its row and column sums
+	Positive int       // how many entries are positive
 	Active   [2][]bool // whether a row or column has a positive entry
 
 	scale T // 4^-Exponent, applied as x is read
@@ -74,6 +75,9 @@ func NewData[T mat.Float](x mat.Matrix[T], spec Spec) *Data[T] {
 	d.measure()
 	return d
 }
+
+// Mean returns that of the positive entries, not scaled.
+func (d *Data[T]) Mean() float64 { return math.Ldexp(d.Total/float64(d.Positive), 2*d.Exponent) }
 
 // Masked reports whether any entry may be unobserved.
 func (d *Data[T]) Masked() bool {
@@ -148,6 +152,7 @@ func (d *Data[T]) measure() {
 		for k, v := range values {
 			if v > 0 {
 				j, x := Column(cols, k), float64(v*d.scale)
+				d.Positive++
 				sum += x
 				colSums[j] += x
 				active, colActive[j] = true, true

@@ -155,7 +155,10 @@ func check[T mat.Float](t *testing.T, c *testCase, workers *team.Team, tolerance
 			compare("product", gains[side], stride, c.products[side], one)
 			p.Gains(z, gains.Only(side))
 			compare("gain alone", gains[side], stride, c.shares[side], own)
-			cost := p.NewCost(side, kernel.Aligned[T])
+			cost := Cost[T]{Data: gains[side]}
+			if p.Masked() {
+				cost.Stride = stride
+			}
 			p.Cost(side, other, cost)
 			compare("cost", cost.Data, cost.Stride, c.costs[side], one)
 		}

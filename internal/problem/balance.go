@@ -8,23 +8,18 @@ import (
 
 // Balance trades scale between the two halves of each component of z, and of y
 // alike. That leaves WH alone and lowers the penalty, along a valley that the
-// updates follow slowly. It does nothing if it would save less than worth.
+// updates follow slowly. It does nothing if it would save less than worth, or if
+// it cannot tell, as with a Custom.
 func (p *Problem[T]) Balance(z, y Point[T], worth float64) {
 	w, h := &p.sides[factor.W], &p.sides[factor.H]
-	if w.l1+w.l2 == 0 || h.l1+h.l2 == 0 {
+	oneSided := p.Shrink == 0 && (w.l1+w.l2 == 0 || h.l1+h.l2 == 0)
+	if oneSided || p.custom(factor.W) != nil || p.custom(factor.H) != nil || p.planBalance(z) < worth {
 		return
 	}
-	gain := 0.0
-	for l := range p.Rank {
-		c, saved := 1.0, 0.0
-		if !w.fixed[l] && !h.fixed[l] {
-			c, saved = bestBalance(w.l1*z[factor.W].Sum[l], w.l2*z[factor.W].Squares[l], h.l1*z[factor.H].Sum[l], h.l2*z[factor.H].Squares[l])
-		}
-		w.scratch[l], h.scratch[l] = T(c), T(1/c)
-		gain += saved
-	}
-	if gain < worth {
-		return
+	if p.Shrink > 0 { // that plan had the priors' sums from before the step
+		p.foldPrior(factor.W, z[factor.W], nil)
+		p.foldPrior(factor.H, z[factor.H], nil)
+		p.planBalance(z)
 	}
 	for _, i := range factor.Sides() {
 		for _, f := range [2]*factor.Factor[T]{z[i], y[i]} {
@@ -35,21 +30,50 @@ func (p *Problem[T]) Balance(z, y Point[T], worth float64) {
 	}
 }
 
-// bestBalance returns the c that minimises w1·c + w2·c²/2 + h1/c + h2/(2c²), and
-// how much lower that is than at c = 1.
-func bestBalance(w1, w2, h1, h2 float64) (c, saved float64) {
-	penalty := func(c float64) float64 { return c*(w1+w2*c/2) + (h1+h2/(2*c))/c }
+// planBalance leaves each side's multipliers in its scratch, and returns what they save.
+func (p *Problem[T]) planBalance(z Point[T]) (gain float64) {
+	w, h := &p.sides[factor.W], &p.sides[factor.H]
+	for l := range p.Rank {
+		c, saved := 1.0, 0.0
+		if !w.fixed[l] && !h.fixed[l] {
+			c, saved = bestBalance(p.scaling(factor.W, z, l), p.scaling(factor.H, z, l))
+		}
+		w.scratch[l], h.scratch[l] = T(c), T(1/c)
+		gain += saved
+	}
+	return gain
+}
+
+// A scaling is the penalty on half a component that is multiplied by c:
+// −log·log c + linear·c + square·c²/2, and a constant.
+type scaling struct{ log, linear, square float64 }
+
+func (s scaling) at(c float64) float64 { return c*(s.linear+s.square*c/2) - s.log*math.Log(c) }
+
+func (p *Problem[T]) scaling(i factor.Side, z Point[T], l int) scaling {
+	s := &p.sides[i]
+	sc := scaling{p.shrink * float64(z[i].Rows), s.l1 * z[i].Sum[l], s.l2 * z[i].Squares[l]}
+	if p.Shrink > 0 {
+		sc.linear += p.shrink * s.prior.ratios[l]
+	}
+	return sc
+}
+
+// bestBalance returns the c that minimises w at c plus h at 1/c, and how much lower
+// that is than at c = 1.
+func bestBalance(w, h scaling) (c, saved float64) {
 	c = 1
 	// Newton's method in log c on log(falling/rising), which is nearly linear.
 	for range 4 {
-		rising, falling := c*(w1+w2*c), (h1+h2/c)/c
-		slope := 2 + w2*c*c/rising + h2/(c*c)/falling
+		up, down := c*(w.linear+w.square*c), (h.linear+h.square/c)/c
+		rising, falling := up+max(0, h.log-w.log), down+max(0, w.log-h.log)
+		slope := (up+w.square*c*c)/rising + (down+h.square/(c*c))/falling
 		step := math.Pow(falling/rising, 1/slope)
 		if c *= step; math.Abs(step-1) < 1e-3 {
 			break
 		}
 	}
-	if saved = penalty(1) - penalty(c); !(saved > 0) {
+	if saved = w.at(1) + h.at(1) - w.at(c) - h.at(1/c); !(saved > 0) {
 		return 1, 0
 	}
 	return c, saved

@@ -15,11 +15,11 @@ func (p *Problem[T]) measureWholes(z Point[T]) {
 		f.Sum[0] = float64(f.Rows)
 	}
 	for _, i := range factor.Sides() {
-		p.updateCost(i, z)
+		cost := p.divergenceCost(i, z[i.Other()], p.sides[i].cost)
 		s, length := &p.sides[i], T(p.X.Dims[i.Other()])
 		s.whole = make([]T, p.X.Dims[i])
 		for row, sum := range p.X.Sums[i] {
-			observed := s.cost.Data[row*s.cost.Stride]
+			observed := cost.Data[row*cost.Stride]
 			s.whole[row] = sum * (length / max(1, observed))
 		}
 	}

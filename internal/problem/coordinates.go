@@ -2,6 +2,7 @@ package problem
 
 import (
 	"context"
+	"math"
 
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
@@ -39,7 +40,7 @@ func (c *Coordinates[T]) prepare() {
 		c.shared = kernel.Aligned[T](longest * p.Rank)
 	}
 	for range p.Team.Size() {
-		r := &Row[T]{ctx: p.Context, set: p.Kernels, x: kernel.Aligned[T](longest), y: kernel.Aligned[T](longest), basis: c.shared}
+		r := &Row[T]{ctx: p.Context, shrink: p.shrink, set: p.Kernels, x: kernel.Aligned[T](longest), y: kernel.Aligned[T](longest), basis: c.shared}
 		if !p.X.Dense() {
 			r.basis = kernel.Aligned[T](longest * p.Rank)
 		}
@@ -106,6 +107,7 @@ func (c *Coordinates[T]) load(r *Row[T], i int) {
 type Row[T mat.Float] struct {
 	set         *kernel.Set[T]
 	side        *side[T]
+	shrink      float64
 	index       int
 	entries     []T
 	x, y, basis []T // basis is the other factor at x, a component to a row
@@ -138,7 +140,9 @@ func (r *Row[T]) cost(l int) T { return r.side.cost.Data[r.index*r.side.cost.Str
 // Floor returns the least value that entry l may take.
 func (r *Row[T]) Floor(l int) float64 {
 	s, cost, tiny := r.side, r.cost(l), float64(factor.Tiny[T]())
-	return max(tiny, float64(factor.Floor[T]()*s.whole[r.index]*(cost*s.inverse[l]))/max(float64(cost)+s.l1, tiny))
+	price := max(float64(cost)+s.l1, tiny)
+	byPrior := 2 * r.shrink / (price + math.Sqrt(price*price+4*s.l2*r.shrink)) // the minimum if the row had no data
+	return max(tiny, byPrior, float64(factor.Floor[T]()*s.whole[r.index]*(cost*s.inverse[l]))/price)
 }
 
 // Derivatives returns the objective's first two, along entry l.
@@ -147,7 +151,8 @@ func (r *Row[T]) Derivatives(l int) (slope, curvature float64) {
 	r.set.Newton(&r.line)
 	r.line.Delta = 0
 	gain, curvature := r.set.Sums(&r.line)
-	return float64(r.cost(l)) + r.side.l1 + r.side.l2*r.At(l) - gain, curvature + r.side.l2
+	z := r.At(l)
+	return float64(r.cost(l)) + r.side.l1 + r.side.l2*z - gain - r.shrink/z, curvature + r.side.l2 + r.shrink/z/z
 }
 
 // Set changes the entry whose derivatives were taken last.

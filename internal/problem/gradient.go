@@ -10,10 +10,10 @@ import (
 
 // A Descent is the proximal gradient steps of one factor from one point.
 type Descent[T mat.Float] struct {
-	p          *Problem[T]
-	side       factor.Side
-	from       Point[T]
-	divergence float64
+	p      *Problem[T]
+	side   factor.Side
+	from   Point[T]
+	smooth float64 // the objective there, less L1 and L2
 }
 
 // Descent takes the gradient for one side at z, whose objective is given. It lasts
@@ -21,7 +21,7 @@ type Descent[T mat.Float] struct {
 func (p *Problem[T]) Descent(i factor.Side, z Point[T], objective float64) Descent[T] {
 	p.MajoriseSide(i, z, false)
 	p.updateCost(i, z)
-	return Descent[T]{p, i, z, objective - p.penalty(z)}
+	return Descent[T]{p, i, z, objective - p.uniformPenalty(z)}
 }
 
 // Step moves that side of trial, whose other side is the starting point's, by a
@@ -32,7 +32,7 @@ func (d Descent[T]) Step(trial Point[T], length float64) (bound float64) {
 	op := p.at(i, d.from[i])
 	op.Step = T(length)
 	sums := &p.intoNext(trial[i], p.Kernels.Descend, op).Sums
-	return d.divergence + p.sides[i].sumFree(sums[kernel.MoveSlope]) + sum(sums[kernel.MoveSquares])/(2*length) + p.penalty(trial)
+	return d.smooth + p.sides[i].sumFree(sums[kernel.MoveSlope]) + sum(sums[kernel.MoveSquares])/(2*length) + p.uniformPenalty(trial)
 }
 
 // StepLength returns the length of a gradient step 1/L, for an L in the units of

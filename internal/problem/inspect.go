@@ -25,7 +25,7 @@ type Findings struct {
 func (p *Problem[T]) Inspect(z Point[T]) (f Findings) {
 	p.majoriser = Majoriser[T]{}
 	divergence := p.pass.Divergence(z, p.gains)
-	f.Objective = divergence + p.penalty(z)
+	f.Objective = divergence + p.penalty(z, p.gains)
 	var norms [2]float64
 	for _, i := range factor.Sides() {
 		s := &p.sides[i]
@@ -66,15 +66,21 @@ func (p *Problem[T]) leastPrices(i factor.Side, z Point[T]) []T {
 func (p *Problem[T]) LineSlack(z Point[T]) (worst float64) {
 	least := 2 * factor.Tiny[T]() // an entry can go no lower, whatever its gradient
 	for i, f := range z {
-		s := &p.sides[i]
+		s, c := &p.sides[i], p.custom(factor.Side(i))
 		for row := range f.Rows {
 			gain, cost := p.gains[i][row*f.Stride:][:f.Rank], s.cost.Data[row*s.cost.Stride:][:f.Rank]
 			var slack, scale float64
+			if !p.X.Active[i][row] { // it has no scale of its own
+				scale = p.X.Total / float64(f.Rows)
+			}
 			for l, entry := range f.Row(row) {
-				v := float64(entry)
+				v, l2 := float64(entry), s.l2
+				if c != nil {
+					l2 += float64(c.ridge[row*f.Stride+l])
+				}
 				share := v * float64(gain[l])
 				if scale += share; entry > least && !s.fixed[l] {
-					slack += math.Abs(v*(float64(cost[l])+s.l1+s.l2*v) - share)
+					slack += math.Abs(v*(float64(cost[l])+s.l1+l2*v) - share)
 				}
 			}
 			if slack > worst*scale {

@@ -30,7 +30,7 @@ func (p *Problem[T]) Push(i factor.Side, y, z, prev Point[T], beta float64) {
 func (p *Problem[T]) JointStep(z Point[T], f Majoriser[T], lift, beta float64) {
 	y, h := f.anchor, &p.sides[factor.H]
 	if h.newCost.Data == nil {
-		h.newCost = p.pass.NewCost(factor.H, h.pool.Take)
+		h.newCost = p.newCost(factor.H)
 	}
 	for l := range p.Rank {
 		share := min(1/float64(p.Rank), 4*y[factor.W].Sum[l]*y[factor.H].Sum[l]/p.X.Total)
@@ -38,7 +38,7 @@ func (p *Problem[T]) JointStep(z Point[T], f Majoriser[T], lift, beta float64) {
 	}
 	move := func(i factor.Side, cost pass.Cost[T]) {
 		op, joint := p.at(i, y[i]), p.Kernels.Joint
-		if op.L2 > 0 {
+		if op.L2 > 0 || op.RidgeScale > 0 {
 			joint = p.Kernels.JointRidge
 		}
 		p.own(z[i])

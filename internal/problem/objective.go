@@ -34,6 +34,7 @@ func (p *Problem[T]) MajoriseSide(i factor.Side, z Point[T], withObjective bool)
 		return Majoriser[T]{p.offer(z, p.evaluate(z, p.gains.Only(i))), z}
 	}
 	p.pass.Gains(z, p.gains.Only(i))
+	p.fold(i, z[i], p.gains[i])
 	return Majoriser[T]{math.NaN(), z}
 }
 
@@ -41,7 +42,7 @@ func (p *Problem[T]) MajoriseSide(i factor.Side, z Point[T], withObjective bool)
 func (p *Problem[T]) Objective(z Point[T]) float64 { return p.offer(z, p.evaluate(z, pass.Gains[T]{})) }
 
 func (p *Problem[T]) evaluate(z Point[T], gains pass.Gains[T]) float64 {
-	return p.pass.Divergence(z, gains) + p.penalty(z)
+	return p.pass.Divergence(z, gains) + p.penalty(z, gains)
 }
 
 // ModelTotal returns the sum of WH over the observed entries.
@@ -49,6 +50,7 @@ func (p *Problem[T]) ModelTotal(z Point[T]) float64 { return p.pass.ModelTotal(z
 
 // Noise returns how much rounding can change an objective of the given size.
 func (p *Problem[T]) Noise(objective float64) float64 {
+	objective = math.Abs(objective) // a Custom can be negative
 	return p.pass.Noise() + factor.Epsilon[T]()*math.Sqrt(objective)*math.Sqrt(max(objective, p.X.Total))
 }
 
@@ -73,11 +75,11 @@ func (p *Problem[T]) Unexplained(i factor.Side, z Point[T]) []T {
 func (p *Problem[T]) Margins(z Point[T]) (margins Point[T]) {
 	p.majoriser = Majoriser[T]{}
 	for _, i := range factor.Sides() {
-		p.updateCost(i, z)
+		costs := p.divergenceCost(i, z[i.Other()], p.sides[i].cost)
 		f, s := factor.On(p.gains[i], z[i].Rows, p.Rank), &p.sides[i]
 		for row := range f.Rows {
 			fill := s.whole[row] / max(p.X.Sums[i][row], factor.Tiny[T]())
-			cost, out := s.cost.Data[row*s.cost.Stride:], f.Row(row)
+			cost, out := costs.Data[row*costs.Stride:], f.Row(row)
 			for l, v := range z[i].Row(row) {
 				out[l] = v * cost[l] * fill
 			}

@@ -31,6 +31,7 @@ type Spec[T mat.Float] struct {
 	Widest  int        // the highest rank to make room for, if above Rank
 	Penalty [2]Penalty // by side, as is Given
 	Given   [2]Given[T]
+	Shrink  float64 // the weight of the prior, in the caller's units
 	Kernels *kernel.Set[T]
 	Team    *team.Team
 	Context context.Context
@@ -45,6 +46,9 @@ type Problem[T mat.Float] struct {
 	sweeper  *factor.Sweeper[T]
 	sides    [2]side[T]
 	baseline float64 // the divisor of the relative error
+	shrink   float64 // Shrink, scaled
+	level    float64 // of the rank-1 model behind the prior
+	err      error
 	best     keeper[T]
 
 	gains     pass.Gains[T]
@@ -61,6 +65,9 @@ type side[T mat.Float] struct {
 	scratch  []T // for an operand with an element for each component
 	pool     *factor.Pool[T]
 	cost     pass.Cost[T]
+	prior    prior[T]
+	custom   *custom[T]
+	shared   pass.Cost[T] // the divergence's cost, if X is not masked
 	newCost  pass.Cost[T] // made by the first JointStep
 
 	// Floors and lifts are shares of whole[i]·inverse[l], the entry at which
@@ -72,19 +79,28 @@ type side[T mat.Float] struct {
 
 // New returns a Problem, unless the penalties overflow at the scale of x.
 func New[T mat.Float](x *pass.Data[T], spec Spec[T]) (p *Problem[T], ok bool) {
-	p = &Problem[T]{Spec: spec, X: x}
+	p = &Problem[T]{Spec: spec, X: x, shrink: math.Ldexp(spec.Shrink, -2*x.Exponent)}
 	for i, exponent := range splitExponent(x.Exponent, p.Given) {
 		s := &p.sides[i]
 		s.exponent, s.pool = exponent, factor.NewPool[T](x.Dims[i]*p.Kernels.Pad(max(p.Rank, p.Widest)))
 		s.l1 = math.Ldexp(p.Penalty[i].L1, exponent-2*x.Exponent)
 		s.l2 = math.Ldexp(p.Penalty[i].L2, 2*exponent-2*x.Exponent)
-		if math.IsInf(float64(T(max(s.l1, s.l2))), 1) {
+		if math.IsInf(float64(T(max(s.l1, s.l2, p.shrink))), 1) {
 			return nil, false
 		}
 	}
-	p.SetRank(p.Rank, Point[T]{})
+	p.SetRank(1, Point[T]{})
 	p.measureWholes(p.best.store)
 	p.baseline = p.measureBaseline(p.best.store)
+	if p.Shrink > 0 {
+		p.fitRankOne(p.best.store)
+	}
+	for _, i := range factor.Sides() {
+		if p.Penalty[i].Custom != nil {
+			p.sides[i].custom = newCustom[T](i, x.Dims[i], spec.Rank, p.Kernels.Pad(spec.Rank))
+		}
+	}
+	p.SetRank(spec.Rank, Point[T]{})
 	return p, true
 }
 
@@ -111,13 +127,16 @@ func (p *Problem[T]) SetRank(rank int, z Point[T]) Point[T] {
 			s.pool.Reclaim(nil)
 		}
 		p.gains[i], p.best.store[i] = s.pool.Take(p.X.Dims[i]*stride), p.newFactor(i)
-		s.cost, s.newCost = p.pass.NewCost(i, s.pool.Take), pass.Cost[T]{}
+		s.cost, s.newCost, s.shared = p.newCost(i), pass.Cost[T]{}, pass.Cost[T]{Data: make([]T, stride)}
 		s.fixed, s.free, s.scratch, s.inverse = make([]bool, rank), make([]T, stride), make([]T, stride), make([]T, stride)
 		for l := range rank {
 			if s.fixed[l] = p.Given[i].Holds(l); !s.fixed[l] {
 				s.free[l] = 1
 			}
 		}
+	}
+	if p.level > 0 {
+		p.placePriors()
 	}
 	p.majoriser = Majoriser[T]{}
 	p.Forget()
@@ -126,7 +145,7 @@ func (p *Problem[T]) SetRank(rank int, z Point[T]) Point[T] {
 
 // Interrupted reports whether the context has ended. Whatever repeats a pass over
 // X an unknown number of times must ask, and leave a valid point if so.
-func (p *Problem[T]) Interrupted() bool { return p.Context.Err() != nil }
+func (p *Problem[T]) Interrupted() bool { return p.err != nil || p.Context.Err() != nil }
 
 // NewPoint returns factors of zeros.
 func (p *Problem[T]) NewPoint() Point[T] {

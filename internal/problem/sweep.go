@@ -17,6 +17,9 @@ func (p *Problem[T]) at(i factor.Side, point *factor.Factor[T]) *kernel.Sweep[T]
 		Cost: s.cost.Data, CostStride: s.cost.Stride, Whole: s.whole, Inverse: s.inverse, Free: s.free,
 		L1: T(s.l1), L2: T(s.l2), Floor: factor.Floor[T](), Tiny: factor.Tiny[T](),
 	}
+	if p.operands.Ridge = s.cost.Data; p.custom(i) != nil { // without one, any finite values serve
+		p.operands.Ridge, p.operands.RidgeScale = s.custom.ridge, 1
+	}
 	return &p.operands
 }
 
@@ -25,9 +28,27 @@ func (p *Problem[T]) updateCost(i factor.Side, z Point[T]) {
 	p.setCost(i, z[i.Other()], p.sides[i].cost)
 }
 
+// divergenceCost returns side i's cost without the penalties. It may use room.
+func (p *Problem[T]) divergenceCost(i factor.Side, other *factor.Factor[T], room pass.Cost[T]) pass.Cost[T] {
+	if room.Stride > 0 && !p.X.Masked() {
+		room = p.sides[i].shared
+	}
+	p.pass.Cost(i, other, room)
+	return room
+}
+
 // setCost computes side i's cost into out, and the floors that go with it.
 func (p *Problem[T]) setCost(i factor.Side, other *factor.Factor[T], out pass.Cost[T]) {
-	p.pass.Cost(i, other, out)
+	if cost := p.divergenceCost(i, other, out); p.Shrink > 0 {
+		p.addPriorCost(i, cost, out)
+	} else if cost.Stride != out.Stride {
+		for row := range p.X.Dims[i] {
+			copy(out.Data[row*out.Stride:], cost.Data)
+		}
+	}
+	if c := p.custom(i); c != nil {
+		c.addCost(out.Data)
+	}
 	for l, sum := range other.Sum {
 		p.sides[i].inverse[l] = 1 / max(T(sum), factor.Tiny[T]())
 	}

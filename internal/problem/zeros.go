@@ -86,16 +86,18 @@ func (p *Problem[T]) editEntries(z Point[T], change func(entry) T) {
 	})
 }
 
-// HasInactive reports whether X has a row or column with nothing positive.
-func (p *Problem[T]) HasInactive() bool {
-	return slices.Contains(p.X.Active[factor.W], false) || slices.Contains(p.X.Active[factor.H], false)
+// HasInactive reports whether ZeroInactive has anything to do.
+func (p *Problem[T]) HasInactive() bool { return p.hasInactive(factor.W) || p.hasInactive(factor.H) }
+
+func (p *Problem[T]) hasInactive(i factor.Side) bool {
+	return !p.varies(i) && slices.Contains(p.X.Active[i], false)
 }
 
-// ZeroInactive clears the free entries of such rows and columns. Zero is optimal
-// there, and tells a Model that it knows nothing of them.
+// ZeroInactive clears the free entries of rows and columns with nothing positive in X.
+// Zero is optimal there, and tells a Model that it knows nothing of them.
 func (p *Problem[T]) ZeroInactive(z Point[T]) {
 	for i, f := range z {
-		if !slices.Contains(p.X.Active[i], false) {
+		if !p.hasInactive(factor.Side(i)) {
 			continue
 		}
 		p.own(f)

@@ -3,7 +3,7 @@
 package rowfit
 
 import (
-	"math"
+	"cmp"
 	"sync"
 
 	"github.com/go-nmf/nmf/internal/kernel"
@@ -14,25 +14,48 @@ import (
 type Basis struct {
 	set          *kernel.Set[float64]
 	rank, stride int
-	h            []float64 // Hᵀ, each component divided by its unit
+	h            []float64 // Hᵀ, each component divided by its unit; then the identity, for the prior
 	unit         []float64 // each component's largest entry
 	total        []float64 // of each column of h
 	known        []bool    // whether a row of h has a positive entry
 	l1, l2       float64
+	prior        *Prior
+	expected     float64 // the sum of its Columns
 	solvers      sync.Pool
 }
 
-// NewBasis copies ht, which has a column for each component.
-func NewBasis[T mat.Float](ht *mat.Dense[T], l1, l2 float64) *Basis {
+// A Prior is the penalty Shrink·(w/μ − log(w/μ) − 1) on each weight, with
+//
+//	μ_l = Components[l]·(Σx + Count)/(ΣColumns + Count)
+//
+// where both sums are over the row's observed entries.
+type Prior struct {
+	Shrink, Count       float64
+	Columns, Components []float64
+}
+
+// NewBasis copies ht, which has a column for each component. The prior may be nil.
+func NewBasis[T mat.Float](ht *mat.Dense[T], l1, l2 float64, prior *Prior) *Basis {
 	cols, rank := ht.Dims()
-	b := &Basis{set: kernel.Named[float64](""), rank: rank, l1: l1, l2: l2}
+	b := &Basis{set: kernel.Named[float64](""), rank: rank, l1: l1, l2: l2, prior: prior}
 	b.stride = b.set.Pad(rank)
-	b.h, b.known = kernel.Aligned[float64](cols*b.stride), make([]bool, cols)
+	b.h, b.known = kernel.Aligned[float64]((cols+rank)*b.stride), make([]bool, cols)
+	for l := range rank {
+		b.row(cols + l)[l] = 1
+	}
+	if prior != nil {
+		for _, v := range prior.Columns {
+			b.expected += v
+		}
+	}
 	b.unit, b.total = make([]float64, rank), make([]float64, rank)
 	for j := range cols {
 		for l, v := range ht.Row(j) {
-			b.unit[l] = max(b.unit[l], float64(v), math.SmallestNonzeroFloat64)
+			b.unit[l] = max(b.unit[l], float64(v))
 		}
+	}
+	for l, largest := range b.unit {
+		b.unit[l] = cmp.Or(largest, 1)
 	}
 	for j := range cols {
 		for l, v := range ht.Row(j) {
@@ -49,7 +72,7 @@ func NewBasis[T mat.Float](ht *mat.Dense[T], l1, l2 float64) *Basis {
 // entries.
 func Bytes(cols, rank, entries, solvers int) float64 {
 	stride := float64(kernel.Named[float64]("").Pad(rank))
-	return 8 * stride * (float64(cols) + float64(solvers)*(3*float64(entries)+2*stride))
+	return 8 * stride * (float64(cols) + float64(solvers)*(3*float64(entries)+5*stride))
 }
 
 // negligible is the least entry of h that counts, so that squares stay normal.

@@ -15,10 +15,11 @@ import (
 //	Σ_l (price_l·w_l + ridge_l·w_l²/2) − Σ_k x_k·log y_k,    y = h·w.
 type Solver struct {
 	*Basis
-	absent bool
-	hidden []int
-	cols   []int     // of the positive entries
-	x      []float64 // and their values
+	absent        bool
+	sum, expected float64 // of X and of the prior's Columns, over the observed entries
+	hidden        []int
+	cols          []int     // of the positive entries
+	x             []float64 // and their values
 
 	price, ridge, w, gradient, weights []float64 // by component
 	quadratic                          quadratic
@@ -42,14 +43,17 @@ func newSolver(b *Basis) *Solver {
 // absent is set, and zero otherwise.
 func (s *Solver) Begin(absent bool) {
 	s.absent, s.hidden, s.cols, s.x = absent, s.hidden[:0], s.cols[:0], s.x[:0]
+	s.sum, s.expected = 0, 0
 	if clear(s.price); !absent {
+		s.expected = s.Basis.expected
 		copy(s.price, s.total)
 	}
 }
 
 // Observe gives the value in column j.
 func (s *Solver) Observe(j int, x float64) {
-	if s.absent {
+	if s.sum += x; s.absent {
+		s.expect(j, 1)
 		for l, v := range s.row(j) {
 			s.price[l] += v
 		}
@@ -63,8 +67,26 @@ func (s *Solver) Observe(j int, x float64) {
 // come in increasing order.
 func (s *Solver) Hide(j int) {
 	s.hidden = append(s.hidden, j)
+	s.expect(j, -1)
 	for l, v := range s.row(j) {
 		s.price[l] -= v
+	}
+}
+
+func (s *Solver) expect(j int, sign float64) {
+	if s.prior != nil {
+		s.expected += sign * s.prior.Columns[j]
+	}
+}
+
+// addPrior adds the prior's linear part to the prices. Its logarithm is that of a
+// count in a column which only one component explains.
+func (s *Solver) addPrior() {
+	p := s.prior
+	row := (s.sum + p.Count) / (max(0, s.expected) + p.Count)
+	for l, unit := range s.unit {
+		s.price[l] += p.Shrink / (row * p.Components[l] * unit)
+		s.cols, s.x = append(s.cols, len(s.known)+l), append(s.x, p.Shrink)
 	}
 }
 
@@ -88,6 +110,9 @@ func (s *Solver) mendPrices() {
 // Solve returns the row's weights, which last until the next call. They fall
 // short of the optimum if ctx ends.
 func (s *Solver) Solve(ctx context.Context) []float64 {
+	if s.mendPrices(); s.prior != nil {
+		s.addPrior()
+	}
 	if clear(s.weights); len(s.x) == 0 {
 		return s.weights
 	}
@@ -98,7 +123,6 @@ func (s *Solver) Solve(ctx context.Context) []float64 {
 	for k, x := range s.x {
 		s.x[k] = x / largest / sum
 	}
-	s.mendPrices()
 	for l, unit := range s.unit {
 		const huge = 1 / negligible // a penalty that already means zero
 		s.price[l] = max(negligible, min(huge, s.price[l]+s.l1/unit))

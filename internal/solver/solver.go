@@ -33,6 +33,9 @@ type Settings struct {
 // A Method is a row of the table.
 type Method[T mat.Float] struct {
 	Name string
+	// TakesCustom says whether every step is built on a Majoriser, which is all
+	// that a problem.Custom gives.
+	TakesCustom bool
 	// New returns a solver that owns start, whose free entries are positive.
 	New func(p *problem.Problem[T], start problem.Point[T], s Settings) Solver[T]
 }
@@ -44,13 +47,13 @@ func Methods[T mat.Float]() []Method[T] {
 		Z = problem.Point[T]
 	)
 	return []Method[T]{
-		{"jmme", func(p P, z Z, s Settings) Solver[T] { return NewJMMe(p, z, s.Age) }},
-		{"mmbpg", func(p P, z Z, s Settings) Solver[T] { return newMMBPG(p, z, s.Step) }},
-		{"mmbpge", func(p P, z Z, s Settings) Solver[T] { return newMMBPGe(p, z, s.Step, s.Rho) }},
-		{"mu", func(p P, z Z, _ Settings) Solver[T] { return newMU(p, z) }},
-		{"mue", func(p P, z Z, _ Settings) Solver[T] { return newMUe(p, z) }},
-		{"ccd", func(p P, z Z, _ Settings) Solver[T] { return newCCD(p, z) }},
-		{"agd", func(p P, z Z, _ Settings) Solver[T] { return newAGD(p, z) }},
+		{"jmme", true, func(p P, z Z, s Settings) Solver[T] { return NewJMMe(p, z, s.Age) }},
+		{"mmbpg", true, func(p P, z Z, s Settings) Solver[T] { return newMMBPG(p, z, s.Step) }},
+		{"mmbpge", true, func(p P, z Z, s Settings) Solver[T] { return newMMBPGe(p, z, s.Step, s.Rho) }},
+		{"mu", true, func(p P, z Z, _ Settings) Solver[T] { return newMU(p, z) }},
+		{"mue", true, func(p P, z Z, _ Settings) Solver[T] { return newMUe(p, z) }},
+		{"ccd", false, func(p P, z Z, _ Settings) Solver[T] { return newCCD(p, z) }},
+		{"agd", false, func(p P, z Z, _ Settings) Solver[T] { return newAGD(p, z) }},
 	}
 }
 

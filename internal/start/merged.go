@@ -83,7 +83,7 @@ func settle[T mat.Float](p *problem.Problem[T], z problem.Point[T], iterations, 
 	for k := 1; k <= iterations && !p.Interrupted(); k++ {
 		if s.Step(); k%window == 0 {
 			now := p.Record().Latest
-			if !(math.Abs(before-now) > little*now+p.Resolution()) {
+			if !(math.Abs(before-now) > little*math.Abs(now)+p.Resolution()) {
 				break
 			}
 			before = now

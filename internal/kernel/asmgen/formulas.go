@@ -45,6 +45,8 @@ func (f *file) sweeps() {
 	f.sweep("Multiplicative", (*sweep).multiplicative)
 	f.sweep("Push", (*sweep).push)
 	f.sweep("Descend", (*sweep).descend)
+	f.sweep("PriorGain", (*sweep).priorGain)
+	f.sweep("PriorCost", (*sweep).priorCost)
 	f.sweep("Joint", func(s *sweep) { s.joint(false) })
 	f.sweep("JointRidge", func(s *sweep) { s.joint(true) })
 }
@@ -55,6 +57,8 @@ func (s *sweep) bounded(z, old *expr) *expr {
 	}
 	return s.number(0).ifLess(s.free, z.atLeast(s.scalar("Tiny")), old)
 }
+
+func (s *sweep) l2() *expr { return s.cost("Ridge").timesPlus(s.scalar("RidgeScale"), s.scalar("L2")) }
 
 func (s *sweep) tally(z *expr) *expr {
 	s.sum(kernel.Written, z)
@@ -78,7 +82,7 @@ func (s *sweep) largest() { s.peak(s.read("Point").times(s.read("Gain"))) }
 
 func (s *sweep) residual() {
 	z := s.read("Point")
-	price := z.timesPlus(s.scalar("L2"), s.cost("Cost").plus(s.scalar("L1")))
+	price := z.timesPlus(s.l2(), s.cost("Cost").plus(s.scalar("L1")))
 	descent := s.read("Gain").minus(price)
 	slack := z.times(descent)
 	s.sumProduct(kernel.SlackSquares, slack, slack)
@@ -91,7 +95,7 @@ func (s *sweep) bregman() {
 	y := s.read("Point")
 	c := logWeight.minus(step.times(s.read("Anchor").times(s.read("Gain")))).over(y)
 	c = s.cost("Cost").plus(s.scalar("L1")).timesPlus(step, c).minus(squareWeight.times(y))
-	d := step.timesPlus(s.scalar("L2"), squareWeight)
+	d := step.timesPlus(s.l2(), squareWeight)
 	twoD, twoWeight := d.plus(d), logWeight.plus(logWeight)
 	q := c.abs().plus(c.timesPlus(c, twoD.times(twoWeight)).sqrt())
 	z := s.number(0).ifLess(c, twoWeight, q).over(s.number(0).ifLess(c, q, twoD))
@@ -124,7 +128,7 @@ func (s *sweep) minimiser(a, cost *expr, ridge bool) *expr {
 		return a.over(price)
 	}
 	half := price.times(s.number(0.5))
-	return a.over(half.plus(half.timesPlus(half, a.times(s.scalar("L2"))).sqrt()))
+	return a.over(half.plus(half.timesPlus(half, a.times(s.l2())).sqrt()))
 }
 
 func (s *sweep) multiplicative() {
@@ -155,7 +159,7 @@ func (s *sweep) joint(ridge bool) {
 	y, gain := s.read("Point"), s.read("Gain")
 	price := s.cost("Cost").plus(s.scalar("L1"))
 	if ridge {
-		price = y.timesPlus(s.scalar("L2"), price)
+		price = y.timesPlus(s.l2(), price)
 	}
 	share := price.ifLess(gain, s.perColumn("Lift"), s.scalar("Floor"))
 	cost := s.cost("NewCost")
@@ -168,4 +172,16 @@ func (s *sweep) joint(ridge bool) {
 	// Of the two extrapolations, the one that applies is always the larger.
 	beyond := z.plus(move).atLeast(z.times(z.over(z.plus(move.abs()))))
 	s.write("Ahead", s.tally(s.bounded(beyond, y)))
+}
+
+func (s *sweep) priorGain() {
+	z := s.read("Point")
+	q := z.times(s.perRow("OverRow").times(s.perColumn("OverColumn")))
+	s.sum(kernel.PriorRatio, q)
+	s.sum(kernel.PriorBurg, q.burg())
+	s.write("Next", s.perColumn("Free").times(s.scalar("Count")).over(z.atLeast(s.scalar("Tiny"))).plus(s.read("Gain")))
+}
+
+func (s *sweep) priorCost() {
+	s.write("Next", s.perRow("OverRow").times(s.scalar("Count")).timesPlus(s.perColumn("OverColumn"), s.cost("Cost")))
 }

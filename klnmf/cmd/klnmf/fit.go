@@ -3,6 +3,8 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"strings"
 
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
@@ -21,7 +23,7 @@ func (*fitCommand) help() help {
 			"the matrix in FILE. Ctrl-C stops it and keeps the best factors so far.\n\n" + aboutFile,
 		examples: []string{
 			"-rank 10 -out result -report result.html counts.csv",
-			"-rank 20 -triplets movieId,userId,rating -missing absent ratings.csv",
+			"-rank 20 -triplets movieId,userId,rating -missing absent -shrink auto ratings.csv",
 			"-rank 20 -solver mmbpge -l1 0.5 -step-w 10/3 -step-h 10 -iters 6000 -tol 0 x.mtx",
 			"-rank 7 -h0 five-signatures.csv -fix-h all samples.csv",
 			"-from result -tol 1e-9 -out result counts.csv",
@@ -68,8 +70,19 @@ func (cmd *fitCommand) resume(c *console, f *flagSet) error {
 		c.notef("using -missing %v, as the model did", earlier.Missing)
 	}
 	// A model does not record the penalties on H, so none is carried over.
-	if opts := cmd.job.opts; earlier.L1W != opts.L1W || earlier.L2W != opts.L2W {
-		c.warnf("the model had -l1w %g -l2w %g, and this fit has %g and %g", earlier.L1W, earlier.L2W, opts.L1W, opts.L2W)
+	var left []string
+	note := func(name string, had, has float64) {
+		if had != has && had > 0 {
+			left = append(left, fmt.Sprintf("-%s %g", name, had))
+		}
+	}
+	note("l1w", earlier.L1W, cmd.job.opts.L1W)
+	note("l2w", earlier.L2W, cmd.job.opts.L2W)
+	if earlier.Prior != nil && !cmd.job.solver.autoShrink {
+		note("shrink", earlier.Prior.Shrink, cmd.job.opts.Shrink)
+	}
+	if left != nil {
+		c.warnf("this fit leaves behind the model's %s, and any penalties on H, which a model does not record", strings.Join(left, " "))
 	}
 	return nil
 }

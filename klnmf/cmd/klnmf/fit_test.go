@@ -103,7 +103,7 @@ func TestContinuing(t *testing.T) {
 		}
 	}
 	succeed(t, "fit -rank 1 -missing absent -l1 1 -out o"+data)
-	wantText(t, succeed(t, "fit -from o"+data).stderr, "using -missing absent", "the model had -l1w 1")
+	wantText(t, succeed(t, "fit -from o"+data).stderr, "using -missing absent", "leaves behind the model's -l1w 1")
 }
 
 func TestKnownSignaturesAreAlignedByLabel(t *testing.T) {

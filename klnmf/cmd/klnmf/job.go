@@ -53,6 +53,9 @@ func runFit[T mat.Float](ctx context.Context, c *console, j *fitJob, matrix mat.
 	defer release()
 
 	opts := j.opts
+	if err := settleShrink(ctx, c, &j.solver, matrix, j.rank, &opts); err != nil {
+		return explainFit(err, x, "-rank")
+	}
 	line := newProgressLine(c)
 	var objectives [][]float64 // by start and iteration
 	opts.Progress = func(p klnmf.Progress) {
@@ -80,7 +83,7 @@ func runFit[T mat.Float](ctx context.Context, c *console, j *fitJob, matrix mat.
 	if err != nil {
 		return err
 	}
-	summary := summarize(x, opts.Solver, res, elapsed)
+	summary := summarize(x, &opts, res, elapsed)
 	summary.Components = report.Digest(shown, j.listing.top)
 	page := func(w io.Writer) error {
 		return report.Page{Title: filepath.Base(x.name), Facts: summary.facts(), Sections: []report.Section{
@@ -96,5 +99,6 @@ func runFit[T mat.Float](ctx context.Context, c *console, j *fitJob, matrix mat.
 		staged.File{Path: j.report, Write: page})...)
 	printErr := summary.print(c, j.listing)
 	summary.warn(c, opts.Stop)
+	warnOfFit(c, res.Warnings, x)
 	return cmp.Or(saveErr, printErr, fitErr)
 }

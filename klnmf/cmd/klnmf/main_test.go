@@ -4,6 +4,7 @@ import (
 	"flag"
 	"os"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -131,8 +132,8 @@ func TestEveryOptionHasAFlag(t *testing.T) {
 		reflect.TypeFor[matio.Options](): readerFlags,
 	} {
 		for _, field := range reflect.VisibleFields(options) {
-			if field.Name == "Progress" || field.Name == "NonNegative" {
-				continue // the command sets these itself
+			if slices.Contains([]string{"Progress", "NonNegative", "PenaltyW", "PenaltyH"}, field.Name) {
+				continue // the command sets these itself, or they are code
 			}
 			name, _, _ := strings.Cut(flags[field.Name], "=")
 			name, _, _ = strings.Cut(name, " ")

@@ -65,6 +65,9 @@ func (p *projection) dropColumns(dropped, fileLabels []string) (*align.Match, er
 		return nil, err
 	}
 	p.h, p.opts.ColLabels = match.Dense(p.h), kept
+	if prior := p.opts.Prior; prior != nil {
+		prior.Columns = match.Dense(mat.NewDense(1, len(prior.Columns), prior.Columns)).Data()
+	}
 	return align.Labels(fileLabels, kept)
 }
 

@@ -27,6 +27,7 @@ type rankCommand struct {
 type rankSummary struct {
 	shape
 	Rank    int         `json:"rank"`
+	Shrink  float64     `json:"shrink"`
 	Curve   []rankScore `json:"curve"`
 	Seconds float64     `json:"seconds"`
 }
@@ -76,6 +77,9 @@ func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, 
 	ctx, release := catchInterrupt(ctx)
 	defer release()
 
+	if err := settleShrink(ctx, c, &cmd.solver, matrix, slices.Max(cmd.ranks), &opts); err != nil {
+		return explainFit(err, x, "-ranks")
+	}
 	line := newProgressLine(c)
 	var unfinished, fits int
 	opts.Progress = func(p klnmf.Progress) {
@@ -99,7 +103,7 @@ func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, 
 		{Name: "time", Value: fmt.Sprintf("%.3f s", seconds)},
 	}}
 	saveErr := save(c, staged.File{Path: cmd.report, Write: page.Write})
-	summary := rankSummary{shape: x.shape, Rank: choice.Rank, Seconds: seconds}
+	summary := rankSummary{shape: x.shape, Rank: choice.Rank, Shrink: opts.Shrink, Seconds: seconds}
 	for _, score := range choice.Curve {
 		summary.Curve = append(summary.Curve, rankScore(score))
 	}

@@ -16,9 +16,10 @@ const (
 
 // solverFlags are the options that fitting and choosing a rank share.
 type solverFlags struct {
-	opts    klnmf.Options
-	l1, l2  float64
-	float32 bool
+	opts       klnmf.Options
+	l1, l2     float64
+	autoShrink bool
+	float32    bool
 }
 
 func (s *solverFlags) declare(f *flagSet) {
@@ -35,6 +36,7 @@ func (s *solverFlags) declare(f *flagSet) {
 	g.Func("kernel", "`NAME` is avx512, avx2, neon or go (default the fastest here)", into(&o.Kernel, parseText))
 
 	g = f.group("Penalties")
+	g.Func("shrink", "pull each entry toward the rank-1 model by `V` counts; auto chooses V by held-out entries", s.parseShrink)
 	g.Func("l1", "add `V` times the sum of W and of H to the objective", into(&s.l1, parseNonnegative))
 	g.Func("l2", "add `V` times half the sum of their squares", into(&s.l2, parseNonnegative))
 	g.Func("l1w", "use `V` in place of -l1 for W", into(&o.L1W, parseNonnegative))

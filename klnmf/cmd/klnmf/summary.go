@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -15,6 +16,7 @@ type fitSummary struct {
 	shape
 	Rank          int                `json:"rank"`
 	Solver        klnmf.Solver       `json:"solver"`
+	Shrink        float64            `json:"shrink"`
 	Kernel        string             `json:"kernel"`
 	Seed          uint64             `json:"seed"`
 	Iterations    int                `json:"iterations"`
@@ -35,10 +37,10 @@ type restarts struct {
 	Rise        int `json:"rise"`
 }
 
-func summarize[T mat.Float](x input, solver klnmf.Solver, res *klnmf.Result[T], elapsed time.Duration) *fitSummary {
+func summarize[T mat.Float](x input, opts *klnmf.Options, res *klnmf.Result[T], elapsed time.Duration) *fitSummary {
 	_, rank := res.W.Dims()
 	return &fitSummary{
-		shape: x.shape, Rank: rank, Solver: solver, Kernel: res.Kernel, Seed: res.Seed,
+		shape: x.shape, Rank: rank, Solver: opts.Solver, Shrink: opts.Shrink, Kernel: res.Kernel, Seed: res.Seed,
 		Iterations: res.Iterations, Status: res.Status, Restarts: restarts(res.Restarts), Seconds: elapsed.Seconds(),
 		Objective: res.Objective, Divergence: res.Divergence, RelativeError: res.RelativeError, KKTW: res.KKTW, KKTH: res.KKTH,
 	}
@@ -46,7 +48,7 @@ func summarize[T mat.Float](x input, solver klnmf.Solver, res *klnmf.Result[T], 
 
 // facts returns the figures that the terminal and the report both show.
 func (s *fitSummary) facts() []report.Fact {
-	return []report.Fact{
+	facts := []report.Fact{
 		{Name: "matrix", Value: s.shape.String()},
 		{Name: "rank", Value: strconv.Itoa(s.Rank)},
 		{Name: "solver", Value: fmt.Sprintf("%v on %s", s.Solver, s.Kernel)},
@@ -56,6 +58,10 @@ func (s *fitSummary) facts() []report.Fact {
 		{Name: "relative error", Value: fmt.Sprintf("%.4g", s.RelativeError)},
 		{Name: "KKT norms", Value: fmt.Sprintf("W %.2g, H %.2g", s.KKTW, s.KKTH)},
 	}
+	if s.Shrink > 0 {
+		facts = slices.Insert(facts, 2, report.Fact{Name: "shrinkage", Value: fmt.Sprint(s.Shrink)})
+	}
+	return facts
 }
 
 func (s *fitSummary) print(c *console, l listingFlags) error {

@@ -1,0 +1,88 @@
+package problem
+
+import (
+	"math"
+
+	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// A Custom returns a penalty's value at the factor z, which is W or H as the caller
+// knows it. Unless they are nil, it also sets the coefficients of its majoriser
+// there, which are shaped like z and zero.
+type Custom func(z, a, b, c *mat.Dense[float64]) (float64, error)
+
+// custom is the state of one side's Custom.
+type custom[T mat.Float] struct {
+	side       factor.Side
+	rank       int
+	z, a, b, c *mat.Dense[float64]
+	linear     []T // b and c in the Problem's units, shaped like the factor
+	ridge      []T
+}
+
+func newCustom[T mat.Float](i factor.Side, rows, rank, stride int) *custom[T] {
+	matrix := func() *mat.Dense[float64] {
+		if i == factor.H {
+			return mat.NewDense[float64](rank, rows, nil)
+		}
+		return mat.NewDense[float64](rows, rank, nil)
+	}
+	return &custom[T]{i, rank, matrix(), matrix(), matrix(), matrix(), kernel.Aligned[T](rows * stride), kernel.Aligned[T](rows * stride)}
+}
+
+// custom returns side i's, if it has one. It is defined at the final rank only.
+func (p *Problem[T]) custom(i factor.Side) *custom[T] {
+	if c := p.sides[i].custom; c != nil && c.rank == p.Rank {
+		return c
+	}
+	return nil
+}
+
+// Err returns the first error of a Custom. It interrupts the Problem.
+func (p *Problem[T]) Err() error { return p.err }
+
+func (p *Problem[T]) foldCustom(c *custom[T], f *factor.Factor[T], gain []T) float64 {
+	if p.err != nil || !(f.Total() <= math.MaxFloat64) { // a step that overflowed is no fault of the penalty
+		return math.Inf(1)
+	}
+	rowStep, componentStep := f.Rank, 1
+	if c.side == factor.H {
+		rowStep, componentStep = 1, f.Rows
+	}
+	unit, z := p.Unit(c.side), c.z.Data()
+	for i := range f.Rows {
+		for l, v := range f.Row(i) {
+			z[i*rowStep+l*componentStep] = float64(v) * unit
+		}
+	}
+	var value float64
+	scale, call := math.Ldexp(1, -2*p.X.Exponent), p.Penalty[c.side].Custom
+	if gain == nil {
+		value, p.err = call(c.z, nil, nil, nil)
+		return value * scale
+	}
+
+	logs, linear, ridge := c.a.Data(), c.b.Data(), c.c.Data()
+	clear(logs)
+	clear(linear)
+	clear(ridge)
+	value, p.err = call(c.z, c.a, c.b, c.c)
+	for i := range f.Rows {
+		for l, v := range f.Row(i) {
+			if from, to := i*rowStep+l*componentStep, i*f.Stride+l; !p.sides[c.side].fixed[l] {
+				gain[to] += T(logs[from]*scale) / v
+				c.linear[to], c.ridge[to] = T(linear[from]*(scale*unit)), T(ridge[from]*(scale*unit*unit))
+			}
+		}
+	}
+	return value * scale
+}
+
+// addCost adds b to the cost.
+func (c *custom[T]) addCost(cost []T) {
+	for k, b := range c.linear {
+		cost[k] += b
+	}
+}

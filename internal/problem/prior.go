@@ -1,0 +1,158 @@
+package problem
+
+import (
+	"math"
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// Shrinkage is the penalty a·(z/μ − log(z/μ) − 1) on each free entry, a Gamma prior
+// with its mode at μ. On one side μ_il = line_i·component_l, and the modes of the two
+// sides multiply to an r-th of a rank-1 model of X.
+
+// A prior is one side's.
+type prior[T mat.Float] struct {
+	line      []float64 // the rank-1 model's factor, with a mean near 1
+	count     float64   // what the rank-1 model's own prior adds to each line's sum
+	component []float64 // for the current rank
+
+	overLine, overComponent []T       // 1/μ, for the kernels
+	ratios                  []float64 // Σ z/μ by component, at the last point evaluated
+}
+
+// fitRankOne sets each side's line and count, and p.level, so that X is near
+// level·u·vᵀ. The rank must be 1.
+//
+// A line's factor is (its sum + count)/(its expected sum + count), which is near 1 if
+// it has little data. The count is the noise's dispersion over the variance between
+// lines, both by moments. That gives about 10 for ratings, and 1 for sparse counts.
+func (p *Problem[T]) fitRankOne(z Point[T]) {
+	const rounds = 6
+	for i, f := range z {
+		p.sides[i].prior.line = slices.Repeat([]float64{1}, f.Rows)
+	}
+	load := func() {
+		for i, f := range z {
+			for row, v := range p.sides[i].prior.line {
+				f.Row(row)[0] = T(v * math.Sqrt(p.level))
+			}
+			f.Measure()
+		}
+	}
+	p.level = 1
+	for range rounds {
+		load()
+		p.level *= p.X.Total / p.ModelTotal(z)
+		load()
+		// Zeros say little of the noise, and sparse data is nearly all zeros.
+		dispersion := 2 * p.pass.Divergence(z, pass.Gains[T]{}) / float64(p.X.Positive)
+		for _, i := range [2]factor.Side{factor.H, factor.W} { // W last, as Transform finds it
+			p.sides[i].prior.fitLines(p.X.Sums[i], p.expectedSums(i, z), dispersion)
+			load()
+		}
+		if p.Interrupted() {
+			return
+		}
+	}
+}
+
+// expectedSums returns the sum that each line would have if its factor were 1.
+func (p *Problem[T]) expectedSums(i factor.Side, z Point[T]) func(line int) float64 {
+	cost, root := p.divergenceCost(i, z[i.Other()], p.sides[i].cost), math.Sqrt(p.level)
+	return func(line int) float64 { return root * float64(cost.Data[line*cost.Stride]) }
+}
+
+func (r *prior[T]) fitLines(sums []T, expected func(line int) float64, dispersion float64) {
+	var spread, total float64
+	for line, sum := range sums {
+		if e := expected(line); e > 0 {
+			spread, total = spread+(float64(sum)-e)*((float64(sum)-e)/e)-dispersion, total+e
+		}
+	}
+	const leastVariance, leastShare = 1e-4, 1e-12 // so that the count is finite and positive
+	r.count = max(dispersion/max(spread/total, leastVariance), leastShare*total/float64(len(sums)))
+	for line, sum := range sums {
+		r.line[line] = (float64(sum) + r.count) / (expected(line) + r.count)
+	}
+}
+
+// placePriors sets the modes for the current rank. They are equal on the two sides,
+// in the caller's units, unless one side is fixed and the other must make up for it.
+func (p *Problem[T]) placePriors() {
+	even := math.Sqrt(p.level / float64(p.Rank))
+	for _, i := range factor.Sides() {
+		s := &p.sides[i]
+		r := &s.prior
+		r.component, r.ratios, r.overComponent = make([]float64, p.Rank), make([]float64, p.Rank), make([]T, len(s.free))
+		if r.overLine == nil {
+			r.overLine = make([]T, len(r.line))
+			for row, v := range r.line {
+				r.overLine[row] = T(1 / v)
+			}
+		}
+		for l := range p.Rank {
+			r.component[l] = math.Ldexp(even, p.X.Exponent-s.exponent)
+			if own := p.fixedSize(i, l); own > 0 {
+				r.component[l] = own
+			} else if other := p.fixedSize(i.Other(), l); other > 0 {
+				r.component[l] = even * even / other
+			}
+			r.overComponent[l] = s.free[l] * T(1/r.component[l])
+		}
+	}
+}
+
+// fixedSize returns the sum of a fixed component over that of the rank-1 factor, or 0.
+func (p *Problem[T]) fixedSize(i factor.Side, l int) (size float64) {
+	if !p.Given[i].Holds(l) {
+		return 0
+	}
+	line := p.sides[i].prior.line
+	for row := range line {
+		size += float64(p.Given[i].Start.At(row, l)) / p.Unit(i)
+	}
+	return size / sum(line)
+}
+
+func (p *Problem[T]) priorOperands(i factor.Side, f *factor.Factor[T]) *kernel.Sweep[T] {
+	op, r := p.at(i, f), &p.sides[i].prior
+	op.OverRow, op.OverColumn, op.Count = r.overLine, r.overComponent, T(p.shrink)
+	return op
+}
+
+func (p *Problem[T]) foldPrior(i factor.Side, f *factor.Factor[T], gain []T) float64 {
+	op, s := p.priorOperands(i, f), &p.sides[i]
+	if op.Next = op.Gain; gain == nil {
+		op.Count = 0 // which leaves the Problem's gain as it is
+	}
+	totals := p.sweeper.Run(p.Kernels.PriorGain, op)
+	copy(s.prior.ratios, totals.Sums[kernel.PriorRatio])
+	return p.shrink * s.sumFree(totals.Sums[kernel.PriorBurg])
+}
+
+// addPriorCost sets out to cost, which may be the same, plus a/μ.
+func (p *Problem[T]) addPriorCost(i factor.Side, cost, out pass.Cost[T]) {
+	op := p.priorOperands(i, p.best.store[i])
+	op.Cost, op.CostStride, op.Next = cost.Data, cost.Stride, out.Data
+	p.sweeper.Run(p.Kernels.PriorCost, op)
+}
+
+// RowPrior returns what gives the modes of a new row of W, in the caller's units:
+//
+//	μ_l = components[l]·(Σx + count)/(Σcolumns + count)
+//
+// where both sums are over the row's observed entries.
+func (p *Problem[T]) RowPrior() (count float64, columns, components []float64) {
+	w := &p.sides[factor.W].prior
+	for _, v := range p.sides[factor.H].prior.line {
+		columns = append(columns, p.Unscaled(p.level*v))
+	}
+	for _, v := range w.component {
+		components = append(components, v*p.Unit(factor.W))
+	}
+	return p.Unscaled(w.count), columns, components
+}

@@ -1,0 +1,76 @@
+package klnmf
+
+import (
+	"math"
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// warnings returns the reasons not to trust a fit of x, given its largest entry and
+// the mean of its positive ones.
+func warnings[T mat.Float](x mat.Matrix[T], largest, mean float64, res *Result[T], opts *Options) (list []error) {
+	wild := largest + max(2*(largest-mean), largest/2)
+	if opts.Missing != MissingNone {
+		if i, j, y := highestGap(x, opts.Missing, res.W, res.H.Transpose(), wild); y > wild {
+			list = append(list, &EntryError{"WH", i, j, y, ErrWildPrediction})
+		}
+	}
+
+	_, rank := res.W.Dims()
+	fixed := slices.Compact(slices.Sorted(slices.Values(slices.Concat(opts.FixW, opts.FixH))))
+	onW, onH := opts.L1W+opts.L2W > 0, opts.L1H+opts.L2H > 0
+	if onW != onH && len(fixed) < rank && opts.Shrink == 0 && opts.PenaltyW == nil && opts.PenaltyH == nil {
+		list = append(list, errorf(ErrIdlePenalty, "the scale drains into the other; penalise both, or fix the other"))
+	}
+	return list
+}
+
+// highestGap looks for the largest prediction at an unobserved cell, if that is above
+// least. It tries each line against the lines of the other side at which a component
+// peaks, so it finds one that is at least an r-th of the largest, and usually that.
+func highestGap[T mat.Float](x mat.Matrix[T], missing Missing, w, ht *mat.Dense[T], least float64) (row, col int, y float64) {
+	unobserved := func(i, j int) bool {
+		if missing == MissingNaN {
+			return math.IsNaN(float64(x.At(i, j)))
+		}
+		stored, _ := pass.Row(x, i)
+		_, found := slices.BinarySearch(stored, int32(j))
+		return !found
+	}
+	factors := [2]*mat.Dense[T]{w, ht}
+	for _, side := range factor.Sides() {
+		own, other := factors[side], factors[side.Other()]
+		peaks, heights := columnPeaks(other)
+		lines, _ := own.Dims()
+		for line := range lines {
+			if dot(own.Row(line), heights) <= max(least, y) {
+				continue
+			}
+			for _, peak := range peaks {
+				var cell [2]int
+				cell[side], cell[side.Other()] = line, peak
+				if v := dot(own.Row(line), other.Row(peak)); v > y && unobserved(cell[factor.W], cell[factor.H]) {
+					row, col, y = cell[factor.W], cell[factor.H], v
+				}
+			}
+		}
+	}
+	return row, col, y
+}
+
+// columnPeaks returns the row of each column's largest entry, and that entry.
+func columnPeaks[T mat.Float](m *mat.Dense[T]) (peaks []int, heights []T) {
+	rows, cols := m.Dims()
+	peaks, heights = make([]int, cols), make([]T, cols)
+	for i := range rows {
+		for l, v := range m.Row(i) {
+			if v > heights[l] {
+				peaks[l], heights[l] = i, v
+			}
+		}
+	}
+	return peaks, heights
+}
