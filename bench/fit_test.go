@@ -36,7 +36,8 @@ func benchmarkIteration[T mat.Float](b *testing.B, x mat.Matrix[T], rank int, so
 
 // iterate times b.N iterations, and leaves out the setup and the first few.
 func iterate[T mat.Float](b *testing.B, x mat.Matrix[T], rank int, opts klnmf.Options) {
-	const warmUp = 3
+	const warmUp = 8
+	opts.Init = klnmf.InitScaled
 	opts.MaxIter, opts.Stop = warmUp+b.N, klnmf.StopNever
 	opts.Progress = func(p klnmf.Progress) {
 		switch p.Iteration {
@@ -84,7 +85,7 @@ func BenchmarkCrowded(b *testing.B) {
 						go func() {
 							defer group.Done()
 							for range 8 / together {
-								if _, err := klnmf.Fit(b.Context(), w.X, w.Rank, klnmf.Options{MaxIter: 100, Stop: klnmf.StopNever}); err != nil {
+								if _, err := klnmf.Fit(b.Context(), w.X, w.Rank, klnmf.Options{Init: klnmf.InitScaled, MaxIter: 100, Stop: klnmf.StopNever}); err != nil {
 									b.Error(err)
 								}
 							}

@@ -30,7 +30,7 @@ func benchmarkPass[T mat.Float](b *testing.B, x mat.Matrix[T], rank int) {
 	eachKernel(b, func(b *testing.B, set *kernel.Set[T]) {
 		workers := team.New(0)
 		defer workers.Close()
-		p := pass.New(pass.NewData(x, pass.Spec{Largest: 1}), set, workers, rank)
+		p := newPass(x, rank, set, workers)
 		z, gains := factor.Pair[T]{padded(set, w), padded(set, ht)}, pass.Gains[T]{padded(set, w).Data, padded(set, ht).Data}
 		b.ResetTimer()
 		for range b.N {
@@ -50,6 +50,12 @@ func benchmarkPass[T mat.Float](b *testing.B, x mat.Matrix[T], rank int) {
 		}
 		reportRate(b, x, rank)
 	})
+}
+
+func newPass[T mat.Float](x mat.Matrix[T], rank int, set *kernel.Set[T], workers *team.Team) *pass.Pass[T] {
+	p := pass.New[T, T](pass.NewData(x, pass.Spec{Largest: 1}, workers), set, workers)
+	p.SetRank(rank, func(side factor.Side) []T { return factor.New(set, p.Dims[side], rank).Data })
+	return p
 }
 
 func padded[T mat.Float](set *kernel.Set[T], m *mat.Dense[T]) *factor.Factor[T] {

@@ -67,7 +67,7 @@ func checkEntries[T mat.Float](name string, x mat.Matrix[T], missing Missing) (p
 		// The kernels trust indices that the caller may have changed since NewCSR.
 		rowPtr, colIdx, values := sparse.Data()
 		if _, err := mat.NewCSR(rows, cols, rowPtr, colIdx, values); err != nil {
-			return spec, fmt.Errorf("klnmf: %s: %w", name, err)
+			return spec, &causedError{"klnmf: " + name + ": " + err.Error(), err}
 		}
 	} else if spec.Absent {
 		return spec, optionErrorf("Missing", "a dense matrix has no absent entries; pass a sparse one, or mark gaps with NaN and choose the kind nan")
@@ -76,26 +76,31 @@ func checkEntries[T mat.Float](name string, x mat.Matrix[T], missing Missing) (p
 		index, values := pass.Row(x, i)
 		for k, value := range values {
 			v := float64(value)
-			var cause error
 			switch {
 			case v >= 0 && v <= spec.Largest:
-			case math.IsInf(v, 0):
-				cause = ErrInfinite
-			case v > 0:
+			case v > 0 && finite(v):
 				spec.Largest = v
-			case v < 0:
-				cause = ErrNegative
-			case missing == MissingNaN:
+			case math.IsNaN(v) && missing == MissingNaN:
 				spec.HasNaN = true
 			default:
-				cause = ErrNaN
-			}
-			if cause != nil {
-				return spec, &EntryError{name, i, pass.Column(index, k), v, cause}
+				return spec, &EntryError{name, i, pass.Column(index, k), v, faultOf(v)}
 			}
 		}
 	}
 	return spec, nil
+}
+
+// faultOf returns why v cannot be an entry, or nil.
+func faultOf(v float64) error {
+	switch {
+	case math.IsNaN(v):
+		return ErrNaN
+	case math.IsInf(v, 0):
+		return ErrInfinite
+	case v < 0:
+		return ErrNegative
+	}
+	return nil
 }
 
 // A rule is one way for an option to be wrong.
@@ -111,9 +116,13 @@ func firstBroken(rules ...rule) error {
 	return nil
 }
 
-func nonnegative[N int | float64](option string, v N) rule {
-	ok := v >= 0 && !math.IsInf(float64(v), 1)
-	return rule{!ok, option, fmt.Sprintf("%v is not a finite, nonnegative number", v)}
+func nonnegative(options []string, values ...float64) rule {
+	for k, v := range values {
+		if !(v >= 0 && finite(v)) {
+			return rule{true, options[k], fmt.Sprintf("%v is not a finite, nonnegative number", v)}
+		}
+	}
+	return rule{}
 }
 
 func (e enum[E]) known(option string, v E) rule { return rule{!e.valid(v), option, e.name(v)} }
@@ -128,11 +137,10 @@ func (o *Options) check() error {
 		solvers().known("Solver", o.Solver), missingKinds().known("Missing", o.Missing),
 		inits().known("Init", o.Init), stopRules().known("Stop", o.Stop), stepRules().known("Step", o.Step),
 
-		nonnegative("L1W", o.L1W), nonnegative("L1H", o.L1H), nonnegative("L2W", o.L2W), nonnegative("L2H", o.L2H),
-		nonnegative("Shrink", o.Shrink), nonnegative("Starts", o.Starts), nonnegative("MaxIter", o.MaxIter),
-		nonnegative("Tol", o.Tol), nonnegative("Target", o.Target),
-		nonnegative("StepW", o.StepW), nonnegative("StepH", o.StepH), nonnegative("Rho", o.Rho),
-		nonnegative("Threads", o.Threads), nonnegative("TraceEvery", o.TraceEvery),
+		nonnegative([]string{"L1W", "L1H", "L2W", "L2H", "Shrink", "Tol", "Target", "StepW", "StepH", "Rho"},
+			o.L1W, o.L1H, o.L2W, o.L2H, o.Shrink, o.Tol, o.Target, o.StepW, o.StepH, o.Rho),
+		nonnegative([]string{"Starts", "MaxIter", "Threads", "TraceEvery"},
+			float64(o.Starts), float64(o.MaxIter), float64(o.Threads), float64(o.TraceEvery)),
 		rule{o.Rho > 1, "Rho", "must be at most 1"},
 		rule{o.Tol >= 1, "Tol", "must be below 1"},
 

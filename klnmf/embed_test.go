@@ -15,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/go-nmf/nmf/internal/machine"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
@@ -77,6 +78,9 @@ func TestHugeWorkIsRefused(t *testing.T) {
 	wide, tall, rank := 2_000_000_000, 10_000_000, 4096
 	if bits.UintSize == 32 || runtime.GOARCH == "wasm" {
 		wide, tall = 100_000_000, 200_000
+	}
+	if machine.Memory() > 64<<30 {
+		t.Skip("this machine might hold them")
 	}
 	x, _ := mat.NewCSR(2, wide, []int{0, 1, 1}, []int32{0}, []float64{1})
 	if _, err := klnmf.Fit(t.Context(), x, 1, options{}); !errors.Is(err, klnmf.ErrRank) {

@@ -70,8 +70,17 @@ func (e *OptionError) Error() string {
 // Unwrap returns [ErrOption].
 func (e *OptionError) Unwrap() error { return ErrOption }
 
+// A causedError is what fmt.Errorf would give, at less cost to a host's size.
+type causedError struct {
+	text  string
+	cause error
+}
+
+func (e *causedError) Error() string { return e.text }
+func (e *causedError) Unwrap() error { return e.cause }
+
 func errorf(cause error, format string, args ...any) error {
-	return fmt.Errorf("klnmf: %w: %s", cause, fmt.Sprintf(format, args...))
+	return &causedError{"klnmf: " + cause.Error() + ": " + fmt.Sprintf(format, args...), cause}
 }
 
 func optionErrorf(option, format string, args ...any) error {

@@ -3,10 +3,8 @@ package klnmf
 import "math"
 
 // result tidies the best point, measures it and returns it in the caller's units.
-func (r *run[T]) result(status Status) (*Result[T], error) {
-	z := r.p.Record().Best
-	r.p.Forget() // so that z can change in place
-	r.p.ZeroInactive(z)
+func (r *stage[T]) result(status Status) (*Result[T], error) {
+	z := r.p.TidyBest(true)
 	found := r.p.Inspect(z)
 	if r.opts.ExactZeros {
 		if z, found = r.p.ExactZeros(z, found, r.stop.optimal); r.p.Interrupted() {
@@ -27,7 +25,7 @@ func (r *run[T]) result(status Status) (*Result[T], error) {
 	if i, j, found := r.p.Underflows(z); found {
 		return nil, errorf(ErrRange, "the fixed factors make WH[%d,%d] too small for %T; raise their least entries", i, j, T(0))
 	}
-	w, h, ok := r.p.Export(z)
+	w, h, ok := r.p.Export(z, r.number == r.opts.Starts-1)
 	if q := found.Quality; !ok || !finite(q.Objective) || !finite(q.RelativeError) || !finite(q.KKTW+q.KKTH) {
 		return nil, errorf(ErrRange, "the result overflows; scale X, the start or the penalties")
 	}
@@ -38,7 +36,7 @@ func (r *run[T]) result(status Status) (*Result[T], error) {
 	}
 	return &Result[T]{
 		W: w, H: h, Quality: Quality(found.Quality), Status: status, Iterations: r.iterations,
-		Restarts: Restarts(r.solver.Restarts()), Kernel: r.p.Kernels.Name, Trace: r.trace, settings: settings,
+		Restarts: r.restarts, Seed: r.seed(), Trace: r.trace, settings: settings,
 	}, nil
 }
 

@@ -2,6 +2,7 @@ package klnmf
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/go-nmf/nmf/internal/kernel"
@@ -17,53 +18,72 @@ import (
 //
 // Running out of iterations is not an error: see [Result.Status]. If ctx ends,
 // Fit returns the best factors so far together with the context's error, within
-// about two passes over x. With any other error the result is nil.
+// about two passes over x once it is set up. With any other error the result is nil.
 func Fit[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts Options) (*Result[T], error) {
-	ctx, opts, began := team.Yielding(ctx), opts.withoutNilStarts(), time.Now()
-	spec, err := checkProblem(x, []int{rank}, &opts)
+	began, opts := time.Now(), opts.withoutNilStarts()
+	t, err := newTask(ctx, x, []int{rank}, &opts)
 	if err != nil {
 		return nil, err
 	}
-	data := pass.NewData(x, spec)
-	res, err := fit(ctx, data, rank, opts, began)
+	defer t.workers.Close()
+	data := pass.NewData(x, t.spec, t.workers)
+	res, err := t.fit(data, rank, opts, began)
 	if res != nil {
-		res.Warnings = warnings(x, spec.Largest, data.Mean(), res, &opts)
+		res.Warnings = warnings(x, t.spec.Largest, data.Mean(), res, &opts)
 	}
 	return res, err
 }
 
-// fit is Fit for checked data and options.
-func fit[T mat.Float](ctx context.Context, data *pass.Data[T], rank int, opts Options, began time.Time) (*Result[T], error) {
-	opts.fillDefaults()
-	given, err := readGiven(data, rank, &opts)
+// A task is a checked X, and the threads that will fit it.
+type task[T mat.Float] struct {
+	ctx     context.Context
+	x       mat.Matrix[T]
+	spec    pass.Spec
+	set     *kernel.Set[T]
+	workers *team.Team // for the caller to close
+}
+
+func newTask[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, opts *Options) (*task[T], error) {
+	spec, err := checkProblem(x, ranks, opts)
 	if err != nil {
 		return nil, err
 	}
 	set := kernel.Named[T](opts.Kernel)
-	workers := team.New(min(team.Limit(opts.Threads), data.UsefulThreads(set, rank)))
-	defer workers.Close()
-	spec := problem.Spec[T]{Rank: rank, Penalty: opts.penalties(), Shrink: opts.Shrink, Given: given, Kernels: set, Team: workers, Context: ctx}
-	if opts.settleInit(rank, spec.GivenComponents()); opts.Init == InitMerged {
+	workers := team.New(min(team.Limit(opts.Threads), pass.UsefulThreads(x, set.Lanes, slices.Max(ranks))))
+	return &task[T]{team.Yielding(ctx), x, spec, set, workers}, nil
+}
+
+// fit is Fit for some part of the task's X.
+func (t *task[T]) fit(data *pass.Data, rank int, opts Options, began time.Time) (*Result[T], error) {
+	opts.fillDefaults()
+	given, err := readGiven[T](data, rank, &opts)
+	if err != nil {
+		return nil, err
+	}
+	spec := problem.Spec[T]{Rank: rank, Penalty: opts.penalties(), Shrink: opts.Shrink, Given: given, Team: t.workers, Context: t.ctx}
+	if opts.Init = opts.settledInit(rank, spec.GivenComponents()); opts.Init == InitMerged {
 		spec.Widest = start.Widest(rank, rank-spec.GivenComponents())
 	}
+	spec.Kernels = kernelsFor(t.x, t.set, rank, spec.Widest)
 	p, ok := problem.New(data, spec)
 	if !ok {
 		return nil, errorf(ErrRange, "the penalties are too large for the scale of X")
 	}
+	twin := t.twinOf(p, &opts)
 
 	var best *Result[T]
 	for number := range opts.Starts {
-		res, err := solve(p, &opts, number, began)
+		res, err := solve(&run{opts: &opts, number: number, began: began}, p, twin)
 		if err != nil {
 			return nil, err
 		}
-		if best == nil || res.Objective < best.Objective {
+		if res.Kernel = t.set.Name; best == nil || res.Objective < best.Objective {
 			best = res
 		}
 		switch res.Status {
 		case Canceled:
 			best.Status = Canceled
-			return best, ctx.Err()
+			return best, t.ctx.Err()
 		case TargetReached:
 			return best, nil
 		}

@@ -430,7 +430,7 @@ func TestMemoryIsThatOfTheFactors(t *testing.T) {
 		runtime.ReadMemStats(&before)
 		fit(t, x, 8, exactly(1, options{Threads: 2}))
 		runtime.ReadMemStats(&after)
-		if used, factors := after.TotalAlloc-before.TotalAlloc, uint64(m+n)*8*8; used > 20*factors {
+		if used, factors := after.TotalAlloc-before.TotalAlloc, uint64(m+n)*8*8; used > 9*factors {
 			t.Errorf("%s: allocated %d bytes, for factors of %d", describe(x), used, factors)
 		}
 	}

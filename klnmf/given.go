@@ -8,7 +8,7 @@ import (
 )
 
 // readGiven checks and copies W0, H0, FixW and FixH.
-func readGiven[T mat.Float](data *pass.Data[T], rank int, opts *Options) (g [2]problem.Given[T], err error) {
+func readGiven[T mat.Float](data *pass.Data, rank int, opts *Options) (g [2]problem.Given[T], err error) {
 	if g[factor.W], err = readSide[T]("W", opts.W0, opts.FixW, data.Dims[factor.W], rank); err != nil {
 		return g, err
 	}
@@ -86,19 +86,17 @@ func convert[T mat.Float](name string, m mat.AnyDense) (*mat.Dense[T], error) {
 }
 
 func convertFrom[T, From mat.Float](name string, m *mat.Dense[From]) (*mat.Dense[T], error) {
-	spec, err := checkEntries[From](name, m, MissingNone)
-	if err != nil {
-		return nil, err
-	}
-	if !finite(float64(T(spec.Largest))) {
-		return nil, errorf(ErrRange, "%s holds %g, which overflows float32", name, spec.Largest)
-	}
 	rows, cols := m.Dims()
 	out := mat.NewDense[T](rows, cols, nil)
 	for i := range rows {
 		row := out.Row(i)
 		for j, v := range m.Row(i) {
-			row[j] = T(v)
+			if row[j] = T(v); !(v >= 0 && finite(float64(row[j]))) {
+				if cause := faultOf(float64(v)); cause != nil {
+					return nil, &EntryError{name, i, j, float64(v), cause}
+				}
+				return nil, errorf(ErrRange, "%s holds %g, which overflows float32", name, v)
+			}
 		}
 	}
 	return out, nil
@@ -106,10 +104,10 @@ func convertFrom[T, From mat.Float](name string, m *mat.Dense[From]) (*mat.Dense
 
 // checkReachable returns an error about the first positive entry of X at which
 // the fixed components leave WH zero.
-func checkReachable[T mat.Float](data *pass.Data[T], rank int, g [2]problem.Given[T]) error {
+func checkReachable[T mat.Float](data *pass.Data, rank int, g [2]problem.Given[T]) error {
 	canBePositive := func(side factor.Side, row, l int) bool { return !g[side].Holds(l) || g[side].Start.At(row, l) > 0 }
 	covers := func(i, j, l int) bool { return canBePositive(factor.W, i, l) && canBePositive(factor.H, j, l) }
-	if i, j, v, found := problem.Uncovered(data, 0, rank, covers); found {
+	if i, j, v, found := problem.Uncovered[T](data, 0, rank, covers); found {
 		return &EntryError{"X", i, j, float64(v), ErrUnreachable}
 	}
 	return nil

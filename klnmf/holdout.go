@@ -1,7 +1,6 @@
 package klnmf
 
 import (
-	"context"
 	"math"
 	"math/rand/v2"
 	"time"
@@ -18,20 +17,20 @@ const (
 
 // A fold is X with a tenth of its cells hidden.
 type fold[T mat.Float] struct {
-	x     mat.Matrix[T]
-	spec  pass.Spec
-	seen  *pass.Data[T]
-	total float64 // of what is seen
+	*task[T]
+	hidden *pass.Holdout
+	seen   *pass.Data
+	total  float64 // of what is seen
 }
 
 // newFold deals the rows, and the columns, into groups of equal size. Folds of one
 // seed hide different cells.
-func newFold[T mat.Float](ctx context.Context, x mat.Matrix[T], spec pass.Spec, seed uint64, number int) (*fold[T], error) {
-	rows, cols := x.Dims()
+func (t *task[T]) newFold(seed uint64, number int) (*fold[T], error) {
+	rows, cols := t.x.Dims()
 	if min(rows, cols) < maxFolds {
 		return nil, errorf(ErrShape, "a %d×%d matrix is too small to hold entries out of", rows, cols)
 	}
-	if err := ctx.Err(); err != nil {
+	if err := t.ctx.Err(); err != nil {
 		return nil, err
 	}
 	rng := rand.New(rand.NewPCG(seed, streamHoldout))
@@ -41,17 +40,18 @@ func newFold[T mat.Float](ctx context.Context, x mat.Matrix[T], spec pass.Spec, 
 			h.Group[side] = append(h.Group[side], uint8((position+number*(1-side))%h.Groups))
 		}
 	}
+	spec := t.spec
 	spec.Holdout = h
-	seen := pass.NewData(x, spec)
+	seen := pass.NewData(t.x, spec, t.workers)
 	if seen.Total == 0 {
 		return nil, errorf(ErrEmpty, "X has too few positive entries to hold some out")
 	}
-	return &fold[T]{x, spec, seen, math.Ldexp(seen.Total, 2*seen.Exponent)}, nil
+	return &fold[T]{t, h, seen, math.Ldexp(seen.Total, 2*seen.Exponent)}, nil
 }
 
 // try fits what is seen, and scores the fit on what is hidden.
-func (f *fold[T]) try(ctx context.Context, rank int, opts Options) (*Result[T], losses, error) {
-	res, err := fit(ctx, f.seen, rank, opts, time.Now())
+func (f *fold[T]) try(rank int, opts Options) (*Result[T], losses, error) {
+	res, err := f.fit(f.seen, rank, opts, time.Now())
 	if err != nil {
 		return nil, losses{}, err
 	}
@@ -99,7 +99,7 @@ func (f *fold[T]) score(w, ht *mat.Dense[T], floored bool) losses {
 		index, values := pass.Row(f.x, i)
 		for k, v := range values {
 			j, value := pass.Column(index, k), float64(v)
-			if !f.spec.Holdout.Hides(i, j) {
+			if !f.hidden.Hides(i, j) {
 				continue
 			}
 			y, loss := dot(w.Row(i), ht.Row(j)), 0.0
@@ -125,8 +125,8 @@ func (f *fold[T]) score(w, ht *mat.Dense[T], floored bool) losses {
 // hiddenModelSums sets out to the sum of WH over the hidden cells of each line.
 func (f *fold[T]) hiddenModelSums(out []float64, side factor.Side, own, other *mat.Dense[T]) {
 	_, rank := own.Dims()
-	groups := f.spec.Holdout.Group
-	sums := mat.NewDense[float64](f.spec.Holdout.Groups, rank, nil)
+	groups := f.hidden.Group
+	sums := mat.NewDense[float64](f.hidden.Groups, rank, nil)
 	for j, group := range groups[side.Other()] {
 		for l, v := range other.Row(j) {
 			sums.Row(int(group))[l] += float64(v)

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/problem"
 	"github.com/go-nmf/nmf/internal/solver"
 	"github.com/go-nmf/nmf/internal/start"
@@ -17,106 +18,134 @@ const (
 	streamHoldout
 )
 
-// A run is the loop around a solver, from one start.
-type run[T mat.Float] struct {
-	p          *problem.Problem[T]
+// A run is a fit from one start.
+type run struct {
 	opts       *Options
-	solver     solver.Solver[T]
-	stop       *stopper[T]
-	rng        *rand.Rand
-	number     int // of the start
-	iterations int
+	number     int       // of the start
 	began      time.Time // moved forward by the time that does not count
+	iterations int
+	restarts   Restarts
 	trace      []TracePoint
 }
 
-// solve fits from the given one of Options.Starts.
-func solve[T mat.Float](p *problem.Problem[T], opts *Options, number int, began time.Time) (*Result[T], error) {
-	p.SetRank(p.Rank, problem.Point[T]{})
-	seed := opts.Seed + uint64(number)
-	r := &run[T]{p: p, opts: opts, rng: rand.New(rand.NewPCG(seed, streamStart)), number: number, began: began}
-	z := r.start()
-	asGiven, hadZeros := start.LiftZeros(p, z, r.rng)
-	r.solver, r.stop = solver.Methods[T]()[opts.Solver].New(p, z, opts.settings()), newStopper(p, opts, z)
+func (r *run) seed() uint64    { return r.opts.Seed + uint64(r.number) }
+func (r *run) rng() *rand.Rand { return rand.New(rand.NewPCG(r.seed(), streamStart)) }
 
-	status := r.loop()
-	r.record(true)
-	// The last iterate may be lower still, but must not displace a point that
-	// passed the KKT test, nor stand in for a start that overflowed, nor keep a
-	// caller waiting who has given up.
-	done := status == Converged && opts.Stop == StopKKT || status == Canceled
-	if r.iterations == 0 || !p.Record().Empty() && !done {
-		p.Objective(r.solver.Iterate())
+// A stage is the part of a run that one solver makes, in one precision.
+type stage[T mat.Float] struct {
+	*run
+	p      *problem.Problem[T]
+	solver solver.Solver[T]
+	stop   *stopper[T]
+}
+
+func newStage[T mat.Float](r *run, p *problem.Problem[T], s solver.Solver[T]) *stage[T] {
+	return &stage[T]{r, p, s, newStopper(p, r.opts, s.Iterate(), r.iterations)}
+}
+
+// solve makes the run. If p has a twin, that takes it as far as it can first.
+func solve[T mat.Float](r *run, p *problem.Problem[T], twin *problem.Problem[float32]) (*Result[T], error) {
+	var z, asGiven problem.Point[T]
+	var status Status
+	settings := r.opts.settings()
+	if twin != nil {
+		z, status = hurry(r, p, twin, &settings.Pace)
 	}
+	if z[factor.W] == nil {
+		z, asGiven = begin(r, p, nil)
+	}
+	s := newStage(r, p, solver.Methods[T]()[r.opts.Solver].New(p, z, settings))
+	if !s.confirms(status) {
+		status = s.loop()
+	}
+	s.record(true)
 	if err := p.Err(); err != nil {
 		return nil, err
 	}
 	if p.Record().Empty() {
 		return nil, errorf(ErrRange, "the objective overflows at the start, which is too far from the scale of X")
 	}
-	if hadZeros {
+	if asGiven[factor.W] != nil {
 		p.Objective(asGiven)
 	}
-	res, err := r.result(status)
-	if err == nil {
-		res.Seed = seed
-	}
-	return res, err
+	return s.result(status)
 }
 
-func (r *run[T]) start() problem.Point[T] {
+// begin returns the start. If zeros had to be lifted, it also returns the start
+// without that change, which the run must not end above.
+func begin[T mat.Float](r *run, p *problem.Problem[T], twin *problem.Problem[float32]) (z, asGiven problem.Point[T]) {
+	p.SetRank(p.Rank, problem.Point[T]{})
+	rng := r.rng()
 	switch r.opts.Init {
-	case InitNNDSVDa:
-		return start.NNDSVDa(r.p, r.rng)
 	case InitMerged:
-		return start.Merged(r.p, r.rng, r.opts.MaxIter)
+		z = start.Merged(p, twin, rng, r.opts.MaxIter)
+	case InitNNDSVDa:
+		z = start.NNDSVDa(p, rng)
 	case InitUnscaled:
-		return start.Unscaled(r.p, r.rng)
+		z = start.Unscaled(p, rng)
+	default:
+		z = start.Scaled(p, rng)
 	}
-	return start.Scaled(r.p, r.rng)
+	return z, start.LiftZeros(p, z, rng)
 }
 
-func (r *run[T]) loop() Status {
+// loop iterates until the stage ends, and says why.
+func (s *stage[T]) loop() Status {
+	before := s.iterations
+	status := s.iterate()
+	count := s.solver.Restarts()
+	s.restarts = Restarts{count.Nonpositive, count.Distance, s.restarts.Rise + count.Rise}
+	// The last iterate may be lower still, but must not displace a point that
+	// passed the KKT test, nor stand in for a start that overflowed, nor keep a
+	// caller waiting who has given up.
+	done := status == Converged && s.opts.Stop == StopKKT || status == Canceled
+	if s.iterations == before || !s.p.Record().Empty() && !done {
+		s.p.Objective(s.solver.Iterate())
+	}
+	return status
+}
+
+func (s *stage[T]) iterate() Status {
 	for {
-		if r.p.Interrupted() {
+		if s.p.Interrupted() {
 			return Canceled
 		}
-		if r.iterations == r.opts.MaxIter {
+		if s.iterations == s.opts.MaxIter {
 			return IterationLimit
 		}
-		r.record(false)
-		r.solver.Step()
-		r.iterations++
-		if !(r.p.Record().Latest < math.Inf(1)) || r.p.Err() != nil {
+		s.record(false)
+		s.solver.Step()
+		s.iterations++
+		if !(s.p.Record().Latest < math.Inf(1)) || s.p.Err() != nil {
 			return Stalled
 		}
-		r.report()
-		if r.reachedTarget(r.p.Record().Objective) {
+		s.report()
+		if s.reachedTarget(s.p.Record().Objective) {
 			return TargetReached
 		}
-		if status := r.stop.check(r.iterations, r.solver.Iterate()); status != 0 {
+		if status := s.stop.check(s.iterations, s.solver.Iterate()); status != 0 {
 			return status
 		}
 	}
 }
 
-func (r *run[T]) reachedTarget(objective float64) bool {
-	return r.opts.Target > 0 && r.p.Unscaled(objective) <= r.opts.Target
+func (s *stage[T]) reachedTarget(objective float64) bool {
+	return s.opts.Target > 0 && s.p.Unscaled(objective) <= s.opts.Target
 }
 
 // record adds the iterate to the trace, if it is due or the last.
-func (r *run[T]) record(last bool) {
-	if every := r.opts.TraceEvery; every > 0 && (last || r.iterations%every == 0) {
-		elapsed := time.Since(r.began)
-		r.trace = append(r.trace, TracePoint{r.iterations, elapsed, Quality(r.p.Inspect(r.solver.Iterate()).Quality)})
-		r.began = time.Now().Add(-elapsed)
+func (s *stage[T]) record(last bool) {
+	if every := s.opts.TraceEvery; every > 0 && (last || s.iterations%every == 0) {
+		elapsed := time.Since(s.began)
+		s.trace = append(s.trace, TracePoint{s.iterations, elapsed, Quality(s.p.Inspect(s.solver.Iterate()).Quality)})
+		s.began = time.Now().Add(-elapsed)
 	}
 }
 
-func (r *run[T]) report() {
-	if r.opts.Progress != nil {
-		elapsed := time.Since(r.began)
-		r.opts.Progress(Progress{r.number, r.opts.Starts, r.p.Rank, r.iterations, r.opts.MaxIter, r.p.Unscaled(r.p.Record().Lowest), elapsed})
-		r.began = time.Now().Add(-elapsed)
+func (s *stage[T]) report() {
+	if s.opts.Progress != nil {
+		elapsed := time.Since(s.began)
+		s.opts.Progress(Progress{s.number, s.opts.Starts, s.p.Rank, s.iterations, s.opts.MaxIter, s.p.Unscaled(s.p.Record().Lowest), elapsed})
+		s.began = time.Now().Add(-elapsed)
 	}
 }

@@ -7,7 +7,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"math"
 	"slices"
@@ -68,7 +67,7 @@ func (m *Model[T]) Save(w io.Writer) error {
 	if extras.Shrink, extras.Count = prior.Shrink, prior.Count; extras != (fileExtras{}) {
 		version = 2
 	}
-	buffered, checksum := bufio.NewWriter(w), crc32.NewIEEE()
+	buffered, checksum := bufio.NewWriter(w), new(checksum)
 	var err error
 	put := func(v any) {
 		if err == nil {
@@ -79,12 +78,12 @@ func (m *Model[T]) Save(w io.Writer) error {
 	if put(header); version >= 2 {
 		put(extras)
 	}
-	put(checksum.Sum32())
+	put(checksum.sum)
 	put(labels)
 	put(m.w.Data())
 	put(m.H().Data())
 	put(slices.Concat(prior.Columns, prior.Components))
-	put(checksum.Sum32())
+	put(checksum.sum)
 	if err == nil {
 		err = buffered.Flush()
 	}
@@ -142,7 +141,7 @@ func Load[T mat.Float](r io.Reader) (*Model[T], error) {
 // A fileReader checksums what it reads, and remembers its first error.
 type fileReader struct {
 	r        io.Reader
-	checksum uint32
+	checksum checksum
 	offset   int64
 	err      error
 }
@@ -182,7 +181,7 @@ func (in *fileReader) bytes(n uint64) []byte {
 	} else if err != nil {
 		in.err = fmt.Errorf("klnmf: loading model: %w", err)
 	}
-	in.checksum = crc32.Update(in.checksum, crc32.IEEETable, buffer.Bytes())
+	in.checksum.Write(buffer.Bytes())
 	return buffer.Bytes()
 }
 
@@ -194,7 +193,7 @@ func (in *fileReader) value(v any) {
 
 // verify reads a checksum of everything before it.
 func (in *fileReader) verify(part string) {
-	want := in.checksum
+	want := in.checksum.sum
 	var got uint32
 	if in.value(&got); in.err == nil && got != want {
 		in.err = errorf(ErrCorrupt, "the checksum of its %s does not match", part)

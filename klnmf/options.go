@@ -73,8 +73,8 @@ type Options struct {
 	// most, which in float32 is some 1e-7 of the sum of X.
 	ExactZeros bool
 
-	// Threads limits the goroutines at work. Zero means GOMAXPROCS, which is
-	// also the most that are used. The result does not depend on it.
+	// Threads limits the goroutines at work. Zero means one for each core that
+	// the process may use. The most is GOMAXPROCS. The result does not depend on it.
 	Threads int
 	// Kernel names the instruction set: "avx512", "avx2", "neon" or "go". The
 	// default is the fastest that the CPU has. Kernels differ in rounding.
@@ -105,21 +105,22 @@ func (o *Options) penalties() [2]problem.Penalty {
 }
 
 func (o *Options) settings() solver.Settings {
-	s := solver.Settings{Step: solver.StepRule{Proven: o.Step == StepProven, Split: [2]float64{o.StepW, o.StepH}}, Rho: o.Rho}
+	s := solver.Settings{Step: solver.StepRule{Proven: o.Step == StepProven, Split: [2]float64{o.StepW, o.StepH}}, Rho: o.Rho, Pace: solver.PaceAt(0)}
 	if o.Init == InitMerged {
-		s.Age = start.MergedAge
+		s.Pace = solver.PaceAt(start.MergedAge)
 	}
 	return s
 }
 
-// settleInit replaces InitDefault by what it means, and InitMerged too where there
+// settledInit returns what InitDefault means, and what InitMerged does where there
 // is nothing to search for, or no time.
-func (o *Options) settleInit(rank, given int) {
+func (o *Options) settledInit(rank, given int) Init {
 	wanted := o.Init == InitMerged || o.Init == InitDefault && o.Solver == JMMe
 	switch {
 	case wanted && rank > max(1, given) && o.MaxIter >= start.LeastBudget:
-		o.Init = InitMerged
+		return InitMerged
 	case wanted || o.Init == InitDefault:
-		o.Init = InitScaled
+		return InitScaled
 	}
+	return o.Init
 }

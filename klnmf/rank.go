@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -34,7 +33,7 @@ type RankScore struct {
 //
 // If ctx ends, ChooseRank returns nil and the context's error.
 func ChooseRank[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, opts Options) (*RankChoice, error) {
-	ctx, opts = team.Yielding(ctx), opts.withoutNilStarts()
+	opts = opts.withoutNilStarts()
 	const unused = "means nothing when choosing the rank"
 	if err := firstBroken(
 		rule{opts.W0 != nil, "W0", unused}, rule{opts.H0 != nil, "H0", unused},
@@ -46,25 +45,26 @@ func ChooseRank[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, 
 		return nil, errorf(ErrRank, "no ranks to choose from")
 	}
 	ranks = slices.Compact(slices.Sorted(slices.Values(ranks)))
-	spec, err := checkProblem(x, ranks, &opts)
+	t, err := newTask(ctx, x, ranks, &opts)
 	if err != nil {
 		return nil, err
 	}
+	defer t.workers.Close()
 
 	curve, total := make([]RankScore, len(ranks)), 0.0
 	plain := Options{Missing: opts.Missing, Shrink: opts.Shrink, Threads: opts.Threads, Kernel: opts.Kernel, MaxIter: 20}
 	runs := newSeries(&opts, maxFolds*len(ranks))
 	for number := range maxFolds {
-		f, err := newFold(ctx, x, spec, opts.Seed, number)
+		f, err := t.newFold(opts.Seed, number)
 		if err != nil {
 			return nil, err
 		}
-		_, best, err := f.try(ctx, 1, plain)
+		_, best, err := f.try(1, plain)
 		if err != nil {
 			return nil, err
 		}
 		for k, rank := range ranks {
-			res, losses, err := f.try(ctx, rank, opts)
+			res, losses, err := f.try(rank, opts)
 			if err != nil {
 				return nil, err
 			}

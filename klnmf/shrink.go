@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -31,7 +30,7 @@ type ShrinkScore struct {
 //
 // If ctx ends, ChooseShrink returns nil and the context's error.
 func ChooseShrink[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts Options) (*ShrinkChoice, error) {
-	ctx, opts = team.Yielding(ctx), opts.withoutNilStarts()
+	opts = opts.withoutNilStarts()
 	const unused = "means nothing when choosing the shrinkage"
 	if err := firstBroken(
 		rule{opts.Shrink != 0, "Shrink", unused}, rule{opts.ExactZeros, "ExactZeros", unused},
@@ -39,14 +38,15 @@ func ChooseShrink[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, o
 	); err != nil {
 		return nil, err
 	}
-	spec, err := checkProblem(x, []int{rank}, &opts)
+	t, err := newTask(ctx, x, []int{rank}, &opts)
 	if err != nil {
 		return nil, err
 	}
+	defer t.workers.Close()
 	const enough = 45_000 // positive entries seen, beside 5,000 hidden
 	var folds []*fold[T]
 	for len(folds) == 0 || len(folds) < maxFolds && folds[0].seen.Positive < enough {
-		f, err := newFold(ctx, x, spec, opts.Seed, len(folds))
+		f, err := t.newFold(opts.Seed, len(folds))
 		if err != nil {
 			return nil, err
 		}
@@ -58,7 +58,7 @@ func ChooseShrink[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, o
 	return searchShrink(guess, func(shrink float64) (score float64, err error) {
 		opts.Shrink = shrink
 		for _, f := range folds {
-			_, losses, err := f.try(ctx, rank, opts)
+			_, losses, err := f.try(rank, opts)
 			if err != nil {
 				return 0, err
 			}

@@ -3,9 +3,9 @@ package klnmf
 import (
 	"math"
 	"math/bits"
-	"runtime"
 
 	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/machine"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/internal/rowfit"
 	"github.com/go-nmf/nmf/internal/start"
@@ -19,16 +19,12 @@ func maxRank(rows, cols int) int {
 	return min(max(4096, min(rows, cols)), int(maxEntries/(int64(rows)+int64(cols))))
 }
 
-// checkMemory refuses work that would exhaust the address space, or any likely
-// machine, since Go cannot recover from that.
+// checkMemory refuses work that the process could not hold, since Go cannot recover
+// from that.
 func checkMemory(rows, cols, rank int, bytes float64) error {
-	limit := 256.0 * (1 << 30)
-	if bits.UintSize == 32 || runtime.GOARCH == "wasm" {
-		limit = 3 << 30
-	}
-	if bytes > limit {
-		return errorf(ErrRank, "a %d×%d matrix at rank %d needs about %.0f GiB, and the limit here is %.0f",
-			rows, cols, rank, math.Ceil(bytes/(1<<30)), limit/(1<<30))
+	if limit := machine.Memory(); bytes > limit {
+		return errorf(ErrRank, "a %d×%d matrix at rank %d needs about %.3g GiB, and this process can have %.3g",
+			rows, cols, rank, bytes/(1<<30), limit/(1<<30))
 	}
 	return nil
 }
@@ -43,30 +39,45 @@ func storedBytes[T mat.Float](x mat.Matrix[T]) float64 {
 	return float64(rows) * float64(cols) * size
 }
 
+// kernelsFor returns the set to fit x with, which at a low rank may have narrower
+// vectors than the one given. Widest is the highest rank of the search, or 0.
+func kernelsFor[T mat.Float](x mat.Matrix[T], set *kernel.Set[T], rank, widest int) *kernel.Set[T] {
+	const large = 1 << 18 // rows and columns
+	rows, cols := x.Dims()
+	lines := float64(rows) + float64(cols)
+	if max(rank, widest) <= 2 && lines >= large && storedBytes(x) < 64*lines {
+		return kernel.Scalar[T]()
+	}
+	if _, sparse := x.(*mat.CSR[T]); sparse { // a dense X is read a vector at a time
+		return set.ForRank(rank)
+	}
+	return set
+}
+
 // fitBytes estimates the memory of a fit, with X and the padding of its factors.
 func fitBytes[T mat.Float](x mat.Matrix[T], rank int, opts *Options) float64 {
 	rows, cols := x.Dims()
-	points, matrices := 6.0, 1.0 // two iterates, the best, the gain, the result, and one for the stopping rule
-	if _, sparse := x.(*mat.CSR[T]); sparse && (cols > rows || opts.Solver == CCD) {
-		matrices++ // its transpose
+	points, matrices, widest := 5.0, 1.0, 0 // two iterates, the best, the gain and the result
+	if _, sparse := x.(*mat.CSR[T]); sparse {
+		matrices++
+	} else if opts.Missing == MissingNaN {
+		matrices += 2
 	}
 	if opts.Missing != MissingNone || opts.Shrink > 0 {
 		points += 2 // the costs
 	}
 	if opts.PenaltyW != nil || opts.PenaltyH != nil {
-		points += 8 // its operands, and what they become
+		points += 7 // its operands, and what they become
 	}
-	if opts.Missing == MissingNaN {
-		matrices += 2
-	}
-	if opts.ExactZeros || opts.Init == InitNNDSVDa || opts.Starts > 1 {
+	if opts.ExactZeros || opts.Init == InitNNDSVDa || opts.Starts > 1 || opts.W0 != nil || opts.H0 != nil {
 		points += 2
 	}
-	if opts.Init == InitMerged || opts.Init == InitDefault && opts.Solver == JMMe && rank > 1 {
-		rank = start.Widest(rank, rank)
+	settled := *opts
+	if settled.fillDefaults(); settled.settledInit(rank, 0) == InitMerged {
+		widest = start.Widest(rank, rank)
 	}
 	const perLine = 24 // sums and flags for each row and column
-	point := float64(kernel.Named[T](opts.Kernel).Pad(rank)) * kernel.ByPrecision[T](4., 8.)
+	point := float64(kernelsFor(x, kernel.Named[T](opts.Kernel), rank, widest).Pad(max(rank, widest))) * kernel.ByPrecision[T](4., 8.)
 	return (float64(rows)+float64(cols))*(points*point+perLine) + matrices*storedBytes(x)
 }
 

@@ -194,12 +194,12 @@ func TestDenseEqualsSparse(t *testing.T) {
 func TestThreadsDoNotChangeABit(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(8))
 	rng := dataset.Rand(1)
-	inputs := []mat.Matrix[float64]{dataset.Counts(rng, 90, 420, 3, 1), dataset.Ratings(rng, 1500, 100, 9000)}
+	inputs := []mat.Matrix[float64]{dataset.Counts(rng, 90, 420, 3, 1), dataset.Counts(rng, 1100, 40, 3, 1), dataset.Ratings(rng, 1500, 100, 17_000)}
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
-		for _, x := range inputs {
+		for k, x := range inputs {
 			o := exactly(4, options{Solver: solver, L1W: 0.1, L1H: 0.1, Threads: 1})
 			if solver == klnmf.JMMe {
-				o.Init = klnmf.InitNNDSVDa
+				o.Init, o.MaxIter = []klnmf.Init{klnmf.InitNNDSVDa, klnmf.InitMerged}[k%2], 50
 			}
 			want := fit(t, x, 17, o)
 			for _, o.Threads = range []int{2, 3, 8} {

@@ -16,27 +16,27 @@ const (
 	window = 10
 	// patience is how many iterations without any progress make a stall.
 	patience = 1000
+	// roughMargin is the least progress in a window, against the rounding, for which
+	// a rough stage goes on.
+	roughMargin = 4
 )
 
 // A stopper applies the stopping rule.
 type stopper[T mat.Float] struct {
 	p            *problem.Problem[T]
 	opts         *Options
+	rough        bool             // whether a finer stage follows, so that this one may give up early
 	tol          float64          // of the KKT test
 	highest      float64          // the highest objective in this window
 	progressedTo float64          // the lowest objective when it last fell visibly
 	progressedAt int              // and the iteration
 	previous     problem.Point[T] // the last iterate, for StopStep
-	tidied       problem.Point[T] // scratch, if X has empty rows or columns
 }
 
-func newStopper[T mat.Float](p *problem.Problem[T], opts *Options, start problem.Point[T]) *stopper[T] {
-	s := &stopper[T]{p: p, opts: opts, tol: opts.Tol, highest: math.Inf(-1), progressedTo: math.Inf(1)}
+func newStopper[T mat.Float](p *problem.Problem[T], opts *Options, start problem.Point[T], iteration int) *stopper[T] {
+	s := &stopper[T]{p: p, opts: opts, tol: opts.Tol, highest: math.Inf(-1), progressedTo: math.Inf(1), progressedAt: iteration}
 	if opts.Stop == StopStep {
 		s.tol, s.previous = max(s.tol, defaultTol), p.Clone(start)
-	}
-	if opts.Stop == StopKKT && p.HasInactive() {
-		s.tidied = p.NewPoint()
 	}
 	return s
 }
@@ -48,7 +48,12 @@ func (s *stopper[T]) check(iteration int, z problem.Point[T]) Status {
 	switch {
 	case s.opts.Stop == StopStep && s.stepIsSmall(z):
 		return Converged // unless the KKT test of the result disagrees
-	case s.opts.Stop != StopKKT || iteration%window != 0:
+	case iteration%window != 0:
+		return 0
+	case s.rough && !(s.progressedTo-record.Lowest > roughMargin*s.p.Noise(record.Lowest)):
+		return Stalled
+	case s.opts.Stop != StopKKT:
+		s.progressedTo = record.Lowest
 		return 0
 	}
 	// A solver that is climbing or recovering makes no progress either, but it
@@ -71,12 +76,7 @@ func (s *stopper[T]) check(iteration int, z problem.Point[T]) Status {
 
 // bestIsOptimal tests the best point as the result would give it.
 func (s *stopper[T]) bestIsOptimal() bool {
-	z := s.p.Record().Best
-	if s.tidied[factor.W] != nil {
-		z = s.tidied
-		s.p.ReturnToBest(z)
-		s.p.ZeroInactive(z)
-	}
+	z := s.p.TidyBest(false)
 	return s.optimal(z, s.p.Inspect(z))
 }
 

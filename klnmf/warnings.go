@@ -20,9 +20,12 @@ func warnings[T mat.Float](x mat.Matrix[T], largest, mean float64, res *Result[T
 	}
 
 	_, rank := res.W.Dims()
-	fixed := slices.Compact(slices.Sorted(slices.Values(slices.Concat(opts.FixW, opts.FixH))))
+	free := false // whether some component is, on both sides
+	for l := range rank {
+		free = free || !slices.Contains(opts.FixW, l) && !slices.Contains(opts.FixH, l)
+	}
 	onW, onH := opts.L1W+opts.L2W > 0, opts.L1H+opts.L2H > 0
-	if onW != onH && len(fixed) < rank && opts.Shrink == 0 && opts.PenaltyW == nil && opts.PenaltyH == nil {
+	if onW != onH && free && opts.Shrink == 0 && opts.PenaltyW == nil && opts.PenaltyH == nil {
 		list = append(list, errorf(ErrIdlePenalty, "the scale drains into the other; penalise both, or fix the other"))
 	}
 	return list

@@ -60,8 +60,14 @@ func checkSparseShape(rows, cols int) error {
 	return nil
 }
 
+// A structureError is what fmt.Errorf would give, at less cost to a host's size.
+type structureError string
+
+func (e structureError) Error() string { return ErrStructure.Error() + ": " + string(e) }
+func (structureError) Unwrap() error   { return ErrStructure }
+
 func structureErrorf(format string, args ...any) error {
-	return fmt.Errorf("%w: %s", ErrStructure, fmt.Sprintf(format, args...))
+	return structureError(fmt.Sprintf(format, args...))
 }
 
 // Dims returns the number of rows and columns.

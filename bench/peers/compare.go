@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/go-nmf/nmf/bench/internal/median"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
@@ -56,9 +57,9 @@ func compareFits(p peer, w dataset.Workload, rounds, iterations int) error {
 		}
 	}
 	perIteration := 1000 / float64(iterations)
-	fmt.Printf("| %s | %.3g ms | %.3g ms, %.1f× | %.3g ms, %.1f× | %.3g ms (%d iterations), %.0f× |\n", w.Name, median(theirs)*perIteration,
-		median(ours[0])*perIteration, speedUp(theirs, ours[0]), median(ours[1])*perIteration, speedUp(theirs, ours[1]),
-		median(ours[2])*1000, last.Iterations, speedUp(theirs, ours[2]))
+	fmt.Printf("| %s | %.3g ms | %.3g ms, %.1f× | %.3g ms, %.1f× | %.3g ms (%d iterations), %.0f× |\n", w.Name, median.Of(theirs)*perIteration,
+		median.Of(ours[0])*perIteration, speedUp(theirs, ours[0]), median.Of(ours[1])*perIteration, speedUp(theirs, ours[1]),
+		median.Of(ours[2])*1000, last.Iterations, speedUp(theirs, ours[2]))
 	return nil
 }
 
@@ -107,9 +108,9 @@ func compareProducts(p peer, m, n, k, rounds int) error {
 			mat.Gemm(false, false, 1, a, b, 0, c)
 			times = append(times, time.Since(began).Seconds())
 		}
-		theirs, ours = append(theirs, answer.Seconds), append(ours, median(times))
+		theirs, ours = append(theirs, answer.Seconds), append(ours, median.Of(times))
 	}
 	work := 2e-9 * float64(m) * float64(n) * float64(k)
-	fmt.Printf("| %d×%d×%d | %.0f | %.0f | %.2f |\n", m, n, k, work/median(theirs), work/median(ours), speedUp(theirs, ours))
+	fmt.Printf("| %d×%d×%d | %.0f | %.0f | %.2f |\n", m, n, k, work/median.Of(theirs), work/median.Of(ours), speedUp(theirs, ours))
 	return nil
 }

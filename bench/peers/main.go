@@ -10,8 +10,8 @@ import (
 	"flag"
 	"fmt"
 	"log"
-	"slices"
 
+	"github.com/go-nmf/nmf/bench/internal/median"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
 )
 
@@ -54,16 +54,11 @@ func run(p peer, rounds, iterations int) error {
 	return nil
 }
 
-func median(values []float64) float64 {
-	sorted := slices.Sorted(slices.Values(values))
-	return (sorted[len(sorted)/2] + sorted[(len(sorted)-1)/2]) / 2
-}
-
 // speedUp returns the median of the ratios of times taken in the same round.
 func speedUp(theirs, ours []float64) float64 {
 	ratios := make([]float64, len(ours))
 	for round := range ratios {
 		ratios[round] = theirs[round] / ours[round]
 	}
-	return median(ratios)
+	return median.Of(ratios)
 }

@@ -35,7 +35,7 @@ func New[T kernel.Float](set *kernel.Set[T], rows, rank int) *Factor[T] {
 	return On(kernel.Aligned[T](rows*set.Pad(rank)), rows, rank)
 }
 
-// On returns a factor that data, which is zero, just holds.
+// On returns a factor that data just holds.
 func On[T kernel.Float](data []T, rows, rank int) *Factor[T] {
 	return &Factor[T]{rows, rank, len(data) / rows, data, make([]float64, rank), make([]float64, rank)}
 }

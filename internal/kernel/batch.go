@@ -1,14 +1,13 @@
 package kernel
 
-// A Run is Count consecutive entries of one row of a sparse matrix. Count is
-// positive.
-type Run struct{ Row, Count int32 }
-
-// Batch holds a few hundred entries of a sparse matrix, and the factors on its
-// two sides: Near has a row for each of its rows, and Far for each column.
+// Batch holds a few hundred entries of a sparse matrix, and the
+// factors on its two sides. Entry k joins row Own[k] of Near to row Other[k] of Far.
+//
+// The entries come in runs that share a row of Near, which then stays in registers.
+// All runs of a batch have one length, so that no branch depends on the data.
 type Batch[T Float] struct {
-	Runs            []Run // at least one
-	Cols            []int32
+	Own, Other      []uint16 // at least one entry
+	RunLength       int      // divides their number; Dots ignores it
 	Values          []T
 	Near, Far       []T
 	NearSum, FarSum []T // shaped like Near and Far
@@ -16,34 +15,30 @@ type Batch[T Float] struct {
 	offset          int // where in each row the assembly's strip begins
 }
 
+// DotsAtOnce is how many entries Dots takes together. It needs a multiple of them.
+const DotsAtOnce = 4
+
 // Dots adds to each value the product of its two rows:
 //
-//	Values[k] += Near[row]·Far[col]
+//	Values[k] += Near[Own[k]]·Far[Other[k]]
 func (s *Set[T]) Dots(b *Batch[T]) { s.inStrips(b, s.dots) }
 
 // Gather multiplies the batch by Far:
 //
-//	NearSum[row] += Values[k]·Far[col]
+//	NearSum[Own[k]] += Values[k]·Far[Other[k]]
 func (s *Set[T]) Gather(b *Batch[T]) { s.inStrips(b, s.gather) }
 
-// Scatter multiplies the batch's transpose by Near:
-//
-//	FarSum[col] += Values[k]·Near[row]
-func (s *Set[T]) Scatter(b *Batch[T]) { s.inStrips(b, s.scatter) }
-
-// GatherScatter does Gather and Scatter in one walk.
-func (s *Set[T]) GatherScatter(b *Batch[T]) { s.inStrips(b, s.gatherScatter) }
+// Exchange is Gather, and the same with the sides changed, in one walk.
+func (s *Set[T]) Exchange(b *Batch[T]) { s.inStrips(b, s.exchange) }
 
 func (s *Set[T]) inStrips(b *Batch[T], byWidth []func(*Batch[T])) {
 	if len(byWidth) == 1 { // the portable kernels take any width
 		byWidth[0](b)
 		return
 	}
-	b.offset = 0
-	for left := b.Stride / s.Lanes; left > 0; {
-		width := strip(left, len(byWidth))
+	for b.offset = 0; b.offset < b.Stride; {
+		width := strip((b.Stride-b.offset)/s.Lanes, len(byWidth))
 		byWidth[width-1](b)
 		b.offset += width * s.Lanes
-		left -= width
 	}
 }

@@ -26,11 +26,12 @@ const MaxLanes = 16
 // documented by the Go function of the same name in lower case.
 type Set[T Float] struct {
 	Name  string
-	Lanes int // elements in a vector
+	Lanes int     // elements in a vector
+	half  *Set[T] // with half as many, if the machine has one
 
 	// Element w-1 of these lists handles rows that are w vectors wide.
-	tile                                 []func(*Product[T])
-	dots, gather, scatter, gatherScatter []func(*Batch[T])
+	tile                   []func(*Product[T])
+	dots, gather, exchange []func(*Batch[T])
 
 	Ratio, Divergence, Excess, Newton, Add, Mask func(*Line[T])
 
@@ -40,6 +41,8 @@ type Set[T Float] struct {
 	PriorGain, PriorCost               func(*Sweep[T])
 	Joint, JointRidge                  func(*Sweep[T])
 
+	Narrow, Widen func(*Conversion) // in the float64 sets
+
 	// spin does nothing but the given number of rounds of spinFlops multiplies
 	// and adds. The portable set has none.
 	spin func(rounds *int)
@@ -48,22 +51,48 @@ type Set[T Float] struct {
 // Available returns the sets that this machine can run, fastest first. They are
 // shared, and must not be changed.
 func Available[T Float]() []*Set[T] {
-	return ByPrecision[T, any](singleSets, doubleSets).(func() []*Set[T])()
+	return cached(&all, func() []*Set[T] { return append(completeSets[T](), portable[T]()) })
 }
 
-var singleSets, doubleSets = sync.OnceValue(newSets[float32]), sync.OnceValue(newSets[float64])
+// A cache holds a list of sets for each precision. It is filled by a generic call, so
+// that a host links only the lists that it asks for.
+type cache [2]struct {
+	once sync.Once
+	sets any
+}
 
-func newSets[T Float]() []*Set[T] { return append(vectorSets[T](), portable[T]()) }
+var all, basic cache
+
+func cached[T Float](c *cache, build func() []*Set[T]) []*Set[T] {
+	entry := &c[ByPrecision[T](0, 1)]
+	entry.once.Do(func() { entry.sets = build() })
+	return entry.sets.([]*Set[T])
+}
 
 // Named returns the available set of that name, the fastest one if name is
 // empty, or nil.
-func Named[T Float](name string) *Set[T] {
-	for _, s := range Available[T]() {
+func Named[T Float](name string) *Set[T] { return find(Available[T](), name) }
+
+// Basic is Named without the portable set, and without the kernels that JMMe does not
+// use, which spares a host their size.
+func Basic[T Float](name string) *Set[T] { return find(cached(&basic, basicSets[T]), name) }
+
+func find[T Float](sets []*Set[T], name string) *Set[T] {
+	for _, s := range sets {
 		if name == "" || name == s.Name {
 			return s
 		}
 	}
 	return nil
+}
+
+// ForRank returns s, or the set with half its vector if that saves a quarter of a
+// factor's memory at this rank.
+func (s *Set[T]) ForRank(rank int) *Set[T] {
+	if s.half != nil && 4*s.half.Pad(rank) <= 3*s.Pad(rank) {
+		return s.half
+	}
+	return s
 }
 
 func portable[T Float]() *Set[T] {
@@ -72,7 +101,7 @@ func portable[T Float]() *Set[T] {
 		tile: []func(*Product[T]){tile[T]},
 
 		dots: []func(*Batch[T]){dots[T]}, gather: []func(*Batch[T]){gather[T]},
-		scatter: []func(*Batch[T]){scatter[T]}, gatherScatter: []func(*Batch[T]){gatherScatter[T]},
+		exchange: []func(*Batch[T]){exchange[T]}, Narrow: narrow, Widen: widen,
 
 		Ratio: ratio[T], Divergence: divergence[T], Excess: excess[T], Newton: newton[T], Add: add[T], Mask: mask[T],
 
@@ -114,6 +143,8 @@ func strip(remaining, widest int) int {
 
 // Aligned returns n zeros that begin on a cache line, so that no vector load
 // straddles two.
+//
+//go:noinline
 func Aligned[T Float](n int) []T {
 	const line = 64
 	size := int(unsafe.Sizeof(T(0)))

@@ -26,7 +26,7 @@ func onEverySet(t *testing.T, single func(trial[float32]), double func(trial[flo
 }
 
 func onSets[T Float](t *testing.T, body func(trial[T])) {
-	for _, set := range Available[T]() {
+	for _, set := range append(slices.Clip(Available[T]()), Scalar[T]()) {
 		for _, edge := range []guarded.Edge{guarded.Front, guarded.Back} {
 			t.Run(fmt.Sprintf("%s/%T/back=%v", set.Name, T(0), edge), func(t *testing.T) {
 				body(trial[T]{t, set, edge, rand.New(rand.NewPCG(1, 2))})
@@ -88,25 +88,23 @@ func testMultiply[T Float](t trial[T]) {
 func TestBatch(t *testing.T) { onEverySet(t, testBatch[float32], testBatch[float64]) }
 
 func testBatch[T Float](t trial[T]) {
-	runs, cols := []Run{{0, 3}, {2, 1}, {2, 2}, {3, 4}}, []int32{0, 2, 4, 1, 3, 4, 0, 1, 2, 4}
-	rowOf := []int{0, 0, 0, 2, 2, 2, 3, 3, 3, 3}
+	own, other := []uint16{0, 0, 0, 0, 3, 3, 3, 3, 2, 2, 2, 2}, []uint16{0, 2, 4, 1, 3, 4, 0, 1, 2, 4, 1, 2}
 	for vectors := 1; vectors <= 14; vectors++ {
-		for name, k := range map[string]func(*Batch[T]){"dots": t.set.Dots, "gather": t.set.Gather, "scatter": t.set.Scatter, "both": t.set.GatherScatter} {
+		for name, k := range map[string]func(*Batch[T]){"dots": t.set.Dots, "gather": t.set.Gather, "exchange": t.set.Exchange} {
 			n := vectors * t.set.Lanes
 			b := &Batch[T]{
-				Runs: guarded.Copy(t, t.edge, runs), Cols: guarded.Copy(t, t.edge, cols), Values: t.random(len(cols)), Stride: n,
+				Own: guarded.Copy(t, t.edge, own), Other: guarded.Copy(t, t.edge, other), RunLength: 1 << (vectors % 3), Values: t.random(len(own)), Stride: n,
 				Near: t.random(4 * n), NearSum: t.random(4 * n), Far: t.random(5 * n), FarSum: t.random(5 * n),
 			}
 			values, nearSum, farSum := slices.Clone(b.Values), slices.Clone(b.NearSum), slices.Clone(b.FarSum)
-			for e, i := range rowOf {
-				for l, j := 0, int(cols[e]); l < n; l++ {
+			for e := range own {
+				for l, i, j := 0, int(own[e]), int(other[e]); l < n; l++ {
 					if name == "dots" {
 						values[e] += b.Near[i*n+l] * b.Far[j*n+l]
-					}
-					if name == "gather" || name == "both" {
+					} else {
 						nearSum[i*n+l] += values[e] * b.Far[j*n+l]
 					}
-					if name == "scatter" || name == "both" {
+					if name == "exchange" {
 						farSum[j*n+l] += values[e] * b.Near[i*n+l]
 					}
 				}
@@ -117,6 +115,23 @@ func testBatch[T Float](t trial[T]) {
 			t.near(name+" FarSum", b.FarSum, farSum, 4)
 		}
 	}
+}
+
+func TestConversions(t *testing.T) {
+	onSets(t, func(t trial[float64]) {
+		const rows = 3
+		for vectors := 1; vectors <= 4; vectors++ {
+			n := vectors * t.set.Lanes
+			c := &Conversion{rows, n, guarded.Copy(t, t.edge, make([]float32, rows*n)), t.random(rows*(n+1) - 1), n + 1, 0.5}
+			want := slices.Clone(c.Double)
+			for k := range rows * n {
+				want[k+k/n] = float64(float32(want[k+k/n] / 2))
+			}
+			t.set.Narrow(c)
+			t.set.Widen(c)
+			t.near("there and back", c.Double, want, 0)
+		}
+	})
 }
 
 func TestLines(t *testing.T) { onEverySet(t, testLines[float32], testLines[float64]) }
@@ -189,7 +204,7 @@ func (t trial[T]) sweep(rows, stride int, costPerRow bool) *Sweep[T] {
 	if costPerRow {
 		s.CostStride = stride
 	}
-	s.Cost, s.NewCost = t.random((rows-1)*s.CostStride+stride), t.random((rows-1)*s.CostStride+stride)
+	s.Cost = t.random((rows-1)*s.CostStride + stride)
 	s.Ridge = t.random(len(s.Cost))
 	for l := range s.Free {
 		s.Free[l] = T(min(1, t.rng.IntN(4)))
@@ -269,7 +284,7 @@ func TestNaNIsNotHidden(t *testing.T) { onEverySet(t, testNaN[float32], testNaN[
 
 func testNaN[T Float](t trial[T]) {
 	l := &Line[T]{Rows: 1, Len: t.set.Lanes, X: t.random(t.set.Lanes), Y: t.random(t.set.Lanes), Scale: 1, Tiny: 0.1}
-	l.Y[1] = T(math.NaN())
+	l.Y[1%t.set.Lanes] = T(math.NaN())
 	t.set.Divergence(l)
 	if got, _ := t.set.Sums(l); !math.IsNaN(got) {
 		t.Errorf("divergence of a NaN model value = %v", got)

@@ -2,7 +2,8 @@
 
 package kernel
 
-// Every arm64 processor that Go supports has NEON.
-func vectorSets[T Float]() []*Set[T] {
-	return []*Set[T]{ByPrecision[T, any](neonF32, neonF64).(func() *Set[T])()}
+func basicSets[T Float]() []*Set[T] {
+	return []*Set[T]{basicSet[T]("neon", 16, neonTiles, ByPrecision[T](neonF32Basic[:], neonF64Basic[:]))}
 }
+
+func restOf[T Float](string) table { return ByPrecision[T](neonF32Rest[:], neonF64Rest[:]) }

@@ -2,4 +2,5 @@
 
 package kernel
 
-func vectorSets[T Float]() []*Set[T] { return nil }
+func basicSets[T Float]() []*Set[T]    { return nil }
+func completeSets[T Float]() []*Set[T] { return nil }

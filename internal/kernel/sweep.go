@@ -30,7 +30,7 @@ type Sweep[T Float] struct {
 	Point, Prev         []T // inputs, Rows×Stride: where to start, and the iterate before it
 	Gain, Anchor        []T // inputs, Rows×Stride: the gain, and where it was taken
 	Next, Ahead         []T // outputs, Rows×Stride
-	Cost, NewCost       []T // Rows×Stride, or one row for all if CostStride is 0
+	Cost                []T // Rows×Stride, or one row for all if CostStride is 0
 	Ridge               []T // shaped like Cost; an entry's weight on z²/2 is L2 + RidgeScale·Ridge
 	CostStride          int
 	Whole               []T // for each row, its sum in X if all were observed
@@ -56,17 +56,17 @@ type Sweep[T Float] struct {
 
 // Narrow restricts s to the rows from first up to end.
 func (s *Sweep[T]) Narrow(first, end int) {
-	from := func(rows []T, stride int) []T {
-		if rows == nil {
-			return nil
-		}
-		return rows[first*stride:]
-	}
 	s.Rows = end - first
-	s.Point, s.Gain, s.Prev = from(s.Point, s.Stride), from(s.Gain, s.Stride), from(s.Prev, s.Stride)
-	s.Anchor, s.Next, s.Ahead = from(s.Anchor, s.Stride), from(s.Next, s.Stride), from(s.Ahead, s.Stride)
-	s.Cost, s.NewCost = from(s.Cost, s.CostStride), from(s.NewCost, s.CostStride)
-	s.Ridge, s.Whole, s.OverRow = from(s.Ridge, s.CostStride), from(s.Whole, 1), from(s.OverRow, 1)
+	skip := func(stride int, all ...*[]T) {
+		for _, rows := range all {
+			if *rows != nil {
+				*rows = (*rows)[first*stride:]
+			}
+		}
+	}
+	skip(s.Stride, &s.Point, &s.Prev, &s.Gain, &s.Anchor, &s.Next, &s.Ahead)
+	skip(s.CostStride, &s.Cost, &s.Ridge)
+	skip(1, &s.Whole, &s.OverRow)
 }
 
 // begin clears the sums.
@@ -243,7 +243,7 @@ func descend[T Float](s *Sweep[T]) {
 }
 
 // joint is a step of JMMe. It replaces Next by the multiplicative update of
-// Point against NewCost, lifting the entries whose gradient is negative, and
+// Point, lifting the entries whose gradient is negative, and
 // sets Ahead to the extrapolation of that move. It fills NextSum and
 // NextSquares, and Written is of Ahead.
 //
@@ -251,14 +251,14 @@ func descend[T Float](s *Sweep[T]) {
 func joint[T Float](s *Sweep[T]) {
 	s.begin()
 	for i := range s.Rows {
-		gain, cost, newCost := s.row(s.Gain, i), s.cost(s.Cost, i), s.cost(s.NewCost, i)
+		gain, cost := s.row(s.Gain, i), s.cost(s.Cost, i)
 		next, ahead := s.row(s.Next, i), s.row(s.Ahead, i)
 		for l, y := range s.row(s.Point, i) {
 			share, l2 := s.Floor, s.l2(i, l)
 			if gain[l] > cost[l]+s.L1+l2*y {
 				share = s.Lift[l]
 			}
-			z := s.bounded(l, s.minimiser(atLeast(y*gain[l], share*s.wholeShare(i, l, newCost[l])), newCost[l], l2), y)
+			z := s.bounded(l, s.minimiser(atLeast(y*gain[l], share*s.wholeShare(i, l, cost[l])), cost[l], l2), y)
 			move := s.Beta * (z - next[l])
 			beyond := z + move
 			if move < 0 {

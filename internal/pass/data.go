@@ -5,31 +5,39 @@ import (
 
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
 )
 
 // Data is the observed part of X, divided by a power of 4 that brings its
 // largest entry near 1. The division is exact, so solvers see the same numbers
 // at every scale, far from overflow and underflow.
-type Data[T mat.Float] struct {
-	Dims     [2]int    // by side
-	Exponent int       // X is 4^Exponent times the scaled data
-	Total    float64   // the sum of the scaled data
-	Sums     [2][]T    // its row and column sums
-	Positive int       // how many entries are positive
-	Active   [2][]bool // whether a row or column has a positive entry
+//
+// A Pass of either precision can walk float64 data.
+type Data struct {
+	Dims     [2]int       // by side
+	Exponent int          // X is 4^Exponent times the scaled data
+	Total    float64      // the sum of the scaled data
+	Sums     [2][]float64 // its row and column sums
+	Positive int          // how many entries are positive
+	Active   [2][]bool    // whether a row or column has one
 
-	scale T // 4^-Exponent, applied as x is read
+	spec   Spec
+	source any     // the caller's matrix
+	scale  float64 // 4^-Exponent
 
-	// Either dense is set, or sparse is. Both are zero where X is unobserved,
-	// and share the caller's memory if nothing is.
-	dense, mask *mat.Dense[T]  // mask is 1 where observed, or nil
-	sparse      [2]*mat.CSR[T] // X and its transpose, made on demand
+	// Either dense is set, or cells is.
+	dense, mask any // each a *mat.Dense: X with zeros where it is unobserved, and 1 where it is not
+	cells       *cells
+	stored      int // how many observed entries those hold
 
-	// Which of the entries that sparse does not store are unobserved.
-	allAbsent bool
-	listed    *[2]*mat.CSR[T] // these, if any, and their transpose
-	holdout   *Holdout        // and these, if any
+	gaps *gaps // the NaNs of a sparse X, if any
+}
+
+// gaps are unobserved entries among implicit zeros.
+type gaps struct {
+	cells *cells
+	lines [2][][]int32 // by side and line, in increasing order
 }
 
 // A Holdout hides the entries whose row and column are in the same group. It
@@ -53,42 +61,94 @@ type Spec struct {
 }
 
 // NewData prepares x, which must not change while the result is in use.
-func NewData[T mat.Float](x mat.Matrix[T], spec Spec) *Data[T] {
-	d := &Data[T]{}
+func NewData[T mat.Float](x mat.Matrix[T], spec Spec, t *team.Team) *Data {
+	d := &Data{spec: spec, source: x}
 	d.Dims[factor.W], d.Dims[factor.H] = x.Dims()
 	limit := kernel.ByPrecision[T](63, 511) // keeps the scale itself in range
 	d.Exponent = max(-limit, math.Ilogb(spec.Largest)>>1)
-	d.scale = T(math.Ldexp(1, -2*d.Exponent))
+	d.scale = math.Ldexp(1, -2*d.Exponent)
 
-	hides := spec.HasNaN || spec.Holdout != nil
+	stored, values := measure(d, x)
 	switch x := x.(type) {
 	case *mat.Dense[T]:
-		if d.dense = x; hides {
-			d.hideDense(spec.Holdout)
+		if d.dense = x; d.hides() {
+			d.dense, d.mask = hideDense(x, spec.Holdout)
 		}
 	case *mat.CSR[T]:
-		d.allAbsent = spec.Absent
-		if d.sparse[factor.W] = x; hides {
-			d.hideSparse(spec.Holdout, spec.HasNaN)
+		d.cells = newCells(stored, d.stored)
+		fill(d.cells, x, observer[T](d), T(d.scale), values, t)
+		if spec.HasNaN && !spec.Absent {
+			d.gaps = listGaps(x, spec.Holdout, t)
 		}
 	}
-	d.measure()
 	return d
 }
 
-// Mean returns that of the positive entries, not scaled.
-func (d *Data[T]) Mean() float64 { return math.Ldexp(d.Total/float64(d.Positive), 2*d.Exponent) }
+// hides reports whether some stored entries may be unobserved.
+func (d *Data) hides() bool { return d.spec.HasNaN || d.spec.Holdout != nil }
 
-// Masked reports whether any entry may be unobserved.
-func (d *Data[T]) Masked() bool {
-	return d.mask != nil || d.allAbsent || d.listed != nil || d.holdout != nil
+// observer returns the test for a stored entry to be observed, or nil if all are.
+func observer[T mat.Float](d *Data) func(i, j int, v T) bool {
+	if !d.hides() {
+		return nil
+	}
+	return func(i, j int, v T) bool { return !math.IsNaN(float64(v)) && !d.spec.Holdout.Hides(i, j) }
 }
 
-func (d *Data[T]) hideDense(holdout *Holdout) {
-	rows, cols := d.dense.Dims()
-	d.dense, d.mask = d.dense.Clone(), mat.NewDense[T](rows, cols, nil)
+// Masked reports whether any entry may be unobserved.
+func (d *Data) Masked() bool { return d.hides() || d.spec.Absent }
+
+// Dense reports whether X is stored densely.
+func (d *Data) Dense() bool { return d.dense != nil }
+
+// Mean returns that of the positive entries, not scaled.
+func (d *Data) Mean() float64 { return math.Ldexp(d.Total/float64(d.Positive), 2*d.Exponent) }
+
+// measure sets d's sums. For a sparse x it also returns how many observed entries
+// each line stores, and the precision that their values need.
+func measure[T mat.Float](d *Data, x mat.Matrix[T]) (stored [2][]int32, values precision) {
+	_, sparse := x.(*mat.CSR[T])
+	for side, n := range d.Dims {
+		if d.Sums[side], d.Active[side] = make([]float64, n), make([]bool, n); sparse {
+			stored[side] = make([]int32, n)
+		}
+	}
+	colSums, colActive, colStored := d.Sums[factor.H], d.Active[factor.H], stored[factor.H]
+	observed, scale, exact := observer[T](d), T(d.scale), true
+	for i := range d.Dims[factor.W] {
+		cols, values := Row(x, i)
+		sum, count, positive := 0.0, 0, 0
+		for k, v := range values {
+			j := Column(cols, k)
+			if observed != nil && !observed(i, j, v) {
+				continue
+			}
+			x := float64(v * scale)
+			if count++; sparse {
+				colStored[j]++
+				exact = exact && float64(float32(x)) == x
+			}
+			if v > 0 {
+				sum, colSums[j], colActive[j] = sum+x, colSums[j]+x, true
+				positive++
+			}
+		}
+		if d.Sums[factor.W][i], d.Active[factor.W][i] = sum, positive > 0; sparse {
+			stored[factor.W][i] = int32(count)
+		}
+		d.Total, d.Positive, d.stored = d.Total+sum, d.Positive+positive, d.stored+count
+	}
+	if exact {
+		return stored, single
+	}
+	return stored, double
+}
+
+func hideDense[T mat.Float](x *mat.Dense[T], holdout *Holdout) (zeroed, mask *mat.Dense[T]) {
+	rows, cols := x.Dims()
+	zeroed, mask = x.Clone(), mat.NewDense[T](rows, cols, nil)
 	for i := range rows {
-		row, mask := d.dense.Row(i), d.mask.Row(i)
+		row, mask := zeroed.Row(i), mask.Row(i)
 		for j, v := range row {
 			if math.IsNaN(float64(v)) || holdout.Hides(i, j) {
 				row[j] = 0
@@ -97,103 +157,44 @@ func (d *Data[T]) hideDense(holdout *Holdout) {
 			}
 		}
 	}
+	return zeroed, mask
 }
 
-func (d *Data[T]) hideSparse(holdout *Holdout, hasNaN bool) {
-	x := d.sparse[factor.W]
-	d.sparse[factor.W] = filter(x, func(i, j int, v T) bool {
-		return !math.IsNaN(float64(v)) && !holdout.Hides(i, j)
-	})
-	if d.allAbsent {
-		return
-	}
-	d.holdout = holdout
-	if !hasNaN {
-		return
-	}
-	listed := filter(x, func(i, j int, v T) bool {
-		return math.IsNaN(float64(v)) && !holdout.Hides(i, j)
-	})
-	if listed.NNZ() > 0 {
-		d.listed = &[2]*mat.CSR[T]{listed, listed.Transpose()}
-	}
-}
-
-// filter returns the entries of x that keep accepts.
-func filter[T mat.Float](x *mat.CSR[T], keep func(i, j int, v T) bool) *mat.CSR[T] {
+func listGaps[T mat.Float](x *mat.CSR[T], holdout *Holdout, t *team.Team) *gaps {
+	isGap := func(i, j int, v T) bool { return math.IsNaN(float64(v)) && !holdout.Hides(i, j) }
 	rows, cols := x.Dims()
-	rowPtr := make([]int, rows+1)
-	var colIdx []int32
-	var values []T
+	g := &gaps{lines: [2][][]int32{make([][]int32, rows), make([][]int32, cols)}}
+	counts, all := [2][]int32{make([]int32, rows), make([]int32, cols)}, 0
 	for i := range rows {
-		js, vs := x.Row(i)
-		for k, j := range js {
-			if keep(i, int(j), vs[k]) {
-				colIdx, values = append(colIdx, j), append(values, vs[k])
+		index, values := x.Row(i)
+		for k, j := range index {
+			if isGap(i, int(j), values[k]) {
+				g.lines[factor.W][i], g.lines[factor.H][j] = append(g.lines[factor.W][i], j), append(g.lines[factor.H][j], int32(i))
+				counts[factor.W][i]++
+				counts[factor.H][j]++
+				all++
 			}
 		}
-		rowPtr[i+1] = len(values)
 	}
-	kept, err := mat.NewCSR(rows, cols, rowPtr, colIdx, values)
-	if err != nil {
-		panic(err) // part of a valid matrix is valid
-	}
-	return kept
+	g.cells = newCells(counts, all)
+	fill(g.cells, x, isGap, 0, pattern, t)
+	return g
 }
 
-func (d *Data[T]) measure() {
-	for side, n := range d.Dims {
-		d.Sums[side], d.Active[side] = make([]T, n), make([]bool, n)
+// UsefulThreads returns how many threads would each get enough of a pass, some ten
+// microseconds, to repay moving its data between cores.
+func UsefulThreads[T mat.Float](x mat.Matrix[T], lanes, rank int) int {
+	rows, cols := x.Dims()
+	if sparse, ok := x.(*mat.CSR[T]); ok {
+		const grain = 24_000
+		return threads((float64(sparse.NNZ()) + lineCost*float64(max(rows, cols))) * float64(2+(rank+lanes-1)/lanes) / grain)
 	}
-	colSums, colActive := make([]float64, d.Dims[factor.H]), d.Active[factor.H]
-	for i := range d.Dims[factor.W] {
-		cols, values := d.Row(i)
-		sum, active := 0.0, false
-		for k, v := range values {
-			if v > 0 {
-				j, x := Column(cols, k), float64(v*d.scale)
-				d.Positive++
-				sum += x
-				colSums[j] += x
-				active, colActive[j] = true, true
-			}
-		}
-		d.Sums[factor.W][i], d.Active[factor.W][i] = T(sum), active
-		d.Total += sum
-	}
-	for j, sum := range colSums {
-		d.Sums[factor.H][j] = T(sum)
-	}
+	return usefulOnDense([2]int{rows, cols}, lanes, rank)
 }
 
-// Row returns row i of X, not scaled, with zeros where it is unobserved.
-func (d *Data[T]) Row(i int) (cols []int32, values []T) {
-	if d.dense != nil {
-		return nil, d.dense.Row(i)
-	}
-	return d.sparse[factor.W].Row(i)
+func usefulOnDense(dims [2]int, lanes, rank int) int {
+	const grain = 10_000
+	return threads(float64(dims[0]) * float64(dims[1]) * (float64((rank+lanes-1)/lanes) + 4/float64(lanes)) / grain)
 }
 
-// Row returns the stored entries of row i of x. Use [Column] to read cols.
-func Row[T mat.Float](x mat.Matrix[T], i int) (cols []int32, values []T) {
-	if x, ok := x.(*mat.CSR[T]); ok {
-		return x.Row(i)
-	}
-	return nil, x.(*mat.Dense[T]).Row(i)
-}
-
-// Column returns the column of a row's k-th stored entry.
-func Column(cols []int32, k int) int {
-	if cols == nil {
-		return k
-	}
-	return int(cols[k])
-}
-
-// along returns the sparse X with a row for each index of side.
-func (d *Data[T]) along(side factor.Side) *mat.CSR[T] {
-	if d.sparse[side] == nil {
-		d.sparse[side] = d.sparse[side.Other()].Transpose()
-	}
-	return d.sparse[side]
-}
+func threads(shares float64) int { return int(max(1, min(64, shares))) }

@@ -9,41 +9,72 @@ import (
 
 // dense walks X in place, in tiles that stay in cache through three products:
 // the model values, then the two gains.
+//
+// The near side is cut into parts, and each part adds to the far gain. Their order
+// is fixed: the parts of a chain in turn, and then the chains. A few threads take a
+// chain each and add as they go. More take a part each, and add up copies afterwards.
 type dense[T mat.Float] struct {
-	walker  *walker[T]
-	x, mask edged[T]
-	cuts    [2][]int // the tiles' boundaries on each axis
-	perPart int      // how many of the near axis' intervals make a part
-	panels  []T      // H, with the columns of each interval stored together
-	workers []*denseWorker[T]
+	*walk[T]
+	x, mask source[T]
+	tiling
+	panels []T // H, with the columns of each interval stored together
+
+	copies [][]T  // of the far gain, for every task but the first
+	sums   []sums // by part
+	phase  func(task int, w *worker[T])
+	phases [3]func(int, *worker[T]) // bound once, so that a pass allocates nothing
 }
 
-type denseWorker[T mat.Float] struct {
-	product kernel.Product[T]
-	tile    []T
+// A tiling is how X is cut.
+type tiling struct {
+	cuts          [2][]int // the tiles' boundaries on each axis
+	parts, chains int
+	perPart       int // how many of the near side's intervals make a part
 }
 
 const (
-	tileEdge = 128
-	maxDepth = 256 // of one product call, which keeps it short at any rank
+	tileEdge  = 128
+	maxDepth  = 256 // of one product call, which keeps it short at any rank
+	maxChains = 4
 )
 
-func newDense[T mat.Float](s *walker[T], x, mask *mat.Dense[T]) (*dense[T], int) {
-	near, far := s.dims[s.near], s.dims[s.far]
-	parts := s.partCount(near/96, near*far)
-	parts = min(parts, team.Parts(near/kernel.MaxLanes))
+func newDense[T mat.Float](w *walk[T], x, mask source[T]) *dense[T] {
+	d := &dense[T]{walk: w, x: x, mask: mask}
+	d.phases = [3]func(int, *worker[T]){d.transpose, d.walkParts, d.addCopies}
+	return d
+}
 
-	d := &dense[T]{walker: s, x: newEdged(x, s.set.Lanes), mask: newEdged(mask, s.set.Lanes)}
-	d.perPart = (near + parts*tileEdge - 1) / (parts * tileEdge)
-	multiple := [2]int{factor.W: 4, factor.H: s.set.Lanes}
-	d.cuts[s.near] = cut(near, parts*d.perPart, multiple[s.near])
-	d.cuts[s.far] = cut(far, (far+tileEdge-1)/tileEdge, multiple[s.far])
-	d.panels = kernel.Aligned[T](s.rank * s.set.Pad(s.dims[factor.H]))
-	for range s.team.Size() {
-		size := min(tileEdge, s.dims[factor.W]) * min(tileEdge, s.set.Pad(s.dims[factor.H]))
-		d.workers = append(d.workers, &denseWorker[T]{tile: kernel.Aligned[T](size)})
+// cut plans the work at the current rank. Take gives room for a far gain.
+func (d *dense[T]) cut(take func() []T) {
+	d.tiling = newTiling(d.dims, d.near, d.set.Lanes, d.rank)
+	d.sums, d.copies = make([]sums, d.parts), make([][]T, d.parts-1)
+	if d.chains%d.team.Size() == 0 {
+		d.copies = d.copies[:d.chains-1]
 	}
-	return d, parts
+	for k := range d.copies {
+		d.copies[k] = take()
+	}
+	for _, w := range d.workers {
+		if d.perPart > 1 && len(d.copies)+1 < d.parts && len(w.subtotal) < tileEdge*d.stride {
+			w.subtotal = kernel.Aligned[T](tileEdge * d.stride)
+		}
+	}
+	if size := d.rank * d.set.Pad(d.dims[factor.H]); size > cap(d.panels) {
+		d.panels = kernel.Aligned[T](size)
+	} else {
+		clear(d.panels)
+	}
+}
+
+func newTiling(dims [2]int, near factor.Side, lanes, rank int) (t tiling) {
+	long, short := dims[near], dims[near.Other()]
+	// Thinner parts would spend more on adding to the far gain, and on its copies.
+	t.parts = team.Parts(min(usefulOnDense(dims, lanes, rank), max(min(16, long/30), long/tileEdge)))
+	t.chains, t.perPart = min(t.parts, maxChains), (long+t.parts*tileEdge-1)/(t.parts*tileEdge)
+	multiple := [2]int{factor.W: 4, factor.H: lanes}
+	t.cuts[near] = cut(long, t.parts*t.perPart, multiple[near])
+	t.cuts[near.Other()] = cut(short, (short+tileEdge-1)/tileEdge, multiple[near.Other()])
+	return t
 }
 
 // cut divides [0, n) into nearly equal intervals that begin on multiples.
@@ -56,124 +87,103 @@ func cut(n, intervals, multiple int) []int {
 	return cuts
 }
 
-func (d *dense[T]) prepare(s *walker[T]) {
-	if s.usesModel() {
-		s.team.Run(len(d.cuts[factor.H])-1, d)
+func (d *dense[T]) run() sums {
+	if d.phase = d.phases[0]; d.usesModel() {
+		d.team.Run(d.transposeTasks(), d)
+	}
+	d.phase = d.phases[1]
+	d.team.Run(len(d.copies)+1, d)
+	if d.phase = d.phases[2]; d.gains[d.far] != nil && len(d.copies) > 0 {
+		d.team.Run(d.addTasks(), d)
+	}
+	return addUp(d.sums)
+}
+
+// Do implements [team.Job].
+func (d *dense[T]) Do(task, worker int) { d.phase(task, d.workers[worker]) }
+
+// bands is how many tasks share a panel.
+func (d *dense[T]) bands() int          { return team.Parts(min(8, d.rank/16)) }
+func (d *dense[T]) transposeTasks() int { return (len(d.cuts[factor.H]) - 1) * d.bands() }
+
+// transpose fills part of a panel, because the model values need vectors that run
+// along X's rows.
+func (d *dense[T]) transpose(task int, _ *worker[T]) {
+	left, right := d.cuts[factor.H][task/d.bands()], d.cuts[factor.H][task/d.bands()+1]
+	first, end := team.Share(d.rank, d.bands(), task%d.bands())
+	if width := d.set.Pad(right - left); left < right {
+		kernel.Transpose(d.panels[left*d.rank+first*width:], width, d.z[factor.H][left*d.stride+first:], d.stride, right-left, end-first)
 	}
 }
 
-// Do implements [team.Job]. It transposes one panel of H, because the model
-// values need vectors that run along X's rows.
-func (d *dense[T]) Do(panel, _ int) {
-	s := d.walker
-	left, right := d.cuts[factor.H][panel], d.cuts[factor.H][panel+1]
-	h := s.z[factor.H].Data[left*s.stride:]
-	kernel.Transpose(d.panels[left*s.rank:], s.set.Pad(right-left), h, s.stride, right-left, s.rank)
+// walkParts does one part, or one chain of them.
+func (d *dense[T]) walkParts(task int, w *worker[T]) {
+	gains := d.gains
+	if task > 0 && gains[d.far] != nil {
+		gains[d.far] = d.copies[task-1]
+	}
+	first, end := team.Share(d.parts, len(d.copies)+1, task)
+	for part := first; part < end; part++ {
+		d.sums[part] = d.walkPart(w, gains, part, part > first)
+	}
 }
 
-func (d *dense[T]) walk(s *walker[T], gains Gains[T], part, worker int) (total sums) {
-	var at [2]int // the tile's interval on each axis
-	var accumulate [2]bool
-	for at[s.near] = part * d.perPart; at[s.near] < (part+1)*d.perPart; at[s.near]++ {
-		for at[s.far] = 0; at[s.far] < len(d.cuts[s.far])-1; at[s.far]++ {
-			accumulate[s.near], accumulate[s.far] = at[s.far] > 0, at[s.near] > part*d.perPart
-			var t tile
-			for side, k := range at {
-				t.first[side], t.size[side] = d.cuts[side][k], d.cuts[side][k+1]-d.cuts[side][k]
+func (d *dense[T]) walkPart(w *worker[T], gains Gains[T], part int, chained bool) (total sums) {
+	// A part's tiles must be added up by themselves first, as they are in a copy.
+	apart := chained && d.perPart > 1 && gains[d.far] != nil
+	var t tile
+	place := func(side factor.Side, k int) {
+		t.first[side], t.size[side] = d.cuts[side][k], d.cuts[side][k+1]-d.cuts[side][k]
+	}
+	for across := range len(d.cuts[d.far]) - 1 {
+		place(d.far, across)
+		for k := range d.perPart {
+			place(d.near, part*d.perPart+k)
+			t.stride = d.set.Pad(t.size[factor.H])
+			d.weigh(w, t, &total)
+			if gain := gains[d.near]; gain != nil {
+				d.multiply(w, t, d.near, gain[t.first[d.near]*d.stride:], across > 0)
 			}
-			t.stride = s.set.Pad(t.size[factor.H])
-			w := d.workers[worker]
-			d.weigh(w, s.lines[worker], t, &total)
-			for side, gain := range gains {
-				if gain != nil {
-					d.multiply(w, t, factor.Side(side), gain, accumulate[side])
-				}
+			if gain := gains[d.far]; apart {
+				d.multiply(w, t, d.far, w.subtotal, k > 0)
+			} else if gain != nil {
+				d.multiply(w, t, d.far, gain[t.first[d.far]*d.stride:], chained || k > 0)
 			}
+		}
+		if apart {
+			d.add(w, gains[d.far][t.first[d.far]*d.stride:][:t.size[d.far]*d.stride], w.subtotal)
 		}
 	}
 	return total
 }
 
-// A tile is a block of X, and the row stride of its image in a worker.
-type tile struct {
-	first, size [2]int
-	stride      int
+func (d *dense[T]) add(w *worker[T], to, from []T) {
+	w.line.Rows, w.line.Len, w.line.Scale, w.line.Y, w.line.X = 1, len(to), 1, to, from
+	d.set.Add(&w.line)
 }
 
-// weigh fills the worker's tile with the walk's weights.
-func (d *dense[T]) weigh(w *denseWorker[T], l *kernel.Line[T], t tile, total *sums) {
-	s, source := d.walker, &d.x
-	if s.usesModel() {
-		d.model(w, t)
-		if d.mask.Dense != nil {
-			d.mask.apply(l, w.tile, t, s.set.Mask)
+const vectorsPerAdd = 128
+
+func (d *dense[T]) addTasks() int {
+	return (d.dims[d.far]*d.stride/d.set.Lanes + vectorsPerAdd - 1) / vectorsPerAdd
+}
+
+// addCopies adds up one stretch of the far gain.
+func (d *dense[T]) addCopies(task int, w *worker[T]) {
+	first, end := team.Share(d.dims[d.far]*d.stride/d.set.Lanes, d.addTasks(), task)
+	first, end = first*d.set.Lanes, end*d.set.Lanes
+	add := func(to, from []T) { d.add(w, to[first:end], from[first:]) }
+	perChain := (len(d.copies) + 1) / d.chains
+	for head := 0; head <= len(d.copies); head += perChain {
+		sum := d.gains[d.far]
+		if head > 0 {
+			sum = d.copies[head-1]
 		}
-	} else {
-		clear(w.tile[:t.size[factor.W]*t.stride])
-	}
-	if s.weights == observed {
-		source = &d.mask
-	}
-	source.apply(l, w.tile, t, func(l *kernel.Line[T]) { s.divide(l, total) })
-}
-
-// model fills the worker's tile with WH.
-func (d *dense[T]) model(w *denseWorker[T], t tile) {
-	s := d.walker
-	for l := 0; l < s.rank; l += maxDepth {
-		w.product = kernel.Product[T]{
-			C: w.tile, StrideC: t.stride, Rows: t.size[factor.W], Accumulate: l > 0,
-			A: s.z[factor.W].Data[t.first[factor.W]*s.stride+l:], RowStepA: s.stride, DepthStepA: 1,
-			B: d.panels[t.first[factor.H]*s.rank+l*t.stride:], StrideB: t.stride, Depth: min(maxDepth, s.rank-l),
+		for _, partial := range d.copies[head : head+perChain-1] {
+			add(sum, partial)
 		}
-		s.set.Multiply(&w.product, t.stride)
-	}
-}
-
-// multiply puts the tile, or its transpose, times the other factor into gain.
-func (d *dense[T]) multiply(w *denseWorker[T], t tile, side factor.Side, gain []T, accumulate bool) {
-	s, other := d.walker, side.Other()
-	step := [2]int{factor.W: t.stride, factor.H: 1}
-	w.product = kernel.Product[T]{
-		C: gain[t.first[side]*s.stride:], StrideC: s.stride, Rows: t.size[side], Accumulate: accumulate,
-		A: w.tile, RowStepA: step[side], DepthStepA: step[other],
-		B: s.z[other].Data[t.first[other]*s.stride:], StrideB: s.stride, Depth: t.size[other],
-	}
-	s.set.Multiply(&w.product, s.stride)
-}
-
-// edged is a matrix with a padded copy of the columns beyond its last whole
-// vector, so that kernels can read the rest in place.
-type edged[T mat.Float] struct {
-	*mat.Dense[T]
-	lanes int
-	edge  []T
-}
-
-func newEdged[T mat.Float](x *mat.Dense[T], lanes int) edged[T] {
-	e := edged[T]{Dense: x, lanes: lanes}
-	if x == nil {
-		return e
-	}
-	if rows, cols := x.Dims(); cols%lanes != 0 {
-		e.edge = kernel.Aligned[T](rows * lanes)
-		for i := range rows {
-			copy(e.edge[i*lanes:], x.Row(i)[cols-cols%lanes:])
+		if head > 0 {
+			add(d.gains[d.far], sum)
 		}
-	}
-	return e
-}
-
-// apply calls k with the matrix's tile t as X, and y as Y.
-func (e *edged[T]) apply(l *kernel.Line[T], y []T, t tile, k func(*kernel.Line[T])) {
-	top, whole := t.first[factor.W], t.size[factor.H]-t.size[factor.H]%e.lanes
-	l.Rows, l.StrideY = t.size[factor.W], t.stride
-	if whole > 0 {
-		l.Len, l.Y, l.X, l.StrideX = whole, y, e.Data()[top*e.Stride()+t.first[factor.H]:], e.Stride()
-		k(l)
-	}
-	if whole < t.stride {
-		l.Len, l.Y, l.X, l.StrideX = e.lanes, y[whole:], e.edge[top*e.lanes:], e.lanes
-		k(l)
 	}
 }

@@ -5,22 +5,55 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
+// Row returns the stored entries of row i of x. Use [Column] to read cols.
+func Row[T mat.Float](x mat.Matrix[T], i int) (cols []int32, values []T) {
+	if x, ok := x.(*mat.CSR[T]); ok {
+		return x.Row(i)
+	}
+	return nil, x.(*mat.Dense[T]).Row(i)
+}
+
+// Column returns the column of a row's k-th stored entry.
+func Column(cols []int32, k int) int {
+	if cols == nil {
+		return k
+	}
+	return int(cols[k])
+}
+
+// Find returns the first observed entry of X above least that match accepts. T must
+// be X's precision.
+func Find[T mat.Float](d *Data, least T, match func(i, j int) bool) (i, j int, value T, found bool) {
+	x := d.source.(mat.Matrix[T])
+	for i := range d.Dims[factor.W] {
+		index, values := Row(x, i)
+		for k, v := range values {
+			if j := Column(index, k); v > least && !d.spec.Holdout.Hides(i, j) && match(i, j) {
+				return i, j, v, true
+			}
+		}
+	}
+	return 0, 0, 0, false
+}
+
 // Lines gives the rows (side W) or the columns (side H) of X one at a time. It is
 // safe for concurrent use.
 type Lines[T mat.Float] struct {
 	Longest int // the most entries in a line
 
+	data   *Data
 	side   factor.Side
-	scale  T
-	dense  *mat.Dense[T]
-	sparse *mat.CSR[T]
+	sparse *mat.CSR[T] // with a row for each line
 }
 
-// Lines returns those of one side. It may have to transpose a sparse X.
-func (d *Data[T]) Lines(side factor.Side) *Lines[T] {
-	l := &Lines[T]{Longest: d.Dims[side.Other()], side: side, scale: d.scale, dense: d.dense}
-	if d.dense == nil {
-		l.sparse, l.Longest = d.along(side), 0
+// NewLines returns those of one side. T must be X's precision. It may have to
+// transpose a sparse X.
+func NewLines[T mat.Float](d *Data, side factor.Side) *Lines[T] {
+	l := &Lines[T]{Longest: d.Dims[side.Other()], data: d, side: side}
+	if !d.Dense() {
+		if l.sparse, l.Longest = d.source.(*mat.CSR[T]), 0; side == factor.H {
+			l.sparse = l.sparse.Transpose()
+		}
 		for i := range d.Dims[side] {
 			index, _ := l.sparse.Row(i)
 			l.Longest = max(l.Longest, len(index))
@@ -29,23 +62,28 @@ func (d *Data[T]) Lines(side factor.Side) *Lines[T] {
 	return l
 }
 
-// Dense reports whether X is stored densely, so that its lines have no indices.
-func (d *Data[T]) Dense() bool { return d.dense != nil }
-
-// Append appends to x the scaled entries of line i.
+// Append appends to x the scaled entries of line i, with zeros where they are
+// unobserved. The index is nil if X is dense.
 func (l *Lines[T]) Append(x []T, i int) (index []int32, _ []T) {
-	var values []T
-	step := 1
-	switch {
-	case l.dense == nil:
-		index, values = l.sparse.Row(i)
-	case l.side == factor.W:
-		values = l.dense.Row(i)
-	default:
-		values, step = l.dense.Data()[i:], l.dense.Stride()
+	scale := T(l.data.scale)
+	if l.sparse == nil {
+		dense := l.data.dense.(*mat.Dense[T])
+		first, step := i*dense.Stride(), 1
+		if l.side == factor.H {
+			first, step = i, dense.Stride()
+		}
+		for k := range l.Longest {
+			x = append(x, dense.Data()[first+k*step]*scale)
+		}
+		return nil, x
 	}
-	for k := 0; k < len(values); k += step {
-		x = append(x, values[k]*l.scale)
+	index, values := l.sparse.Row(i)
+	for k, v := range values {
+		var at [2]int
+		if at[l.side], at[l.side.Other()] = i, int(index[k]); !(v > 0) || l.data.spec.Holdout.Hides(at[factor.W], at[factor.H]) {
+			v = 0
+		}
+		x = append(x, v*scale)
 	}
 	return index, x
 }

@@ -8,9 +8,8 @@
 // WH and R exist only a tile at a time. The paper's weights α are never stored:
 // their sums against X are the factors times their gains.
 //
-// The longer axis of X is cut into parts. Each part owns its rows of the near
-// side's gain and a copy of the far side's, and the copies are added in order.
-// The cut depends on the shape alone, so the threads do not change the result.
+// The threads never change the result: the order of every sum depends on X and the
+// rank alone.
 package pass
 
 import (
@@ -30,60 +29,70 @@ func (g Gains[T]) Only(side factor.Side) Gains[T] {
 	return g
 }
 
-// weights names the matrix that a walk multiplies the factors by.
-type weights int
-
-const (
-	ratio      weights = iota // R
-	divergence                // R, adding up the divergence on the way
-	excess                    // what the model leaves unexplained
-	observed                  // M, or the pattern of a sparse matrix
-	data                      // X
-)
-
-// A layout walks one storage format.
-type layout[T mat.Float] interface {
-	// prepare runs before the parts do.
-	prepare(*walker[T])
-	// walk does one part. It overwrites its own rows of the near gain, and all
-	// of the far gain.
-	walk(s *walker[T], gains Gains[T], part, worker int) sums
-}
-
-// sums are Σ x·log(x/y) − x + y and Σ y over some stored entries.
-type sums struct{ terms, model float64 }
-
-func (s *sums) add(terms, model float64) { s.terms, s.model = s.terms+terms, s.model+model }
-
-// A Pass walks one Data at one rank. Only one goroutine may use it.
+// A Pass walks one Data. Only one goroutine may use it.
 type Pass[T mat.Float] struct {
-	*Data[T]
-	main       *walker[T]
-	overListed *walker[T] // walks Data.listed
-	scratch    gapScratch[T]
+	*Data
+	walk       *walk[T]
+	main, gaps layout
+
+	// For the costs of a sparse X with gaps.
+	inside  []float64 // a factor's column sums within each group of the holdout
+	outside []T       // and outside it
+	farCost Cost[T]   // for ModelTotal
 }
 
-// New returns a Pass that works on t.
-func New[T mat.Float](d *Data[T], set *kernel.Set[T], t *team.Team, rank int) *Pass[T] {
-	p := &Pass[T]{Data: d, main: newWalker(d, set, t, rank)}
-	if s := p.main; d.dense != nil {
-		s.finish(newDense(s, d.dense, d.mask))
-	} else {
-		s.finish(newSparse(s, d.along(s.near)))
+// New returns a Pass that works on t. X must be of type From, which is T or float64.
+// It needs a call of SetRank.
+func New[T, From mat.Float](d *Data, set *kernel.Set[T], t *team.Team) *Pass[T] {
+	p := &Pass[T]{Data: d, walk: newWalk(d, set, t)}
+	if d.Dense() {
+		p.main = newDense(p.walk, newSource[T, From](p.walk, d.dense, d.scale), newSource[T, From](p.walk, d.mask, 1))
+	} else if p.main = newSparse(p.walk, d.cells); d.gaps != nil {
+		p.gaps = newSparse(p.walk, d.gaps.cells)
 	}
-	p.prepareGaps()
 	return p
 }
 
+// SetRank sets the rank. Take gives room for one side's gain.
+func (p *Pass[T]) SetRank(rank int, take func(factor.Side) []T) {
+	w, groups := p.walk, 1
+	w.rank, w.stride = rank, w.set.Pad(rank)
+	if d, ok := p.main.(*dense[T]); ok {
+		d.cut(func() []T { return take(w.far) })
+	}
+	if p.spec.Holdout != nil {
+		groups = p.spec.Holdout.Groups
+	}
+	p.farCost = Cost[T]{}
+	if p.Masked() {
+		p.farCost = Cost[T]{take(w.far), w.stride}
+	}
+	p.inside, p.outside = make([]float64, groups*w.stride), make([]T, groups*w.stride)
+}
+
+func (p *Pass[T]) run(l layout, w weights, z factor.Pair[T], gains Gains[T]) sums {
+	p.walk.weights, p.walk.z, p.walk.gains = w, [2][]T{z[factor.W].Data, z[factor.H].Data}, gains
+	return l.run()
+}
+
+// multiply sets out to the weights, or their transpose, times other.
+func (p *Pass[T]) multiply(l layout, w weights, side factor.Side, other *factor.Factor[T], out []T) {
+	var gains Gains[T]
+	gains[side] = out
+	p.walk.weights, p.walk.z, p.walk.gains = w, [2][]T{}, gains
+	p.walk.z[side.Other()] = other.Data
+	l.run()
+}
+
 // Gains computes the gains at z.
-func (p *Pass[T]) Gains(z factor.Pair[T], gains Gains[T]) { p.main.run(ratio, z, gains) }
+func (p *Pass[T]) Gains(z factor.Pair[T], gains Gains[T]) { p.run(p.main, ratio, z, gains) }
 
 // Excess is Gains with max(X − WH, 0)² ⊘ X in place of R.
-func (p *Pass[T]) Excess(z factor.Pair[T], gains Gains[T]) { p.main.run(excess, z, gains) }
+func (p *Pass[T]) Excess(z factor.Pair[T], gains Gains[T]) { p.run(p.main, excess, z, gains) }
 
 // Divergence returns D(X, WH) at z, and computes the gains there too.
 func (p *Pass[T]) Divergence(z factor.Pair[T], gains Gains[T]) float64 {
-	stored := p.main.run(divergence, z, gains)
+	stored := p.run(p.main, divergence, z, gains)
 	if !p.implicitZeros() {
 		return max(0, stored.terms)
 	}
@@ -93,8 +102,7 @@ func (p *Pass[T]) Divergence(z factor.Pair[T], gains Gains[T]) float64 {
 
 // implicitZeros reports whether X has observed zeros that are not stored.
 func (p *Pass[T]) implicitZeros() bool {
-	return p.dense == nil && !p.allAbsent &&
-		int64(p.sparse[factor.W].NNZ()) < int64(p.Dims[factor.W])*int64(p.Dims[factor.H])
+	return !p.Dense() && !p.spec.Absent && int64(p.stored) < int64(p.Dims[factor.W])*int64(p.Dims[factor.H])
 }
 
 // Noise returns the error in a divergence that does not shrink with it. It
@@ -109,11 +117,11 @@ func (p *Pass[T]) Noise() float64 {
 // Resolution returns the divergence below which a fit is exact, for all that
 // rounding and the solvers' floors let one tell.
 func (p *Pass[T]) Resolution() float64 {
-	return 2*p.Noise() + 4*float64(p.main.rank)*float64(factor.Floor[T]())*p.Total
+	return 2*p.Noise() + 4*float64(p.walk.rank)*float64(factor.Floor[T]())*p.Total
 }
 
 // Multiply sets out, shaped like side's factor, to the scaled X or its
 // transpose times other.
 func (p *Pass[T]) Multiply(side factor.Side, other *factor.Factor[T], out []T) {
-	p.main.multiply(data, side, other, out)
+	p.multiply(p.main, data, side, other, out)
 }

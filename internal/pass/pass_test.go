@@ -21,7 +21,7 @@ type shape struct{ rows, cols, rank int }
 // shapes has every tail of a vector in each dimension, and sizes that take
 // several tiles, batches, parts and depths.
 func shapes() []shape {
-	all := []shape{{390, 131, 3}, {40, 530, 5}, {2, 3, 261}, {700, 2, 2}}
+	all := []shape{{390, 131, 3}, {40, 530, 5}, {2, 3, 261}, {700, 2, 2}, {66_000, 2, 1}, {2, 66_000, 1}}
 	for n := 1; n <= 2*kernel.MaxLanes+1; n++ {
 		all = append(all, shape{1 + n*7%13, n, 1 + n*5%34})
 	}
@@ -42,6 +42,9 @@ func TestAgainstExplicitAlpha(t *testing.T) {
 		t.Run(fmt.Sprintf("%+v", v), func(t *testing.T) {
 			rng := dataset.Rand(uint64(bits))
 			for _, s := range shapes() {
+				if s.rows*s.cols > 1e5 && (!v.sparse || v.holdout) {
+					continue // those shapes are for the 16-bit indices
+				}
 				c := newCase(rng, s, v)
 				check[float32](t, c, workers, 2e-5)
 				check[float64](t, c, workers, 1e-13)
@@ -116,9 +119,14 @@ func guard[T mat.Float](t *testing.T, x mat.Matrix[T]) mat.Matrix[T] {
 }
 
 func check[T mat.Float](t *testing.T, c *testCase, workers *team.Team, tolerance float64) {
-	data := NewData(guard(t, dataset.As[T](c.x)), c.spec)
-	for _, set := range kernel.Available[T]() {
-		p := New(data, set, workers, c.rank)
+	// Float32 kernels walk float64 data too.
+	both := []*Data{NewData(guard(t, dataset.As[T](c.x)), c.spec, workers), NewData(guard(t, c.x), c.spec, workers)}
+	for k, set := range append(slices.Clip(kernel.Available[T]()), kernel.Scalar[T]()) {
+		p := New[T, T](both[0], set, workers)
+		if (k+c.cols)%2 == 1 {
+			p = New[T, float64](both[1], set, workers)
+		}
+		p.SetRank(c.rank, func(side factor.Side) []T { return slices.Repeat([]T{T(math.NaN())}, p.Dims[side]*set.Pad(c.rank)) })
 		var z factor.Pair[T]
 		var gains Gains[T]
 		for side, values := range c.z {

@@ -68,7 +68,7 @@ func bestBalance(w, h scaling) (c, saved float64) {
 		up, down := c*(w.linear+w.square*c), (h.linear+h.square/c)/c
 		rising, falling := up+max(0, h.log-w.log), down+max(0, w.log-h.log)
 		slope := (up+w.square*c*c)/rising + (down+h.square/(c*c))/falling
-		step := math.Pow(falling/rising, 1/slope)
+		step := math.Exp(math.Log(falling/rising) / slope)
 		if c *= step; math.Abs(step-1) < 1e-3 {
 			break
 		}

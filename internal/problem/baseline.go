@@ -15,12 +15,12 @@ func (p *Problem[T]) measureWholes(z Point[T]) {
 		f.Sum[0] = float64(f.Rows)
 	}
 	for _, i := range factor.Sides() {
-		cost := p.divergenceCost(i, z[i.Other()], p.sides[i].cost)
+		cost := p.divergenceCost(i, z)
 		s, length := &p.sides[i], T(p.X.Dims[i.Other()])
 		s.whole = make([]T, p.X.Dims[i])
 		for row, sum := range p.X.Sums[i] {
 			observed := cost.Data[row*cost.Stride]
-			s.whole[row] = sum * (length / max(1, observed))
+			s.whole[row] = T(sum) * (length / max(1, observed))
 		}
 	}
 }

@@ -26,15 +26,15 @@ type Coordinates[T mat.Float] struct {
 	old  []T // that side's entries before it
 }
 
-// Coordinates returns a walk that calls update on each row.
-func (p *Problem[T]) Coordinates(update func(*Row[T])) *Coordinates[T] {
+// NewCoordinates returns a walk that calls update on each row.
+func NewCoordinates[T mat.Float](p *Problem[T], update func(*Row[T])) *Coordinates[T] {
 	return &Coordinates[T]{p: p, update: update}
 }
 
 // prepare waits for the first Update, as it may have to transpose X.
 func (c *Coordinates[T]) prepare() {
 	p := c.p
-	c.lines = [2]*pass.Lines[T]{p.X.Lines(factor.W), p.X.Lines(factor.H)}
+	c.lines = [2]*pass.Lines[T]{pass.NewLines[T](p.X, factor.W), pass.NewLines[T](p.X, factor.H)}
 	longest := p.Kernels.Pad(max(c.lines[factor.W].Longest, c.lines[factor.H].Longest))
 	if p.X.Dense() {
 		c.shared = kernel.Aligned[T](longest * p.Rank)
@@ -66,7 +66,7 @@ func (c *Coordinates[T]) Update(i factor.Side, z Point[T]) {
 	c.side, c.z, c.old = i, z, z[i].Data
 	p.release(z[i])
 	p.Team.Run(c.tasks(), c)
-	z[i].Measure()
+	p.Measure(i, z[i])
 }
 
 func (c *Coordinates[T]) tasks() int { return min(256, (c.z[c.side].Rows+15)/16) }

@@ -16,20 +16,27 @@ type Custom func(z, a, b, c *mat.Dense[float64]) (float64, error)
 // custom is the state of one side's Custom.
 type custom[T mat.Float] struct {
 	side       factor.Side
+	fold       func(f *factor.Factor[T], gain []T) float64 // bound by newCustom, so that a twin does not link it
 	rank       int
 	z, a, b, c *mat.Dense[float64]
 	linear     []T // b and c in the Problem's units, shaped like the factor
 	ridge      []T
 }
 
-func newCustom[T mat.Float](i factor.Side, rows, rank, stride int) *custom[T] {
+func newCustom[T mat.Float](p *Problem[T], i factor.Side, rank int) *custom[T] {
+	rows, stride := p.X.Dims[i], p.Kernels.Pad(rank)
 	matrix := func() *mat.Dense[float64] {
 		if i == factor.H {
 			return mat.NewDense[float64](rank, rows, nil)
 		}
 		return mat.NewDense[float64](rows, rank, nil)
 	}
-	return &custom[T]{i, rank, matrix(), matrix(), matrix(), matrix(), kernel.Aligned[T](rows * stride), kernel.Aligned[T](rows * stride)}
+	c := &custom[T]{side: i, rank: rank, linear: kernel.Aligned[T](rows * stride), ridge: kernel.Aligned[T](rows * stride)}
+	for _, m := range []**mat.Dense[float64]{&c.z, &c.a, &c.b, &c.c} {
+		*m = matrix()
+	}
+	c.fold = func(f *factor.Factor[T], gain []T) float64 { return foldCustom(p, c, f, gain) }
+	return c
 }
 
 // custom returns side i's, if it has one. It is defined at the final rank only.
@@ -43,7 +50,7 @@ func (p *Problem[T]) custom(i factor.Side) *custom[T] {
 // Err returns the first error of a Custom. It interrupts the Problem.
 func (p *Problem[T]) Err() error { return p.err }
 
-func (p *Problem[T]) foldCustom(c *custom[T], f *factor.Factor[T], gain []T) float64 {
+func foldCustom[T mat.Float](p *Problem[T], c *custom[T], f *factor.Factor[T], gain []T) float64 {
 	if p.err != nil || !(f.Total() <= math.MaxFloat64) { // a step that overflowed is no fault of the penalty
 		return math.Inf(1)
 	}

@@ -20,21 +20,17 @@ func (g *Given[T]) Components() int { return len(g.Fixed) }
 func (g *Given[T]) Holds(l int) bool { return l < len(g.Fixed) && g.Fixed[l] }
 
 // Uncovered looks for an entry of x above least that no component covers.
-func Uncovered[T mat.Float](x *pass.Data[T], least T, rank int, covers func(i, j, l int) bool) (i, j int, value T, found bool) {
-	for i := range x.Dims[factor.W] {
-		index, values := x.Row(i)
-		l := 0 // the component that covered one entry is likely to cover the next
-		for k, v := range values {
-			j := pass.Column(index, k)
-			for tries := 1; v > least && !covers(i, j, l); tries++ {
-				if tries == rank {
-					return i, j, v, true
-				}
-				l = (l + 1) % rank
+func Uncovered[T mat.Float](x *pass.Data, least T, rank int, covers func(i, j, l int) bool) (i, j int, value T, found bool) {
+	l := 0 // the component that covered one entry is likely to cover the next
+	return pass.Find(x, least, func(i, j int) bool {
+		for range rank {
+			if covers(i, j, l) {
+				return false
 			}
+			l = (l + 1) % rank
 		}
-	}
-	return 0, 0, 0, false
+		return true
+	})
 }
 
 // GivenComponents returns how many components are given on either side.

@@ -16,9 +16,9 @@ type Descent[T mat.Float] struct {
 	smooth float64 // the objective there, less L1 and L2
 }
 
-// Descent takes the gradient for one side at z, whose objective is given. It lasts
+// NewDescent takes the gradient for one side at z, whose objective is given. It lasts
 // as a [Majoriser] does.
-func (p *Problem[T]) Descent(i factor.Side, z Point[T], objective float64) Descent[T] {
+func NewDescent[T mat.Float](p *Problem[T], i factor.Side, z Point[T], objective float64) Descent[T] {
 	p.MajoriseSide(i, z, false)
 	p.updateCost(i, z)
 	return Descent[T]{p, i, z, objective - p.uniformPenalty(z)}

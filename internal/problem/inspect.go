@@ -6,6 +6,7 @@ import (
 
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/pass"
 )
 
 // Quality is what the caller is told of a point, in the caller's units.
@@ -106,13 +107,27 @@ func (p *Problem[T]) Underflows(z Point[T]) (i, j int, found bool) {
 // Swamped reports whether a few huge entries make rounding hide the rest of X: it
 // is then large beside both the objective and the sum of typical rows or columns.
 func (p *Problem[T]) Swamped(objective float64) bool {
-	hides := func(size float64) bool { return p.Resolution() > 1e-3*size }
-	if !hides(objective) {
-		return false
-	}
-	for _, sums := range p.X.Sums {
-		positive := slices.DeleteFunc(slices.Clone(sums), func(sum T) bool { return sum == 0 })
-		if slices.Sort(positive); hides(float64(positive[len(positive)/2]) * float64(len(positive))) {
+	return p.Resolution() > visible*objective && swamps(p.X, p.Resolution())
+}
+
+const visible = 1e-3 // as a share
+
+// swamps reports whether rounding of the given size would be visible beside what x
+// would sum to, if all its rows or all its columns were like the median one.
+func swamps(x *pass.Data, rounding float64) bool {
+	for _, sums := range x.Sums {
+		var lines, small float64
+		for _, sum := range sums {
+			if sum > 0 {
+				lines++
+			}
+		}
+		for _, sum := range sums {
+			if sum > 0 && visible*sum*lines < rounding {
+				small++
+			}
+		}
+		if 2*small > lines {
 			return true
 		}
 	}

@@ -3,7 +3,6 @@ package problem
 import (
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
-	"github.com/go-nmf/nmf/internal/pass"
 )
 
 // The operations of MU, MUe and JMMe, which minimise the majoriser exactly.
@@ -28,26 +27,19 @@ func (p *Problem[T]) Push(i factor.Side, y, z, prev Point[T], beta float64) {
 // An entry whose gradient is negative gets at least lift times an even share of its
 // row. A light component gets less, or a huge row would swamp all else that it holds.
 func (p *Problem[T]) JointStep(z Point[T], f Majoriser[T], lift, beta float64) {
-	y, h := f.anchor, &p.sides[factor.H]
-	if h.newCost.Data == nil {
-		h.newCost = p.newCost(factor.H)
-	}
+	y, lifts := f.anchor, p.sides[factor.H].scratch
 	for l := range p.Rank {
 		share := min(1/float64(p.Rank), 4*y[factor.W].Sum[l]*y[factor.H].Sum[l]/p.X.Total)
-		h.scratch[l] = max(T(lift*share), factor.Floor[T]())
+		lifts[l] = max(T(lift*share), factor.Floor[T]())
 	}
-	move := func(i factor.Side, cost pass.Cost[T]) {
+	for _, i := range factor.Sides() {
+		p.updateCost(i, Point[T]{z[factor.W], y[factor.H]}) // so H sees the new W
 		op, joint := p.at(i, y[i]), p.Kernels.Joint
 		if op.L2 > 0 || op.RidgeScale > 0 {
 			joint = p.Kernels.JointRidge
 		}
 		p.own(z[i])
-		op.Next, op.NewCost, op.Lift, op.Beta = z[i].Data, cost.Data, h.scratch, T(beta)
+		op.Next, op.Lift, op.Beta = z[i].Data, lifts, T(beta)
 		z[i].SetSums(p.intoAhead(y[i], joint, op), kernel.NextSum, kernel.NextSquares)
 	}
-	p.updateCost(factor.W, y)
-	p.updateCost(factor.H, y)
-	move(factor.W, p.sides[factor.W].cost)
-	p.setCost(factor.H, z[factor.W], h.newCost)
-	move(factor.H, h.newCost)
 }

@@ -12,7 +12,7 @@ import (
 // one point, the anchor. The steps that take one need it to be the latest made,
 // with no call of [Problem.Inspect] since.
 type Majoriser[T mat.Float] struct {
-	Objective float64 // at the anchor; NaN from MajoriseSide
+	Objective float64 // at the anchor; NaN if it was left out
 	anchor    Point[T]
 }
 
@@ -24,6 +24,14 @@ func (p *Problem[T]) Majorise(z Point[T]) Majoriser[T] {
 	}
 	p.offer(z, p.majoriser.Objective)
 	return p.majoriser
+}
+
+// MajoriseQuickly is Majorise without the objective, which costs logarithms.
+func (p *Problem[T]) MajoriseQuickly(z Point[T]) Majoriser[T] {
+	p.majoriser = Majoriser[T]{}
+	p.pass.Gains(z, p.gains)
+	p.penalty(z, p.gains)
+	return Majoriser[T]{math.NaN(), z}
 }
 
 // MajoriseSide builds a majoriser that serves for a step of one factor, in less
@@ -75,16 +83,18 @@ func (p *Problem[T]) Unexplained(i factor.Side, z Point[T]) []T {
 func (p *Problem[T]) Margins(z Point[T]) (margins Point[T]) {
 	p.majoriser = Majoriser[T]{}
 	for _, i := range factor.Sides() {
-		costs := p.divergenceCost(i, z[i.Other()], p.sides[i].cost)
+		costs := p.divergenceCost(i, z)
 		f, s := factor.On(p.gains[i], z[i].Rows, p.Rank), &p.sides[i]
-		for row := range f.Rows {
-			fill := s.whole[row] / max(p.X.Sums[i][row], factor.Tiny[T]())
-			cost, out := costs.Data[row*costs.Stride:], f.Row(row)
-			for l, v := range z[i].Row(row) {
-				out[l] = v * cost[l] * fill
+		p.Rows(f, func(first, end int) {
+			for row := first; row < end; row++ {
+				fill := s.whole[row] / max(T(p.X.Sums[i][row]), factor.Tiny[T]())
+				cost, out := costs.Data[row*costs.Stride:][:f.Stride], f.Data[row*f.Stride:][:f.Stride]
+				for l, v := range z[i].Data[row*f.Stride:][:f.Stride] {
+					out[l] = v * cost[l] * fill
+				}
 			}
-		}
-		f.Measure()
+		})
+		p.Measure(i, f)
 		margins[i] = f
 	}
 	return margins

@@ -2,7 +2,6 @@ package problem
 
 import (
 	"github.com/go-nmf/nmf/internal/factor"
-	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
 )
 
@@ -48,7 +47,7 @@ func (p *Problem[T]) fold(i factor.Side, f *factor.Factor[T], gain []T) (sum flo
 		sum += p.foldPrior(i, f, gain)
 	}
 	if c := p.custom(i); c != nil {
-		sum += p.foldCustom(c, f, gain)
+		sum += c.fold(f, gain)
 	}
 	return sum
 }
@@ -56,11 +55,3 @@ func (p *Problem[T]) fold(i factor.Side, f *factor.Factor[T], gain []T) (sum flo
 // varies reports whether side i has a penalty that varies by entry. Its entries
 // then need not be zero where X is.
 func (p *Problem[T]) varies(i factor.Side) bool { return p.Shrink > 0 || p.Penalty[i].Custom != nil }
-
-// newCost makes room for side i's cost, with that of its penalties.
-func (p *Problem[T]) newCost(i factor.Side) pass.Cost[T] {
-	if stride := p.Kernels.Pad(p.Rank); p.X.Masked() || p.varies(i) {
-		return pass.Cost[T]{Data: p.sides[i].pool.Take(p.X.Dims[i] * stride), Stride: stride}
-	}
-	return pass.Cost[T]{Data: kernel.Aligned[T](p.Kernels.Pad(p.Rank))}
-}

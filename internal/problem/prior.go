@@ -62,21 +62,21 @@ func (p *Problem[T]) fitRankOne(z Point[T]) {
 
 // expectedSums returns the sum that each line would have if its factor were 1.
 func (p *Problem[T]) expectedSums(i factor.Side, z Point[T]) func(line int) float64 {
-	cost, root := p.divergenceCost(i, z[i.Other()], p.sides[i].cost), math.Sqrt(p.level)
+	cost, root := p.divergenceCost(i, z), math.Sqrt(p.level)
 	return func(line int) float64 { return root * float64(cost.Data[line*cost.Stride]) }
 }
 
-func (r *prior[T]) fitLines(sums []T, expected func(line int) float64, dispersion float64) {
+func (r *prior[T]) fitLines(sums []float64, expected func(line int) float64, dispersion float64) {
 	var spread, total float64
 	for line, sum := range sums {
 		if e := expected(line); e > 0 {
-			spread, total = spread+(float64(sum)-e)*((float64(sum)-e)/e)-dispersion, total+e
+			spread, total = spread+(sum-e)*((sum-e)/e)-dispersion, total+e
 		}
 	}
 	const leastVariance, leastShare = 1e-4, 1e-12 // so that the count is finite and positive
 	r.count = max(dispersion/max(spread/total, leastVariance), leastShare*total/float64(len(sums)))
 	for line, sum := range sums {
-		r.line[line] = (float64(sum) + r.count) / (expected(line) + r.count)
+		r.line[line] = (sum + r.count) / (expected(line) + r.count)
 	}
 }
 

@@ -13,7 +13,6 @@ package problem
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
@@ -40,7 +39,7 @@ type Spec[T mat.Float] struct {
 // A Problem is the objective for one X at one rank. Only one goroutine may use it.
 type Problem[T mat.Float] struct {
 	Spec[T]
-	X *pass.Data[T]
+	X *pass.Data
 
 	pass     *pass.Pass[T]
 	sweeper  *factor.Sweeper[T]
@@ -63,12 +62,11 @@ type side[T mat.Float] struct {
 	fixed    []bool
 	free     []T // 1 for a component that may move, 0 if fixed or padding
 	scratch  []T // for an operand with an element for each component
-	pool     *factor.Pool[T]
+	pool     *factor.Pool
 	cost     pass.Cost[T]
 	prior    prior[T]
 	custom   *custom[T]
 	shared   pass.Cost[T] // the divergence's cost, if X is not masked
-	newCost  pass.Cost[T] // made by the first JointStep
 
 	// Floors and lifts are shares of whole[i]·inverse[l], the entry at which
 	// component l would explain all of row i. Both count unobserved cells too.
@@ -78,8 +76,8 @@ type side[T mat.Float] struct {
 }
 
 // New returns a Problem, unless the penalties overflow at the scale of x.
-func New[T mat.Float](x *pass.Data[T], spec Spec[T]) (p *Problem[T], ok bool) {
-	p = &Problem[T]{Spec: spec, X: x, shrink: math.Ldexp(spec.Shrink, -2*x.Exponent)}
+func New[T mat.Float](x *pass.Data, spec Spec[T]) (p *Problem[T], ok bool) {
+	p = &Problem[T]{Spec: spec, X: x, pass: pass.New[T, T](x, spec.Kernels, spec.Team), shrink: math.Ldexp(spec.Shrink, -2*x.Exponent)}
 	for i, exponent := range splitExponent(x.Exponent, p.Given) {
 		s := &p.sides[i]
 		s.exponent, s.pool = exponent, factor.NewPool[T](x.Dims[i]*p.Kernels.Pad(max(p.Rank, p.Widest)))
@@ -90,57 +88,19 @@ func New[T mat.Float](x *pass.Data[T], spec Spec[T]) (p *Problem[T], ok bool) {
 		}
 	}
 	p.SetRank(1, Point[T]{})
-	p.measureWholes(p.best.store)
-	p.baseline = p.measureBaseline(p.best.store)
+	z := p.NewPoint()
+	p.measureWholes(z)
+	p.baseline = p.measureBaseline(z)
 	if p.Shrink > 0 {
-		p.fitRankOne(p.best.store)
+		p.fitRankOne(z)
 	}
 	for _, i := range factor.Sides() {
 		if p.Penalty[i].Custom != nil {
-			p.sides[i].custom = newCustom[T](i, x.Dims[i], spec.Rank, p.Kernels.Pad(spec.Rank))
+			p.sides[i].custom = newCustom(p, i, spec.Rank)
 		}
 	}
 	p.SetRank(spec.Rank, Point[T]{})
 	return p, true
-}
-
-// SetRank changes the rank, up to Spec.Widest, and clears the record. It returns z,
-// if that is not zero, cut short or continued with zeros. All other points that the
-// Problem has made are lost.
-func (p *Problem[T]) SetRank(rank int, z Point[T]) Point[T] {
-	if p.pass == nil || rank != p.Rank {
-		p.Rank, p.pass = rank, pass.New(p.X, p.Kernels, p.Team, rank)
-		p.sweeper = factor.NewSweeper(p.Kernels, p.Team, slices.Max(p.X.Dims[:]), rank)
-	}
-	stride := p.Kernels.Pad(rank)
-	for _, i := range factor.Sides() {
-		s := &p.sides[i]
-		if old := z[i]; old != nil {
-			s.pool.Reclaim(old.Data)
-			z[i] = p.newFactor(i)
-			for row := range old.Rows {
-				copy(z[i].Row(row), old.Row(row))
-			}
-			z[i].Measure()
-			s.pool.Reclaim(z[i].Data)
-		} else {
-			s.pool.Reclaim(nil)
-		}
-		p.gains[i], p.best.store[i] = s.pool.Take(p.X.Dims[i]*stride), p.newFactor(i)
-		s.cost, s.newCost, s.shared = p.newCost(i), pass.Cost[T]{}, pass.Cost[T]{Data: make([]T, stride)}
-		s.fixed, s.free, s.scratch, s.inverse = make([]bool, rank), make([]T, stride), make([]T, stride), make([]T, stride)
-		for l := range rank {
-			if s.fixed[l] = p.Given[i].Holds(l); !s.fixed[l] {
-				s.free[l] = 1
-			}
-		}
-	}
-	if p.level > 0 {
-		p.placePriors()
-	}
-	p.majoriser = Majoriser[T]{}
-	p.Forget()
-	return z
 }
 
 // Interrupted reports whether the context has ended. Whatever repeats a pass over
@@ -148,19 +108,32 @@ func (p *Problem[T]) SetRank(rank int, z Point[T]) Point[T] {
 func (p *Problem[T]) Interrupted() bool { return p.err != nil || p.Context.Err() != nil }
 
 // NewPoint returns factors of zeros.
-func (p *Problem[T]) NewPoint() Point[T] {
-	return Point[T]{p.newFactor(factor.W), p.newFactor(factor.H)}
-}
-
-func (p *Problem[T]) newFactor(i factor.Side) *factor.Factor[T] {
-	return factor.On(p.sides[i].pool.Take(p.X.Dims[i]*p.Kernels.Pad(p.Rank)), p.X.Dims[i], p.Rank)
+func (p *Problem[T]) NewPoint() (z Point[T]) {
+	for _, i := range factor.Sides() {
+		f := p.newFactor(i)
+		p.Rows(f, func(first, end int) { clear(f.Data[first*f.Stride : end*f.Stride]) })
+		z[i] = f
+	}
+	return z
 }
 
 // Clone returns a copy of z.
 func (p *Problem[T]) Clone(z Point[T]) Point[T] {
-	c := p.NewPoint()
+	c := Point[T]{p.newFactor(factor.W), p.newFactor(factor.H)}
 	p.Copy(c, z)
 	return c
+}
+
+// Rows calls do on ranges of f's rows, in parallel.
+func (p *Problem[T]) Rows(f *factor.Factor[T], do func(first, end int)) {
+	p.Team.Split(f.Rows, 8192/f.Stride, do)
+}
+
+// Measure sets the sums of a factor that has been written directly.
+func (p *Problem[T]) Measure(i factor.Side, f *factor.Factor[T]) {
+	op := p.at(i, f)
+	op.Next = f.Data
+	f.SetSums(p.sweeper.Run(p.Kernels.Follow, op), kernel.Written, kernel.WrittenSquares)
 }
 
 // Copy sets dst to src.
@@ -186,6 +159,6 @@ func (p *Problem[T]) Edit(z Point[T], change func(factor.Side, *factor.Factor[T]
 	for _, i := range factor.Sides() {
 		p.own(z[i])
 		change(i, z[i])
-		z[i].Measure()
+		p.Measure(i, z[i])
 	}
 }

@@ -23,34 +23,32 @@ func (p *Problem[T]) at(i factor.Side, point *factor.Factor[T]) *kernel.Sweep[T]
 	return &p.operands
 }
 
-// updateCost sets the cost that sweeps over side i use to its value at z.
-func (p *Problem[T]) updateCost(i factor.Side, z Point[T]) {
-	p.setCost(i, z[i.Other()], p.sides[i].cost)
-}
-
-// divergenceCost returns side i's cost without the penalties. It may use room.
-func (p *Problem[T]) divergenceCost(i factor.Side, other *factor.Factor[T], room pass.Cost[T]) pass.Cost[T] {
-	if room.Stride > 0 && !p.X.Masked() {
-		room = p.sides[i].shared
+// divergenceCost returns side i's cost at z, without the penalties.
+func (p *Problem[T]) divergenceCost(i factor.Side, z Point[T]) pass.Cost[T] {
+	cost := p.sides[i].shared
+	if p.X.Masked() {
+		cost = p.sides[i].cost
 	}
-	p.pass.Cost(i, other, room)
-	return room
+	p.pass.Cost(i, z[i.Other()], cost)
+	return cost
 }
 
-// setCost computes side i's cost into out, and the floors that go with it.
-func (p *Problem[T]) setCost(i factor.Side, other *factor.Factor[T], out pass.Cost[T]) {
-	if cost := p.divergenceCost(i, other, out); p.Shrink > 0 {
-		p.addPriorCost(i, cost, out)
-	} else if cost.Stride != out.Stride {
+// updateCost sets the cost that sweeps over side i use to its value at z, and the
+// floors that go with it.
+func (p *Problem[T]) updateCost(i factor.Side, z Point[T]) {
+	s := &p.sides[i]
+	if cost := p.divergenceCost(i, z); p.Shrink > 0 {
+		p.addPriorCost(i, cost, s.cost)
+	} else if cost.Stride != s.cost.Stride {
 		for row := range p.X.Dims[i] {
-			copy(out.Data[row*out.Stride:], cost.Data)
+			copy(s.cost.Data[row*s.cost.Stride:], cost.Data)
 		}
 	}
 	if c := p.custom(i); c != nil {
-		c.addCost(out.Data)
+		c.addCost(s.cost.Data)
 	}
-	for l, sum := range other.Sum {
-		p.sides[i].inverse[l] = 1 / max(T(sum), factor.Tiny[T]())
+	for l, sum := range z[i.Other()].Sum {
+		s.inverse[l] = 1 / max(T(sum), factor.Tiny[T]())
 	}
 }
 

@@ -2,6 +2,7 @@ package problem
 
 import (
 	"math"
+	"sync/atomic"
 
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/mat"
@@ -34,22 +35,36 @@ func (p *Problem[T]) Unscaled(objective float64) float64 {
 }
 
 // Export returns W and H in the caller's units, unless they overflow. Fixed
-// components are those given, to the bit.
-func (p *Problem[T]) Export(z Point[T]) (w, h *mat.Dense[T], ok bool) {
-	var out [2]*mat.Dense[T]
+// components are those given, to the bit. If the Problem's work is done, they may
+// take over its memory.
+func (p *Problem[T]) Export(z Point[T], done bool) (w, h *mat.Dense[T], ok bool) {
+	var out [2][]T
+	var overflow atomic.Bool
 	for _, i := range factor.Sides() {
-		f, unit := z[i], p.Unit(i)
-		out[i] = mat.NewDense[T](f.Rows, f.Rank, nil)
-		for row := range f.Rows {
-			values := out[i].Row(row)
-			for l, z := range f.Row(row) {
-				if p.sides[i].fixed[l] {
-					values[l] = p.Given[i].Start.At(row, l)
-				} else if values[l] = T(float64(z) * unit); !(float64(values[l]) <= math.MaxFloat64) {
-					return nil, nil, false
+		f, s, unit := z[i], &p.sides[i], p.Unit(i)
+		if size := f.Rows * f.Rank; done && p.Widest == 0 && f.Stride < 2*f.Rank {
+			out[i] = p.gains[i][:size:size]
+		} else {
+			out[i] = make([]T, size)
+		}
+		rowStep, componentStep := f.Rank, 1
+		if i == factor.H {
+			rowStep, componentStep = 1, f.Rows
+		}
+		p.Rows(f, func(first, end int) {
+			for row := first; row < end; row++ {
+				for l, z := range f.Row(row) {
+					v := T(float64(z) * unit)
+					if s.fixed[l] {
+						v = p.Given[i].Start.At(row, l)
+					} else if !(float64(v) <= math.MaxFloat64) {
+						overflow.Store(true)
+					}
+					out[i][row*rowStep+l*componentStep] = v
 				}
 			}
-		}
+		})
 	}
-	return out[factor.W], out[factor.H].Transpose(), true
+	rows, cols := p.X.Dims[factor.W], p.X.Dims[factor.H]
+	return mat.NewDense(rows, p.Rank, out[factor.W]), mat.NewDense(p.Rank, cols, out[factor.H]), !overflow.Load()
 }

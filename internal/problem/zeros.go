@@ -35,7 +35,7 @@ func (p *Problem[T]) ExactZeros(z Point[T], found Findings, optimal func(Point[T
 			}
 			return z[e.side].Data[e.index]
 		})
-		if _, _, _, found := Uncovered(p.X, 0, p.Rank, covers); found {
+		if _, _, _, found := Uncovered[T](p.X, 0, p.Rank, covers); found {
 			continue
 		}
 		inspect(trial)
@@ -79,33 +79,36 @@ func (p *Problem[T]) editEntries(z Point[T], change func(entry) T) {
 			for l, v := range f.Row(row) {
 				if k := row*f.Stride + l; !s.fixed[l] {
 					price := float64(s.cost.Data[row*s.cost.Stride+l]) + s.l1 + s.l2*float64(v)
-					f.Data[k] = change(entry{i, k, price, float64(p.gains[i][k]), float64(p.X.Sums[i][row])})
+					f.Data[k] = change(entry{i, k, price, float64(p.gains[i][k]), p.X.Sums[i][row]})
 				}
 			}
 		}
 	})
 }
 
-// HasInactive reports whether ZeroInactive has anything to do.
-func (p *Problem[T]) HasInactive() bool { return p.hasInactive(factor.W) || p.hasInactive(factor.H) }
-
-func (p *Problem[T]) hasInactive(i factor.Side) bool {
-	return !p.varies(i) && slices.Contains(p.X.Active[i], false)
-}
-
-// ZeroInactive clears the free entries of rows and columns with nothing positive in X.
-// Zero is optimal there, and tells a Model that it knows nothing of them.
-func (p *Problem[T]) ZeroInactive(z Point[T]) {
-	for i, f := range z {
-		if !p.hasInactive(factor.Side(i)) {
+// TidyBest moves the best point's free entries to their optimum in the rows and
+// columns with nothing positive in X, and returns that point. The optimum is zero,
+// which also tells a Model that it knows nothing of them. Unless the point is final,
+// the least value stands in for it, since a solver may return there.
+func (p *Problem[T]) TidyBest(final bool) Point[T] {
+	value := factor.Tiny[T]()
+	if final {
+		value = 0
+	}
+	for _, i := range factor.Sides() {
+		if p.varies(i) || !slices.Contains(p.X.Active[i], false) {
 			continue
 		}
-		p.own(f)
+		p.own(p.best.Best[i]) // which parts it from the solver's
+		f := p.best.Best[i]
 		for row, active := range p.X.Active[i] {
 			for l := 0; l < f.Rank && !active; l++ {
-				f.Row(row)[l] *= 1 - p.sides[i].free[l]
+				if !p.sides[i].fixed[l] {
+					f.Row(row)[l] = value
+				}
 			}
 		}
-		f.Measure()
+		p.Measure(i, f)
 	}
+	return p.best.Best
 }

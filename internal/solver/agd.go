@@ -50,7 +50,7 @@ func (s *agd[T]) search(i factor.Side) {
 	if s.p.Interrupted() {
 		return
 	}
-	descent, trial := s.p.Descent(i, s.z, s.objective), s.z
+	descent, trial := problem.NewDescent(s.p, i, s.z, s.objective), s.z
 	trial[i] = s.spare[i]
 	for range maxHalvings {
 		bound := descent.Step(trial, s.lengths[i])

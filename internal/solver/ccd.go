@@ -16,7 +16,7 @@ type ccd[T mat.Float] struct {
 }
 
 func newCCD[T mat.Float](p *problem.Problem[T], start problem.Point[T]) *ccd[T] {
-	return &ccd[T]{state[T]{p: p, z: start}, p.Coordinates(newtonOnEachEntry[T])}
+	return &ccd[T]{state[T]{p: p, z: start}, problem.NewCoordinates(p, newtonOnEachEntry[T])}
 }
 
 func (s *ccd[T]) Step() {

@@ -7,39 +7,53 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-// jmme is MMBPGe with a constant L for each entry, under the −log part of φ
-// alone. That step is joint majorisation-minimisation, or EM. To it jmme adds
+// JMMe is MMBPGe with a constant L for each entry, under the −log part of φ
+// alone. That step is joint majorisation-minimisation, or EM. To it JMMe adds
 // extrapolation that stays positive, and a lift for entries that are near zero
 // but have a negative gradient. No proof covers those two.
-type jmme[T mat.Float] struct {
+type JMMe[T mat.Float] struct {
 	state[T]
+	Pace      Pace
 	y         problem.Point[T] // z, extrapolated
 	theta     momentum
-	level     float64 // of the lift
-	objective float64 // at the last y
-	k         int
-	successes int // iterations without a rise, the first included
+	objective float64 // at the last y that was checked
+	steps     int
+	checks    int // passed, the start's included
 }
 
-// NewJMMe returns the solver for a start that has had age iterations. The lift
-// fades with them.
-func NewJMMe[T mat.Float](p *problem.Problem[T], start problem.Point[T], age int) Solver[T] {
-	s := &jmme[T]{state: state[T]{p: p, z: start}, y: p.Clone(start), level: 3, k: age, objective: math.Inf(1)}
+// A Pace sizes JMMe's lift, as level/k. It outlasts a change of precision.
+type Pace struct {
+	level float64
+	k     int
+}
+
+// PaceAt returns the pace for a start that has had so many iterations.
+func PaceAt(age int) Pace { return Pace{level: 3, k: age} }
+
+// NewJMMe returns the solver.
+func NewJMMe[T mat.Float](p *problem.Problem[T], start problem.Point[T], pace Pace) *JMMe[T] {
+	s := &JMMe[T]{state: state[T]{p: p, z: start}, Pace: pace, y: p.Clone(start), objective: math.Inf(1)}
 	s.theta.next()
 	return s
 }
 
-func (s *jmme[T]) Step() {
-	s.k++
+// Step implements [Solver].
+func (s *JMMe[T]) Step() {
+	const always, every = 8, 4 // looking for a rise more often finds it no sooner
+	s.steps++
+	if s.steps > always && s.steps%every != 0 {
+		s.move(s.p.MajoriseQuickly(s.y))
+		return
+	}
 	f := s.p.Majorise(s.y)
 	if s.p.Rose(s.objective, f.Objective) {
 		f = s.restart()
 	} else {
-		s.successes++
+		s.checks++
 	}
-	s.p.JointStep(s.z, f, s.level/float64(s.k), s.theta.next())
+	s.move(f)
 
-	worth := 0.0 // of a balance: a tenth of what the last iteration gained
+	worth := 0.0 // of a balance: a tenth of the gain since the last check
 	if !math.IsInf(s.objective, 1) {
 		worth = 0.1 * math.Abs(s.objective-f.Objective)
 	}
@@ -47,17 +61,22 @@ func (s *jmme[T]) Step() {
 	s.objective = f.Objective
 }
 
+func (s *JMMe[T]) move(f problem.Majoriser[T]) {
+	s.Pace.k++
+	s.p.JointStep(s.z, f, s.Pace.level/float64(s.Pace.k), s.theta.next())
+}
+
 // restart answers a rise, and returns the majoriser to go on from.
-func (s *jmme[T]) restart() problem.Majoriser[T] {
+func (s *JMMe[T]) restart() problem.Majoriser[T] {
 	s.restarts.Rise++
 	s.theta.restart()
-	s.level /= 2
+	s.Pace.level /= 2
 	// Only the lift can spoil a first step. It shakes up a random start to good
 	// effect, but would waste one that is nearly stationary, such as an earlier
 	// result. So go back to such a start, and lift far less.
 	const nearlyStationary = 0.02
-	if s.successes == 1 && !(s.p.Inspect(s.p.Record().Best).Slack > nearlyStationary) {
-		s.level /= 8
+	if s.checks == 1 && !(s.p.Inspect(s.p.Record().Best).Slack > nearlyStationary) {
+		s.Pace.level /= 8
 		s.p.ReturnToBest(s.z)
 		s.p.Copy(s.y, s.z)
 	}

@@ -11,7 +11,7 @@ import (
 // keeping the best point are not its business.
 type Solver[T mat.Float] interface {
 	// Step does one iteration, and allocates nothing. It has the Problem compute
-	// at least one objective, and the first is that of the start. If it may take
+	// the objective of the start, and then one in every few steps at least. If it may take
 	// more than two passes, it ends early once the Problem is interrupted.
 	Step()
 	// Iterate returns the current Z, whose objective need not be known.
@@ -25,7 +25,7 @@ type Restarts struct{ Nonpositive, Distance, Rise int }
 
 // Settings are those of all solvers. The table hands each its own.
 type Settings struct {
-	Age  int      // of JMMe: the iterations that went into the start
+	Pace Pace     // of JMMe
 	Step StepRule // of MMBPG and MMBPGe
 	Rho  float64  // of MMBPGe
 }
@@ -47,7 +47,7 @@ func Methods[T mat.Float]() []Method[T] {
 		Z = problem.Point[T]
 	)
 	return []Method[T]{
-		{"jmme", true, func(p P, z Z, s Settings) Solver[T] { return NewJMMe(p, z, s.Age) }},
+		{"jmme", true, func(p P, z Z, s Settings) Solver[T] { return NewJMMe(p, z, s.Pace) }},
 		{"mmbpg", true, func(p P, z Z, s Settings) Solver[T] { return newMMBPG(p, z, s.Step) }},
 		{"mmbpge", true, func(p P, z Z, s Settings) Solver[T] { return newMMBPGe(p, z, s.Step, s.Rho) }},
 		{"mu", true, func(p P, z Z, _ Settings) Solver[T] { return newMU(p, z) }},

@@ -2,12 +2,11 @@ package start
 
 import (
 	"math"
-	"slices"
 
 	"github.com/go-nmf/nmf/internal/factor"
-	"github.com/go-nmf/nmf/internal/gemm"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/problem"
+	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -27,22 +26,24 @@ func merge[T mat.Float](p *problem.Problem[T], z problem.Point[T], count int) (r
 				scale[l] = 1 / max(z[side.Other()].Sum[l], leastMass)
 			}
 		}
-		for i := range z[side].Rows {
-			row, margin, k := z[side].Row(i), margins[side].Row(i), 0
-			for l := p.Rank - 1; l >= given; l-- {
-				if head := c.head[l]; head != l {
-					margin[head] += margin[l]
-				}
-			}
-			for l, head := range c.head {
-				if head == l {
-					if !c.fixed[side][l] {
-						row[k] = max(factor.Tiny[T](), T(float64(margin[l])*scale[l]))
+		p.Rows(z[side], func(first, end int) {
+			for i := first; i < end; i++ {
+				row, margin, k := z[side].Row(i), margins[side].Row(i), 0
+				for l := p.Rank - 1; l >= given; l-- {
+					if head := c.head[l]; head != l {
+						margin[head] += margin[l]
 					}
-					k++
+				}
+				for l, head := range c.head {
+					if head == l {
+						if !c.fixed[side][l] {
+							row[k] = max(factor.Tiny[T](), T(float64(margin[l])*scale[l]))
+						}
+						k++
+					}
 				}
 			}
-		}
+		})
 	}
 	return p.Rank - count
 }
@@ -59,7 +60,7 @@ type clusters struct {
 func newClusters[T mat.Float](p *problem.Problem[T], margins problem.Point[T]) *clusters {
 	c := &clusters{}
 	for side, f := range margins {
-		c.overlap[side], c.fixed[side] = overlaps(f, kernel.Named[float64](p.Kernels.Name)), make([]bool, p.Rank)
+		c.overlap[side], c.fixed[side] = overlaps(p, f), make([]bool, p.Rank)
 		copy(c.fixed[side], p.Given[side].Fixed)
 	}
 	for b, mass := range margins[factor.W].Sum {
@@ -131,19 +132,40 @@ func (c *clusters) join(a, b int) {
 }
 
 // overlaps returns Σ √(u·v) for each pair of f's components, scaled to sum to 1.
-func overlaps[T mat.Float](f *factor.Factor[T], set *kernel.Set[float64]) [][]float64 {
-	const block = 512
-	rank := f.Rank
-	gram, roots := make([]float64, rank*rank), make([]float64, min(block, f.Rows)*rank)
-	for top := 0; top < f.Rows; top += block {
-		rows := min(block, f.Rows-top)
-		for i := range rows {
-			for l, v := range f.Row(top + i) {
-				roots[i*rank+l] = math.Sqrt(float64(v) / max(f.Sum[l], leastMass))
+func overlaps[T mat.Float](p *problem.Problem[T], f *factor.Factor[T]) (gram [][]float64) {
+	const block, maxParts = 128, 8
+	set := kernel.Named[float64](p.Kernels.Name)
+	rank, stride := f.Rank, set.Pad(f.Rank)
+	inverse := make([]float64, rank)
+	for l, sum := range f.Sum {
+		inverse[l] = 1 / max(sum, leastMass)
+	}
+	parts := make([][]float64, max(1, min(maxParts, f.Rows/max(block, 4*rank))))
+	p.Team.Split(len(parts), 1, func(part, endPart int) {
+		roots := make([]float64, block*stride)
+		for ; part < endPart; part++ {
+			parts[part] = make([]float64, rank*stride)
+			for top, end := team.Share(f.Rows, len(parts), part); top < end; top += block {
+				rows := min(block, end-top)
+				for i := range rows {
+					for l, v := range f.Row(top + i) {
+						roots[i*stride+l] = math.Sqrt(float64(v) * inverse[l])
+					}
+				}
+				set.Multiply(&kernel.Product[float64]{
+					C: parts[part], StrideC: stride, Rows: rank, Accumulate: true,
+					A: roots, RowStepA: 1, DepthStepA: stride, B: roots, StrideB: stride, Depth: rows,
+				}, stride)
 			}
 		}
-		view := gemm.RowMajor(roots, rows, rank, rank)
-		gemm.Multiply(set, 1, 1, view.Transposed(), view, 1, gemm.RowMajor(gram, rank, rank, rank))
+	})
+	for _, part := range parts[1:] {
+		for k, v := range part {
+			parts[0][k] += v
+		}
 	}
-	return slices.Collect(slices.Chunk(gram, rank))
+	for l := range rank {
+		gram = append(gram, parts[0][l*stride:][:rank])
+	}
+	return gram
 }

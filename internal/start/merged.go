@@ -36,17 +36,30 @@ func Widest(rank, free int) int { return rank + min(max(free, 8), 16+rank/5) }
 // Growing finds what is small beside the rest, and merging undoes the choices that
 // a fit at the final rank would be stuck with. If p is interrupted, Merged goes
 // straight to the final rank, which may leave components of zeros.
-func Merged[T mat.Float](p *problem.Problem[T], rng *rand.Rand, budget int) problem.Point[T] {
+//
+// The iterations run on p's twin, unless that is nil.
+func Merged[T mat.Float](p *problem.Problem[T], twin *problem.Problem[float32], rng *rand.Rand, budget int) problem.Point[T] {
+	if p.Interrupted() {
+		return Scaled(p, rng)
+	}
 	rank, given := p.Rank, p.GivenComponents()
 	widest := Widest(rank, rank-given)
 	planned := afterGrowing*bits.Len(uint(widest-given-1)) + atWidest + (mergeRounds-1)*afterMerging
-	share := func(iterations int) int { return iterations * min(budget, planned) / planned }
+	improve := func(z problem.Point[T], iterations, age int) problem.Point[T] {
+		switch iterations = iterations * min(budget, planned) / planned; {
+		case p.Interrupted():
+			return z
+		case twin == nil:
+			return settle(p, z, iterations, age)
+		}
+		return problem.Adopt(p, p.Rank, settle(twin, problem.Adopt(twin, p.Rank, z), iterations, age))
+	}
 
 	p.SetRank(given+1, problem.Point[T]{})
 	z := Scaled(p, rng)
 	LiftZeros(p, z, rng)
 	for p.Rank < widest {
-		if z = settle(p, z, share(afterGrowing), 0); p.Interrupted() {
+		if z = improve(z, afterGrowing, 0); p.Interrupted() {
 			break
 		}
 		old := p.Rank
@@ -55,19 +68,19 @@ func Merged[T mat.Float](p *problem.Problem[T], rng *rand.Rand, budget int) prob
 	}
 	// The last doubling can miss a small part, behind others that it has only just
 	// found. So the least useful components are drawn once more.
-	if z = settle(p, z, share(atWidest/2), 3); !p.Interrupted() {
+	if z = improve(z, atWidest/2, 3); !p.Interrupted() {
 		z = p.SetRank(merge(p, z, (widest-rank)/mergeRounds), z)
 		old := p.Rank
 		z = p.SetRank(widest, z)
 		seed(p, z, old, rng)
-		z = settle(p, z, share(atWidest/2), 10)
+		z = improve(z, atWidest/2, 10)
 	}
 	for rounds := mergeRounds; p.Rank > rank; rounds-- {
 		if p.Interrupted() {
 			rounds = 1
 		}
 		if z = p.SetRank(merge(p, z, (p.Rank-rank+rounds-1)/rounds), z); p.Rank > rank {
-			z = settle(p, z, share(afterMerging), 10)
+			z = improve(z, afterMerging, 10)
 		}
 	}
 	return p.SetRank(rank, z)
@@ -75,11 +88,8 @@ func Merged[T mat.Float](p *problem.Problem[T], rng *rand.Rand, budget int) prob
 
 // settle runs JMMe from z, for so many iterations or until it gains little.
 func settle[T mat.Float](p *problem.Problem[T], z problem.Point[T], iterations, age int) problem.Point[T] {
-	const window, little = 3, 1e-4
-	if p.Interrupted() {
-		return z
-	}
-	s, before := solver.NewJMMe(p, z, age), math.Inf(1)
+	const window, little = 4, 1e-4
+	s, before := solver.NewJMMe(p, z, solver.PaceAt(age)), math.Inf(1)
 	for k := 1; k <= iterations && !p.Interrupted(); k++ {
 		if s.Step(); k%window == 0 {
 			now := p.Record().Latest

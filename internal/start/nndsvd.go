@@ -19,11 +19,12 @@ func NNDSVDa[T mat.Float](p *problem.Problem[T], rng *rand.Rand) problem.Point[T
 		return Scaled(p, rng)
 	}
 	width := svd.Width(p.X.Dims[factor.W], p.X.Dims[factor.H], p.Rank)
-	x := &product[T]{Pass: pass.New(p.X, p.Kernels, p.Team, width)}
+	x := &product[T]{Pass: pass.New[T, T](p.X, p.Kernels, p.Team)}
+	x.SetRank(width, func(i factor.Side) []T { return factor.New(p.Kernels, p.X.Dims[i], width).Data })
 	for i, n := range p.X.Dims {
 		x.operands[i] = factor.New(p.Kernels, n, width)
 	}
-	vectors, values := svd.Leading(p.Context, x, p.X.Dims, width, rng, p.Team.Size(), p.Kernels.Name)
+	vectors, values := svd.Leading(p.Context, x, p.X.Dims, width, rng, p.Team, p.Kernels.Name)
 	if p.Interrupted() {
 		return Scaled(p, rng)
 	}

@@ -17,7 +17,7 @@ import (
 // A component that is zero on one side adds nothing to WH. So its other side can
 // hold a vector for the pass to multiply by E.
 func seed[T mat.Float](p *problem.Problem[T], z problem.Point[T], first int, rng *rand.Rand) {
-	w, h := z[factor.W], z[factor.H]
+	w := z[factor.W]
 	rows, total := newLottery(p, z, first)
 	setFrom(w, first, func(int, int) T { return T(0.1 / float64(w.Rows)) })
 	for l := first; l < p.Rank; l++ {
@@ -25,19 +25,20 @@ func seed[T mat.Float](p *problem.Problem[T], z problem.Point[T], first int, rng
 	}
 
 	size := math.Sqrt(total / float64(p.Rank-first))
-	fill := func(f *factor.Factor[T], product []T) {
+	fill := func(side factor.Side) {
+		f, product := z[side], p.Unexplained(side, z)
 		setFrom(f, first, func(i, l int) T { return product[i*f.Stride+l] })
-		f.Measure()
+		p.Measure(side, f)
 		setFrom(f, first, func(i, l int) T {
 			// A little of every row, so that no entry has far to grow.
 			share := float64(f.Row(i)[l])/max(f.Sum[l], math.SmallestNonzeroFloat64) + 0.1*rng.Float64()/float64(f.Rows)
 			return max(factor.Tiny[T](), T(size*share))
 		})
-		f.Measure()
+		p.Measure(side, f)
 	}
-	fill(h, p.Unexplained(factor.H, z))
+	fill(factor.H)
 	setFrom(w, first, func(int, int) T { return 0 })
-	fill(w, p.Unexplained(factor.W, z))
+	fill(factor.W)
 }
 
 // setFrom sets the components of f from first on.
@@ -67,7 +68,7 @@ func newLottery[T mat.Float](p *problem.Problem[T], z problem.Point[T], first in
 		// By its sum alone, a small block that has no component would be lost
 		// among the noise of the large ones.
 		sum := float64(sums[i*w.Stride])
-		fraction := sum / float64(max(whole, factor.Tiny[T]()))
+		fraction := sum / max(whole, float64(factor.Tiny[T]()))
 		rows.tickets[i], total = sum*fraction*fraction, total+sum
 		most := 0.0
 		for l, v := range w.Row(i)[:first] {

@@ -48,7 +48,7 @@ func fill[T mat.Float](p *problem.Problem[T], i factor.Side, f *factor.Factor[T]
 			values[l] = T(size * (1 - rng.Float64()))
 		}
 	}
-	f.Measure()
+	p.Measure(i, f)
 }
 
 func mean[T mat.Float](values []T) (m float64) {
@@ -71,10 +71,12 @@ func matchTotal[T mat.Float](p *problem.Problem[T], z problem.Point[T]) {
 	}
 	for i, f := range z {
 		if p.Given[i].Start == nil {
-			for k := range f.Data {
-				f.Data[k] *= T(scale)
-			}
-			f.Measure()
+			p.Rows(f, func(first, end int) {
+				for k := first * f.Stride; k < end*f.Stride; k++ {
+					f.Data[k] *= T(scale)
+				}
+			})
+			p.Measure(factor.Side(i), f)
 		}
 	}
 }
@@ -83,7 +85,7 @@ func matchTotal[T mat.Float](p *problem.Problem[T], z problem.Point[T]) {
 // factors, so one at or near zero would stay there: it is raised to a small share
 // of a typical entry. If any was, asGiven is the start without that change, which
 // a fit must not end above.
-func LiftZeros[T mat.Float](p *problem.Problem[T], z problem.Point[T], rng *rand.Rand) (asGiven problem.Point[T], lifted bool) {
+func LiftZeros[T mat.Float](p *problem.Problem[T], z problem.Point[T], rng *rand.Rand) (asGiven problem.Point[T]) {
 	const share = 0.01
 	tiny := factor.Tiny[T]()
 	var zeros [2][]int
@@ -105,7 +107,7 @@ func LiftZeros[T mat.Float](p *problem.Problem[T], z problem.Point[T], rng *rand
 		}
 	}
 	if len(zeros[factor.W])+len(zeros[factor.H]) == 0 {
-		return asGiven, false
+		return asGiven
 	}
 	asGiven = p.Clone(z)
 	for i, f := range z {
@@ -119,5 +121,5 @@ func LiftZeros[T mat.Float](p *problem.Problem[T], z problem.Point[T], rng *rand
 		}
 		f.Measure()
 	}
-	return asGiven, true
+	return asGiven
 }

@@ -1,10 +1,8 @@
 package svd
 
 import (
-	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"github.com/go-nmf/nmf/mat"
 )
@@ -33,14 +31,16 @@ func eigen(ctx context.Context, a *mat.Dense[float64]) (values []float64, vector
 		}
 	}
 
-	order := make([]int, n)
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(a.At(j, j), a.At(i, i)) })
 	sorted := mat.NewDense[float64](n, n, nil)
-	for l, i := range order {
+	for l := range n {
+		i := 0
+		for k := range n {
+			if a.At(k, k) > a.At(i, i) {
+				i = k
+			}
+		}
 		values = append(values, a.At(i, i))
+		a.Set(i, i, math.Inf(-1))
 		copy(sorted.Row(l), basis.Row(i))
 	}
 	return values, sorted.Transpose()

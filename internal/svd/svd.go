@@ -7,8 +7,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/go-nmf/nmf/internal/gemm"
 	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -30,11 +30,11 @@ func Width(rows, cols, wanted int) int { return min(rows, cols, wanted+oversampl
 // largest first, and its left and right singular vectors as columns. Values
 // lost in rounding are left out. It multiplies with the named kernel. If ctx ends,
 // it returns no values.
-func Leading(ctx context.Context, x Operator, dims [2]int, width int, rng *rand.Rand, threads int, kernelName string) (vectors [2]*mat.Dense[float64], values []float64) {
-	m := multiplier{ctx, kernel.Named[float64](kernelName), threads}
-	left, right := mat.NewDense[float64](dims[0], width, nil), mat.NewDense[float64](dims[1], width, nil)
-	for k := range right.Data() {
-		right.Data()[k] = rng.NormFloat64()
+func Leading(ctx context.Context, x Operator, dims [2]int, width int, rng *rand.Rand, t *team.Team, kernelName string) (vectors [2]*mat.Dense[float64], values []float64) {
+	m := multiplier{ctx, kernel.Named[float64](kernelName), t}
+	left, right := m.matrix(dims[0], width), m.matrix(dims[1], width)
+	for k := range dims[1] * width {
+		right.Set(k/width, k%width, rng.NormFloat64())
 	}
 	var rotation *mat.Dense[float64]
 	for range 1 + powerIterations {
@@ -52,25 +52,41 @@ func Leading(ctx context.Context, x Operator, dims [2]int, width int, rng *rand.
 }
 
 type multiplier struct {
-	ctx     context.Context
-	set     *kernel.Set[float64]
-	threads int
+	ctx  context.Context
+	set  *kernel.Set[float64]
+	team *team.Team
 }
 
-// product is mat.Gemm on the caller's kernel and share of the machine.
+// product returns a·b, or aᵀ·b. All but one of the three dimensions are small.
 func (m multiplier) product(transposeA bool, a, b *mat.Dense[float64]) *mat.Dense[float64] {
-	left, right := view(a), view(b)
+	const block = 256 // keeps each call short
+	depth, cols := b.Dims()
+	rows, _ := a.Dims()
+	rowStep, depthStep := a.Stride(), 1
 	if transposeA {
-		left = left.Transposed()
+		_, rows = a.Dims()
+		rowStep, depthStep = depthStep, rowStep
 	}
-	c := mat.NewDense[float64](left.Rows, right.Cols, nil)
-	gemm.Multiply(m.set, m.threads, 1, left, right, 0, view(c))
+	c := m.matrix(rows, cols)
+	m.team.Split(rows, 8, func(first, end int) {
+		for top := first; top < end; top += block {
+			for k := 0; k < depth; k += block {
+				m.set.Multiply(&kernel.Product[float64]{
+					C: c.Data()[top*c.Stride() : rows*c.Stride()], StrideC: c.Stride(), Rows: min(block, end-top), Accumulate: true,
+					A: a.Data()[top*rowStep+k*depthStep:], RowStepA: rowStep, DepthStepA: depthStep,
+					B: b.Data()[k*b.Stride() : depth*b.Stride()], StrideB: b.Stride(), Depth: min(block, depth-k),
+				}, c.Stride())
+			}
+		}
+	})
 	return c
 }
 
-func view(d *mat.Dense[float64]) gemm.View[float64] {
-	rows, cols := d.Dims()
-	return gemm.RowMajor(d.Data(), rows, cols, d.Stride())
+// matrix returns zeros whose rows are padded to whole vectors, as a product's right
+// operand must be.
+func (m multiplier) matrix(rows, cols int) *mat.Dense[float64] {
+	stride := m.set.Pad(cols)
+	return mat.NewStrided(rows, cols, stride, make([]float64, rows*stride))
 }
 
 // thin returns the singular value decomposition a = u·diag(values)·vᵀ of a tall
@@ -78,11 +94,15 @@ func view(d *mat.Dense[float64]) gemm.View[float64] {
 // nothing once the context has ended.
 func (m multiplier) thin(a *mat.Dense[float64]) (u *mat.Dense[float64], values []float64, v *mat.Dense[float64]) {
 	const resolvable = 1e-12 // of an eigenvalue against the largest
-	squares, v := eigen(m.ctx, m.product(true, a, a))
+	squares, vectors := eigen(m.ctx, m.product(true, a, a))
 	if m.ctx.Err() != nil {
 		return nil, nil, nil
 	}
-	scaled := mat.NewDense[float64](len(squares), len(squares), nil)
+	scaled := m.matrix(len(squares), len(squares))
+	v = m.matrix(len(squares), len(squares))
+	for i := range squares {
+		copy(v.Row(i), vectors.Row(i))
+	}
 	for l, square := range squares {
 		if square <= resolvable*squares[0] {
 			break

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -30,7 +31,7 @@ func TestKnownDecomposition(t *testing.T) {
 			}
 		}
 		width := Width(rows, cols, wanted)
-		vectors, values := Leading(t.Context(), denseOperator{x}, [2]int{rows, cols}, width, rand.New(rand.NewPCG(1, 2)), 0, "")
+		vectors, values := Leading(t.Context(), denseOperator{x}, [2]int{rows, cols}, width, rand.New(rand.NewPCG(1, 2)), team.New(1), "")
 		if len(values) != min(rank, width) {
 			t.Fatalf("rank %d: got %d values", rank, len(values))
 		}

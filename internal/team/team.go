@@ -11,6 +11,8 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+
+	"github.com/go-nmf/nmf/internal/machine"
 )
 
 // A Job is a loop body. Its tasks may run in any order and at the same time.
@@ -24,7 +26,8 @@ type Job interface {
 type Team struct {
 	members []member
 	decoy   sync.WaitGroup
-	job     Job // read only while holding a task, which orders it after Run's write
+	model   func(tasks int, job Job) // replaces the helpers, if set
+	job     Job                      // read only while holding a task, which orders it after Run's write
 	_       cacheLine
 	round   atomic.Uint32 // changes with every Run, and on Close
 	closed  atomic.Bool
@@ -44,8 +47,8 @@ type member struct {
 	_      cacheLine
 }
 
-// New starts a team of size goroutines, the caller included. A size of zero or
-// above GOMAXPROCS means GOMAXPROCS.
+// New starts a team of size goroutines, the caller included. It has at most
+// GOMAXPROCS, and a size of zero means as many of those as have a core.
 func New(size int) *Team {
 	t := &Team{members: make([]member, Limit(size))}
 	for id := range t.members {
@@ -63,12 +66,18 @@ func New(size int) *Team {
 	return t
 }
 
+// Model returns a team that claims the given size, but hands each loop to run. A
+// benchmark can then time the tasks that so many cores would get. It needs no Close.
+func Model(size int, run func(tasks int, job Job)) *Team {
+	return &Team{members: make([]member, size), model: run}
+}
+
 // Limit returns the size of the team that New(size) starts.
 func Limit(size int) int {
-	if procs := runtime.GOMAXPROCS(0); size <= 0 || size > procs {
-		return procs
+	if size <= 0 {
+		size = machine.Cores()
 	}
-	return size
+	return min(size, runtime.GOMAXPROCS(0))
 }
 
 // Size returns the number of workers.
@@ -76,6 +85,10 @@ func (t *Team) Size() int { return len(t.members) }
 
 // Run calls job.Do for each task in [0, tasks), and returns when all are done.
 func (t *Team) Run(tasks int, job Job) {
+	if t.model != nil {
+		t.model(tasks, job)
+		return
+	}
 	if tasks <= 1 || t.Size() == 1 {
 		for task := range tasks {
 			job.Do(task, 0)
@@ -92,6 +105,20 @@ func (t *Team) Run(tasks int, job Job) {
 	t.work(0)
 	t.awaitHelpers()
 }
+
+// Split calls do on ranges that make up [0, n), each at least grain long. Unlike Run
+// it allocates, so it is for work outside a solver's iteration.
+func (t *Team) Split(n, grain int, do func(first, end int)) {
+	tasks := max(1, min(n/max(1, grain), 4*t.Size()))
+	t.Run(tasks, splitJob{n, tasks, do})
+}
+
+type splitJob struct {
+	n, tasks int
+	do       func(first, end int)
+}
+
+func (j splitJob) Do(task, _ int) { j.do(Share(j.n, j.tasks, task)) }
 
 // Close stops the helpers and waits for them.
 func (t *Team) Close() {

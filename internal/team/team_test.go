@@ -42,7 +42,7 @@ func TestEveryTaskRunsOnce(t *testing.T) {
 // The caller, kept waiting at the end, must wake too.
 func TestSleepersWake(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
-	team := New(0)
+	team := New(4)
 	defer team.Close()
 	time.Sleep(5 * time.Millisecond)
 	var arrived, finished atomic.Int32
@@ -56,5 +56,12 @@ func TestSleepersWake(t *testing.T) {
 	}))
 	if finished.Load() != size {
 		t.Errorf("Run returned with %d of %d tasks done", finished.Load(), size)
+	}
+}
+
+func TestDefaultSizeKeepsToTheCores(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.NumCPU() + 6))
+	if got := Limit(0); got > runtime.NumCPU() {
+		t.Errorf("%d threads on %d cores", got, runtime.NumCPU())
 	}
 }

@@ -36,11 +36,10 @@ func (a amd64) packed() string  { return pick(a.file, "PS", "PD") }
 func (a amd64) single() string  { return pick(a.file, "SS", "SD") }
 func (a amd64) integer() string { return pick(a.file, "D", "Q") }
 
-func (a amd64) enter() { a.emit("MOVQ", "p+0(FP)", a.r(operands)) }
 func (a amd64) leave() { a.emit("VZEROUPPER"); a.emit("RET") }
 
 func (a amd64) loadWord(dst gpr, src mem)   { a.emit("MOVQ", a.mem(src), a.r(dst)) }
-func (a amd64) loadInt32(dst gpr, src mem)  { a.emit("MOVLQSX", a.mem(src), a.r(dst)) }
+func (a amd64) loadUint16(dst gpr, src mem) { a.emit("MOVWQZX", a.mem(src), a.r(dst)) }
 func (a amd64) loadBool(dst gpr, src mem)   { a.emit("MOVBQZX", a.mem(src), a.r(dst)) }
 func (a amd64) set(dst gpr, value int)      { a.emit("MOVQ", immediate(value), a.r(dst)) }
 func (a amd64) address(dst gpr, src mem)    { a.emit("LEAQ", a.mem(src), a.r(dst)) }
@@ -110,6 +109,8 @@ func (a amd64) accumulate(sum, x, y vreg) {
 	a.emit("VFMADD231"+a.packed(), a.v(y), a.v(x), a.v(sum))
 }
 
+func (a amd64) addFrom(sum vreg, x mem) { a.emit("VADD"+a.packed(), a.mem(x), a.v(sum), a.v(sum)) }
+
 func (a amd64) accumulateFrom(sum, x vreg, y mem) {
 	a.emit("VFMADD231"+a.packed(), a.mem(y), a.v(x), a.v(sum))
 }
@@ -125,21 +126,47 @@ func (a amd64) ifLess(dst, x, y, then, otherwise vreg) {
 	a.emit("VBLENDV"+a.packed(), a.v(a.scratch()), a.v(then), a.v(otherwise), a.v(dst))
 }
 
-func (a amd64) addLanesTo(dst mem, v vreg) {
-	// Register 15 has the short encodings that register 31 lacks.
-	x, y, add := fmt.Sprint("X", v), fmt.Sprint("Y", v), "VADD"+a.packed()
-	if a.wide() {
-		a.emit("VEXTRACTF64X4", "$1", a.v(v), "Y15")
-		a.emit(add, "Y15", y, y)
+func (a amd64) addFourSums(dst mem) {
+	add := "VADD" + a.packed()
+	// pair leaves in x the sums of neighbours in x and in y, alternating.
+	pair := func(kind string, x, y vreg) {
+		a.emit("VUNPCKH"+kind, a.v(y), a.v(x), a.v(4))
+		a.emit("VUNPCKL"+kind, a.v(y), a.v(x), a.v(x))
+		a.binary(opAdd, x, x, 4)
 	}
-	a.emit("VEXTRACTF128", "$1", y, "X15")
-	a.emit(add, "X15", x, x)
-	a.emit("VUNPCKHPD", x, x, "X15")
-	a.emit(add, "X15", x, x)
+	halve := func(v vreg) {
+		if y := fmt.Sprint("Y", v); a.wide() {
+			a.emit("VEXTRACTF64X4", "$1", a.v(v), "Y4")
+			a.emit(add, "Y4", y, y)
+		}
+	}
+	pair(a.packed(), 0, 1)
+	pair(a.packed(), 2, 3)
+	sums := "X0"
 	if a.size == 4 {
-		a.emit("VMOVSHDUP", x, "X15")
-		a.emit(add, "X15", x, x)
+		pair("PD", 0, 2)
+		halve(0)
+		a.emit("VEXTRACTF128", "$1", "Y0", "X4")
+		a.emit(add, "X4", sums, sums)
+	} else {
+		halve(0)
+		halve(2)
+		sums = "Y0"
+		a.emit("VPERM2F128", "$0x21", "Y2", sums, "Y4")
+		a.emit("VBLENDPD", "$0xc", "Y2", sums, sums)
+		a.emit(add, "Y4", sums, sums)
 	}
-	a.emit("VADD"+a.single(), a.mem(dst), x, x)
-	a.emit("VMOV"+a.single(), x, a.mem(dst))
+	a.emit(add, a.mem(dst), sums, sums)
+	a.emit("VMOVU"+a.packed(), sums, a.mem(dst))
+}
+
+func (a amd64) loadWide(dst vreg, src mem) { a.emit("VCVTPS2PD", a.mem(src), a.v(dst)) }
+
+func (a amd64) storeNarrow(dst mem, src vreg) {
+	name, half := "VCVTPD2PSY", fmt.Sprint("X", src)
+	if a.wide() {
+		name, half = "VCVTPD2PS", fmt.Sprint("Y", src)
+	}
+	a.emit(name, a.v(src), half)
+	a.emit("VMOVUPS", half, a.mem(dst))
 }

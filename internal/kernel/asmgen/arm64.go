@@ -36,11 +36,10 @@ func (a arm64) arithmetic(name string, opcode uint32, dst, x, y vreg) {
 	a.encoded(fmt.Sprintf("%s %s, %s, %s", name, a.v(y), a.v(x), a.v(dst)), opcode, dst, x, y)
 }
 
-func (a arm64) enter() { a.emit("MOVD", "p+0(FP)", a.r(operands)) }
 func (a arm64) leave() { a.emit("RET") }
 
 func (a arm64) loadWord(dst gpr, src mem)   { a.emit("MOVD", a.mem(src), a.r(dst)) }
-func (a arm64) loadInt32(dst gpr, src mem)  { a.emit("MOVW", a.mem(src), a.r(dst)) }
+func (a arm64) loadUint16(dst gpr, src mem) { a.emit("MOVHU", a.mem(src), a.r(dst)) }
 func (a arm64) loadBool(dst gpr, src mem)   { a.emit("MOVBU", a.mem(src), a.r(dst)) }
 func (a arm64) set(dst gpr, value int)      { a.emit("MOVD", immediate(value), a.r(dst)) }
 func (a arm64) multiply(dst, by gpr)        { a.emit("MUL", a.r(by), a.r(dst)) }
@@ -137,6 +136,11 @@ func (a arm64) multiplyAdd(dst, x, y, z vreg) {
 	a.move(dst, a.scratch())
 }
 
+func (a arm64) addFrom(sum vreg, x mem) {
+	a.load(a.scratch(), x)
+	a.binary(opAdd, sum, sum, a.scratch())
+}
+
 func (a arm64) accumulateFrom(sum, x vreg, y mem) {
 	a.load(a.scratch(), y)
 	a.accumulate(sum, x, a.scratch())
@@ -148,12 +152,28 @@ func (a arm64) ifLess(dst, x, y, then, otherwise vreg) {
 	a.move(dst, a.scratch())
 }
 
-func (a arm64) addLanesTo(dst mem, v vreg) {
-	for lanes := a.lanes(); lanes > 1; lanes /= 2 {
-		a.arithmetic("VFADDP", 0x6e20d400, v, v, v)
+func (a arm64) addFourSums(dst mem) {
+	pair := func(x, y vreg) { a.arithmetic("VFADDP", 0x6e20d400, x, x, y) }
+	pair(0, 1)
+	pair(2, 3)
+	sums := []vreg{0, 2}
+	if a.size == 4 {
+		pair(0, 2)
+		sums = sums[:1]
 	}
-	suffix := pick(a.file, "S", "D")
-	a.emit("FMOV"+suffix, a.mem(dst), a.f(a.scratch()))
-	a.emit("FADD"+suffix, a.f(a.scratch()), a.f(v))
-	a.emit("FMOV"+suffix, a.f(v), a.mem(dst))
+	for _, v := range sums {
+		a.addFrom(v, dst)
+		a.store(dst, v)
+		dst.offset += a.vectorBytes
+	}
+}
+
+func (a arm64) loadWide(dst vreg, src mem) {
+	a.emit("FMOVD", a.mem(src), a.f(dst))
+	a.encoded("VFCVTL "+a.v(dst), 0x0e217800, dst, dst, 0)
+}
+
+func (a arm64) storeNarrow(dst mem, src vreg) {
+	a.encoded("VFCVTN "+a.v(src), 0x0e216800, src, src, 0)
+	a.emit("FMOVD", a.f(src), a.mem(dst))
 }

@@ -1,19 +1,21 @@
 package main
 
-// widestBatch is the most vectors of which two rows fit sixteen registers.
-const widestBatch = 6
+import (
+	"github.com/go-nmf/nmf/internal/kernel"
+)
 
-// batches writes the sparse kernels. Each holds a run's near row in registers
-// while it visits the far rows of the run's entries.
+// widestBatch is the most vectors of a row that one kernel takes.
+const widestBatch = 4
+
+// batches writes the sparse kernels.
 func (f *file) batches() {
 	for _, k := range []struct {
 		field string
 		body  func(walker)
 	}{
 		{"dots", walker.dots},
-		{"gather", func(w walker) { w.accumulate(true, false) }},
-		{"scatter", func(w walker) { w.accumulate(false, true) }},
-		{"gatherScatter", func(w walker) { w.accumulate(true, true) }},
+		{"gather", func(w walker) { w.accumulate(false) }},
+		{"exchange", func(w walker) { w.accumulate(true) }},
 	} {
 		for width := 1; width <= widestBatch; width++ {
 			f.function(k.field, width, func() { k.body(newWalker(f, width)) })
@@ -24,26 +26,17 @@ func (f *file) batches() {
 type walker struct {
 	*file
 	width                       int
-	runs, cols, values, rowSize gpr
-	runsLeft, count, row, col   gpr // row and col become offsets in bytes
+	own, other, values, rowSize gpr
+	k, row, col                 gpr // the entry, and the offsets of its rows in bytes
 }
 
 func newWalker(f *file, width int) walker {
 	w := walker{file: f, width: width}
-	w.runs, w.cols, w.values, w.rowSize = f.word("Runs"), f.word("Cols"), f.word("Values"), f.stride("Stride")
-	w.runsLeft, w.count, w.row, w.col = f.newGPR(), f.newGPR(), f.newGPR(), f.newGPR()
-	f.m.loadWord(w.runsLeft, at(operands, f.field("Runs").offset+8))
+	w.own, w.other, w.values, w.rowSize = f.word("Own"), f.word("Other"), f.word("Values"), f.stride("Stride")
+	w.k, w.row, w.col = f.newGPR(), f.newGPR(), f.newGPR()
+	f.m.set(w.k, 0)
 	return w
 }
-
-// The registers: the entry's value, a temporary, the near row and its sum.
-const (
-	entryValue vreg = iota
-	entryTemp
-)
-
-func (w walker) near(j int) vreg { return vreg(2 + j) }
-func (w walker) sum(j int) vreg  { return vreg(2 + w.width + j) }
 
 // factor returns a register that points to the strip in a factor's first row.
 func (w walker) factor(name string) gpr {
@@ -55,77 +48,96 @@ func (w walker) factor(name string) gpr {
 
 func (w walker) vector(factor, row gpr, j int) mem { return mem{factor, row, 1, j * w.vectorBytes} }
 
-// walk calls its arguments to write the code before, at and after each run's
-// entries.
-func (w walker) walk(before func(j int), entry func(), after func(j int)) {
-	w.label("run")
-	w.m.loadInt32(w.row, at(w.runs, 0))
-	w.m.loadInt32(w.count, at(w.runs, 4))
-	w.m.multiply(w.row, w.rowSize)
-	for j := range w.width {
-		before(j)
-	}
+// locate sets offset to that of the row which the list gives for entry k+e.
+func (w walker) locate(offset, list gpr, e int) {
+	w.m.loadUint16(offset, mem{list, w.k, 2, 2 * e})
+	w.m.multiply(offset, w.rowSize)
+}
 
-	w.label("entry")
-	w.m.loadInt32(w.col, at(w.cols, 0))
-	w.m.multiply(w.col, w.rowSize)
-	entry()
-	w.advance(w.cols, 4)
-	w.advance(w.values, w.size)
-	w.m.countDown(w.count, "entry")
-
-	w.comment("The run is done.")
-	for j := range w.width {
-		after(j)
-	}
-	w.advance(w.runs, 8)
-	w.m.countDown(w.runsLeft, "run")
+func (w walker) loopWhileEntriesLast(label string) {
+	w.m.loopWhileBelow(w.k, at(operands, w.field("Own").offset+8), label)
 }
 
 func (w walker) dots() {
+	const temp = kernel.DotsAtOnce
 	near, far := w.factor("Near"), w.factor("Far")
-	w.walk(func(j int) {
-		w.m.load(w.near(j), w.vector(near, w.row, j))
-	}, func() {
-		w.m.load(entryValue, w.vector(far, w.col, 0))
-		w.m.binary(opMul, entryValue, entryValue, w.near(0))
-		for j := 1; j < w.width; j++ {
-			w.m.accumulateFrom(entryValue, w.near(j), w.vector(far, w.col, j))
+	w.label("entries")
+	for e := range kernel.DotsAtOnce {
+		w.locate(w.row, w.own, e)
+		w.locate(w.col, w.other, e)
+		w.m.zero(vreg(e))
+		for j := range w.width {
+			w.m.load(temp, w.vector(near, w.row, j))
+			w.m.accumulateFrom(vreg(e), temp, w.vector(far, w.col, j))
 		}
-		w.m.addLanesTo(at(w.values, 0), entryValue)
-	}, func(int) {})
+	}
+	w.m.addFourSums(mem{w.values, w.k, w.size, 0})
+	w.advance(w.k, kernel.DotsAtOnce)
+	w.loopWhileEntriesLast("entries")
 }
 
-func (w walker) accumulate(gather, scatter bool) {
-	var near, far, nearSum, farSum gpr
-	if gather {
-		far, nearSum = w.factor("Far"), w.factor("NearSum")
-	}
-	if scatter {
+func (w walker) accumulate(bothWays bool) {
+	const value, temp = 0, 1
+	sum, row := func(j int) vreg { return vreg(2 + j) }, func(j int) vreg { return vreg(2 + w.width + j) }
+	var near, farSum gpr
+	far, nearSum, left := w.factor("Far"), w.factor("NearSum"), w.newGPR()
+	if bothWays {
 		near, farSum = w.factor("Near"), w.factor("FarSum")
 	}
-	w.walk(func(j int) {
-		if gather {
-			w.m.load(w.sum(j), w.vector(nearSum, w.row, j))
+	w.label("run")
+	w.locate(w.row, w.own, 0)
+	w.m.loadWord(left, w.field("RunLength"))
+	for j := range w.width {
+		if w.m.load(sum(j), w.vector(nearSum, w.row, j)); bothWays {
+			w.m.load(row(j), w.vector(near, w.row, j))
 		}
-		if scatter {
-			w.m.load(w.near(j), w.vector(near, w.row, j))
-		}
-	}, func() {
-		w.m.broadcast(entryValue, at(w.values, 0))
-		for j := range w.width {
-			if gather {
-				w.m.accumulateFrom(w.sum(j), entryValue, w.vector(far, w.col, j))
-			}
-			if scatter {
-				w.m.load(entryTemp, w.vector(farSum, w.col, j))
-				w.m.accumulate(entryTemp, entryValue, w.near(j))
-				w.m.store(w.vector(farSum, w.col, j), entryTemp)
-			}
-		}
-	}, func(j int) {
-		if gather {
-			w.m.store(w.vector(nearSum, w.row, j), w.sum(j))
-		}
+	}
+
+	w.label("entry")
+	w.locate(w.col, w.other, 0)
+	w.m.broadcast(value, mem{w.values, w.k, w.size, 0})
+	for j := range w.width {
+		w.m.accumulateFrom(sum(j), value, w.vector(far, w.col, j))
+	}
+	for j := 0; j < w.width && bothWays; j++ {
+		w.m.load(temp, w.vector(farSum, w.col, j))
+		w.m.accumulate(temp, value, row(j))
+		w.m.store(w.vector(farSum, w.col, j), temp)
+	}
+	w.advance(w.k, 1)
+	w.m.countDown(left, "entry")
+
+	for j := range w.width {
+		w.m.store(w.vector(nearSum, w.row, j), sum(j))
+	}
+	w.loopWhileEntriesLast("run")
+}
+
+// conversions writes the kernels that take a kernel.Conversion.
+func (f *file) conversions() {
+	loop := func(field string, body func(single, double mem)) {
+		f.function(field, 0, func() {
+			single, double, k := f.word("Single"), f.word("Double"), f.newGPR()
+			rows, stride := f.word("Rows"), f.stride("Stride")
+			f.m.broadcast(1, f.field("Scale"))
+			f.label("row")
+			f.m.set(k, 0)
+			f.label("vector")
+			body(mem{single, k, 4, 0}, mem{double, k, 8, 0})
+			f.advance(k, f.lanes())
+			f.m.loopWhileBelow(k, f.field("Len"), "vector")
+			f.m.address(single, mem{single, k, 4, 0})
+			f.advanceBy(double, stride)
+			f.m.countDown(rows, "row")
+		})
+	}
+	loop("Narrow", func(single, double mem) {
+		f.m.load(0, double)
+		f.m.binary(opMul, 0, 0, 1)
+		f.m.storeNarrow(single, 0)
+	})
+	loop("Widen", func(single, double mem) {
+		f.m.loadWide(0, single)
+		f.m.store(double, 0)
 	})
 }

@@ -19,6 +19,7 @@ type file struct {
 	text      strings.Builder
 	constants []uint64
 	functions []function
+	basic     int // how many of them JMMe needs; they come first
 
 	operandType reflect.Type // of the function being written
 	gprsUsed    int
@@ -72,8 +73,7 @@ func (f *file) function(field string, width int, body func()) {
 	fn := function{name, field, width > 0, f.operandType.Name()}
 	f.functions = append(f.functions, fn)
 
-	fmt.Fprintf(&f.text, "\n// func %s(p *%s)\nTEXT ·%[1]s(SB), NOSPLIT, $0-8\n", name, fn.operand)
-	f.m.enter()
+	fmt.Fprintf(&f.text, "\n// Operands: %s.\nTEXT %s<>(SB), NOSPLIT|NOFRAME, $0\n", fn.operand, name)
 	body()
 	f.m.leave()
 }
@@ -159,29 +159,56 @@ func (f *file) assembly() []byte {
 		out = fmt.Appendf(out, "DATA constants<>+%d(SB)/%d, $0x%0*x\n", i*f.size, f.size, 2*f.size, bits)
 	}
 	out = fmt.Appendf(out, "GLOBL constants<>(SB), RODATA|NOPTR, $%d\n", len(f.constants)*f.size)
+	for part, functions := range f.parts() {
+		table := f.table(part)
+		out = append(out, '\n')
+		for i, fn := range functions {
+			out = fmt.Appendf(out, "DATA ·%s+%d(SB)/8, $%s<>(SB)\n", table, 8*i, fn.name)
+		}
+		out = fmt.Appendf(out, "GLOBL ·%s(SB), RODATA|NOPTR, $%d\n", table, 8*len(functions))
+	}
 	return append(out, f.text.String()...)
 }
 
-// declarations returns the Go side of the file: its Set and its stubs.
-func (f *file) declarations() string {
-	var b strings.Builder
-	fmt.Fprintf(&b, "\nfunc %sF%d() *Set[float%[2]d] {\nreturn &Set[float%[2]d]{\nName: %[1]q,\nLanes: %[3]d,\n",
-		f.name, 8*f.size, f.lanes())
-	for rest := f.functions; len(rest) > 0; {
-		first := rest[0]
-		var names []string
-		for ; len(rest) > 0 && rest[0].field == first.field; rest = rest[1:] {
-			names = append(names, rest[0].name)
-		}
-		value := strings.Join(names, ", ")
-		if first.listed {
-			value = fmt.Sprintf("[]func(*%s){%s}", first.operand, value)
-		}
-		fmt.Fprintf(&b, "%s: %s,\n", first.field, value)
+func (f *file) parts() [2][]function {
+	return [2][]function{f.functions[:f.basic], f.functions[f.basic:]}
+}
+
+func (f *file) table(part int) string {
+	return fmt.Sprintf("%sF%d%s", f.name, 8*f.size, [2]string{"Basic", "Rest"}[part])
+}
+
+// declarations returns the Go side of the file: its tables of addresses.
+func (f *file) declarations() (text string) {
+	for part, functions := range f.parts() {
+		text += fmt.Sprintf("%s [%d]uintptr\n", f.table(part), len(functions))
 	}
-	b.WriteString("}\n}\n")
-	for _, fn := range f.functions {
-		fmt.Fprintf(&b, "\n//go:noescape\nfunc %s(p *%s)\n", fn.name, fn.operand)
+	return text
+}
+
+// binders returns the functions that fill a Set from such tables. They serve every
+// target, and so take the number of tile kernels. The file must be of float64.
+func (f *file) binders() string {
+	var b strings.Builder
+	for part, rest := range f.parts() {
+		fmt.Fprintf(&b, "\nfunc (s *Set[T]) bind%s(code table%s) {\n", [2]string{"Basic", "Rest"}[part], [2]string{", tiles int"}[part])
+		for len(rest) > 0 {
+			first, count := rest[0], 0
+			for ; len(rest) > 0 && rest[0].field == first.field; rest = rest[1:] {
+				count++
+			}
+			operand := strings.Replace(first.operand, "float64", "T", 1)
+			if field := "s." + first.field; first.listed {
+				length := fmt.Sprint(count)
+				if first.field == "tile" {
+					length = "tiles"
+				}
+				fmt.Fprintf(&b, "%s = make([]func(*%s), %s)\nfor k := range %[1]s {\ncode.bind(unsafe.Pointer(&%[1]s[k]))\n}\n", field, operand, length)
+			} else {
+				fmt.Fprintf(&b, "code.bind(unsafe.Pointer(&%s))\n", field)
+			}
+		}
+		b.WriteString("}\n")
 	}
 	return b.String()
 }

@@ -22,6 +22,22 @@ func (f *file) lines() {
 		over := x.minus(l.read("Y")).atLeast(l.number(0))
 		l.write("Y", over.times(over.over(x.atLeast(l.scalar("Tiny")))))
 	})
+	f.line("Add", 2, func(l *loop) { l.write("Y", l.read("X").timesPlus(l.scalar("Scale"), l.read("Y"))) })
+	f.line("Mask", 2, func(l *loop) { l.write("Y", l.read("Y").times(l.read("X"))) })
+}
+
+func (f *file) sweeps() {
+	f.sweep("Follow", (*sweep).follow)
+	f.sweep("Rescale", (*sweep).rescale)
+	f.sweep("Residual", (*sweep).residual)
+	f.sweep("PriorGain", (*sweep).priorGain)
+	f.sweep("PriorCost", (*sweep).priorCost)
+	f.sweep("Joint", func(s *sweep) { s.joint(false) })
+	f.sweep("JointRidge", func(s *sweep) { s.joint(true) })
+}
+
+// rivals writes the kernels that JMMe does not use.
+func (f *file) rivals() {
 	f.line("Newton", 2, func(l *loop) {
 		moved := l.read("Moved")
 		y := moved.timesPlus(l.scalar("Delta"), l.read("Y")).atLeast(moved.timesPlus(l.scalar("Value"), l.scalar("Tiny")))
@@ -31,24 +47,12 @@ func (f *file) lines() {
 		l.sum(0, xq)
 		l.sumProduct(1, xq, q)
 	})
-	f.line("Add", 2, func(l *loop) { l.write("Y", l.read("X").timesPlus(l.scalar("Scale"), l.read("Y"))) })
-	f.line("Mask", 2, func(l *loop) { l.write("Y", l.read("Y").times(l.read("X"))) })
-}
-
-func (f *file) sweeps() {
-	f.sweep("Follow", (*sweep).follow)
-	f.sweep("Rescale", (*sweep).rescale)
 	f.sweep("Largest", (*sweep).largest)
-	f.sweep("Residual", (*sweep).residual)
 	f.sweep("Bregman", (*sweep).bregman)
 	f.sweep("Extrapolate", (*sweep).extrapolate)
 	f.sweep("Multiplicative", (*sweep).multiplicative)
 	f.sweep("Push", (*sweep).push)
 	f.sweep("Descend", (*sweep).descend)
-	f.sweep("PriorGain", (*sweep).priorGain)
-	f.sweep("PriorCost", (*sweep).priorCost)
-	f.sweep("Joint", func(s *sweep) { s.joint(false) })
-	f.sweep("JointRidge", func(s *sweep) { s.joint(true) })
 }
 
 func (s *sweep) bounded(z, old *expr) *expr {
@@ -157,12 +161,12 @@ func (s *sweep) descend() {
 
 func (s *sweep) joint(ridge bool) {
 	y, gain := s.read("Point"), s.read("Gain")
-	price := s.cost("Cost").plus(s.scalar("L1"))
+	cost := s.cost("Cost")
+	price := cost.plus(s.scalar("L1"))
 	if ridge {
 		price = y.timesPlus(s.l2(), price)
 	}
 	share := price.ifLess(gain, s.perColumn("Lift"), s.scalar("Floor"))
-	cost := s.cost("NewCost")
 	a := y.times(gain).atLeast(share.times(s.wholeShare(cost)))
 	z := s.bounded(s.minimiser(a, cost, ridge), y)
 	move := z.minus(s.read("Next")).times(s.scalar("Beta"))

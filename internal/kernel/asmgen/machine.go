@@ -38,11 +38,10 @@ const (
 // registers as sources. A machine may overwrite the last vector register,
 // except in load, store, broadcast, zero and accumulate.
 type machine interface {
-	enter() // points the operands register at the argument
 	leave()
 
 	loadWord(dst gpr, src mem)
-	loadInt32(dst gpr, src mem)
+	loadUint16(dst gpr, src mem)
 	loadBool(dst gpr, src mem)
 	set(dst gpr, value int)
 	address(dst gpr, src mem)
@@ -61,11 +60,18 @@ type machine interface {
 	constant(dst vreg, offset int) // broadcasts from the file's table
 	zero(dst vreg)
 	binary(o op, dst, a, b vreg)
+	addFrom(sum vreg, a mem)
 	sqrt(dst, a vreg)
 	shiftRight(dst, a vreg, bits int)
 	multiplyAdd(dst, a, b, c vreg)          // a·b + c
 	accumulate(sum, a, b vreg)              // sum += a·b
 	accumulateFrom(sum, a vreg, b mem)      // sum += a·b
 	ifLess(dst, a, b, then, otherwise vreg) // by lane
-	addLanesTo(dst mem, a vreg)             // destroys a, which is register 0
+	// addFourSums adds the sum of the lanes of each of registers 0 to 3 to four
+	// adjacent elements. It destroys registers 0 to 4.
+	addFourSums(dst mem)
+
+	// For float64 only. The memory holds a float32 for each lane.
+	loadWide(dst vreg, src mem)
+	storeNarrow(dst mem, src vreg) // destroys src
 }

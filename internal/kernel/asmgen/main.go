@@ -45,25 +45,37 @@ func targets() []target {
 
 // generate returns the content of each file by name.
 func generate() (map[string][]byte, error) {
-	files := map[string][]byte{}
+	files, binders := map[string][]byte{}, ""
 	for _, t := range targets() {
 		var stubs strings.Builder
-		stubs.WriteString(header + "package kernel\n")
+		stubs.WriteString(header + "package kernel\n\nvar (\n")
 		for _, size := range []int{4, 8} {
 			f := newFile(t, size)
 			f.tiles()
 			f.batches()
 			f.lines()
 			f.sweeps()
+			f.basic = len(f.functions)
+			f.rivals()
 			f.spin()
+			if size == 8 {
+				f.conversions()
+				binders = f.binders()
+			}
 			files[fmt.Sprintf("%s_f%d_%s.s", t.name, 8*size, t.arch)] = f.assembly()
 			stubs.WriteString(f.declarations())
 		}
-		formatted, err := format.Source([]byte(stubs.String()))
-		if err != nil {
-			return nil, err
+		fmt.Fprintf(&stubs, ")\n\nconst %sTiles = %d\n", t.name, len(tileHeights(t)))
+		files[t.name+"_"+t.arch+".go"] = []byte(stubs.String())
+	}
+	files["binders.go"] = []byte(strings.Replace(header, "!purego", "!purego && (amd64 || arm64)", 1) + "package kernel\n\nimport \"unsafe\"\n" + binders)
+	for name, content := range files {
+		if strings.HasSuffix(name, ".go") {
+			var err error
+			if files[name], err = format.Source(content); err != nil {
+				return nil, err
+			}
 		}
-		files[t.name+"_"+t.arch+".go"] = formatted
 	}
 	return files, nil
 }

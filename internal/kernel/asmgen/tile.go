@@ -9,8 +9,7 @@ import (
 // tiles writes the kernels of Set.Multiply. Each keeps a tile of C in
 // registers, as tall as they allow beside a row of B and an element of A.
 func (f *file) tiles() {
-	heights := map[int][]int{16: {8, 6, 4}, 32: {12, 12, 8, 6, 5}}[f.vectorRegs]
-	for i, tallest := range heights {
+	for i, tallest := range tileHeights(f.target) {
 		f.function("tile", i+1, func() {
 			t := tiler{file: f, width: i + 1}
 			t.rows, t.a, t.c = f.word("Rows"), f.word("A"), f.word("C")
@@ -27,6 +26,11 @@ func (f *file) tiles() {
 			}
 		})
 	}
+}
+
+// tileHeights returns the most rows in a tile, for each number of vectors across.
+func tileHeights(t target) []int {
+	return map[int][]int{16: {8, 6, 4}, 32: {12, 12, 8, 6, 5}}[t.vectorRegs]
 }
 
 type tiler struct {
@@ -51,10 +55,10 @@ func (t tiler) loop(height int) {
 	t.m.loadWord(t.b, t.field("StrideC"))
 	t.advance(t.rows, -height)
 	t.m.jumpIfBelow(t.k, 1, name("write"))
-	t.write(height, true)
-	t.m.jump(name(""))
+	t.m.address(t.k, at(t.c, 0))
+	t.eachVector(height, t.k, func(sum vreg, c mem) { t.m.addFrom(sum, c) })
 	t.label(name("write"))
-	t.write(height, false)
+	t.eachVector(height, t.c, func(sum vreg, c mem) { t.m.store(c, sum) })
 	t.m.jump(name(""))
 	t.label(name("done"))
 }
@@ -94,18 +98,13 @@ func (t tiler) multiply(height int, loop string) {
 	t.m.countDown(t.k, loop)
 }
 
-// write expects C's stride in t.b.
-func (t tiler) write(height int, accumulate bool) {
+// eachVector moves row down the tile of C, whose stride must be in t.b.
+func (t tiler) eachVector(height int, row gpr, do func(sum vreg, c mem)) {
 	for i := range height {
 		for j := range t.width {
-			c := at(t.c, j*t.vectorBytes)
-			if accumulate {
-				t.m.load(t.scratch(), c)
-				t.m.binary(opAdd, t.sum(i, j), t.sum(i, j), t.scratch())
-			}
-			t.m.store(c, t.sum(i, j))
+			do(t.sum(i, j), at(row, j*t.vectorBytes))
 		}
-		t.m.address(t.c, mem{t.c, t.b, t.size, 0})
+		t.m.address(row, mem{row, t.b, t.size, 0})
 	}
 }
 

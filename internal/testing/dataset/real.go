@@ -35,6 +35,11 @@ func AllReal() []Real {
 	}
 }
 
+// Newsgroups is 20 Newsgroups, with a row for each post. It is too large for routine tests.
+func Newsgroups() Real {
+	return Real{"newsgroups", "newsgroups.csv.gz", 20, matio.Options{Triplets: []string{"post", "word", "count"}}}
+}
+
 // Available reports whether the folder of real data is named.
 func Available() bool { return os.Getenv(FolderVariable) != "" }
 

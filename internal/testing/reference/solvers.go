@@ -216,11 +216,13 @@ func (p Problem) JMMe(z Point, iterations int) Point {
 			})
 		}
 		y := Point{beyond(z.W, prev.W), beyond(z.H, prev.H)}
-		objective := p.Objective(y)
-		if objective > last {
-			theta, level = 1, level/2
+		if k <= 8 || k%4 == 0 {
+			objective := p.Objective(y)
+			if objective > last {
+				theta, level = 1, level/2
+			}
+			last = objective
 		}
-		last = objective
 		lift := level / float64(k)
 		w := p.jointStep(y, y, lift)
 		h := p.T().jointStep(y.T(), Point{w, y.H}.T(), lift).T()
@@ -231,13 +233,13 @@ func (p Problem) JMMe(z Point, iterations int) Point {
 
 // jointStep returns the W for the majoriser built at y, with H taken from now.
 func (p Problem) jointStep(y, now Point, lift float64) Matrix {
-	g := p.Gradient(y)
+	g, before, after := p.Gradient(y), p.Cost(y), p.Cost(now)
 	total := 0.0
 	for i := range p.X {
 		total += p.Mass(i)
 	}
 	return p.minimiser(p.Shares(y), now, func(i, l int) float64 {
-		if g[i][l] >= 0 {
+		if g[i][l]-before[i][l]+after[i][l] >= 0 {
 			return 0
 		}
 		mass := p.X.Sum(func(i, j int) float64 { return y.W[i][l] * y.H[l][j] })

@@ -1,0 +1,115 @@
+// Versus builds an earlier commit, and runs it in turn with the working tree on the
+// real data that KLNMF_DATA names. Run it from the top of a clone.
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"flag"
+	"fmt"
+	"log"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+
+	"github.com/go-nmf/nmf/bench/internal/median"
+	"github.com/go-nmf/nmf/internal/testing/dataset"
+	"github.com/go-nmf/nmf/mat/matio"
+)
+
+func main() {
+	log.SetFlags(0)
+	var c comparison
+	commit := flag.String("commit", "4846ae9", "the `revision` to compare with")
+	only := flag.String("only", "", "a regular `expression` for the problems to run, such as 'classic/20'")
+	kinds := flag.String("measure", "iteration,arrival,memory", "a `list` of those, and of first, absent and mmbpge; see probe/main.go")
+	flag.IntVar(&c.starts, "starts", 5, "how many starts to take the median of")
+	flag.StringVar(&c.kernel, "kernel", "", "the `name` of the kernel on both sides")
+	flag.Parse()
+	pattern, err := regexp.Compile(*only)
+	if err != nil || c.starts < 1 || flag.NArg() > 0 || !dataset.Available() {
+		log.Fatalf("versus: %s must be set, -only valid and -starts positive, and there are no operands", dataset.FolderVariable)
+	}
+	c.only, c.kinds = pattern, strings.Split(*kinds, ",")
+	if err := c.run(*commit); err != nil {
+		log.Fatal("versus: ", err)
+	}
+}
+
+type comparison struct {
+	starts int
+	kernel string
+	only   *regexp.Regexp
+	kinds  []string
+	probes [2]string // the earlier program, and today's
+}
+
+func (c *comparison) run(commit string) error {
+	folder, err := os.MkdirTemp("", "klnmf-versus")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(folder)
+	if c.probes, err = build(folder, commit); err != nil {
+		return err
+	}
+	fmt.Printf("Medians of %d starts: %s, then the working tree, then their ratio.\n\n| Problem | %s |\n|---|%s\n",
+		c.starts, commit, strings.Join(c.kinds, " | "), strings.Repeat("---|", len(c.kinds)))
+	all, sparse := dataset.AllReal(), []int{6, 20, 50}
+	for _, set := range []struct {
+		dataset.Real
+		ranks []int
+	}{{all[0], sparse}, {all[1], sparse}, {dataset.Newsgroups(), sparse}, {all[2], []int{10, 49}}} {
+		path := filepath.Join(folder, set.Name+".mtx")
+		for _, rank := range set.ranks {
+			name := fmt.Sprintf("%s/%d", set.Name, rank)
+			if !c.only.MatchString(name) {
+				continue
+			}
+			if err := convert(set.Real, path); err != nil {
+				return err
+			}
+			if err := c.row(name, path, rank); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// convert writes the data set to path, unless it is there.
+func convert(set dataset.Real, path string) error {
+	if _, err := os.Stat(path); err == nil {
+		return nil
+	}
+	x, err := set.Read(filepath.Join(os.Getenv(dataset.FolderVariable), set.Path))
+	var file bytes.Buffer
+	if err == nil {
+		err = matio.WriteMatrixMarket(&file, x)
+	}
+	return cmp.Or(err, os.WriteFile(path, file.Bytes(), 0o666))
+}
+
+func (c *comparison) row(name, path string, rank int) error {
+	fmt.Print("| ", name)
+	for _, kind := range c.kinds {
+		var values [2][]float64
+		for seed := range c.starts {
+			for side, probe := range c.probes { // a new process each time, in turn
+				v, err := ask(probe, path, fmt.Sprintln(kind, rank, seed, c.kernel))
+				if err != nil {
+					return err
+				}
+				values[side] = append(values[side], v)
+			}
+		}
+		before, now, unit := median.Of(values[0]), median.Of(values[1]), ""
+		if kind != "memory" {
+			before, now, unit = 1000*before, 1000*now, " ms"
+		}
+		fmt.Printf(" | %.4g → %.4g%s, %.2f×", before, now, unit, before/now)
+	}
+	fmt.Println(" |")
+	return nil
+}

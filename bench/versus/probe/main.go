@@ -1,0 +1,95 @@
+// Probe times fits for the program in the folder above, which builds it against two
+// versions of the library. So it may use only what the oldest of them exports.
+//
+// It reads the Matrix Market file named by its argument. Then it answers each line
+// "KIND RANK SEED KERNEL" on its input with a number.
+package main
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"log"
+	"os"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio"
+)
+
+func main() {
+	table, err := matio.ReadFile[float64](os.Args[1], matio.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for in := bufio.NewScanner(os.Stdin); in.Scan(); {
+		p, kind := probe{x: table.Matrix}, ""
+		if n, err := fmt.Sscan(in.Text(), &kind, &p.rank, &p.opts.Seed, &p.opts.Kernel); n < 3 {
+			log.Fatal(err)
+		}
+		runtime.GC()
+		fmt.Println(p.measure(kind))
+	}
+}
+
+type probe struct {
+	x    mat.Matrix[float64]
+	rank int
+	opts klnmf.Options
+}
+
+func (p probe) measure(kind string) float64 {
+	switch kind {
+	case "first": // the seconds of a fit of one iteration
+		p.opts.MaxIter = 1
+		began := time.Now()
+		p.fit()
+		return time.Since(began).Seconds()
+	case "memory": // what a fit from the scaled start allocates, over the size of its factors
+		p.opts.Init, p.opts.MaxIter = klnmf.InitScaled, 20
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		p.fit()
+		runtime.ReadMemStats(&after)
+		rows, cols := p.x.Dims()
+		return float64(after.TotalAlloc-before.TotalAlloc) / float64(8*(rows+cols)*p.rank)
+	case "arrival": // the seconds until the objective is within 0.1% of its last value
+		times, objectives := p.follow()
+		return times[slices.IndexFunc(objectives, func(v float64) bool { return v <= 1.001*objectives[len(objectives)-1] })]
+	case "absent":
+		p.opts.Missing = klnmf.MissingAbsent
+	case "mmbpge":
+		p.opts.Solver = klnmf.MMBPGe
+	}
+	const iterations = 200 // and the answer is the mean seconds of one
+	p.opts.MaxIter, p.opts.Stop = 1+iterations, klnmf.StopNever
+	times, _ := p.follow()
+	return (times[iterations] - times[0]) / iterations
+}
+
+// follow fits from the scaled start, given as the caller's own. It returns the time
+// since the call, and the objective, after each iteration.
+func (p probe) follow() (times, objectives []float64) {
+	ended, cancel := context.WithCancel(context.Background())
+	cancel() // so that the fit returns its start
+	start, err := klnmf.Fit(ended, p.x, p.rank, klnmf.Options{Init: klnmf.InitScaled, Seed: p.opts.Seed, Missing: p.opts.Missing})
+	if start == nil {
+		log.Fatal(err)
+	}
+	runtime.GC()
+	began := time.Now()
+	p.opts.W0, p.opts.H0, p.opts.Progress = start.W, start.H, func(now klnmf.Progress) {
+		times, objectives = append(times, time.Since(began).Seconds()), append(objectives, now.Objective)
+	}
+	p.fit()
+	return times, objectives
+}
+
+func (p probe) fit() {
+	if _, err := klnmf.Fit(context.Background(), p.x, p.rank, p.opts); err != nil {
+		log.Fatal(err)
+	}
+}

@@ -1,0 +1,8 @@
+//go:build !linux
+
+package machine
+
+import "math"
+
+func controlGroup(string) string { return "" }
+func systemMemory() float64      { return math.Inf(1) }
