@@ -19,20 +19,24 @@ import (
 // BenchmarkSchedule is a model, not a measurement, of the pass on many cores. It runs
 // the tasks that so many cores would get, one at a time, and gives each to the core
 // that would be free first. It leaves out waiting and all traffic between cores.
-// The speed-up is over the pass as one core would run it.
+//
+// The speed-up is the tasks' total time over that of the schedule. The net one is over
+// the pass as one core would run it, in an order that suits its cache better.
 func BenchmarkSchedule(b *testing.B) {
 	model := func(b *testing.B, w dataset.Workload) {
-		alone := modelPass(w, 1)
+		alone, _ := modelPass(w, 1)
 		for _, cores := range []int{8, 16, 64} {
-			b.ReportMetric(alone/modelPass(w, cores), fmt.Sprintf("x-on-%d-cores", cores))
+			seconds, work := modelPass(w, cores)
+			b.ReportMetric(work/seconds, fmt.Sprintf("x-on-%d", cores))
+			b.ReportMetric(alone/seconds, fmt.Sprintf("net-x-on-%d", cores))
 		}
 	}
 	eachWorkload(b, model)
 	b.Run("problem=newsgroups", func(b *testing.B) { model(b, dataset.Workload{X: dataset.Newsgroups().Load(b), Rank: 20}) })
 }
 
-// modelPass returns the seconds of a pass, from each task's median time.
-func modelPass(w dataset.Workload, cores int) (seconds float64) {
+// modelPass returns the seconds of a pass, and of all its tasks, from each one's median time.
+func modelPass(w dataset.Workload, cores int) (seconds, work float64) {
 	var times [][][]float64 // by loop, task and repeat
 	loop := -1
 	workers := team.Model(cores, func(tasks int, job team.Job) {
@@ -64,10 +68,11 @@ func modelPass(w dataset.Workload, cores int) (seconds float64) {
 		busy := make([]float64, cores)
 		for _, repeats := range tasks {
 			busy[slices.Index(busy, slices.Min(busy))] += median.Of(repeats)
+			work += median.Of(repeats)
 		}
 		seconds += slices.Max(busy)
 	}
-	return seconds
+	return seconds, work
 }
 
 // BenchmarkCanceled times a call whose context has already ended, in passes over X.
@@ -81,7 +86,7 @@ func BenchmarkCanceled(b *testing.B) {
 	} {
 		for kind, opts := range map[string]klnmf.Options{"default": {}, "nndsvda": {Init: klnmf.InitNNDSVDa}, "ccd": {Solver: klnmf.CCD, ExactZeros: true}} {
 			b.Run("problem="+name+"/"+kind, func(b *testing.B) {
-				one := modelPass(w, 1)
+				one, _ := modelPass(w, 1)
 				for b.Loop() {
 					if res, err := klnmf.Fit(ended, w.X, w.Rank, opts); res == nil {
 						b.Fatal(err)

@@ -95,8 +95,9 @@ func (p *Pass[T]) sumOutsideGroups(side factor.Side, f *factor.Factor[T]) {
 	}
 	clear(inside)
 	for i, group := range p.spec.Holdout.Group[side] {
-		sums := inside[int(group)*f.Stride:][:f.Rank]
-		for l, z := range f.Row(i) {
+		row := f.Row(i)
+		sums := inside[int(group)*f.Stride:][:len(row)]
+		for l, z := range row {
 			sums[l] += float64(z)
 		}
 	}

@@ -85,7 +85,7 @@ func (s *sparse[T]) bytes(near, far, size int) float64 {
 func (s *sparse[T]) warm(w *worker[T], near, far, size int) {
 	share := float64(size) / float64(s.cells.groups)
 	rows := s.bytes(near, far, size) / (2 * float64(s.stride) * kernel.ByPrecision[T](4., 8.))
-	if float64(len(s.cells.index[s.near]))*share*share < rows/4 {
+	if float64(len(s.cells.index[s.near]))*share*share < rows {
 		return
 	}
 	var group [2]int

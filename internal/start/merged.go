@@ -14,8 +14,8 @@ import (
 // blocks and spikes and on five real data sets together.
 const (
 	afterGrowing = 10
-	atWidest     = 40
-	afterMerging = 20
+	atWidest     = 48
+	afterMerging = 32
 	mergeRounds  = 4
 
 	// LeastBudget is the fewest iterations in which the search is worth making.
@@ -88,7 +88,7 @@ func Merged[T mat.Float](p *problem.Problem[T], twin *problem.Problem[float32], 
 
 // settle runs JMMe from z, for so many iterations or until it gains little.
 func settle[T mat.Float](p *problem.Problem[T], z problem.Point[T], iterations, age int) problem.Point[T] {
-	const window, little = 4, 1e-4
+	const window, little = 4, 2e-4
 	s, before := solver.NewJMMe(p, z, solver.PaceAt(age)), math.Inf(1)
 	for k := 1; k <= iterations && !p.Interrupted(); k++ {
 		if s.Step(); k%window == 0 {
