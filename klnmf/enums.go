@@ -64,7 +64,7 @@ const (
 	// InitNNDSVDa takes the nonnegative parts of X's leading singular vectors
 	// (Boutsidis and Gallopoulos), and fills their zeros with an average.
 	InitNNDSVDa
-	// InitMerged searches for a good basin. It grows a model to about twice the
+	// InitMerged searches for a good basin. It grows a model to over twice the
 	// rank, seeding components from what the others leave unexplained, and then
 	// merges pairs. Its iterations are not counted, traced or reported, and are no
 	// more than Options.MaxIter. If that is below 50, or the rank is 1, it is

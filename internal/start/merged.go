@@ -27,7 +27,7 @@ const (
 
 // Widest returns the highest rank that [Merged] visits on its way to the given one,
 // of which so many components are free on both sides.
-func Widest(rank, free int) int { return rank + min(max(free, 8), 16+rank/5) }
+func Widest(rank, free int) int { return rank + min(max(free*3/2, 8), 28+rank/5) }
 
 // Merged searches for a good basin, in at most budget iterations. From one free
 // component it doubles their number, seeding the new ones from what the others

@@ -11,7 +11,7 @@ import (
 
 // seed fills the components of z from first on, which are zero, with what the
 // others leave unexplained. Call that matrix E. Each new component draws a row i,
-// and gets h ∝ E_i plus a twentieth of E's mean row, and w ∝ E·h. Together they weigh as
+// and gets h ∝ E_i plus a tenth of E's mean row, and w ∝ E·h. Together they weigh as
 // much as E.
 //
 // A component that is zero on one side adds nothing to WH. So its other side can
@@ -19,7 +19,7 @@ import (
 func seed[T mat.Float](p *problem.Problem[T], z problem.Point[T], first int, rng *rand.Rand) {
 	w := z[factor.W]
 	rows, total := newLottery(p, z, first)
-	setFrom(w, first, func(int, int) T { return T(0.05 / float64(w.Rows)) })
+	setFrom(w, first, func(int, int) T { return T(0.1 / float64(w.Rows)) })
 	for l := first; l < p.Rank; l++ {
 		w.Row(rows.draw(rng))[l]++
 	}
@@ -31,7 +31,7 @@ func seed[T mat.Float](p *problem.Problem[T], z problem.Point[T], first int, rng
 		p.Measure(side, f)
 		setFrom(f, first, func(i, l int) T {
 			// A little of every row, so that no entry has far to grow.
-			share := float64(f.Row(i)[l])/max(f.Sum[l], math.SmallestNonzeroFloat64) + 0.03*rng.Float64()/float64(f.Rows)
+			share := float64(f.Row(i)[l])/max(f.Sum[l], math.SmallestNonzeroFloat64) + 0.02*rng.Float64()/float64(f.Rows)
 			return max(factor.Tiny[T](), T(size*share))
 		})
 		p.Measure(side, f)
