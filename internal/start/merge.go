@@ -78,7 +78,7 @@ const leastMass = 1e-200 // keeps the ratios of masses finite
 // times the entropy of its split, and the loss vanishes as they come to agree on
 // either side. Near that, refitting wins most of it back.
 func (c *clusters) estimate(a, b int) {
-	const near = 0.1
+	const near = 0.03
 	ma, mb := c.mass[a], c.mass[b]
 	apart := max(0, 1-c.overlap[factor.W][a][b]) * max(0, 1-c.overlap[factor.H][a][b])
 	loss := (ma*math.Log1p(mb/ma) + mb*math.Log1p(ma/mb)) * apart
