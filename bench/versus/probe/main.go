@@ -10,6 +10,8 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"math"
+	"math/rand/v2"
 	"os"
 	"runtime"
 	"slices"
@@ -70,22 +72,45 @@ func (p probe) measure(kind string) float64 {
 	return (times[iterations] - times[0]) / iterations
 }
 
-// follow fits from the scaled start, given as the caller's own. It returns the time
-// since the call, and the objective, after each iteration.
+// follow fits from the probe's own start. It returns the time since the call, and the
+// objective, after each iteration.
 func (p probe) follow() (times, objectives []float64) {
-	ended, cancel := context.WithCancel(context.Background())
-	cancel() // so that the fit returns its start
-	start, err := klnmf.Fit(ended, p.x, p.rank, klnmf.Options{Init: klnmf.InitScaled, Seed: p.opts.Seed, Missing: p.opts.Missing})
-	if start == nil {
-		log.Fatal(err)
-	}
+	p.opts.W0, p.opts.H0 = p.start()
 	runtime.GC()
 	began := time.Now()
-	p.opts.W0, p.opts.H0, p.opts.Progress = start.W, start.H, func(now klnmf.Progress) {
+	p.opts.Progress = func(now klnmf.Progress) {
 		times, objectives = append(times, time.Since(began).Seconds()), append(objectives, now.Objective)
 	}
 	p.fit()
 	return times, objectives
+}
+
+// start draws uniform factors whose product has about the mean of what is observed.
+// The library's own draws differ between versions.
+func (p probe) start() (w, h *mat.Dense[float64]) {
+	rows, cols := p.x.Dims()
+	var values []float64
+	switch x := p.x.(type) {
+	case *mat.Dense[float64]:
+		values = x.Data()
+	case *mat.CSR[float64]:
+		_, _, values = x.Data()
+	}
+	total, observed := 0.0, float64(rows)*float64(cols)
+	for _, v := range values {
+		total += v
+	}
+	if p.opts.Missing == klnmf.MissingAbsent {
+		observed = float64(len(values))
+	}
+	rng, scale := rand.New(rand.NewPCG(p.opts.Seed, 0)), 2*math.Sqrt(total/observed/float64(p.rank))
+	w, h = mat.NewDense[float64](rows, p.rank, nil), mat.NewDense[float64](p.rank, cols, nil)
+	for _, entries := range [][]float64{w.Data(), h.Data()} {
+		for k := range entries {
+			entries[k] = scale * (1 - rng.Float64())
+		}
+	}
+	return w, h
 }
 
 func (p probe) fit() {
