@@ -38,3 +38,13 @@ func BenchmarkChooseRank(b *testing.B) {
 		b.ReportMetric(float64(choice.Rank), "rank")
 	}
 }
+
+// BenchmarkConsensus makes 100 resamples of pcawg at rank 10.
+func BenchmarkConsensus(b *testing.B) {
+	x := dataset.AllReal()[3].Load(b)
+	for b.Loop() {
+		if _, err := klnmf.FitConsensus(b.Context(), x, 10, klnmf.ConsensusOptions{Runs: 100, Resample: true}); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

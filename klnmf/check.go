@@ -156,10 +156,12 @@ func (o *Options) check() error {
 	)
 }
 
+const defaultMaxIter = 10_000
+
 func (o *Options) fillDefaults() {
 	o.Starts = max(o.Starts, 1)
 	if o.MaxIter == 0 {
-		o.MaxIter = 10_000
+		o.MaxIter = defaultMaxIter
 	}
 	if o.Rho == 0 {
 		o.Rho = 0.999

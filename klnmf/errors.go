@@ -45,7 +45,7 @@ type EntryError struct {
 	Matrix   string  // "X", "W0", "H0", "W", "H", "WH", or a coefficient such as "PenaltyH.b"
 	Row, Col int     // counted from 0
 	Value    float64 // the entry
-	Err      error   // ErrNegative, ErrNaN, ErrInfinite, ErrUnreachable or ErrWildPrediction
+	Err      error   // ErrNegative, ErrNaN, ErrInfinite, ErrUnreachable, ErrNotCount or ErrWildPrediction
 }
 
 // Error names the entry and the cause.

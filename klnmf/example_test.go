@@ -231,3 +231,19 @@ func ExampleChooseShrink() {
 	fmt.Printf("%.0f stars, %d warnings\n", model.Predict(0, 2), len(res.Warnings))
 	// Output: 2 stars, 0 warnings
 }
+
+// Every resample finds the two topics, so both are stable.
+func ExampleFitConsensus() {
+	x := mat.NewDense(4, 4, []float64{
+		120, 40, 0, 0,
+		60, 20, 10, 20,
+		0, 0, 30, 60,
+		30, 10, 20, 40,
+	})
+	c, err := klnmf.FitConsensus(context.Background(), x, 2, klnmf.ConsensusOptions{Runs: 50, Resample: true})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.1f\n", c.Stability)
+	// Output: [1.0 1.0]
+}

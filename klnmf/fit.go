@@ -13,8 +13,8 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-// Fit factorises the m×n matrix x as an m×rank W times a rank×n H. It reads x in
-// place, so x must not change during the call.
+// Fit factorises the m×n matrix x as an m×rank W times a rank×n H. It never
+// writes to x, which must not change during the call.
 //
 // Running out of iterations is not an error: see [Result.Status]. If ctx ends,
 // Fit returns the best factors so far together with the context's error, within

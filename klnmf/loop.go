@@ -16,6 +16,7 @@ import (
 const (
 	streamStart = iota + 1
 	streamHoldout
+	streamResample
 )
 
 // A run is a fit from one start.

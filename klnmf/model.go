@@ -14,9 +14,10 @@ import (
 //
 // The zero Model has no rows, columns or components. It cannot be applied or saved.
 type Model[T mat.Float] struct {
-	w, ht mat.Dense[T] // both with a column for each component
-	opts  ModelOptions
-	basis func() *rowfit.Basis // built by the first Transform
+	w, ht  mat.Dense[T] // both with a column for each component
+	opts   ModelOptions
+	basis  func() *rowfit.Basis // built by the first Transform
+	shares func() [2][]float64  // and by the first distinctive ranking
 }
 
 // ModelOptions are what a [Model] holds beside its factors.
@@ -109,6 +110,7 @@ func NewModel[T mat.Float](w, h *mat.Dense[T], opts ModelOptions) (*Model[T], er
 	m.basis = sync.OnceValue(func() *rowfit.Basis {
 		return rowfit.NewBasis(&m.ht, m.opts.L1W, m.opts.L2W, (*rowfit.Prior)(m.opts.Prior))
 	})
+	m.shares = sync.OnceValue(m.lineShares)
 	return m, nil
 }
 

@@ -2,7 +2,10 @@ package klnmf
 
 import (
 	"cmp"
+	"math"
 	"slices"
+
+	"github.com/go-nmf/nmf/mat"
 )
 
 // Ranked is a row or column with its value in a ranking.
@@ -31,6 +34,49 @@ func (m *Model[T]) TopColumns(component, k int) []Ranked {
 func (m *Model[T]) TopRows(component, k int) []Ranked {
 	rows, _, _ := m.Dims()
 	return top(k, rows, m.opts.RowLabels, func(i int) float64 { return float64(m.w.At(i, component)) })
+}
+
+// DistinctiveColumns returns the k columns that best tell a component from the others.
+// A column's value is p·log(p/q), where p is its share of the component and q its share
+// of all of WH. So a column that is large in every component does not rank high.
+func (m *Model[T]) DistinctiveColumns(component, k int) []Ranked {
+	return distinctive(&m.ht, m.shares()[1], component, k, m.opts.ColLabels)
+}
+
+// DistinctiveRows is [Model.DistinctiveColumns] for the rows.
+func (m *Model[T]) DistinctiveRows(component, k int) []Ranked {
+	return distinctive(&m.w, m.shares()[0], component, k, m.opts.RowLabels)
+}
+
+func distinctive[T mat.Float](f *mat.Dense[T], shares []float64, l, k int, labels []string) []Ranked {
+	sum := 0.0
+	for i := range shares {
+		sum += float64(f.At(i, l))
+	}
+	return top(k, len(shares), labels, func(i int) float64 {
+		if p := float64(f.At(i, l)) / sum; p > 0 && shares[i] > 0 {
+			return max(-0.5, p*math.Log(p/shares[i])) // which only rounding could go below
+		}
+		return 0
+	})
+}
+
+// lineShares returns the share of WH in each row, and in each column. With no rows, the
+// components count alike.
+func (m *Model[T]) lineShares() (shares [2][]float64) {
+	rows, _, _ := m.Dims()
+	sums := [2][]float64{columnSums(&m.w), columnSums(&m.ht)}
+	for l := 0; l < len(sums[1]) && rows == 0; l++ {
+		sums[0][l] = 1 / cmp.Or(sums[1][l], 1)
+	}
+	total := dot(sums[0], sums[1])
+	for side, f := range [2]*mat.Dense[T]{&m.w, &m.ht} {
+		lines, _ := f.Dims()
+		for i := range lines {
+			shares[side] = append(shares[side], dot(f.Row(i), sums[1-side])/total)
+		}
+	}
+	return shares
 }
 
 // top takes O(n·log k) time and O(k) memory: it collects candidates, and cuts

@@ -1,6 +1,9 @@
 package plot
 
-import "cmp"
+import (
+	"cmp"
+	"math"
+)
 
 // Bars is a chart of labelled horizontal bars, from the top down.
 type Bars struct {
@@ -47,7 +50,7 @@ func (b Bars) draw(c *canvas) {
 		c.printf(`<g><title>%s</title>`, escape(bar.Label)) // the whole label, on hover
 		c.text(left-5, top+barPitch/2, alignRight, label(bar))
 		c.rect(box{left, top + 2, length, barPitch - 4}, cmp.Or(b.Color, Color(0)))
-		value := number(bar.Value, 2, bar.Value < 1e-3 || bar.Value >= 1e5)
+		value := number(bar.Value, 2, math.Abs(bar.Value) < 1e-3 || bar.Value >= 1e5)
 		c.text(left+length+4, top+barPitch/2, ` font-size="10" fill="#656d76"`, value+b.Unit)
 		c.printf(`</g>`)
 	}

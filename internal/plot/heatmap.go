@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/base64"
+	"fmt"
 	"image"
 	"image/color"
 	"image/png"
@@ -20,7 +21,8 @@ type Heatmap struct {
 	Title      string
 	Rows, Cols int
 	At         func(i, j int) float64
-	// RowLabels and ColLabels default to numbers from 1. As many are shown as fit.
+	// RowLabels and ColLabels default to numbers from 1, of which as many are shown as
+	// fit. Labels are shown only if all fit, as a sample would pass for the whole.
 	RowLabels, ColLabels []string
 	// Width is in pixels. Zero means 960.
 	Width float64
@@ -44,7 +46,7 @@ func axisLabel(labels []string, k int) string {
 // spread calls f for as many of n labels as fit along length, with their places.
 func spread(labels []string, n int, length float64, f func(at float64, label string)) {
 	stride := int(math.Ceil(float64(n) * labelPitch / length))
-	for k := 0; k < n; k += stride {
+	for k := 0; k < n && (stride == 1 || labels == nil); k += stride {
 		f((float64(k)+0.5)/float64(n)*length, axisLabel(labels, k))
 	}
 }
@@ -56,7 +58,7 @@ func (h Heatmap) layout() (area box, height float64) {
 	spread(h.RowLabels, h.Rows, area.height, func(_ float64, s string) { area.left = max(area.left, textWidth(s)) })
 	area.left = max(area.left+14, 30)
 	area.width = min(cmp.Or(h.Width, 960)-area.left-keyRoom, 48*float64(h.Cols))
-	var below float64
+	below := 10.0
 	spread(h.ColLabels, h.Cols, area.width, func(_ float64, s string) { below = max(below, textWidth(s)) })
 	return area, math.Ceil(area.bottom() + below + 16)
 }
@@ -79,6 +81,9 @@ func (h Heatmap) draw(c *canvas) {
 	const small = alignRight + ` font-size="11"`
 	spread(h.RowLabels, h.Rows, area.height, func(at float64, s string) { c.text(area.left-5, area.top+at, small, s) })
 	spread(h.ColLabels, h.Cols, area.width, func(at float64, s string) { c.upright(area.left+at, area.bottom()+5, small, s) })
+	if h.ColLabels != nil && float64(h.Cols)*labelPitch > area.width {
+		c.text(area.left+area.width/2, area.bottom()+12, alignMiddle+` font-size="11"`, fmt.Sprintf("all %d, too many to label", h.Cols))
+	}
 
 	key := box{area.right() + 10, area.top, 10, max(area.height, 30)}
 	c.picture(key, shades, 1, func(i, _ int) float64 { return 1 - float64(i)/(shades-1) })

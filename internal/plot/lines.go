@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -23,6 +24,8 @@ type Series struct {
 	Name string
 	// X and Y are of equal length.
 	X, Y []float64
+	// Lower and Upper, if not nil, bound a band around the curve. They must be finite.
+	Lower, Upper []float64
 	// Color defaults to the [Color] of the series' place in the chart.
 	Color           string
 	Markers, Dashed bool
@@ -41,6 +44,7 @@ func (l Lines) scales() (x, y scale) {
 				xs, ys = append(xs, s.X[k]), append(ys, s.Y[k])
 			}
 		}
+		ys = append(ys, s.Upper...)
 		if s.Markers {
 			xMargin = 0.03
 		}
@@ -63,7 +67,16 @@ func (l Lines) draw(c *canvas) {
 
 	c.printf(`<svg %s>`, area.attributes()) // a nested svg clips its content
 	for i, s := range l.Series {
-		var path pen
+		var path, band pen
+		for k := range s.Lower {
+			band.to(area.width*x.share(s.X[k]), area.height*(1-y.share(s.Lower[k])))
+		}
+		for k, v := range slices.Backward(s.Upper) {
+			band.to(area.width*x.share(s.X[k]), area.height*(1-y.share(v)))
+		}
+		if s.Lower != nil {
+			c.printf(`<path d="%sZ" fill="%s" opacity="0.3"/>`, band.String(), s.color(i))
+		}
 		for k := range s.X {
 			if !l.shows(s, k) {
 				path.lift()

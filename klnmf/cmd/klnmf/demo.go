@@ -24,6 +24,7 @@ func (cmd *demoCommand) declare(f *flagSet) {
 	job := &cmd.job
 	job.rank, job.solver.opts.Starts, job.factors.topics = 12, 20, true
 	job.declare(f, "the number `R` of topics (default 12)")
+	job.declareSingle(f)
 	job.listing.rowNoun, job.listing.colNoun = "packages", "words"
 }
 

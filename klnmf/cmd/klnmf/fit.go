@@ -11,9 +11,10 @@ import (
 )
 
 type fitCommand struct {
-	job   fitJob
-	input inputFlags
-	start startFlags
+	job      fitJob
+	input    inputFlags
+	start    startFlags
+	resample bool
 }
 
 func (*fitCommand) help() help {
@@ -33,6 +34,8 @@ func (*fitCommand) help() help {
 
 func (cmd *fitCommand) declare(f *flagSet) {
 	cmd.job.declare(f, "the number `R` of components; klnmf rank helps to choose it")
+	cmd.job.declareSingle(f)
+	f.group(mainGroup).BoolVar(&cmd.resample, "resample", false, "fit a Poisson resample of the counts, drawn from -seed, for klnmf consensus")
 	cmd.start.declare(f)
 	cmd.input.declare(f)
 }
@@ -69,6 +72,12 @@ func (cmd *fitCommand) resume(c *console, f *flagSet) error {
 		cmd.input.missing = earlier.Missing
 		c.notef("using -missing %v, as the model did", earlier.Missing)
 	}
+	warnOfLeftPenalties(c, earlier, &cmd.job)
+	return nil
+}
+
+// warnOfLeftPenalties names those of a model that the job lacks.
+func warnOfLeftPenalties(c *console, earlier klnmf.ModelOptions, job *fitJob) {
 	// A model does not record the penalties on H, so none is carried over.
 	var left []string
 	note := func(name string, had, has float64) {
@@ -76,15 +85,14 @@ func (cmd *fitCommand) resume(c *console, f *flagSet) error {
 			left = append(left, fmt.Sprintf("-%s %g", name, had))
 		}
 	}
-	note("l1w", earlier.L1W, cmd.job.opts.L1W)
-	note("l2w", earlier.L2W, cmd.job.opts.L2W)
-	if earlier.Prior != nil && !cmd.job.solver.autoShrink {
-		note("shrink", earlier.Prior.Shrink, cmd.job.opts.Shrink)
+	note("l1w", earlier.L1W, job.opts.L1W)
+	note("l2w", earlier.L2W, job.opts.L2W)
+	if earlier.Prior != nil && !job.solver.autoShrink {
+		note("shrink", earlier.Prior.Shrink, job.opts.Shrink)
 	}
 	if left != nil {
 		c.warnf("this fit leaves behind the model's %s, and any penalties on H, which a model does not record", strings.Join(left, " "))
 	}
-	return nil
 }
 
 func readAndFit[T mat.Float](ctx context.Context, c *console, cmd *fitCommand, path string) error {
@@ -94,8 +102,13 @@ func readAndFit[T mat.Float](ctx context.Context, c *console, cmd *fitCommand, p
 	}
 	job := &cmd.job
 	job.opts.Missing = cmd.input.missing
-	if err := cmd.start.apply(c, x, job.rank, &job.opts); err != nil {
+	if job.names, err = cmd.start.apply(c, x, job.rank, &job.opts); err != nil {
 		return err
+	}
+	if cmd.resample {
+		if matrix, err = klnmf.Resample(matrix, job.opts.Seed); err != nil {
+			return explainFit(err, x, "-rank")
+		}
 	}
 	return runFit(ctx, c, job, matrix, x)
 }

@@ -5,14 +5,16 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 )
 
-// A flagSet is a command line: flags in titled groups, on either side of at
-// most one operand.
+// A flagSet is a command line: flags in titled groups, on either side of the
+// operands.
 type flagSet struct {
 	groups  []*flag.FlagSet
 	given   map[string]bool // the flags that the user set
 	operand string
+	more    []string // further operands
 }
 
 // group returns the flags that help lists under a title.
@@ -25,7 +27,8 @@ func (f *flagSet) group(title string) *flag.FlagSet {
 	return g
 }
 
-// parse reads args, which must hold an operand if operandName is not empty.
+// parse reads args, which must hold an operand if operandName is not empty. More may
+// follow if it ends in "...]".
 func (f *flagSet) parse(args []string, operandName string) error {
 	all := flag.NewFlagSet("", flag.ContinueOnError)
 	all.SetOutput(io.Discard)
@@ -49,9 +52,9 @@ func (f *flagSet) parse(args []string, operandName string) error {
 	case operandName == "":
 		return fmt.Errorf("unexpected argument %q", operands[0])
 	case len(operands) == 0:
-		return fmt.Errorf("no %s given", operandName)
-	case len(operands) == 1:
-		f.operand = operands[0]
+		return fmt.Errorf("no %s given", strings.Fields(operandName)[0])
+	case len(operands) == 1 || strings.HasSuffix(operandName, "...]"):
+		f.operand, f.more = operands[0], operands[1:]
 	case slices.ContainsFunc(operands, func(s string) bool { _, err := parseChoice(s); return err == nil }):
 		return fmt.Errorf("want one %s, got %q; a switch takes its value after =, as in -header=false", operandName, operands)
 	default:

@@ -3,17 +3,13 @@ package main
 import (
 	"cmp"
 	"context"
-	"io"
-	"path/filepath"
 	"time"
 
 	"github.com/go-nmf/nmf/klnmf"
-	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
-	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
 	"github.com/go-nmf/nmf/mat"
 )
 
-// A fitJob is a fit and its output: what the commands fit and demo share.
+// A fitJob is a fit and its output: what the commands fit, demo and consensus share.
 type fitJob struct {
 	rank          int
 	solver        solverFlags
@@ -21,7 +17,9 @@ type fitJob struct {
 	listing       listingFlags
 	report, trace string
 
-	opts klnmf.Options // set by prepare
+	names []string      // of the components, or nil
+	extra []string      // more files that it will write
+	opts  klnmf.Options // set by prepare
 }
 
 func (j *fitJob) declare(f *flagSet, rankUsage string) {
@@ -30,9 +28,14 @@ func (j *fitJob) declare(f *flagSet, rankUsage string) {
 	j.listing.declare(f)
 	g := f.group(outputGroup)
 	g.Func("report", "write a page of charts to the HTML `FILE`", into(&j.report, parseText))
+	j.solver.declare(f)
+}
+
+// declareSingle adds the flags that apply only to a single fit.
+func (j *fitJob) declareSingle(f *flagSet) {
+	g := f.group(outputGroup)
 	g.Func("trace", "write the objective and KKT norms of the iterates to the CSV `FILE`", into(&j.trace, parseText))
 	g.Func("trace-every", "trace every `N`th iterate (default 1)", into(&j.solver.opts.TraceEvery, parseCount))
-	j.solver.declare(f)
 	f.group(stoppingGroup).Func("target", "stop once the objective is at most `V`", into(&j.solver.opts.Target, parsePositive))
 }
 
@@ -45,7 +48,7 @@ func (j *fitJob) prepare(f *flagSet) (err error) {
 	if j.trace != "" {
 		j.opts.TraceEvery = max(1, j.opts.TraceEvery)
 	}
-	return checkWritable(j.factors.path("W"), j.factors.path("H"), j.factors.inFolder(modelFile), j.trace, j.report)
+	return checkWritable(append(j.extra, j.factors.path("W"), j.factors.path("H"), j.factors.inFolder(modelFile), j.trace, j.report)...)
 }
 
 func runFit[T mat.Float](ctx context.Context, c *console, j *fitJob, matrix mat.Matrix[T], x input) error {
@@ -75,30 +78,5 @@ func runFit[T mat.Float](ctx context.Context, c *console, j *fitJob, matrix mat.
 		return explainFit(fitErr, x, "-rank")
 	}
 
-	model, err := res.Model(x.rowLabels, x.colLabels)
-	if err != nil {
-		return err
-	}
-	shown, err := inForm(&j.factors, model)
-	if err != nil {
-		return err
-	}
-	summary := summarize(x, &opts, res, elapsed)
-	summary.Components = report.Digest(shown, j.listing.top)
-	page := func(w io.Writer) error {
-		return report.Page{Title: filepath.Base(x.name), Facts: summary.facts(), Sections: []report.Section{
-			report.Convergence(objectives, int(res.Seed-opts.Seed)),
-			report.Components(summary.Components, j.listing.rowNoun, j.listing.colNoun),
-			report.Factors(shown, j.listing.rowNoun, j.listing.colNoun),
-		}}.Write(w)
-	}
-	// The files come first: a closed pipe on stdout would end the process.
-	saveErr := save(c, append(factorFiles(&j.factors, shown),
-		staged.File{Path: j.factors.inFolder(modelFile), Write: model.Save},
-		traceFile(j.trace, res.Trace),
-		staged.File{Path: j.report, Write: page})...)
-	printErr := summary.print(c, j.listing)
-	summary.warn(c, opts.Stop)
-	warnOfFit(c, res.Warnings, x)
-	return cmp.Or(saveErr, printErr, fitErr)
+	return cmp.Or(present(c, j, x, outcomeOf[T]{&klnmf.Consensus[T]{Result: res}, &opts, elapsed, objectives}), fitErr)
 }

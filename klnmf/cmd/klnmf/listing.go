@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/go-nmf/nmf/internal/inert"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
@@ -16,6 +17,7 @@ const (
 
 // listingFlags say how to print components.
 type listingFlags struct {
+	largest          bool
 	json             bool
 	top              int
 	rowNoun, colNoun string
@@ -25,15 +27,28 @@ func (l *listingFlags) declare(f *flagSet) {
 	l.top, l.rowNoun, l.colNoun = defaultTop, "rows", "columns"
 	g := f.group(outputGroup)
 	g.BoolVar(&l.json, "json", false, jsonUsage)
+	g.BoolVar(&l.largest, "largest", false, "describe components by their largest rows and columns, not their most distinctive")
 	g.Func("top", fmt.Sprintf("list the `K` largest of each ranking (default %d)", defaultTop), into(&l.top, parseCount))
 }
 
 func (l *listingFlags) printComponents(c *console, components []report.Component) {
 	width := max(len(l.rowNoun), len(l.colNoun))
+	titles := 3
+	for _, component := range components {
+		if titles = max(titles, utf8.RuneCountInString(inert.Clip(component.Name, maxLabel))); component.Stability != nil {
+			titles = max(titles, len("stability -0.00")-len(" 100.0%"))
+		}
+	}
 	c.printf("\n")
 	for _, component := range components {
-		c.printf("%3d %5.1f%%  %-*s  %s\n", component.Number, 100*component.Share, width, l.colNoun, names(component.Cols))
-		c.printf("%10s  %-*s  %s\n", "", width, l.rowNoun, names(component.Rows))
+		rows, cols := component.Shown(l.largest)
+		stability := ""
+		if component.Stability != nil {
+			stability = fmt.Sprintf("stability %.2f", *component.Stability)
+		}
+		head := fmt.Sprintf("%*s %5.1f%%", titles, inert.Clip(component.Title(), maxLabel), 100*component.Share)
+		c.printf("%s  %-*s  %s\n", head, width, l.colNoun, names(cols))
+		c.printf("%*s  %-*s  %s\n", titles+7, stability, width, l.rowNoun, names(rows))
 	}
 }
 

@@ -6,6 +6,7 @@
 //	klnmf demo
 //	klnmf fit -rank R [flags] FILE
 //	klnmf rank [-ranks LIST] [flags] FILE
+//	klnmf consensus [-rank R] [flags] FILE [MODEL...]
 //	klnmf transform -model MODEL -out DIR [flags] FILE
 //	klnmf show [flags] MODEL
 //	klnmf version
@@ -45,7 +46,7 @@ type command interface {
 }
 
 func commands() []command {
-	return []command{new(demoCommand), new(fitCommand), new(rankCommand), new(transformCommand), new(showCommand), versionCommand{}}
+	return []command{new(demoCommand), new(fitCommand), new(rankCommand), new(consensusCommand), new(transformCommand), new(showCommand), versionCommand{}}
 }
 
 func main() {

@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/go-nmf/nmf/klnmf"
@@ -64,18 +66,35 @@ func factorFiles[T mat.Float](o *factorFlags, model *klnmf.Model[T]) []staged.Fi
 	}
 	labels := model.Options()
 	return []staged.File{
-		factorFile(o, "W", matio.Table[T]{Matrix: model.W(), RowLabels: labels.RowLabels}),
-		factorFile(o, "H", matio.Table[T]{Matrix: model.H(), ColLabels: labels.ColLabels}),
+		factorFile(o, "W", matio.Table[T]{Matrix: model.W(), RowLabels: labels.RowLabels, ColLabels: componentLabels(model)}),
+		factorFile(o, "H", matio.Table[T]{Matrix: model.H(), RowLabels: componentLabels(model), ColLabels: labels.ColLabels}),
 	}
 }
 
-// inForm returns the model as it is to be shown and written.
-func inForm[T mat.Float](o *factorFlags, model *klnmf.Model[T]) (*klnmf.Model[T], error) {
-	if !o.topics {
-		return model, nil
+// componentLabels returns the names of the model's components, with numbers for those
+// that have none, or nil if none has.
+func componentLabels[T mat.Float](model *klnmf.Model[T]) []string {
+	names := model.Options().ComponentNames
+	for l, name := range names {
+		names[l] = cmp.Or(name, strconv.Itoa(l+1))
 	}
-	topics := model.Topics()
-	return klnmf.NewModel(topics.W, topics.H, model.Options())
+	return names
+}
+
+// inForm returns the model as it is to be shown and written, and the index that each of
+// its components had.
+func inForm[T mat.Float](o *factorFlags, model *klnmf.Model[T]) (_ *klnmf.Model[T], order []int, err error) {
+	topics, opts := model.Topics(), model.Options()
+	if !o.topics {
+		return model, slices.Sorted(slices.Values(topics.Component)), nil
+	}
+	if names := slices.Clone(opts.ComponentNames); names != nil {
+		for k, l := range topics.Component {
+			opts.ComponentNames[k] = names[l]
+		}
+	}
+	model, err = klnmf.NewModel(topics.W, topics.H, opts)
+	return model, topics.Component, err
 }
 
 func traceFile(path string, trace []klnmf.TracePoint) staged.File {

@@ -34,6 +34,15 @@ func (l *progressLine) update(p klnmf.Progress) {
 	}
 }
 
+// countRuns is update for a series that reports each run once, as it ends.
+func (l *progressLine) countRuns(p klnmf.Progress) {
+	if done := p.Run + 1; l.w != nil && time.Since(l.drawn) >= redrawEvery {
+		left := p.Elapsed / time.Duration(done) * time.Duration(p.Runs-done)
+		l.draw(fmt.Sprintf("rank %d: %d of %d runs done, about %v left", p.Rank, done, p.Runs, left.Round(time.Second)))
+		l.drawn = time.Now()
+	}
+}
+
 // progressText estimates the time left as if the running fit will use every iteration.
 func progressText(p klnmf.Progress, elapsed time.Duration) string {
 	done := float64(p.Run) + float64(p.Iteration)/float64(p.MaxIter)

@@ -16,26 +16,31 @@ import (
 )
 
 type rankCommand struct {
-	ranks  []int
-	json   bool
-	report string
-	solver solverFlags
-	input  inputFlags
+	ranks     []int
+	json      bool
+	stability bool
+	runs      int
+	report    string
+	solver    solverFlags
+	input     inputFlags
 }
 
 // A rankSummary is the JSON output of the command rank.
 type rankSummary struct {
 	shape
-	Rank    int         `json:"rank"`
-	Shrink  float64     `json:"shrink"`
-	Curve   []rankScore `json:"curve"`
-	Seconds float64     `json:"seconds"`
+	Rank       int         `json:"rank"`
+	Shrink     float64     `json:"shrink"`
+	StableRank *int        `json:"stable_rank,omitempty"` // the largest, or 0
+	Curve      []rankScore `json:"curve"`
+	Seconds    float64     `json:"seconds"`
 }
 
 type rankScore struct {
-	Rank     int     `json:"rank"`
-	HeldOut  float64 `json:"held_out"`
-	Training float64 `json:"training"`
+	Rank     int      `json:"rank"`
+	HeldOut  float64  `json:"held_out"`
+	Training float64  `json:"training"`
+	Least    *float64 `json:"least_stability,omitempty"`
+	Mean     *float64 `json:"mean_stability,omitempty"`
 }
 
 func (*rankCommand) help() help {
@@ -50,6 +55,8 @@ func (*rankCommand) help() help {
 func (cmd *rankCommand) declare(f *flagSet) {
 	cmd.ranks = []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 10}
 	f.group(mainGroup).Func("ranks", "the `LIST` of ranks to try, such as 2-6,8,12 (default 1-10)", into(&cmd.ranks, parseList))
+	f.group(mainGroup).BoolVar(&cmd.stability, "stability", false, "also make a consensus at each rank, and name the largest stable one")
+	f.group(mainGroup).Func("runs", "make each consensus of `N` fits (default 20)", into(&cmd.runs, parseCount))
 	g := f.group(outputGroup)
 	g.BoolVar(&cmd.json, "json", false, jsonUsage)
 	g.Func("report", "write the curves to the HTML `FILE`", into(&cmd.report, parseText))
@@ -59,7 +66,7 @@ func (cmd *rankCommand) declare(f *flagSet) {
 
 func (cmd *rankCommand) run(ctx context.Context, c *console, f *flagSet) error {
 	opts, err := cmd.solver.options(f)
-	if err := cmp.Or(err, checkWritable(cmd.report)); err != nil {
+	if err := cmp.Or(err, f.needs("runs", "stability"), checkWritable(cmd.report)); err != nil {
 		return err
 	}
 	opts.Missing = cmd.input.missing
@@ -90,23 +97,26 @@ func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, 
 	}
 	began := time.Now()
 	choice, err := klnmf.ChooseRank(ctx, matrix, cmd.ranks, opts)
-	seconds := time.Since(began).Seconds()
 	line.clear()
 	if err != nil {
 		return explainFit(err, x, "-ranks")
 	}
 
-	page := report.Page{Title: filepath.Base(x.name), Sections: []report.Section{report.Ranks(choice)}, Facts: []report.Fact{
-		{Name: "matrix", Value: x.shape.String()},
-		{Name: "chosen rank", Value: strconv.Itoa(choice.Rank)},
-		{Name: "solver", Value: opts.Solver.String()},
-		{Name: "time", Value: fmt.Sprintf("%.3f s", seconds)},
-	}}
-	saveErr := save(c, staged.File{Path: cmd.report, Write: page.Write})
-	summary := rankSummary{shape: x.shape, Rank: choice.Rank, Shrink: opts.Shrink, Seconds: seconds}
+	summary := rankSummary{shape: x.shape, Rank: choice.Rank, Shrink: opts.Shrink}
 	for _, score := range choice.Curve {
-		summary.Curve = append(summary.Curve, rankScore(score))
+		summary.Curve = append(summary.Curve, rankScore{Rank: score.Rank, HeldOut: score.HeldOut, Training: score.Training})
 	}
+	facts := []report.Fact{{Name: "matrix", Value: x.shape.String()}, {Name: "chosen rank", Value: strconv.Itoa(choice.Rank)}}
+	if cmd.stability {
+		if err := addStability(ctx, c, matrix, klnmf.ConsensusOptions{Options: opts, Runs: cmd.runs}, &summary); err != nil {
+			return explainFit(err, x, "-ranks")
+		}
+		facts = append(facts, report.Fact{Name: "largest stable rank", Value: summary.stableRank()})
+	}
+	summary.Seconds = time.Since(began).Seconds()
+	facts = append(facts, report.Fact{Name: "solver", Value: opts.Solver.String()}, report.Fact{Name: "time", Value: fmt.Sprintf("%.3f s", summary.Seconds)})
+	page := report.Page{Title: filepath.Base(x.name), Facts: facts, Sections: append([]report.Section{report.Ranks(choice)}, summary.stabilitySection()...)}
+	saveErr := save(c, staged.File{Path: cmd.report, Write: page.Write})
 	printErr := summary.print(c, cmd.json)
 	if unfinished > 0 {
 		c.warnf("%d of %d fits stopped at the iteration limit; raise -iters", unfinished, fits)
@@ -117,14 +127,20 @@ func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, 
 	return cmp.Or(saveErr, printErr)
 }
 
-func (s rankSummary) print(c *console, asJSON bool) error {
+func (s *rankSummary) print(c *console, asJSON bool) error {
 	if asJSON {
 		return c.printJSON(s)
 	}
-	c.printf("%4s %14s %14s\n", "rank", "held out", "training")
-	for _, score := range s.Curve {
-		c.printf("%4d %#14.7g %#14.7g\n", score.Rank, score.HeldOut, score.Training)
+	if c.printf("%4s %14s %14s", "rank", "held out", "training"); s.StableRank != nil {
+		c.printf(" %16s %6s", "stability: least", "mean")
 	}
-	c.printf("\nchosen rank: %d\n", s.Rank)
+	for _, score := range s.Curve {
+		if c.printf("\n%4d %#14.7g %#14.7g", score.Rank, score.HeldOut, score.Training); s.StableRank != nil {
+			c.printf(" %16.2f %6.2f", *score.Least, *score.Mean)
+		}
+	}
+	if c.printf("\n\nchosen rank: %d\n", s.Rank); s.StableRank != nil {
+		c.printf("largest stable rank: %s\n", s.stableRank())
+	}
 	return nil
 }

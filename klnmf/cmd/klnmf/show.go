@@ -13,6 +13,7 @@ import (
 
 type showCommand struct {
 	row, col  string
+	match     string
 	component int
 	factors   factorFlags
 	listing   listingFlags
@@ -23,7 +24,7 @@ func (*showCommand) help() help {
 		name: "show", summary: "list a model's components, or predict from it", flags: "[flags]", operand: "MODEL",
 		details: "Show reads MODEL, a model file or an -out folder of klnmf fit, and lists its\n" +
 			"components. A row or column goes by its label or, if the model has none, by\nits number from 1.",
-		examples: []string{"result", "-component 2 -top 30 result", "-row alice result", "-row alice -col Casablanca result", "-topics -out topics result"},
+		examples: []string{"result", "-component 2 -top 30 result", "-row alice result", "-row alice -col Casablanca result", "-topics -out topics result", "-match cosmic.tsv result"},
 	}
 }
 
@@ -32,6 +33,7 @@ func (cmd *showCommand) declare(f *flagSet) {
 	g.Func("component", "list the top columns and rows of component `N`, with their shares", into(&cmd.component, parseCount))
 	g.StringVar(&cmd.row, "row", "", "list the columns with the largest predictions in `ROW`")
 	g.StringVar(&cmd.col, "col", "", "with -row, predict the one entry in column `COL`")
+	g.Func("match", "give each component's closest in the table `CATALOGUE` of known ones, by cosine", into(&cmd.match, parseText))
 	cmd.factors.declare(f, "W and H")
 	cmd.listing.declare(f)
 }
@@ -39,6 +41,7 @@ func (cmd *showCommand) declare(f *flagSet) {
 func (cmd *showCommand) run(_ context.Context, c *console, f *flagSet) error {
 	err := cmp.Or(f.needs("col", "row"), f.needs("format", "out"), f.excludes("col", "top"),
 		f.excludes("row", "component", "topics", "out"), f.excludes("component", "out"),
+		f.excludes("match", "row", "component", "out", "top", "largest"), f.excludes("row", "largest"),
 		checkWritable(cmd.factors.path("W"), cmd.factors.path("H")))
 	if err != nil {
 		return err
@@ -47,10 +50,12 @@ func (cmd *showCommand) run(_ context.Context, c *console, f *flagSet) error {
 	if err != nil {
 		return err
 	}
-	if model, err = inForm(&cmd.factors, model); err != nil {
+	if model, _, err = inForm(&cmd.factors, model); err != nil {
 		return err
 	}
 	switch {
+	case f.given["match"]:
+		return showMatches(c, model, cmd.match, cmd.listing.json)
 	case f.given["row"]:
 		return cmd.predict(c, model, f.given["col"])
 	case f.given["component"]:
@@ -81,10 +86,11 @@ func (cmd *showCommand) showComponent(c *console, model *klnmf.Model[float64]) e
 	if cmd.listing.json {
 		return c.printJSON(component)
 	}
-	c.printf("component %d, %.1f%% of the total\n\ncolumns\n", component.Number, 100*component.Share)
-	printEntries(c, component.Cols)
+	rows, cols := component.Shown(cmd.listing.largest)
+	c.printf("component %s, %.1f%% of the total\n\ncolumns\n", inert.Text(component.Title()), 100*component.Share)
+	printEntries(c, cols)
 	c.printf("\nrows\n")
-	printEntries(c, component.Rows)
+	printEntries(c, rows)
 	return nil
 }
 

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/align"
@@ -29,13 +30,18 @@ type startFactor struct {
 }
 
 func (s *startFlags) declare(f *flagSet) {
-	s.w, s.h = startFactor{letter: "w", along: "row"}, startFactor{letter: "h", along: "column"}
+	s.declareH(f)
 	g := f.group(startGroup)
 	g.Func("from", "continue from `MODEL`, a model file or an -out folder", into(&s.from, parseText))
 	g.Func("w0", "start W (rows × rank) from `FILE`", into(&s.w.path, parseText))
+	g.Func("fix-w", "keep the given W in the components of `LIST`", s.w.parseFix)
+}
+
+func (s *startFlags) declareH(f *flagSet) {
+	s.w, s.h = startFactor{letter: "w", along: "row"}, startFactor{letter: "h", along: "column"}
+	g := f.group(startGroup)
 	g.Func("h0", "start H (rank × columns) from `FILE`", into(&s.h.path, parseText))
-	g.Func("fix-w", "keep the given W in the components of `LIST`, such as 1-3,5 or all", s.w.parseFix)
-	g.Func("fix-h", "keep the given H in the components of `LIST`", s.h.parseFix)
+	g.Func("fix-h", "keep the given H in the components of `LIST`, such as 1-3,5 or all", s.h.parseFix)
 }
 
 func (s *startFactor) parseFix(list string) (err error) {
@@ -48,14 +54,29 @@ func (s *startFactor) parseFix(list string) (err error) {
 // takeModel makes the model's factors the start.
 func (s *startFlags) takeModel(model *klnmf.Model[float64]) {
 	labels := model.Options()
-	s.h.path, s.h.values, s.h.labels = s.from, model.H(), labels.ColLabels
+	s.h.path, s.h.values, s.h.labels, s.h.components = s.from, model.H(), labels.ColLabels, labels.ComponentNames
 	if rows, _, _ := model.Dims(); rows > 0 { // a dictionary has no W
 		s.w.path, s.w.values, s.w.labels = s.from, model.W().Transpose(), labels.RowLabels
 	}
 }
 
-// apply lines the start up with x, and puts it in opts.
-func (s *startFlags) apply(c *console, x input, rank int, opts *klnmf.Options) (err error) {
+// apply puts the start in opts, and returns the names that it gives the components, or nil.
+func (s *startFlags) apply(c *console, x input, rank int, opts *klnmf.Options) (names []string, err error) {
+	if err := s.lineUp(c, x, rank, opts); err != nil {
+		return nil, err
+	}
+	for _, given := range [][]string{s.w.components, s.h.components} {
+		for l, name := range given {
+			if name != "" && name != strconv.Itoa(l+1) {
+				names = append(names, make([]string, rank-len(names))...)
+				names[l] = name
+			}
+		}
+	}
+	return names, nil
+}
+
+func (s *startFlags) lineUp(c *console, x input, rank int, opts *klnmf.Options) (err error) {
 	if err := s.w.load(c, x.Rows, x.rowLabels, rank); err != nil {
 		return err
 	}
@@ -133,13 +154,7 @@ func (s *startFactor) read(c *console, n, rank int) error {
 	if components > rank {
 		return s.wrongRank(components, rank)
 	}
-	s.components, s.labels = t.RowLabels, t.ColLabels
-	switch m := t.Matrix.(type) {
-	case *mat.Dense[float64]:
-		s.values = m
-	case *mat.CSR[float64]:
-		s.values = m.Dense()
-	}
+	s.values, s.components, s.labels = asDense(t.Matrix), t.RowLabels, t.ColLabels
 	return nil
 }
 

@@ -19,6 +19,7 @@ type fitSummary struct {
 	Shrink        float64            `json:"shrink"`
 	Kernel        string             `json:"kernel"`
 	Seed          uint64             `json:"seed"`
+	Runs          int                `json:"runs,omitempty"` // of a consensus
 	Iterations    int                `json:"iterations"`
 	Status        klnmf.Status       `json:"status"`
 	Objective     float64            `json:"objective"`
@@ -57,6 +58,9 @@ func (s *fitSummary) facts() []report.Fact {
 		{Name: "divergence", Value: fmt.Sprintf("%.7g", s.Divergence)},
 		{Name: "relative error", Value: fmt.Sprintf("%.4g", s.RelativeError)},
 		{Name: "KKT norms", Value: fmt.Sprintf("W %.2g, H %.2g", s.KKTW, s.KKTH)},
+	}
+	if s.Runs > 0 {
+		facts = slices.Insert(facts, 2, report.Fact{Name: "consensus", Value: "of " + plural(s.Runs, "run") + ", with W refitted"})
 	}
 	if s.Shrink > 0 {
 		facts = slices.Insert(facts, 2, report.Fact{Name: "shrinkage", Value: fmt.Sprint(s.Shrink)})

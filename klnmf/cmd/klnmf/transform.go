@@ -69,7 +69,11 @@ func (cmd *transformCommand) run(ctx context.Context, c *console, f *flagSet) er
 	if err != nil {
 		return fmt.Errorf("%s: %w", x.name, err)
 	}
-	err = save(c, factorFile(&cmd.factors, "W", matio.Table[float64]{Matrix: w, RowLabels: x.rowLabels}))
+	shown, _, err := inForm(&cmd.factors, model)
+	if err != nil {
+		return err
+	}
+	err = save(c, factorFile(&cmd.factors, "W", matio.Table[float64]{Matrix: w, RowLabels: x.rowLabels, ColLabels: componentLabels(shown)}))
 	if err != nil || !cmd.json {
 		return err
 	}

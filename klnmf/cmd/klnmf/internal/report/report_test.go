@@ -25,10 +25,12 @@ func sample(t *testing.T, colLabels []string) *klnmf.Model[float64] {
 }
 
 func TestDigest(t *testing.T) {
+	light, heavy := []Entry{{3, "c", 0.75}, {2, "b", 0.25}}, []Entry{{1, "a", 1}}
+	first, second, none := []Entry{{1, "", 1}}, []Entry{{2, "", 1}}, []Entry{}
 	want := []Component{
-		{1, 0.25, []Entry{{1, "", 1}}, []Entry{{3, "c", 0.75}, {2, "b", 0.25}}},
-		{2, 0.75, []Entry{{2, "", 1}}, []Entry{{1, "a", 1}}},
-		{3, 0, []Entry{}, []Entry{}},
+		{Number: 1, Share: 0.25, Rows: first, Cols: light, DistinctiveRows: first, DistinctiveCols: light},
+		{Number: 2, Share: 0.75, Rows: second, Cols: heavy, DistinctiveRows: second, DistinctiveCols: heavy},
+		{Number: 3, Rows: none, Cols: none, DistinctiveRows: none, DistinctiveCols: none},
 	}
 	if got := Digest(sample(t, []string{"a", "b", "c"}), 2); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
@@ -49,7 +51,7 @@ func TestPageKeepsLabelsAsText(t *testing.T) {
 	err := Page{Title: label, Facts: []Fact{{label, label}}, Sections: []Section{
 		Convergence([][]float64{{9, 4, 0}, {5}}, 1),
 		Convergence(nil, 0),
-		Components(Digest(model, 2), label, label),
+		Components(Digest(model, 2), label, label, false),
 		Factors(model, label, label),
 		Ranks(&klnmf.RankChoice{Rank: 2, Curve: []klnmf.RankScore{{Rank: 1, HeldOut: 3, Training: 9}, {Rank: 2}}}),
 	}}.Write(&page)
@@ -85,6 +87,19 @@ func TestPageKeepsLabelsAsText(t *testing.T) {
 	for _, element := range []string{"title", "h1", "dt", "dd", "text"} {
 		if !slices.Contains(shownIn, element) {
 			t.Errorf("no <%s> shows the label", element)
+		}
+	}
+}
+
+func TestFindOrder(t *testing.T) {
+	for text, want := range map[string]bool{
+		"400 402 404 406 408 410 412 414": true, "9nm 8nm 7nm 6nm 5nm 4nm 3nm 2nm": true, "2011 2012 2013 2014 2015 2016 2017 2018": true,
+		"2020-01 2020-02 2020-03 2020-04 2020-05 2020-06 2020-07 2020-08": true,
+		"A[C>A]A A[C>G]A A[C>T]A A[T>A]A A[C>A]C A[C>G]C A[C>T]C A[T>A]C": true,
+		"1 2 3 4 5 6 7 8": false, "1 3 6 47 50 70 101 9110": false, "5 4 6 7 8 9 10 11": false, "a b c d e f g h": false, "400 402 404": false,
+	} {
+		if _, got := findOrder(strings.Fields(text)); got != want {
+			t.Errorf("%s: ordered = %v", text, got)
 		}
 	}
 }

@@ -50,9 +50,13 @@ func Convergence(objectives [][]float64, winner int) Section {
 
 // Components shows the top rows and columns of each component as bars. The
 // nouns say what the rows and the columns are.
-func Components(components []Component, rowNoun, colNoun string) Section {
+func Components(components []Component, rowNoun, colNoun string, largest bool) Section {
+	kind := "most distinctive"
+	if largest {
+		kind = "largest"
+	}
 	s := Section{Title: "Components", Note: fmt.Sprintf("Each component's share of the total of WH, "+
-		"then its top %s (left) and %s (right) as shares of the component.", colNoun, rowNoun)}
+		"then its %s %s (left) and %s (right) as shares of the component.", kind, colNoun, rowNoun)}
 	for _, c := range components {
 		bars := func(title string, entries []Entry) plot.Bars {
 			chart := plot.Bars{Title: title, Color: plot.Color(c.Number - 1), Unit: "%"}
@@ -61,8 +65,9 @@ func Components(components []Component, rowNoun, colNoun string) Section {
 			}
 			return chart
 		}
-		left, right := bars(fmt.Sprintf("Component %d · %.1f%%", c.Number, 100*c.Share), c.Cols), bars("", c.Rows)
-		left.Width, right.Width = splitWidth(c.Cols, c.Rows)
+		rows, cols := c.Shown(largest)
+		left, right := bars(c.heading(), cols), bars("", rows)
+		left.Width, right.Width = splitWidth(cols, rows)
 		s.Figures = append(s.Figures, Figure{left, right})
 	}
 	return s
@@ -84,14 +89,19 @@ func splitWidth(left, right []Entry) (float64, float64) {
 // Factors shows W and H as heat maps.
 func Factors[T mat.Float](model *klnmf.Model[T], rowNoun, colNoun string) Section {
 	labels := model.Options()
+	w := heatmap("W, transposed: components × "+rowNoun, model.W().Transpose(), labels.RowLabels)
+	h := heatmap("H: components × "+colNoun, model.H(), labels.ColLabels)
+	if labels.ComponentNames != nil {
+		for _, c := range Digest(model, 1) {
+			w.RowLabels = append(w.RowLabels, c.Title())
+		}
+		h.RowLabels = w.RowLabels
+	}
 	return Section{
 		"Factors",
 		"A row for each component, scaled to a maximum of 1 and shaded by square root. The " + rowNoun + " and " + colNoun +
 			" are grouped by the component that is darkest there. Where they are too many to show, a cell is the mean of its neighbours.",
-		[]Figure{
-			{heatmap("W, transposed: components × "+rowNoun, model.W().Transpose(), labels.RowLabels)},
-			{heatmap("H: components × "+colNoun, model.H(), labels.ColLabels)},
-		},
+		[]Figure{{w}, {h}},
 	}
 }
 

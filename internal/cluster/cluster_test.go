@@ -1,0 +1,70 @@
+package cluster
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/go-nmf/nmf/internal/testing/dataset"
+	"github.com/go-nmf/nmf/internal/testing/reference"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// cheapest tries every assignment of the rows from row on.
+func cheapest(cost [][]float64, row int, taken uint) float64 {
+	if row == len(cost) {
+		return 0
+	}
+	least := math.Inf(1)
+	for j, c := range cost[row] {
+		if taken>>j&1 == 0 {
+			least = min(least, c+cheapest(cost, row+1, taken|1<<j))
+		}
+	}
+	return least
+}
+
+func TestAssignAgainstEveryPermutation(t *testing.T) {
+	rng := dataset.Rand(1)
+	for trial := range 300 {
+		cost := reference.Build(1+trial%7, 1+trial%7, func(int, int) float64 { return float64(rng.IntN(9) - 4) })
+		rowOf, total := assign(cost), 0.0
+		for j, i := range rowOf {
+			total += cost[i][j]
+		}
+		if distinct := slices.Compact(slices.Sorted(slices.Values(rowOf))); total != cheapest(cost, 0, 0) || len(distinct) != len(cost) {
+			t.Fatalf("%v assigns %v, at a cost of %v", cost, rowOf, total)
+		}
+	}
+}
+
+func TestSilhouettesAgainstTheirDefinition(t *testing.T) {
+	rng := dataset.Rand(1)
+	var runs []*mat.Dense[float64]
+	for range 5 {
+		runs = append(runs, dataset.Uniform(rng, 3, 6))
+	}
+	m := Match(runs)
+	meanDistance := func(run, cluster, to int) float64 {
+		sum, count := 0.0, 0.0
+		for other := range runs {
+			if other != run || to != cluster {
+				sum, count = sum+1, count+1
+				for j, v := range runs[run].Row(m.Member[run][cluster]) {
+					sum -= v * runs[other].At(m.Member[other][to], j)
+				}
+			}
+		}
+		return sum / count
+	}
+	for cluster, got := range m.Stability {
+		want := 0.0
+		for run := range runs {
+			a, b := meanDistance(run, cluster, cluster), min(meanDistance(run, cluster, (cluster+1)%3), meanDistance(run, cluster, (cluster+2)%3))
+			want += (b - a) / max(a, b) / 5
+		}
+		if math.Abs(got-want) > 1e-12 {
+			t.Errorf("cluster %d scores %v, want %v", cluster, got, want)
+		}
+	}
+}

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"cmp"
+	"io"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
+	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio"
+)
+
+// An outcomeOf is a fit or a consensus. A fit has no Runs.
+type outcomeOf[T mat.Float] struct {
+	*klnmf.Consensus[T]
+	opts       *klnmf.Options
+	elapsed    time.Duration
+	objectives [][]float64 // by start and iteration, for the report
+}
+
+// present writes the job's files, its summary and its warnings.
+func present[T mat.Float](c *console, j *fitJob, x input, o outcomeOf[T]) error {
+	model, err := o.Model(x.rowLabels, x.colLabels)
+	if err == nil && j.names != nil {
+		named := model.Options()
+		named.ComponentNames = j.names
+		model, err = klnmf.NewModel(o.W, o.H, named)
+	}
+	if err != nil {
+		return err
+	}
+	shown, order, err := inForm(&j.factors, model)
+	if err != nil {
+		return err
+	}
+	summary := summarize(x, o.opts, o.Result, o.elapsed)
+	summary.Runs, summary.Components = o.Runs, report.Digest(shown, j.listing.top)
+	for k := 0; k < len(order) && o.Stability != nil; k++ {
+		summary.Components[k].Stability = &o.Stability[order[k]]
+	}
+	files := append(factorFiles(&j.factors, shown), staged.File{Path: j.factors.inFolder(modelFile), Write: model.Save}, traceFile(j.trace, o.Trace))
+	var bounds [2]*mat.Dense[T]
+	if o.Lower != nil {
+		for k, name := range [2]string{"H-lower", "H-upper"} {
+			bounds[k] = likeShown([2]*mat.Dense[T]{o.Lower, o.Upper}[k], o.H, shown.H(), order)
+			files = append(files, factorFile(&j.factors, name, matio.Table[T]{Matrix: bounds[k], RowLabels: componentLabels(shown), ColLabels: x.colLabels}))
+		}
+	}
+
+	page := func(w io.Writer) error {
+		var first report.Section
+		if o.Runs > 0 {
+			first = report.Stability(summary.Components, o.Runs)
+		} else {
+			first = report.Convergence(o.objectives, int(o.Seed-o.opts.Seed))
+		}
+		l := j.listing
+		return report.Page{Title: filepath.Base(x.name), Facts: summary.facts(), Sections: slices.Concat(
+			[]report.Section{first},
+			report.Profiles(shown, bounds, l.rowNoun, l.colNoun),
+			[]report.Section{report.Components(summary.Components, l.rowNoun, l.colNoun, l.largest), report.Factors(shown, l.rowNoun, l.colNoun)},
+		)}.Write(w)
+	}
+	// The files come first: a closed pipe on stdout would end the process.
+	saveErr := save(c, append(files, staged.File{Path: j.report, Write: page})...)
+	printErr := summary.print(c, j.listing)
+	summary.warn(c, o.opts.Stop)
+	warnOfFit(c, o.Warnings, x)
+	return cmp.Or(saveErr, printErr)
+}
+
+// likeShown orders and scales the rows of bound as those of h were to give shown.
+func likeShown[T mat.Float](bound, h, shown *mat.Dense[T], order []int) *mat.Dense[T] {
+	out := bound.Clone()
+	for k, l := range order {
+		scale := slices.Max(shown.Row(k)) / cmp.Or(slices.Max(h.Row(l)), 1)
+		for j, v := range bound.Row(l) {
+			out.Set(k, j, v*scale)
+		}
+	}
+	return out
+}

@@ -1,0 +1,131 @@
+package klnmf
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/go-nmf/nmf/internal/team"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// ConsensusOptions adjust [FitConsensus].
+type ConsensusOptions struct {
+	// Options are those of every run. Run k is seeded Seed + k·Starts. Progress is
+	// called once after each run. W0, Target and TraceEvery must not be set.
+	Options
+	// Runs is how many fits to make, at least 2. Zero means 20.
+	Runs int
+	// Resample gives each run its own [Resample] of X, from its seed. Stability
+	// then measures the noise in the data too, and not only the choice of start.
+	Resample bool
+}
+
+// Consensus is what several fits agree on.
+type Consensus[T mat.Float] struct {
+	// Result holds the mean of the matched rows of H, and W fitted to X under it.
+	// Each row sums to 1, unless there is an ℓ1 or ℓ2 penalty or a Penalty, or it is the
+	// same in every run.
+	*Result[T]
+	// Stability is, for each component, the mean cosine silhouette of its matches. It is
+	// near 1 if every run finds the component, and near or below 0 if it is noise.
+	Stability []float64
+	// Lower and Upper bound the middle 95% of the runs, for each entry of H. If the runs
+	// were of resamples, that is a bootstrap confidence interval.
+	Lower, Upper *mat.Dense[T]
+	// Runs is how many fits were combined.
+	Runs int
+}
+
+// FitConsensus fits x many times, and gives their [Combine]. The result does not depend
+// on the number of threads. It keeps each run's H, and not its W.
+//
+// If ctx ends after two runs or more are done, it combines those, which is not
+// interrupted. It returns them with the status Canceled and the context's error.
+func FitConsensus[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts ConsensusOptions) (*Consensus[T], error) {
+	opts.Options, opts.Runs = opts.withoutNilStarts(), cmp.Or(opts.Runs, 20)
+	if err := firstBroken(rule{opts.Runs < 2, "Runs", "must be at least 2"}); err != nil {
+		return nil, err
+	}
+	if err := checkConsensus(x, rank, &opts.Options); err != nil {
+		return nil, err
+	}
+	hs, err := fitRuns(ctx, x, rank, opts)
+	interrupted := err != nil && errors.Is(err, ctx.Err())
+	if err != nil && (!interrupted || len(hs) < 2) {
+		return nil, err
+	}
+	c, failed := Combine(context.WithoutCancel(ctx), x, hs, opts.Options)
+	if failed != nil {
+		return nil, failed
+	}
+	if interrupted {
+		c.Status = Canceled
+	}
+	return c, err
+}
+
+func checkConsensus[T mat.Float](x mat.Matrix[T], rank int, opts *Options) error {
+	const unused = "means nothing in a consensus"
+	if err := firstBroken(rule{opts.W0 != nil, "W0", unused}, rule{opts.Target != 0, "Target", unused}, rule{opts.TraceEvery != 0, "TraceEvery", unused}); err != nil {
+		return err
+	}
+	_, err := checkProblem(x, []int{rank}, opts)
+	return err
+}
+
+// fitRuns returns the H of each run that finished, in any order.
+func fitRuns[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts ConsensusOptions) (hs []*mat.Dense[T], err error) {
+	// Whole runs share the cores best, if the memory of several at once is no matter.
+	const small = 256 << 20
+	each, together := opts.Options, 1
+	if each.Progress = nil; fitBytes(x, rank, &each) < small && each.PenaltyW == nil && each.PenaltyH == nil {
+		each.Threads, together = 1, min(team.Limit(opts.Threads), opts.Runs)
+	}
+	type outcome struct {
+		res *Result[T]
+		err error
+	}
+	one := func(ctx context.Context, number int) (o outcome) {
+		settings, data := each, x
+		if settings.Seed += uint64(number * max(1, each.Starts)); opts.Resample {
+			data, o.err = Resample(x, settings.Seed)
+		}
+		if o.err == nil {
+			o.res, o.err = Fit(ctx, data, rank, settings)
+		}
+		return o
+	}
+
+	ctx, stop := context.WithCancel(ctx)
+	var running sync.WaitGroup
+	defer running.Wait()
+	defer stop()
+	outcomes, began := make(chan outcome, together), time.Now()
+	for started, ended := 0, 0; ended < started || started < opts.Runs && err == nil; ended++ {
+		for ; started < min(opts.Runs, ended+together) && err == nil; started++ {
+			if together == 1 {
+				outcomes <- one(ctx, started)
+				continue
+			}
+			running.Add(1)
+			go func(number int) {
+				defer running.Done()
+				outcomes <- one(ctx, number)
+			}(started)
+		}
+		o := <-outcomes
+		if o.err != nil {
+			err = cmp.Or(err, o.err)
+			stop()
+			continue
+		}
+		if hs = append(hs, o.res.H); opts.Progress != nil {
+			limit := cmp.Or(each.MaxIter, defaultMaxIter)
+			opts.Progress(Progress{len(hs) - 1, opts.Runs, rank, o.res.Iterations, limit, o.res.Objective, time.Since(began)})
+		}
+	}
+	return hs, err
+}
