@@ -12,7 +12,7 @@ import (
 // warnings returns the reasons not to trust a fit of x, given its largest entry and
 // the mean of its positive ones.
 func warnings[T mat.Float](x mat.Matrix[T], largest, mean float64, res *Result[T], opts *Options) (list []error) {
-	wild := largest + max(2*(largest-mean), largest/2)
+	wild := largest * min(3, max(1.5, math.Sqrt(largest/mean))) // a heavy tail may hide larger entries
 	if opts.Missing != MissingNone {
 		if i, j, y := highestGap(x, opts.Missing, res.W, res.H.Transpose(), wild); y > wild {
 			list = append(list, &EntryError{"WH", i, j, y, ErrWildPrediction})
