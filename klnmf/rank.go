@@ -26,7 +26,8 @@ type RankScore struct {
 // ChooseRank compares ranks by how well they predict entries of x that the fit
 // has not seen. Each of three folds hides a tenth of the cells, zeros included,
 // and fits every rank with opts. A sparse x stays sparse. Options.Seed also
-// picks the cells. W0, H0, Target and TraceEvery must not be set.
+// picks the cells, and the default Tol of StopKKT is 1e-5.
+// W0, H0, Target and TraceEvery must not be set.
 //
 // One wild prediction could outweigh all the others. So no row, or no column,
 // counts for much more than it does under the best smaller model.
@@ -51,6 +52,9 @@ func ChooseRank[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, 
 	}
 	defer t.workers.Close()
 
+	if opts.Tol == 0 && opts.Stop == StopKKT {
+		opts.Tol = 10 * defaultTol // the folds differ by far more
+	}
 	curve, total := make([]RankScore, len(ranks)), 0.0
 	plain := Options{Missing: opts.Missing, Shrink: opts.Shrink, Threads: opts.Threads, Kernel: opts.Kernel, MaxIter: 20}
 	runs := newSeries(&opts, maxFolds*len(ranks))
