@@ -17,6 +17,7 @@ type filler[T mat.Float] struct {
 	scale    T
 	interval []uint16 // of each column
 	counting bool
+	scratch  [][]stretch // by worker
 }
 
 func fill[T mat.Float](c *cells, x *mat.CSR[T], keep func(i, j int, v T) bool, scale T, values precision, t *team.Team) {
@@ -26,6 +27,7 @@ func fill[T mat.Float](c *cells, x *mat.CSR[T], keep func(i, j int, v T) bool, s
 			f.interval[j] = uint16(k)
 		}
 	}
+	f.scratch = make([][]stretch, t.Size())
 	c.bounds = make([][len(runLengths) + 1]int, c.intervals(factor.W)*c.intervals(factor.H))
 	t.Run(c.intervals(factor.W), f)
 
@@ -63,7 +65,7 @@ type stretch struct {
 }
 
 // Do implements [team.Job]. It counts or fills the cells of one interval of rows.
-func (f *filler[T]) Do(interval, _ int) {
+func (f *filler[T]) Do(interval, worker int) {
 	across, top, bottom := f.intervals(factor.H), f.cuts[factor.W][interval], f.cuts[factor.W][interval+1]
 	next := f.bounds[interval*across:][:across]
 	if !f.counting {
@@ -74,7 +76,10 @@ func (f *filler[T]) Do(interval, _ int) {
 	if f.runSide == factor.H {
 		rows, stretches = bottom-top, len(f.interval)
 	}
-	all := make([]stretch, stretches)
+	if f.scratch[worker] == nil {
+		f.scratch[worker] = make([]stretch, stretches)
+	}
+	all := f.scratch[worker]
 	for first := top; first < bottom; first += rows {
 		for _, placing := range [2]bool{false, true} {
 			for i := first; i < first+rows; i++ {
