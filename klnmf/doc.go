@@ -9,7 +9,8 @@
 //	res, err := klnmf.Fit(ctx, x, 20, klnmf.Options{})
 //
 // [Result.Model] turns a fit into a [Model], which can be applied to new rows,
-// queried and saved. [ChooseRank] picks a rank by held-out divergence.
+// queried and saved. [ChooseRank] picks a rank by held-out divergence, and
+// [FitConsensus] tells which components to trust. To predict, see [ChooseShrink].
 //
 // [MMBPG] and [MMBPGe] are the methods of Takahashi, Tanaka and Ikeda
 // (arXiv:2405.11185). The default solver, [JMMe], is this package's extension
