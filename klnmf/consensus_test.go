@@ -50,6 +50,7 @@ func TestStabilityFindsPlantedRank(t *testing.T) {
 }
 
 func TestIntervalsCoverPlantedEntries(t *testing.T) {
+	skipIfShort(t)
 	var inside, all float64
 	for seed := range seeds(10) {
 		x, h := plantedCounts(seed)

@@ -303,6 +303,7 @@ func TestFixedZerosStayZero(t *testing.T) {
 }
 
 func TestHiddenEntriesAreRecovered(t *testing.T) {
+	skipIfShort(t)
 	rng := dataset.Rand(7)
 	whole := dataset.Product(dataset.Uniform(rng, 50, 4), dataset.Uniform(rng, 4, 40))
 	x := withGaps(8, whole, 0.3)

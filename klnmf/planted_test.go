@@ -190,6 +190,7 @@ func TestMergedStartKeepsToMaxIter(t *testing.T) {
 }
 
 func TestChooseRankCountsBlocks(t *testing.T) {
+	skipIfShort(t)
 	for seed := range seeds(8) {
 		if got := chooseRank(t, sample[float64](t, "blocks5.csv", 0), []int{1, 2, 3, 4, 5, 6, 7, 8}, options{Seed: seed}); got.Rank != 5 {
 			t.Errorf("seed %d chooses from %+v", seed, got)

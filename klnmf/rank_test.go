@@ -20,6 +20,7 @@ func chooseRank(t *testing.T, x mat.Matrix[float64], ranks []int, opts options) 
 }
 
 func TestChooseRankFindsPlantedRank(t *testing.T) {
+	skipIfShort(t)
 	rng := dataset.Rand(1)
 	noisy := dataset.Counts(rng, 70, 50, 3, 8)
 	for name, c := range map[string]struct {
