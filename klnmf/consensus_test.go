@@ -36,6 +36,7 @@ func consensus(t *testing.T, x mat.Matrix[float64], rank int, opts klnmf.Consens
 }
 
 func TestStabilityFindsPlantedRank(t *testing.T) {
+	skipIfShort(t)
 	for seed := range seeds(5) {
 		x, h := plantedCounts(seed)
 		right, over := consensus(t, x, 5, klnmf.ConsensusOptions{Resample: true}), consensus(t, x, 7, klnmf.ConsensusOptions{Resample: true})
