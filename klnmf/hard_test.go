@@ -143,6 +143,7 @@ func TestExactStartWithZerosIsKept(t *testing.T) {
 // Subnormal numbers slow some processors a hundredfold. The entries off the
 // blocks head for zero, and neither they nor their products may get there.
 func TestLongRunsStayClearOfSubnormals(t *testing.T) {
+	skipIfShort(t)
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
 		o := exactly(10_000, options{Solver: solver})
 		checkNormal(t, fit(t, blockDiagonal(3, 4), 3, o), 0x1p-1022)

@@ -163,7 +163,7 @@ func checkSound[T mat.Float](t *testing.T, x mat.Matrix[T], opts options, res *k
 
 func describe[T mat.Float](x mat.Matrix[T]) string { return fmt.Sprintf("%T", x) }
 
-// skipIfShort is for tests of an answer's quality that take minutes under emulation.
+// skipIfShort is for tests that take up to minutes under emulation.
 func skipIfShort(t *testing.T) {
 	if testing.Short() {
 		t.Skip("makes many fits")

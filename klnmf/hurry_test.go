@@ -49,6 +49,7 @@ func TestFloat32StageKeepsGoodStarts(t *testing.T) {
 }
 
 func TestFloat32StageCanBeCanceledAndTraced(t *testing.T) {
+	skipIfShort(t)
 	for _, x := range large() {
 		o := options{MaxIter: 60, Threads: 1}
 		all := polls(t, func(ctx context.Context) { klnmf.Fit(ctx, x, 4, o) })

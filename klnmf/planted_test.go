@@ -47,6 +47,7 @@ func blockOptimum(x, w, h *dense) (d float64) {
 }
 
 func TestBlocksReachTheirClosedForm(t *testing.T) {
+	skipIfShort(t)
 	for _, blocks := range []int{3, 7, 12, 20} {
 		rng := dataset.Rand(uint64(blocks))
 		w, h := dataset.Blocks(rng, blocks)

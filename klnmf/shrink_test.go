@@ -180,6 +180,7 @@ func checkNoSpike(t *testing.T, choice *klnmf.RankChoice) {
 }
 
 func TestRankCurveOfOverDispersedCounts(t *testing.T) {
+	skipIfShort(t)
 	for seed := range seeds(6) {
 		rng := dataset.Rand(seed)
 		x, sigma := dataset.Product(dataset.Parts(rng, 60, 40, 3, 0.2, 0.7)), 0.4+0.3*float64(seed%3)
