@@ -57,9 +57,9 @@ type Sweeper[T kernel.Float] struct {
 }
 
 const (
-	maxTasks       = 64
-	vectorsPerTask = 384 // a few microseconds: fewer are not worth sharing out
-	rowsPerCall    = 128 // few enough to add up accurately in float32
+	fewTasks, maxTasks = 8, 64
+	vectorsPerTask     = 384 // a few microseconds: fewer are not worth sharing out
+	rowsPerCall        = 128 // few enough to add up accurately in float32
 )
 
 // NewSweeper returns a Sweeper for factors of up to maxRows rows.
@@ -79,7 +79,9 @@ func NewSweeper[T kernel.Float](set *kernel.Set[T], t *team.Team, maxRows, rank 
 }
 
 func (s *Sweeper[T]) taskCount(rows, stride int) int {
-	return team.Parts(min(maxTasks, max(rows/(rowsPerCall/2), 2), rows*(stride/s.lanes)/vectorsPerTask, rows))
+	// One thread fetches every task's totals from another core, so many tasks must each be longer.
+	tasks := rows * (stride / s.lanes) / vectorsPerTask
+	return team.Parts(min(maxTasks, max(rows/(rowsPerCall/2), 2), tasks, max(fewTasks, tasks/8), rows))
 }
 
 // Run applies k to the operands, whose Sums and Peaks it supplies. The totals

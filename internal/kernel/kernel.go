@@ -14,6 +14,8 @@ package kernel
 import (
 	"sync"
 	"unsafe"
+
+	"github.com/go-nmf/nmf/internal/machine"
 )
 
 // Float is the set of element types.
@@ -148,7 +150,7 @@ func strip(remaining, widest int) int {
 func Aligned[T Float](n int) []T {
 	const line = 64
 	size := int(unsafe.Sizeof(T(0)))
-	s := make([]T, n+line/size)
+	s := machine.Large[T](n + line/size)
 	skip := int(-uintptr(unsafe.Pointer(&s[0]))%line) / size
 	return s[skip : skip+n : skip+n]
 }

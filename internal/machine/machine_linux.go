@@ -5,10 +5,12 @@ import (
 	"syscall"
 )
 
-// controlGroup returns one of the settings of a container, or "". Package os would add
-// much more to a host.
-func controlGroup(name string) string {
-	fd, err := syscall.Open("/sys/fs/cgroup/"+name, syscall.O_RDONLY|syscall.O_CLOEXEC, 0)
+// controlGroup returns one of the settings of a container, or "".
+func controlGroup(name string) string { return firstBytes("/sys/fs/cgroup/" + name) }
+
+// firstBytes returns the start of a file, or "". Package os would add much more to a host.
+func firstBytes(path string) string {
+	fd, err := syscall.Open(path, syscall.O_RDONLY|syscall.O_CLOEXEC, 0)
 	if err != nil {
 		return ""
 	}
@@ -24,7 +26,20 @@ func systemMemory() float64 {
 		limit = (float64(info.Totalram) + float64(info.Totalswap)) * float64(info.Unit)
 	}
 	if space := new(syscall.Rlimit); syscall.Getrlimit(syscall.RLIMIT_AS, space) == nil {
+		// Go reserves a gigabyte or more of addresses that it never uses.
+		mapped, rest := number(firstBytes("/proc/self/statm"))
+		if resident, _ := number(rest); resident < math.Inf(1) {
+			const usable = 0.8 // as freed addresses lie scattered
+			limit = min(limit, usable*(float64(space.Cur)-(mapped-resident)*float64(syscall.Getpagesize())))
+		}
 		limit = min(limit, float64(space.Cur))
 	}
 	return limit
+}
+
+// adviseHuge widens the range to whole huge pages, which Go's heap is mapped in multiples of.
+func adviseHuge(start, size uintptr) {
+	const page, madvHugepage = 2 << 20, 14
+	first := start &^ (page - 1)
+	syscall.RawSyscall(syscall.SYS_MADVISE, first, (start+size-first+page-1)&^(page-1), madvHugepage) // it is only advice
 }

@@ -6,3 +6,4 @@ import "math"
 
 func controlGroup(string) string { return "" }
 func systemMemory() float64      { return math.Inf(1) }
+func adviseHuge(_, _ uintptr)    {}

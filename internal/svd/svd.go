@@ -34,7 +34,7 @@ func Leading(ctx context.Context, x Operator, dims [2]int, width int, rng *rand.
 	m := multiplier{ctx, kernel.Named[float64](kernelName), t}
 	left, right := m.matrix(dims[0], width), m.matrix(dims[1], width)
 	for k := range dims[1] * width {
-		right.Set(k/width, k%width, rng.NormFloat64())
+		right.Set(k/width, k%width, rng.Float64()-0.5)
 	}
 	var rotation *mat.Dense[float64]
 	for range 1 + powerIterations {
