@@ -1,8 +1,9 @@
 package mat
 
 import (
-	"cmp"
 	"slices"
+
+	"github.com/go-nmf/nmf/internal/csr"
 )
 
 // FromTriplets returns the rows×cols matrix with values[k] in row i[k] and
@@ -25,59 +26,19 @@ func FromTriplets[T Float, I int | int32](rows, cols int, i, j []I, values []T) 
 		s.colIdx[next[row]], s.values[next[row]] = int32(j[k]), values[k]
 		next[row]++
 	}
-	s.sortRows()
-	s.mergeRepeats()
+	// Transposing is a counting sort, but it needs memory for every column.
+	if s.cols <= s.NNZ() && !s.rowsAreSorted() {
+		s = s.Transpose().Transpose()
+	}
+	s.colIdx, s.values = csr.Tidy(s.rowPtr, s.colIdx, s.values)
 	return s, nil
 }
 
-// sortRows orders each row by column, keeping repeats in their given order.
-func (s *CSR[T]) sortRows() {
-	sorted := true
-	for i := 0; i < s.rows && sorted; i++ {
-		cols, _ := s.Row(i)
-		sorted = slices.IsSorted(cols)
-	}
-	if sorted {
-		return
-	}
-	// Transposing is a counting sort, but it needs memory for every column.
-	if s.cols <= s.NNZ() {
-		*s = *s.Transpose().Transpose()
-		return
-	}
-	type entry struct {
-		col   int32
-		value T
-	}
-	var row []entry
+func (s *CSR[T]) rowsAreSorted() bool {
 	for i := range s.rows {
-		cols, values := s.Row(i)
-		row = row[:0]
-		for k, j := range cols {
-			row = append(row, entry{j, values[k]})
-		}
-		slices.SortStableFunc(row, func(a, b entry) int { return cmp.Compare(a.col, b.col) })
-		for k, e := range row {
-			cols[k], values[k] = e.col, e.value
+		if cols, _ := s.Row(i); !slices.IsSorted(cols) {
+			return false
 		}
 	}
-}
-
-// mergeRepeats adds up the entries of a sorted row that share a column.
-func (s *CSR[T]) mergeRepeats() {
-	kept := 0
-	for i := range s.rows {
-		cols, values := s.Row(i)
-		s.rowPtr[i] = kept
-		for k, j := range cols {
-			if kept > s.rowPtr[i] && s.colIdx[kept-1] == j {
-				s.values[kept-1] += values[k]
-				continue
-			}
-			s.colIdx[kept], s.values[kept] = j, values[k]
-			kept++
-		}
-	}
-	s.rowPtr[s.rows] = kept
-	s.colIdx, s.values = s.colIdx[:kept], s.values[:kept]
+	return true
 }

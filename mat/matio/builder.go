@@ -5,44 +5,127 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/go-nmf/nmf/internal/machine/heap"
 	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio/internal/number"
+	"github.com/go-nmf/nmf/mat/matio/internal/store"
 )
 
-// A builder gathers what a parser finds and makes a Table of it. Entries are
-// held as triplets, so memory follows the nonzeros actually read, whatever the
-// format and whatever its header promises.
+// A builder gathers what a parser finds, and makes a Table of it or of each batch. It
+// knows the matrix as the file has it, and transposes last.
 type builder[T mat.Float] struct {
-	opts                 Options
-	source               Source
-	rows, cols           int
-	rowLabels, colLabels []string
+	opts       Options
+	source     Source
+	rows, cols int
+	labels     [2][]string // of rows and columns, less those of the batches handed on
+	vocabulary []string
+	encoding   string // of the text being read, as far as is known
+	asciiSoFar bool   // it is UTF-8 only for want of evidence
 
-	i, j     []int32
-	values   []T
-	promised int  // the number of entries a header announced, if any
-	distinct bool // the format cannot list an entry twice
+	// settle, if set, is the parser's last word on the labels and shape of the next n rows.
+	settle   func(n int) error
+	renumber [2][]int32 // which it may also set
+
+	entries  store.Store[T]
+	earlier  int64 // entries in the batches handed on
+	promised int64 // the most entries that a header allows, if it says
+	room     float64
+	batches  batches[T]
+
+	// recount, if set, reads the file once more to count the entries that it will store,
+	// up to the given number. Counting is the builder that it does that with.
+	recount  func(most int64) int64
+	counting bool
+}
+
+func newBuilder[T mat.Float](opts Options) *builder[T] {
+	b := &builder[T]{opts: opts, room: math.Inf(1)}
+	if opts.MaxEntries == 0 {
+		b.room = 0.9 * heap.Available()
+	}
+	b.emptyStore()
+	return b
+}
+
+func (b *builder[T]) emptyStore() {
+	b.earlier += int64(b.entries.Count)
+	b.entries = store.Store[T]{Place: b.place, Sparse: b.opts.Missing == MissingAbsent, Room: b.room}
+}
+
+// oriented returns a pair that is in the file's order in the result's order, or the reverse.
+func oriented[V any](transpose bool, row, col V) (V, V) {
+	if transpose {
+		return col, row
+	}
+	return row, col
+}
+
+// place returns where entry (i, j) of the file goes in the Table being made.
+func (b *builder[T]) place(i, j int) (int, int) {
+	i, j = oriented(b.opts.Transpose, i, j)
+	if i -= b.batches.first; b.renumber[0] != nil {
+		i = int(b.renumber[0][i])
+	}
+	if b.renumber[1] != nil {
+		j = int(b.renumber[1][j])
+	}
+	return i, j
 }
 
 // setShape records the dimensions if they are within the limit.
 func (b *builder[T]) setShape(rows, cols int64) *Error {
-	if limit := b.opts.maxDim(); max(rows, cols) > int64(limit) {
+	limit := b.opts.maxDim()
+	long, wide := oriented(b.opts.Transpose, rows, cols)
+	if wide > int64(limit) || long > int64(limit) && (!b.batches.flowing() || long >= math.MaxInt32) {
 		return errorf(ErrTooLarge, "a %d×%d matrix exceeds the limit of %d rows or columns", rows, cols, limit).see("MaxDim")
 	}
 	b.rows, b.cols = int(rows), int(cols)
 	return nil
 }
 
-// promise records the number of entries in a header if it is within the limit.
-func (b *builder[T]) promise(entries int64) *Error {
-	if limit := b.opts.maxEntries(); entries > int64(limit) {
+// promise records the number of entries in a header if it is within the limit. Most is how
+// many that may lead to, or 0 if it says little of that.
+func (b *builder[T]) promise(entries, most int64) *Error {
+	if limit := b.opts.maxEntries(); entries > int64(limit) && !b.batches.flowing() && !b.counting {
 		return errorf(ErrTooLarge, "%d entries exceed the limit of %d", entries, limit).see("MaxEntries")
 	}
-	b.promised = int(entries)
+	if b.promised = most; !b.batches.flowing() {
+		b.expect()
+	}
 	return nil
+}
+
+// promiseCells is promise for a format that lists its zeros too, and so does not say how
+// much will be stored.
+func (b *builder[T]) promiseCells() *Error {
+	cells := int64(b.rows) * int64(b.cols)
+	const worthCounting = 1 << 20
+	if b.recount == nil || cells < worthCounting || cells > int64(b.opts.maxEntries()) {
+		return b.promise(cells, cells)
+	}
+	enough := store.DenseFrom(b.rows, b.cols)
+	if b.entries.Sparse {
+		enough = cells
+	}
+	if stored := b.recount(enough); stored < enough {
+		return b.promise(cells, stored)
+	}
+	return b.promise(cells, cells)
+}
+
+func (b *builder[T]) expect() {
+	if rows, cols := oriented(b.opts.Transpose, b.rows, b.cols); b.promised > 0 {
+		b.entries.Expect(rows, cols, b.promised)
+	}
 }
 
 // add takes the value of entry (i, j), NaN if it is missing.
 func (b *builder[T]) add(i, j int, v T) *Error {
+	if row, _ := oriented(b.opts.Transpose, i, j); b.batches.flowing() && row != b.batches.row {
+		if err := b.beginRow(row); err != nil {
+			return err
+		}
+	}
 	switch {
 	case v != v:
 		if b.opts.Missing == MissingNone {
@@ -59,13 +142,28 @@ func (b *builder[T]) add(i, j int, v T) *Error {
 	case b.opts.NonNegative && float64(v) > math.MaxFloat64:
 		return errorf(ErrValue, "infinite value")
 	}
-	if len(b.values) == cap(b.values) {
-		if err := b.grow(); err != nil {
-			return err
-		}
+	switch limit := b.opts.maxEntries(); {
+	case b.entries.Count >= limit:
+		return errorf(ErrTooLarge, "more than the limit of %d entries", limit).see("MaxEntries")
+	case b.counting:
+		b.entries.Count++
+	case b.entries.Add(i, j, v) != nil:
+		return b.outOfMemory()
 	}
-	b.i, b.j, b.values = append(b.i, int32(i)), append(b.j, int32(j)), append(b.values, v)
 	return nil
+}
+
+// keepLabel returns text as a label, whose memory it counts.
+func (b *builder[T]) keepLabel(text []byte) (string, *Error) {
+	const overhead = 80 // with the slack of a growing slice or map
+	if b.entries.Room -= float64(len(text) + overhead); b.entries.Room < 0 {
+		return "", b.outOfMemory()
+	}
+	return string(text), nil
+}
+
+func (b *builder[T]) outOfMemory() *Error {
+	return errorf(ErrMemory, "the matrix needs more than the %.2g GiB of memory that is available", b.room/(1<<30))
 }
 
 // addBinary is add for formats without lines, whose errors name the entry.
@@ -76,27 +174,27 @@ func (b *builder[T]) addBinary(i, j int, v float64) error {
 	} else if err = b.add(i, j, T(v)); err == nil {
 		return nil
 	}
+	if err.Kind != ErrValue {
+		return err
+	}
 	err.Reason += fmt.Sprintf(" at index [%d, %d]", i, j)
 	return err.quoting(strconv.AppendFloat(nil, v, 'g', -1, 64))
 }
 
-// grow makes room for more entries. A header's promise is trusted only up to a
-// multiple of what the file has delivered.
-func (b *builder[T]) grow() *Error {
-	n, limit := len(b.values), b.opts.maxEntries()
-	if n >= limit {
-		return errorf(ErrTooLarge, "more than the limit of %d entries", limit).see("MaxEntries")
-	}
-	extra := max(n/2, 1024)
-	if b.promised > n {
-		extra = b.promised - n
-		for extra/16 > max(n, 1024) {
-			extra /= 16
-		}
-	}
-	size := n + min(extra, limit-n)
-	b.i, b.j, b.values = withCap(b.i, size), withCap(b.j, size), withCap(b.values, size)
-	return nil
+func (b *builder[T]) notef(format string, args ...any) {
+	b.source.Notes = append(b.source.Notes, fmt.Sprintf(format, args...))
 }
 
-func withCap[E any](s []E, size int) []E { return append(make([]E, 0, size), s...) }
+// warn adds a warning, unless an earlier batch gave its like.
+func (b *builder[T]) warn(warning *Error) {
+	for _, earlier := range b.source.Warnings {
+		if earlier.Reason == warning.Reason {
+			return
+		}
+	}
+	b.source.Warnings = append(b.source.Warnings, warning)
+}
+
+func rangeError[T mat.Float]() *Error {
+	return errorf(ErrValue, "value out of the range of float%d", number.BitSize[T]())
+}

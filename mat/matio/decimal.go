@@ -3,9 +3,10 @@ package matio
 import (
 	"bytes"
 	"cmp"
-	"slices"
 
 	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio/internal/layout"
+	"github.com/go-nmf/nmf/mat/matio/internal/number"
 )
 
 // decimals parses the numbers of delimited text, learning the decimal mark
@@ -28,50 +29,77 @@ func newDecimals[T mat.Float](given, delimiter string) *decimals[T] {
 	return d
 }
 
+// preview learns the mark from the first rows, if they have quoted numbers, so that "1,234"
+// has its one reading wherever the number that settles it stands.
+func (d *decimals[T]) preview(sample []layout.Record, firstLine int, columns []int) {
+	trial, quoted := *d, false
+	for _, r := range sample {
+		for _, k := range columns {
+			if r.Line >= firstLine && k < len(r.Cells) && trial.mark == 0 {
+				trial.learn(r, k)
+				quoted = quoted || r.Cells[k].Quoted
+			}
+		}
+	}
+	if quoted {
+		d.mark = trial.mark
+	}
+}
+
+// groupsThousands reports whether the other mark in c can only separate thousands: the
+// decimal mark is known, and c is quoted or says so itself.
+func (d *decimals[T]) groupsThousands(c layout.Cell) bool {
+	groups, rest := number.CutGroups(bytes.TrimLeft(c.Text, "+-"), d.mark)
+	other := number.OtherMark(d.mark)
+	return d.mark != 0 && bytes.IndexByte(rest, other) < 0 && (c.Quoted || len(rest) > 0 || bytes.Count(groups, []byte{other}) > 1)
+}
+
 // parse returns the number in cell k of r, or NaN if the value is missing.
-func (d *decimals[T]) parse(r record, k int) (T, *Error) {
-	text := r.cells[k].text
-	if n, ok := parseDigits(text); ok {
-		return nearest[T](uint64(n)), nil
+func (d *decimals[T]) parse(r layout.Record, k int) (T, *Error) {
+	text := r.Cells[k].Text
+	if n, ok := number.Digits(text); ok {
+		return number.Nearest[T](uint64(n)), nil
 	}
 	if d.mark == 0 {
 		d.learn(r, k)
 	}
 	mark := cmp.Or(d.mark, d.doubtMark, '.')
-	if bytes.IndexByte(text, otherMark(mark)) >= 0 && !d.given && kindOf(text) == numberCell {
-		return 0, r.blame(k, errorf(ErrAmbiguous, "numbers are written with both points and commas").see("Decimal"))
+	if bytes.IndexByte(text, number.OtherMark(mark)) >= 0 && !d.given && !d.groupsThousands(r.Cells[k]) && r.Cells[k].Kind() == layout.Number {
+		return 0, blame(r, k, errorf(ErrAmbiguous, "numbers are written with both points and commas").see("Decimal"))
 	}
 	if mark == '.' {
 		if v, err := parseNumber[T](text); err == nil {
 			return v, nil
 		}
 	}
-	d.scratch = withPoint(d.scratch[:0], text, mark)
+	d.scratch = number.WithPoint(d.scratch[:0], text, mark)
 	v, err := parseNumber[T](d.scratch)
 	if err != nil {
-		if err.Kind == ErrMalformed && kindOf(text) == numberCell {
+		if err.Kind == ErrMalformed && r.Cells[k].Kind() == layout.Number {
 			err.see("Decimal")
 		}
-		return 0, r.blame(k, err)
+		return 0, blame(r, k, err)
 	}
 	return v, nil
 }
 
-func (d *decimals[T]) learn(r record, k int) {
-	text := r.cells[k].text
+func (d *decimals[T]) learn(r layout.Record, k int) {
+	text := r.Cells[k].Text
 	at := bytes.LastIndexAny(text, ".,")
 	if at < 0 {
 		return
 	}
 	mark := text[at]
-	_, rest := cutGroups(bytes.TrimLeft(text, "+-"), otherMark(mark))
+	_, rest := number.CutGroups(bytes.TrimLeft(text, "+-"), number.OtherMark(mark))
 	mayGroup := len(rest) == 0 && (mark == ',' || d.delimiter == ";" || d.delimiter == "\t")
 	switch {
+	case len(rest) == 0 && bytes.Count(text, []byte{mark}) > 1: // as in 1,234,567
+		d.mark = number.OtherMark(mark)
 	case !mayGroup:
 		d.mark = mark
 	case d.doubt == nil:
 		d.doubtMark = mark
-		d.doubt = r.blame(k, errorf(ErrAmbiguous, "%q may mark decimals or thousands", mark).see("Decimal"))
+		d.doubt = blame(r, k, errorf(ErrAmbiguous, "%q may mark decimals or thousands", mark).see("Decimal"))
 	}
 }
 
@@ -88,58 +116,4 @@ func (d *decimals[T]) finish(s *Source) error {
 		s.Decimal = string(rune(d.mark))
 	}
 	return nil
-}
-
-func otherMark(mark byte) byte { return '.' + ',' - mark }
-
-// withPoint appends text, a number with the given decimal mark, with a point
-// for that mark and without thousands separators. A misplaced mark is made
-// into something that does not parse.
-func withPoint(number, text []byte, mark byte) []byte {
-	if len(text) > 0 && (text[0] == '-' || text[0] == '+') {
-		number, text = append(number, text[0]), text[1:]
-	}
-	groups, rest := cutGroups(text, mark)
-	for _, c := range groups {
-		if isDigit(c) {
-			number = append(number, c)
-		}
-	}
-	for _, c := range rest {
-		switch c {
-		case mark:
-			c = '.'
-		case otherMark(mark):
-			c = ','
-		}
-		number = append(number, c)
-	}
-	return number
-}
-
-// cutGroups cuts off a leading whole number in groups of three, like 1,234,567.
-// The separator is the mark that is not the decimal one, an apostrophe or a
-// no-break space. An ordinary space is more likely to separate two numbers.
-func cutGroups(text []byte, mark byte) (groups, rest []byte) {
-	lead := leadingDigits(text)
-	if lead < 1 || lead > 3 || text[0] == '0' {
-		return nil, text
-	}
-	separators := []string{string(rune(otherMark(mark))), "'", "’", "\u00a0", "\u202f", "\xa0"}
-	for rest = text[lead:]; ; {
-		k := slices.IndexFunc(separators, func(s string) bool { return bytes.HasPrefix(rest, []byte(s)) })
-		if k < 0 || leadingDigits(rest[len(separators[k]):]) != 3 {
-			return text[:len(text)-len(rest)], rest
-		}
-		rest = rest[len(separators[k])+3:]
-	}
-}
-
-func isDigit(c byte) bool { return '0' <= c && c <= '9' }
-
-func leadingDigits(text []byte) (n int) {
-	for n < len(text) && isDigit(text[n]) {
-		n++
-	}
-	return n
 }

@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"encoding/binary"
 	"io"
-	"slices"
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
@@ -47,12 +46,12 @@ func (b *builder[T]) openText(r *bufio.Reader) (*lines, error) {
 	if bytes.HasPrefix(head, []byte("\xff\xfe\x00\x00")) || bytes.HasPrefix(head, []byte("\x00\x00\xfe\xff")) {
 		return nil, errorf(ErrUnsupported, "UTF-32 text cannot be read; save it as UTF-8")
 	}
-	b.source.Encoding = cmp.Or(given, marked, unmarkedUTF16(head))
+	b.encoding, b.asciiSoFar = cmp.Or(given, marked, unmarkedUTF16(head)), false
 	r.Discard(size)
 	switch {
-	case b.source.Encoding == utf16LEName:
+	case b.encoding == utf16LEName:
 		return newLines(&utf16Reader{r: r, order: binary.LittleEndian}), nil
-	case b.source.Encoding == utf16BEName:
+	case b.encoding == utf16BEName:
 		return newLines(&utf16Reader{r: r, order: binary.BigEndian}), nil
 	case bytes.IndexByte(head, 0) >= 0:
 		return nil, errorf(ErrUnsupported, "binary data in an unknown format").quoting(head[:min(len(head), 8)])
@@ -124,48 +123,4 @@ func (u *utf16Reader) readUnit() rune {
 		return 0
 	}
 	return rune(u.order.Uint16(u.unit[:]))
-}
-
-// decodeLabels converts the labels of one file to UTF-8 in place. If encoding
-// is still empty, labels that are not UTF-8 make the file Windows-1252.
-func decodeLabels(encoding *string, lists ...[]string) error {
-	var invalid, multibyte string
-	for _, label := range slices.Concat(lists...) {
-		if !utf8.ValidString(label) {
-			invalid = cmp.Or(invalid, label)
-		} else if utf8.RuneCountInString(label) < len(label) {
-			multibyte = label
-		}
-	}
-	switch {
-	case invalid == "":
-		*encoding = cmp.Or(*encoding, utf8Name)
-	case *encoding == utf8Name:
-		return errorf(ErrMalformed, "a label is not UTF-8").quoting([]byte(invalid)).see("Encoding")
-	case *encoding == "" && multibyte != "":
-		return errorf(ErrAmbiguous, "some labels are UTF-8 but one is not").quoting([]byte(invalid)).see("Encoding")
-	default:
-		*encoding = windowsName
-	}
-	if *encoding == windowsName {
-		for _, labels := range lists {
-			for k, label := range labels {
-				labels[k] = fromWindows1252(label)
-			}
-		}
-	}
-	return nil
-}
-
-func fromWindows1252(s string) string {
-	// The code page departs from Unicode only from 0x80 to 0x9f.
-	departures := []rune("€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ")
-	runes := make([]rune, len(s))
-	for k, c := range []byte(s) {
-		runes[k] = rune(c)
-		if 0x80 <= c && c <= 0x9f {
-			runes[k] = departures[c-0x80]
-		}
-	}
-	return string(runes)
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/go-nmf/nmf/mat/matio/internal/layout"
 )
 
 // The kinds of [Error], for use with [errors.Is].
@@ -15,6 +17,12 @@ var (
 	ErrAmbiguous   = errors.New("matio: ambiguous file")
 	ErrValue       = errors.New("matio: missing or out-of-range value")
 	ErrOption      = errors.New("matio: invalid option")
+
+	// ErrMemory is the kind of ErrTooLarge that reading in batches may avoid.
+	ErrMemory = fmt.Errorf("%w for the memory available", ErrTooLarge)
+	// ErrUnordered means that a file can only be read whole, though batches of it have
+	// been yielded.
+	ErrUnordered = errors.New("matio: entries out of order")
 )
 
 // An Error is a problem with a file's content or with the options for reading
@@ -79,6 +87,11 @@ func (e *Error) quoting(text []byte) *Error {
 func (e *Error) see(options ...string) *Error {
 	e.Options = append(e.Options, options...)
 	return e
+}
+
+func fromProblem(p *layout.Problem) *Error {
+	kind := [...]error{layout.Ambiguous: ErrAmbiguous, layout.Malformed: ErrMalformed, layout.BadOption: ErrOption}[p.Fault]
+	return errorf(kind, "%s", p.Reason).at(p.Line, p.Column).quoting(p.Text).see(p.Options...)
 }
 
 // inFile names the file in err, unless it already names one.

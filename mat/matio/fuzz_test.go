@@ -52,7 +52,14 @@ func fuzzRead(f *testing.F, seeds []string, adjust func(*matio.Options, uint8)) 
 			adjust(&opts, choices>>3)
 		}
 		table, err := read(text, opts)
-		checkOutcome(t, table, err)
+		if checkOutcome(t, table, err); err != nil {
+			return
+		}
+		for batch, err := range matio.ReadBatches[float64](strings.NewReader(text), opts) {
+			if err != nil || describe(batch) != describe(table) {
+				t.Fatalf("as a batch: %v, %v; whole: %s", batch, err, describe(table))
+			}
+		}
 	})
 }
 
@@ -70,9 +77,12 @@ func seeds(f *testing.F, readings []reading, refusals []refusal, fixtures ...str
 }
 
 func FuzzTable(f *testing.F) {
-	fuzzRead(f, seeds(f, tableReadings, tableRefusals, "pandas_utf16.csv", "savetxt.txt"), func(opts *matio.Options, choices uint8) {
+	fuzzRead(f, seeds(f, slices.Concat(tableReadings, layoutReadings), slices.Concat(tableRefusals, layoutRefusals), "pandas_utf16.csv", "savetxt.txt"), func(opts *matio.Options, choices uint8) {
 		opts.Header, opts.Labels = matio.Choice(choices%3), matio.Choice(choices/3%3)
 		opts.Decimal = []string{"", ".", ","}[choices/9%3]
+		if choices > 26 {
+			opts.LabelColumns, opts.Drop = []string{"2"}[:choices%2], []string{"a", "3"}[choices/2%2:]
+		}
 	})
 }
 
@@ -85,6 +95,26 @@ func FuzzTriplets(f *testing.F) {
 
 func FuzzMarket(f *testing.F) {
 	fuzzRead(f, seeds(f, marketReadings, marketRefusals, "array.mtx", "symmetric_array.mtx"), nil)
+}
+
+func FuzzGCT(f *testing.F) { fuzzRead(f, seeds(f, gctReadings, gctRefusals), nil) }
+
+func FuzzWords(f *testing.F) { fuzzRead(f, seeds(f, wordReadings, wordRefusals), nil) }
+
+// FuzzWorkbook mutates the parts within a workbook, and then the archive itself.
+func FuzzWorkbook(f *testing.F) {
+	for name, part := range workbookParts(sheetRows) {
+		f.Add(name, part)
+	}
+	f.Add("", fixture(f, "openpyxl.xlsx"))
+	f.Fuzz(func(t *testing.T, name, file string) {
+		if parts := workbookParts(sheetRows); name != "" {
+			parts[name[:min(len(name), 40)]] = file
+			file = zipped(parts)
+		}
+		table, err := read(file, fuzzOptions(1))
+		checkOutcome(t, table, err)
+	})
 }
 
 func FuzzNPY(f *testing.F) {

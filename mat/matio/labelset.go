@@ -12,21 +12,18 @@ type labelSet struct {
 	indices map[string]int
 }
 
-func (s *labelSet) index(c cell) int {
-	k, ok := s.indices[string(c.text)]
-	if !ok {
-		if s.indices == nil {
-			s.indices = make(map[string]int)
-		}
-		k = len(s.labels)
-		s.labels = append(s.labels, string(c.text))
-		s.indices[s.labels[k]] = k
+// add takes a label that is new, and returns its number.
+func (s *labelSet) add(label string) int {
+	if s.indices == nil {
+		s.indices = make(map[string]int)
 	}
-	return k
+	s.indices[label] = len(s.labels)
+	s.labels = append(s.labels, label)
+	return len(s.labels) - 1
 }
 
-// sort returns the labels in order, and renumbers indices to match.
-func (s *labelSet) sort(indices []int32) []string {
+// sort returns the labels in order, and the place that each number has in it.
+func (s *labelSet) sort() ([]string, []int32) {
 	type entry struct {
 		value int64
 		label string
@@ -47,8 +44,5 @@ func (s *labelSet) sort(indices []int32) []string {
 	for k, e := range entries {
 		sorted[k], renumbered[e.index] = e.label, int32(k)
 	}
-	for k, old := range indices {
-		indices[k] = renumbered[old]
-	}
-	return sorted
+	return sorted, renumbered
 }

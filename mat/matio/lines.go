@@ -16,6 +16,7 @@ type lines struct {
 	peeked   [][]byte
 	text     []byte // the current line, valid until the next
 	number   int    // of the current line, from 1
+	skipped  int    // lines that held no data
 }
 
 func newLines(r io.Reader) *lines {
@@ -68,6 +69,8 @@ func indexBreak(text []byte) int {
 
 func (l *lines) next() bool {
 	switch {
+	case l.mostlyEmpty():
+		return false
 	case len(l.peeked) > 0:
 		l.text, l.peeked = l.peeked[0], l.peeked[1:]
 	case l.scanner != nil && l.scan():
@@ -79,6 +82,15 @@ func (l *lines) next() bool {
 	return true
 }
 
+// skip counts the current line as one without data.
+func (l *lines) skip() { l.skipped++ }
+
+// mostlyEmpty bounds the time that a file of blank lines or comments can take. It allows
+// for a sheet's million empty rows, and for a few between any two of data.
+func (l *lines) mostlyEmpty() bool {
+	return l.skipped > 1<<22 && l.skipped-1<<22 > 4*(l.number-l.skipped)
+}
+
 // scan withholds the fragment that a failed read leaves, so that the failure
 // is reported and not a syntax error that follows from it.
 func (l *lines) scan() bool { return l.scanner.Scan() && l.scanner.Err() == nil }
@@ -87,6 +99,9 @@ func (l *lines) scan() bool { return l.scanner.Scan() && l.scanner.Err() == nil 
 func (l *lines) err() error {
 	if l.scanner == nil {
 		return nil
+	}
+	if l.mostlyEmpty() {
+		return errorf(ErrTooLarge, "%d lines hold no data", l.skipped).at(l.number, 0)
 	}
 	if l.scanner.Err() == bufio.ErrTooLong {
 		return errorf(ErrTooLarge, "a line is longer than %d MiB", maxLine>>20).at(l.number+len(l.peeked)+1, 0)

@@ -2,23 +2,30 @@ package matio
 
 import (
 	"bytes"
-	"cmp"
+
+	"github.com/go-nmf/nmf/mat/matio/internal/number"
 )
 
 func (b *builder[T]) readMarket(text *lines) error {
-	b.source.Format = "mtx"
-	if err := b.opts.checkUndelimited("mtx"); err != nil {
+	if err := b.admit("mtx"); err != nil {
 		return err
 	}
-	h, err := readMarketHeader(text)
+	h, err := b.readMarketHeader(text)
 	if err != nil {
 		return err
 	}
-	if err := cmp.Or(b.setShape(h.rows, h.cols), b.promise(h.entries)); err != nil {
+	return b.readMarketEntries(text, h, nil)
+}
+
+// readMarketEntries reads all that follows the header. Keep, if set, gives each row's new
+// index, or −1 to leave it out.
+func (b *builder[T]) readMarketEntries(text *lines, h marketHeader, keep []int32) error {
+	if h.keep = keep; h.symmetric || h.array && !b.opts.Transpose {
+		b.holdWhole()
+	}
+	if err := b.announce(h); err != nil {
 		return err.at(text.number, 0)
 	}
-	b.distinct = h.array
-
 	var i, j int
 	var below, above bool // whether entries were seen on that side of the diagonal
 	for read := range h.entries {
@@ -28,15 +35,15 @@ func (b *builder[T]) readMarket(text *lines) error {
 		rest, column := text.text, 1
 		if !h.array {
 			var ok bool
-			if i, rest, ok = cutIndex(rest, b.rows); !ok {
-				return indexError(text, 1, b.rows)
+			if i, rest, ok = cutIndex(rest, int(h.rows)); !ok {
+				return indexError(text, 1, int(h.rows))
 			}
 			if j, rest, ok = cutIndex(rest, b.cols); !ok {
 				return indexError(text, 2, b.cols)
 			}
 			column = 3
 		}
-		if err := b.addMarketValue(h, i, j, rest); err != nil {
+		if err := b.addMarketValue(&h, i, j, rest); err != nil {
 			return err.at(text.number, column)
 		}
 		if below, above = below || i > j, above || i < j; h.symmetric && below && above {
@@ -52,8 +59,33 @@ func (b *builder[T]) readMarket(text *lines) error {
 	return text.err()
 }
 
+func (b *builder[T]) announce(h marketHeader) *Error {
+	rows, most := h.rows, h.entries
+	if h.symmetric {
+		most *= 2
+	}
+	if h.keep != nil {
+		rows, most = int64(len(b.labels[0])), 0
+	}
+	if err := b.setShape(rows, h.cols); err != nil {
+		return err
+	}
+	if h.array && !h.symmetric && h.keep == nil {
+		return b.promiseCells()
+	}
+	return b.promise(h.entries, most)
+}
+
+// row returns the index that the file's row i has in the result, or −1.
+func (h *marketHeader) row(i int) int {
+	if h.keep == nil {
+		return i
+	}
+	return int(h.keep[i])
+}
+
 // addMarketValue adds entry (i, j) given the part of its line after any indices.
-func (b *builder[T]) addMarketValue(h marketHeader, i, j int, text []byte) (err *Error) {
+func (b *builder[T]) addMarketValue(h *marketHeader, i, j int, text []byte) (err *Error) {
 	v := T(1)
 	switch text = bytes.TrimSpace(text); {
 	case h.pattern && len(text) > 0:
@@ -63,16 +95,16 @@ func (b *builder[T]) addMarketValue(h marketHeader, i, j int, text []byte) (err 
 	case !h.pattern:
 		v, err = parseNumber[T](text)
 	}
-	if err == nil {
-		err = b.add(i, j, v)
+	if row := h.row(i); err == nil && row >= 0 {
+		err = b.add(row, j, v)
 	}
-	if err == nil && h.symmetric && i != j {
-		err = b.add(j, i, v)
+	if h.symmetric && i != j && err == nil && h.row(j) >= 0 {
+		err = b.add(h.row(j), i, v)
 	}
-	if err != nil {
-		return err.quoting(text)
+	if err != nil && err.Kind != ErrMemory {
+		err.quoting(text)
 	}
-	return nil
+	return err
 }
 
 // after returns the position that follows (i, j) in an array file, which runs
@@ -90,7 +122,7 @@ func (h marketHeader) after(i, j int) (int, int) {
 // cutIndex parses a leading index from 1 to size, and returns it counted from 0.
 func cutIndex(text []byte, size int) (index int, rest []byte, ok bool) {
 	text = skipBlanks(text)
-	n, rest := foldDigits(0, text)
+	n, rest := number.FoldDigits(0, text)
 	whole := len(text)-len(rest) <= 18 && (len(rest) == 0 || isBlank(rest[0]))
 	return int(n - 1), rest, whole && 1 <= n && n <= uint64(size)
 }
@@ -105,6 +137,7 @@ func nextMarketLine(text *lines) bool {
 		if line := skipBlanks(text.text); len(line) > 0 && line[0] != '%' {
 			return true
 		}
+		text.skip()
 	}
 	return false
 }

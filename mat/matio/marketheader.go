@@ -2,29 +2,66 @@ package matio
 
 import (
 	"bytes"
+	"math"
 	"strings"
+	"unicode"
+
+	"github.com/go-nmf/nmf/mat/matio/internal/number"
 )
 
 // marketHeader is the banner and the size line of a Matrix Market file.
 type marketHeader struct {
 	array, pattern, symmetric bool
 	rows, cols, entries       int64
+	keep                      []int32 // by row, if some are left out
 }
 
-// isMarket reports whether the first line with text is a Matrix Market banner.
-// Some programs write it with a single percent sign.
-func isMarket(head [][]byte) bool {
-	for _, line := range head {
-		if word, _ := cutField(line); len(word) > 0 {
-			return word[0] == '%' && bytes.EqualFold(bytes.TrimLeft(word, "%"), []byte("MatrixMarket"))
+// isBanner reports whether a line is meant as a Matrix Market banner, though it may be
+// misspelt. A comment that just mentions the format is none.
+func isBanner(line []byte) bool {
+	if len(line) > 200 || len(line) == 0 || '0' <= line[0] && line[0] <= '9' {
+		return false
+	}
+	words := bannerWords(line)
+	kinds := 0
+	for _, word := range words {
+		if strings.Contains(" matrix coordinate array real integer pattern complex general symmetric ", " "+word+" ") {
+			kinds++
 		}
 	}
-	return false
+	joined, marked := strings.Join(words, ""), bytes.HasPrefix(bytes.TrimLeft(line, " \t\""), []byte("%"))
+	named := strings.HasPrefix(joined, "matrixmarket")
+	return marked && named && (kinds > 1 || words[0] == "matrixmarket") || (marked || named) && kinds >= 3 || kinds >= 4 && len(words) <= 6 && !bytes.ContainsAny(line, ",;\t")
 }
 
-func readMarketHeader(text *lines) (h marketHeader, err error) {
-	for len(bytes.TrimSpace(text.text)) == 0 {
-		if !text.next() {
+func bannerWords(line []byte) []string {
+	return strings.FieldsFunc(strings.ToLower(string(line[:min(len(line), 200)])), func(r rune) bool { return !unicode.IsLetter(r) && r != '-' })
+}
+
+// lacksBanner reports whether head would be a Matrix Market file if it had one: a size line
+// and entries within it, after a comment in that style or else exactly as many as announced.
+func lacksBanner(head [][]byte) bool {
+	text := &lines{peeked: head}
+	var h marketHeader
+	if !nextMarketLine(text) || h.parseSize(text.text) != nil || max(h.rows, h.cols) > math.MaxInt32 {
+		return false
+	}
+	commented, entries := bytes.HasPrefix(head[0], []byte("%")), int64(0)
+	for ; nextMarketLine(text); entries++ {
+		_, rest, isRow := cutIndex(text.text, int(h.rows))
+		if _, rest, isCol := cutIndex(rest, int(h.cols)); !isRow || !isCol || len(bytes.Fields(rest)) > 1 {
+			return false
+		}
+	}
+	return entries == h.entries && (commented || entries >= 8) || entries < h.entries && entries > 5000 && commented
+}
+
+func (b *builder[T]) readMarketHeader(text *lines) (h marketHeader, err error) {
+	for !isBanner(text.text) {
+		if line := skipBlanks(text.text); len(line) > 0 && '0' <= line[0] && line[0] <= '9' {
+			return h, text.blame(errorf(ErrMalformed, "the Matrix Market banner must come before the numbers"))
+		}
+		if text.skip(); !text.next() {
 			return h, text.endedEarly("before its banner")
 		}
 	}
@@ -41,11 +78,12 @@ func readMarketHeader(text *lines) (h marketHeader, err error) {
 }
 
 func (h *marketHeader) parseBanner(line []byte) *Error {
-	words := strings.Fields(strings.ToLower(string(line[:min(len(line), 1024)])))
-	if len(words) != 5 {
+	words := bannerWords(line)
+	if len(words) < 4 || len(words) == 4 && words[0] != "matrix" {
 		return errorf(ErrMalformed, "the banner must give an object, a format, a field and a symmetry")
 	}
-	object, format, field, symmetry := words[1], words[2], words[3], words[4]
+	words = words[len(words)-4:] // however the name before them is spelt
+	object, format, field, symmetry := words[0], words[1], words[2], words[3]
 	h.array, h.pattern, h.symmetric = format == "array", field == "pattern", symmetry == "symmetric"
 	switch {
 	case object != "matrix" || !h.array && format != "coordinate":
@@ -69,7 +107,7 @@ func (h *marketHeader) parseSize(line []byte) *Error {
 	for k := 0; k < len(sizes) && ok; k++ {
 		var field []byte
 		field, line = cutField(line)
-		*sizes[k], ok = parseDigits(field)
+		*sizes[k], ok = number.Digits(field)
 	}
 	switch {
 	case !ok || len(bytes.TrimSpace(line)) > 0:

@@ -1,10 +1,11 @@
 // Package matio reads and writes matrices in the files people keep them in.
 //
 // [Read] and [ReadFile] tell the format from the content: Matrix Market,
-// delimited tables, lists of triplets, NumPy's .npy and SciPy's .npz, any of
-// them gzipped, and 10x Genomics folders. They choose dense or sparse storage
-// from the data, report what they detected in a [Source], and return an [Error]
-// that names an option when the content leaves the reading in doubt.
+// delimited tables, lists of triplets, .xlsx, GCT, svmlight, LDA-C, docword,
+// NumPy's .npy and SciPy's .npz, any of them gzipped, and 10x Genomics folders.
+// They choose dense or sparse storage from the data, report what they detected
+// in a [Source], and return an [Error] that names an option when the content
+// leaves the reading in doubt. [ReadFileBatches] reads what memory cannot hold.
 package matio
 
 import (
@@ -12,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio/internal/layout"
 )
 
 // A Table is a matrix with its labels.
@@ -27,7 +29,7 @@ type Table[T mat.Float] struct {
 
 // A Source describes a file as it was read, before any transposition.
 type Source struct {
-	Format string // "mtx", "table", "triplets", "npy", "npz" or "10x"
+	Format string // "mtx", "table", "triplets", "npy", "npz", "10x", "gct", "xlsx", "svmlight", "lda-c" or "docword"
 	Gzip   bool
 
 	// Encoding, Delimiter and Decimal are spelled as in [Options]. Each is
@@ -42,6 +44,8 @@ type Source struct {
 	Missing  int // values given as empty, NA or NaN
 	Repeats  int // entries added to an earlier one in the same place
 
+	// Notes say what was set aside or joined, each as a phrase.
+	Notes []string
 	// Warnings lists the places where another reading is plausible.
 	Warnings []*Error
 }
@@ -60,11 +64,13 @@ func (s Source) String() string {
 	if s.Delimiter != "" {
 		add(true, delimiterName(s.Delimiter)+"-separated")
 		add(s.Decimal == ",", "decimal comma")
+	}
+	if s.Delimiter != "" || s.Format == "xlsx" {
 		add(s.TitleLines > 0, count(s.TitleLines, "title line")+" skipped")
 		add(s.Header, "header")
 		add(!s.Header, "no header")
 		add(s.Labels, "label column")
-		add(!s.Labels && s.Format == "table", "no label column")
+		add(!s.Labels && s.Format != "triplets", "no label column")
 	}
 	add(s.Missing > 0, count(s.Missing, "missing value"))
 	add(s.Repeats > 0, count(s.Repeats, "repeated pair")+" added up")
@@ -79,16 +85,10 @@ func delimiterName(delimiter string) string {
 		return "semicolon"
 	case "\t":
 		return "tab"
-	case blanks:
+	case layout.Blanks:
 		return "space"
 	}
 	return fmt.Sprintf("%q", delimiter)
 }
 
-// count returns a phrase such as "1 row" or "2 rows".
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
+func count(n int, noun string) string { return layout.Count(n, noun) }

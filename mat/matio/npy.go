@@ -2,12 +2,13 @@ package matio
 
 import (
 	"bufio"
-	"cmp"
 	"encoding/binary"
 	"io"
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/go-nmf/nmf/mat/matio/internal/number"
 )
 
 // An npyArray streams the elements of a NumPy array.
@@ -21,8 +22,7 @@ type npyArray struct {
 }
 
 func (b *builder[T]) readNPY(r *bufio.Reader) error {
-	b.source.Format = "npy"
-	if err := b.opts.checkUndelimited("npy"); err != nil {
+	if err := b.admit("npy"); err != nil {
 		return err
 	}
 	a, err := openNPY(r)
@@ -38,21 +38,26 @@ func (b *builder[T]) addArray(a *npyArray) error {
 		return errorf(ErrUnsupported, "the array has %s, not 2", count(len(a.shape), "dimension"))
 	}
 	shape := append(a.shape, 1)
-	if err := cmp.Or(b.setShape(shape[0], shape[1]), b.promise(shape[0]*shape[1])); err != nil {
+	if a.fortran != b.opts.Transpose {
+		b.holdWhole()
+	}
+	if err := b.setShape(shape[0], shape[1]); err != nil {
 		return err
 	}
-	b.distinct = true
-	for k := range b.promised {
-		v, err := a.next()
-		if err != nil {
-			return err
-		}
-		i, j := k/b.cols, k%b.cols
-		if a.fortran {
-			i, j = k%b.rows, k/b.rows
-		}
-		if err := b.addBinary(i, j, v); err != nil {
-			return err
+	if err := b.promiseCells(); err != nil {
+		return err
+	}
+	inner, outer := oriented(a.fortran, b.cols, b.rows)
+	for k := range outer * min(1, inner) {
+		for l := range inner {
+			v, err := a.next()
+			if err != nil {
+				return err
+			}
+			i, j := oriented(a.fortran, k, l)
+			if err := b.addBinary(i, j, v); err != nil {
+				return err
+			}
 		}
 	}
 	return a.finish()
@@ -107,7 +112,7 @@ func (a *npyArray) parseHeader(header string) *Error {
 		return errorf(ErrMalformed, "the array header lacks a shape or an order")
 	}
 	for field := range strings.FieldsFuncSeq(shape, func(c rune) bool { return c == ',' }) {
-		n, ok := parseDigits([]byte(strings.TrimSuffix(field, "L"))) // Python 2 wrote 3L
+		n, ok := number.Digits([]byte(strings.TrimSuffix(field, "L"))) // Python 2 wrote 3L
 		if !ok {
 			return errorf(ErrMalformed, "the array has an impossible shape")
 		}

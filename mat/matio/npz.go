@@ -10,35 +10,40 @@ import (
 	"io/fs"
 	"slices"
 	"strings"
+
+	"github.com/go-nmf/nmf/mat/matio/internal/xlsx"
 )
 
 // maxStreamedZip bounds the copy that an archive needs when it cannot be read
 // in place, since its index is at the end.
 const maxStreamedZip = 1 << 30
 
-func (b *builder[T]) readNPZStream(r io.Reader) error {
-	data, err := io.ReadAll(io.LimitReader(r, maxStreamedZip+1))
+func (b *builder[T]) readZipStream(r io.Reader) error {
+	limit := int64(min(maxStreamedZip, b.room/4)) // it is copied as it grows
+	data, err := io.ReadAll(io.LimitReader(r, limit+1))
 	if err != nil {
 		return err
 	}
-	if len(data) > maxStreamedZip {
-		return errorf(ErrTooLarge, "an archive of more than 1 GiB must be a plain file, not piped or gzipped")
+	if int64(len(data)) > limit {
+		return errorf(ErrTooLarge, "an archive of more than %d MiB must be a plain file, not piped or gzipped", limit>>20)
 	}
-	return b.readNPZ(bytes.NewReader(data), int64(len(data)))
+	return b.readZip(bytes.NewReader(data), int64(len(data)))
 }
 
-func (b *builder[T]) readNPZ(r io.ReaderAt, size int64) error {
-	b.source.Format = "npz"
+func (b *builder[T]) readZip(r io.ReaderAt, size int64) error {
 	z, err := zip.NewReader(r, size)
 	if err != nil {
 		return archiveError(err)
 	}
+	if xlsx.Holds(z) {
+		return archiveError(b.readWorkbook(z))
+	}
 	archive := npzArchive(z.File)
 	sparse := archive.find("format") != nil
 	if !sparse && (len(archive) != 1 || !strings.HasSuffix(archive[0].Name, ".npy")) {
-		return errorf(ErrUnsupported, "the archive is neither a SciPy sparse matrix nor one NumPy array; unzip it, or export a workbook as CSV")
+		return errorf(ErrUnsupported, "the archive is not a SciPy sparse matrix, one NumPy array or an .xlsx workbook; unzip it, or export a sheet as CSV")
 	}
-	if err := b.opts.checkUndelimited("npz"); err != nil {
+	if err := b.admit("npz"); err != nil {
 		return err
 	}
 	if sparse {
@@ -79,7 +84,7 @@ func (b *builder[T]) addSparse(archive npzArchive) error {
 	case len(data.shape) != 1:
 		return errorf(ErrMalformed, "the values are not a vector")
 	}
-	if err := cmp.Or(b.setShape(rows, cols), b.promise(data.shape[0])); err != nil {
+	if err := cmp.Or(b.setShape(rows, cols), b.promise(data.shape[0], data.shape[0])); err != nil {
 		return err
 	}
 
@@ -92,7 +97,7 @@ func (b *builder[T]) addSparse(archive npzArchive) error {
 	if err != nil {
 		return err
 	}
-	for range b.promised {
+	for range data.shape[0] {
 		i, errMajor := major.index(majors)
 		j, errMinor := minor.index(minors)
 		v, err := data.next()
@@ -167,9 +172,23 @@ func (z npzArchive) indices(format string, n int64, majors int) (major, minor in
 		second, errSecond = z.open("indices", n)
 		return &pointerStream{pointers: first, entries: n}, second, cmp.Or(errFirst, errSecond)
 	case z.find("row") == nil && z.find("coords") != nil:
-		return nil, nil, errorf(ErrUnsupported, "this coo layout cannot be read; convert with tocsr()")
+		return z.coords(n)
 	}
 	first, errFirst = z.open("row", n)
 	second, errSecond = z.open("col", n)
 	return first, second, cmp.Or(errFirst, errSecond)
+}
+
+// coords opens the 2×n array that holds both indices, once for each.
+func (z npzArchive) coords(n int64) (rows, cols indexStream, err error) {
+	first, errFirst := z.open("coords", 2, n)
+	second, errSecond := z.open("coords", 2, n)
+	switch err := cmp.Or(errFirst, errSecond); {
+	case err != nil:
+		return nil, nil, err
+	case first.fortran: // the two alternate
+		return first, first, nil
+	}
+	_, err = io.CopyN(io.Discard, second.r, n*int64(second.size))
+	return firstHalf{first}, second, err
 }

@@ -62,3 +62,8 @@ func (p *pointerStream) finish() error {
 	}
 	return p.pointers.finish()
 }
+
+// A firstHalf is the start of an array whose end another stream reads and checks.
+type firstHalf struct{ *npyArray }
+
+func (firstHalf) finish() error { return nil }

@@ -1,8 +1,6 @@
 package matio_test
 
 import (
-	"archive/zip"
-	"bytes"
 	"encoding/binary"
 	"fmt"
 	"maps"
@@ -33,14 +31,11 @@ func npz(changes map[string]string) string {
 		"data":    npy("<f8", "2,", 7.0, 0),
 	}
 	maps.Copy(arrays, changes)
-	var file bytes.Buffer
-	z := zip.NewWriter(&file)
+	parts := map[string]string{}
 	for name, array := range arrays {
-		w, _ := z.CreateHeader(&zip.FileHeader{Name: name + ".npy"})
-		w.Write([]byte(array))
+		parts[name+".npy"] = array
 	}
-	z.Close()
-	return file.String()
+	return zipped(parts)
 }
 
 func TestNumPy(t *testing.T) {

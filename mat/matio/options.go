@@ -18,8 +18,12 @@ type Options struct {
 	// Header says whether delimited text starts with a line of column names.
 	Header Choice
 	// Labels says whether the first column of a table holds row labels. Setting
-	// it also accepts a table that looks like a list of triplets.
+	// it also accepts a table that looks like a list of triplets. With No, only
+	// columns of text are set aside as describing the rows.
 	Labels Choice
+	// LabelColumns names the columns of a table that label its rows, and Drop
+	// those to leave out, each as in Triplets. Several labels are joined.
+	LabelColumns, Drop []string
 	// Delimiter separates cells. A space stands for any run of spaces and tabs.
 	Delimiter string
 	// Decimal is the decimal mark of delimited text, "." or ",". When it is
@@ -27,6 +31,16 @@ type Options struct {
 	Decimal string
 	// Encoding is "utf-8", "utf-16le", "utf-16be" or "windows-1252".
 	Encoding string
+
+	// Sheet is the name, or the position from 1, of a workbook's sheet. The
+	// default is the first that is not hidden.
+	Sheet string
+	// Vocabulary is the path of a file with a line for each column, which labels
+	// those of svmlight, LDA-C, docword, Matrix Market or NumPy files.
+	Vocabulary string
+	// FeatureType is the type of feature to read from a 10x folder, or "all". Where
+	// there are several, the default is "Gene Expression".
+	FeatureType string
 
 	// The remaining fields apply to every format.
 
@@ -40,7 +54,7 @@ type Options struct {
 	// and no more than a million plus a hundred for each entry the file holds.
 	MaxDim int
 	// MaxEntries limits the number of entries that are stored, or that a header
-	// announces. Zero means 2 billion.
+	// announces. Zero means 2 billion, and no more than fit in the memory available.
 	MaxEntries int
 }
 
@@ -83,6 +97,10 @@ func (o *Options) validate() error {
 		return invalid("Labels", "unknown choice")
 	case o.Labels != Auto && len(o.Triplets) > 0:
 		return invalid("Labels", "a list of triplets has no label column")
+	case len(o.LabelColumns) > 0 && len(o.Triplets) > 0 || slices.Contains(o.LabelColumns, ""):
+		return invalid("LabelColumns", "label columns must be named, and a list of triplets has none")
+	case len(o.Drop) > 0 && len(o.Triplets) > 0 || slices.Contains(o.Drop, ""):
+		return invalid("Drop", "columns to drop must be named, and a list of triplets has none")
 	case strings.ContainsAny(o.Delimiter, "\"\r\n"):
 		return invalid("Delimiter", "a delimiter cannot hold a quote or a line break")
 	case o.Decimal != "" && o.Decimal != "." && o.Decimal != ",":
@@ -99,24 +117,30 @@ func (o *Options) validate() error {
 	return nil
 }
 
-// checkUndelimited refuses the options that only delimited text has a use for.
-func (o *Options) checkUndelimited(format string) error {
-	var option string
-	switch {
-	case len(o.Triplets) > 0:
-		option = "Triplets"
-	case o.Header != Auto:
-		option = "Header"
-	case o.Labels != Auto:
-		option = "Labels"
-	case o.Delimiter != "":
-		option = "Delimiter"
-	case o.Decimal != "":
-		option = "Decimal"
-	case o.Encoding != "" && (format == "npy" || format == "npz"):
-		option = "Encoding"
-	default:
-		return nil
+// admit records the file's format, and refuses the options that it has no use for.
+func (b *builder[T]) admit(format string) error {
+	o := &b.opts
+	b.source.Format = format
+	for _, option := range []struct {
+		name    string
+		set     bool
+		formats string
+	}{
+		{"Triplets", len(o.Triplets) > 0, "triplets xlsx"},
+		{"Header", o.Header != Auto, "table triplets xlsx"},
+		{"Labels", o.Labels != Auto, "table xlsx"},
+		{"LabelColumns", len(o.LabelColumns) > 0, "table xlsx gct"},
+		{"Drop", len(o.Drop) > 0, "table xlsx gct"},
+		{"Delimiter", o.Delimiter != "", "table triplets gct"},
+		{"Decimal", o.Decimal != "", "table triplets gct"},
+		{"Encoding", o.Encoding != "", "table triplets gct mtx 10x docword svmlight lda-c"},
+		{"Sheet", o.Sheet != "", "xlsx"},
+		{"Vocabulary", o.Vocabulary != "", "svmlight lda-c docword mtx npy npz"},
+		{"FeatureType", o.FeatureType != "", "10x"},
+	} {
+		if option.set && !slices.Contains(strings.Fields(option.formats), format) {
+			return errorf(ErrOption, "an option is set that means nothing for the %s format", format).see(option.name)
+		}
 	}
-	return errorf(ErrOption, "an option is set that means nothing for the %s format", format).see(option)
+	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/go-nmf/nmf/mat"
 )
@@ -18,33 +19,56 @@ const (
 	npyMagic  = "\x93NUMPY"
 )
 
-// ReadFile reads the file or the 10x Genomics folder at path. The name of a
-// file plays no part in telling its format.
+// ReadFile reads the file or the 10x Genomics folder at path. The name of a file plays no
+// part in telling its format, but a 10x matrix.mtx gets the labels that lie beside it.
 func ReadFile[T mat.Float](path string, opts Options) (*Table[T], error) {
-	t, err := build(opts, func(b *builder[T]) error { return b.readPath(path) })
-	if err != nil {
-		return nil, inFile(path, err)
+	read := func(b *builder[T]) error { return b.readPath(path) }
+	b := newBuilder[T](opts)
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		b.recount = func(most int64) int64 {
+			counter := newBuilder[T](opts)
+			counter.counting, counter.opts.MaxEntries = true, int(most)
+			if read(counter) != nil { // which the real reading will report, unless that many were met
+				return most
+			}
+			return int64(counter.entries.Count)
+		}
 	}
-	for _, warning := range t.Source.Warnings {
-		warning.File = path
-	}
-	return t, nil
+	return b.build(path, read)
 }
 
 // Read reads a matrix from r, telling the format from the content.
 func Read[T mat.Float](r io.Reader, opts Options) (*Table[T], error) {
-	return build(opts, func(b *builder[T]) error { return b.readStream(r) })
+	return newBuilder[T](opts).build("", func(b *builder[T]) error { return b.readStream(r) })
 }
 
-func build[T mat.Float](opts Options, read func(*builder[T]) error) (*Table[T], error) {
-	if err := opts.validate(); err != nil {
-		return nil, err
+// build returns all that read finds, or the last batch of it. The path may be empty.
+func (b *builder[T]) build(path string, read func(*builder[T]) error) (*Table[T], error) {
+	if err := b.opts.validate(); err != nil {
+		return nil, inFile(path, err)
 	}
-	b := &builder[T]{opts: opts}
+	if b.opts.Vocabulary != "" {
+		if err := b.readPart(b.opts.Vocabulary, b.readVocabulary); err != nil {
+			return nil, err
+		}
+		b.source.Gzip, b.encoding = false, ""
+	}
 	if err := read(b); err != nil {
-		return nil, explainDamage(err)
+		return nil, inFile(path, explainDamage(err))
 	}
-	return b.table()
+	t, err := b.finish()
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	return t.from(path), nil
+}
+
+// from names the file in t's warnings.
+func (t *Table[T]) from(path string) *Table[T] {
+	for _, warning := range t.Source.Warnings {
+		inFile(path, warning)
+	}
+	return t
 }
 
 func (b *builder[T]) readPath(path string) error {
@@ -58,13 +82,38 @@ func (b *builder[T]) readPath(path string) error {
 		return err
 	}
 	if info.IsDir() {
-		return b.readTenX(path)
+		s, err := sampleIn(path)
+		if err != nil {
+			return err
+		}
+		return b.readTenX(s, false)
+	}
+	if s, ok := sampleAround(path); ok && b.vocabulary == nil {
+		return b.readTenX(s, true)
 	}
 	r := bufio.NewReader(f)
 	if info.Mode().IsRegular() && startsWith(r, zipMagic) {
-		return b.readNPZ(f, info.Size())
+		return b.readZip(f, info.Size())
 	}
 	return b.readStream(r)
+}
+
+// readPart reads a text that is one of several files.
+func (b *builder[T]) readPart(path string, read func(*lines) error) error {
+	f, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	var text *lines
+	r, err := b.decompress(f)
+	if err == nil {
+		text, err = b.openText(r)
+	}
+	if err == nil {
+		err = read(text)
+	}
+	return inFile(path, explainDamage(err))
 }
 
 func (b *builder[T]) readStream(stream io.Reader) error {
@@ -75,21 +124,38 @@ func (b *builder[T]) readStream(stream io.Reader) error {
 	case startsWith(r, npyMagic):
 		return b.readNPY(r)
 	case startsWith(r, zipMagic):
-		return b.readNPZStream(r)
+		return b.readZipStream(r)
 	}
-	if advice := foreignFormat(r); advice != "" {
-		return errorf(ErrUnsupported, "%s", advice)
+	if err := refuseForeign(r); err != nil {
+		return err
 	}
 	text, err := b.openText(r)
-	switch {
-	case err != nil:
+	if err != nil {
 		return err
-	case isMarket(text.peek()):
+	}
+	return b.readText(text)
+}
+
+func (b *builder[T]) readText(text *lines) error {
+	head := text.peek()
+	// These options say that it is a table, where the signs of another format are slight.
+	told := b.opts.Labels != Auto || b.opts.Delimiter != "" || b.opts.LabelColumns != nil || b.opts.Drop != nil
+	switch pairs := pairFormat(head); {
+	case slices.ContainsFunc(head, isBanner):
 		return b.readMarket(text)
 	case text.err() != nil:
 		return text.err()
 	case len(b.opts.Triplets) > 0:
 		return b.readTriplets(text)
+	case gctSizes(head) != nil:
+		return b.readGCT(text)
+	case isDocword(head):
+		return b.readDocword(text)
+	case !told && pairs != "":
+		return b.readPairs(text, pairs)
+	case !told && lacksBanner(head):
+		return errorf(ErrAmbiguous, "this may be a table, or Matrix Market without its first line, %%%%MatrixMarket matrix coordinate real general; "+
+			"add that, or say whether the table has a label column").see("Labels")
 	}
 	return b.readTable(text)
 }
@@ -124,19 +190,6 @@ func (s *stickyReader) Read(p []byte) (n int, err error) {
 func startsWith(r *bufio.Reader, magic string) bool {
 	head, _ := r.Peek(len(magic)) // an error comes back with the next read
 	return string(head) == magic
-}
-
-// foreignFormat recognises common files that cannot be read, and says what to do.
-func foreignFormat(r *bufio.Reader) string {
-	switch {
-	case startsWith(r, "\x89HDF"), startsWith(r, "MATLAB 5.0"), startsWith(r, "MATLAB 7.3"):
-		return "HDF5 and MATLAB files cannot be read; export the matrix as Matrix Market or .npz"
-	case startsWith(r, "\xd0\xcf\x11\xe0"), startsWith(r, "PAR1\x15"):
-		return "Excel and Parquet files cannot be read; export the table as CSV"
-	case startsWith(r, "\xfd7zXZ"), startsWith(r, "\x28\xb5\x2f\xfd"), startsWith(r, "BZh91AY"), startsWith(r, gzipMagic):
-		return "only one layer of gzip compression can be read; decompress the file first"
-	}
-	return ""
 }
 
 // explainDamage gives the errors of the decompressors a kind.

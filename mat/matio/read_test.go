@@ -15,7 +15,7 @@ import (
 )
 
 func TestFilesWrittenByPython(t *testing.T) {
-	paths, _ := filepath.Glob(fixtures + "/*.???")
+	paths, _ := filepath.Glob(fixtures + "/?*.[cmntx]*")
 	if len(paths) == 0 {
 		t.Fatal("no fixtures")
 	}
@@ -120,6 +120,9 @@ func TestReaderErrorIsKept(t *testing.T) {
 func folder(t *testing.T, files map[string]string) string {
 	dir := t.TempDir()
 	for name, text := range files {
+		if err := os.MkdirAll(filepath.Dir(filepath.Join(dir, name)), 0o777); err != nil {
+			t.Fatal(err)
+		}
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
 			t.Fatal(err)
 		}
@@ -157,10 +160,12 @@ func TestTenX(t *testing.T) {
 		}
 	}
 	for message, files := range map[string]map[string]string{
-		"has no barcodes.tsv":           {"matrix.mtx": matrix, "genes.tsv": genes},
-		"barcodes.tsv: 1 name for":      {"matrix.mtx": matrix, "genes.tsv": genes, "barcodes.tsv": "AC-1\n"},
-		"genes.tsv: line 4: more names": {"matrix.mtx": matrix, "genes.tsv": genes + "E4\tZ\n"},
-		"keep one sample":               {"a_matrix.mtx": matrix, "b_matrix.mtx": matrix},
+		"has no barcodes.tsv":      {"matrix.mtx": matrix, "genes.tsv": genes},
+		"barcodes.tsv: 1 name for": {"matrix.mtx": matrix, "genes.tsv": genes, "barcodes.tsv": "AC-1\n"},
+		"genes.tsv: 4 names for":   {"matrix.mtx": matrix, "genes.tsv": genes + "E4\tZ\n", "barcodes.tsv": barcodes},
+		"different prefixes":       {"a_matrix.mtx": matrix, "a_genes.tsv": genes, "barcodes.tsv": barcodes},
+		"outs":                     {"outs/filtered/matrix.mtx": matrix},
+		"keep one sample":          {"a_matrix.mtx": matrix, "b_matrix.mtx": matrix},
 	} {
 		if _, err := matio.ReadFile[float64](folder(t, files), matio.Options{}); err == nil || !strings.Contains(err.Error(), message) {
 			t.Errorf("got %v, want an error that says %q", err, message)

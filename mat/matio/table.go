@@ -1,62 +1,124 @@
 package matio
 
 import (
+	"bytes"
 	"slices"
-	"strings"
+
+	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio/internal/layout"
 )
 
 // readTable reads delimited text with one matrix row per line.
 func (b *builder[T]) readTable(text *lines) error {
-	delimiter := b.opts.chooseDelimiter(text.peek())
-	l, err := detectLayout(text.peek(), delimiter, &b.opts)
-	if err != nil {
+	if err := b.admit("table"); err != nil {
 		return err
 	}
-	b.source.Format, b.source.Delimiter = "table", delimiter
-	b.source.Header, b.source.Labels = l.names != nil, l.labels
-	b.source.TitleLines, b.source.Warnings = l.titles, l.warnings
-	b.colLabels, b.distinct = l.names, true
+	opts := b.layoutOptions(text)
+	sample := sampleRecords(text.peek(), opts.Delimiter, len(text.peek()))
+	b.source.Delimiter = opts.Delimiter
+	return b.readDetected(newRecords(text, opts.Delimiter), sample, opts, b.opts.Decimal)
+}
 
-	numbers := newDecimals[T](b.opts.Decimal, delimiter)
-	r := newRecords(text, delimiter)
+// layoutOptions settles the delimiter, and passes on what else bears on the layout.
+func (b *builder[T]) layoutOptions(text *lines) *layout.Options {
+	o := &b.opts
+	opts := &layout.Options{
+		Delimiter: o.Delimiter, Header: layout.Choice(o.Header), Labels: layout.Choice(o.Labels),
+		LabelColumns: o.LabelColumns, Drop: o.Drop, Gaps: o.Missing != MissingNone, Legacy: fromWindows1252,
+	}
+	if opts.Delimiter == "" {
+		sampler := func(delimiter string, limit int) []layout.Record { return sampleRecords(text.peek(), delimiter, limit) }
+		opts.Delimiter = layout.Delimiter(text.peek(), sampler, o.Decimal)
+	}
+	return opts
+}
+
+func (b *builder[T]) readDetected(r *records, sample []layout.Record, opts *layout.Options, decimal string) error {
+	l, problem := layout.Detect(sample, opts)
+	if problem != nil {
+		return fromProblem(problem)
+	}
+	numbers := newDecimals[T](decimal, opts.Delimiter)
+	numbers.preview(sample, l.FirstLine, l.Values)
+	_, err := b.readRows(r, l, numbers)
+	return err
+}
+
+// A tableReader reads the rows of a table whose layout is known.
+type tableReader[T mat.Float] struct {
+	*builder[T]
+	layout    *layout.Table
+	numbers   *decimals[T]
+	keys      [][]string // for each key column, the cells of the rows held
+	joined    int        // how many of those make a label, once that is decided
+	decided   bool
+	summaries int // rows left out
+}
+
+// readRows returns the number of rows that it met.
+func (b *builder[T]) readRows(r *records, l *layout.Table, numbers *decimals[T]) (int, error) {
+	b.source.Header, b.source.TitleLines = l.Names != nil, l.Titles
+	for _, problem := range l.Warnings {
+		b.warn(fromProblem(problem))
+	}
+	t := &tableReader[T]{builder: b, layout: l, numbers: numbers, keys: make([][]string, len(l.Keys))}
+	if b.settle = t.settleLabels; b.opts.Transpose {
+		b.holdWhole()
+	}
 	for r.next() {
-		if r.line >= l.firstLine && !l.skips(r.record) {
-			if err := b.addRow(r.record, l, numbers); err != nil {
-				return err
-			}
+		if r.Line < l.FirstLine || t.isBlank(r.Record) {
+			r.text.skip()
+		} else if err := t.addRow(r.Record); err != nil {
+			return 0, err
 		}
 	}
 	if err := r.err(); err != nil {
-		return err
+		return 0, err
 	}
-	if err := numbers.finish(&b.source); err != nil {
-		return err
+	if t.summaries > 0 {
+		b.notef("left out %s of reads that HTSeq or STAR could not assign", count(t.summaries, "row"))
 	}
-	return decodeLabels(&b.source.Encoding, b.rowLabels, b.colLabels)
+	return b.rows + t.summaries, numbers.finish(&b.source)
 }
 
-func (b *builder[T]) addRow(r record, l *layout, numbers *decimals[T]) *Error {
-	if len(r.cells) < l.end {
-		return widthError(r, l.end)
+// isBlank reports whether r is a blank line. A full line of empty cells counts as
+// a row if it can be one with nothing observed, or later rows would shift.
+func (t *tableReader[T]) isBlank(r layout.Record) bool {
+	l := t.layout
+	unobserved := t.opts.Missing != MissingNone && len(l.Keys) == 0 && len(r.Cells) >= l.End && (len(r.Cells) > 1 || r.Cells[0].Quoted)
+	return !unobserved && r.IsBlank()
+}
+
+func (t *tableReader[T]) addRow(r layout.Record) *Error {
+	l := t.layout
+	if len(r.Cells) < l.End {
+		return widthError(r, l.End)
 	}
-	if slices.ContainsFunc(r.cells[:l.start], cell.filled) || slices.ContainsFunc(r.cells[l.end:], cell.filled) {
-		return widthError(r, l.width())
+	if slices.ContainsFunc(r.Cells[:l.Start], layout.Cell.Filled) || slices.ContainsFunc(r.Cells[l.End:], layout.Cell.Filled) {
+		return widthError(r, l.Width())
 	}
-	i, first := b.rows, l.start
-	if l.labels {
-		b.rowLabels = append(b.rowLabels, r.cells[first].label())
-		first++
+	if len(l.Keys) > 0 && layout.IsSummary(r.Cells[l.Keys[0]].Text) {
+		t.summaries++
+		return nil
 	}
-	if err := b.setShape(int64(i)+1, int64(l.end-first)); err != nil {
-		return err.at(r.line, 0)
+	i := t.rows
+	if err := t.setShape(int64(i)+1, int64(len(l.Values))); err != nil {
+		return err.at(r.Line, 0)
 	}
-	for k := first; k < l.end; k++ {
-		v, err := numbers.parse(r, k)
+	for n, k := range l.Keys {
+		key, err := t.keepLabel(r.Cells[k].Text)
 		if err != nil {
-			return l.suggest(err)
+			return err
 		}
-		if err := b.add(i, k-first, v); err != nil {
-			return r.blame(k, err)
+		t.keys[n] = append(t.keys[n], unguard(key))
+	}
+	for j, k := range l.Values {
+		v, err := t.numbers.parse(r, k)
+		if err != nil {
+			return t.suggest(err, r)
+		}
+		if err := t.add(i, j, v); err != nil {
+			return blame(r, k, err)
 		}
 	}
 	return nil
@@ -64,26 +126,38 @@ func (b *builder[T]) addRow(r record, l *layout, numbers *decimals[T]) *Error {
 
 // suggest adds to err the options under which text could stand where a
 // number was expected.
-func (l *layout) suggest(err *Error) *Error {
-	if err.Kind != ErrMalformed || len(err.Options) > 0 {
+func (t *tableReader[T]) suggest(err *Error, r layout.Record) *Error {
+	l := t.layout
+	switch {
+	case err.Kind != ErrMalformed || len(err.Options) > 0:
 		return err
+	case t.source.Delimiter != "" && hidesNumbers(r.Cells[err.Column-1]):
+		return err.see("Delimiter")
 	}
-	if err.Column == l.start+1 {
-		err.see("Labels")
-	}
-	if err.Line == l.firstLine && l.names == nil {
+	if t.rows == 1 && l.Names == nil {
 		err.see("Header")
 	}
-	if err.Line == l.firstLine && 3 <= l.width() && l.width() <= maxTripletWidth {
-		err.see("Triplets")
-	}
-	if strings.ContainsAny(err.Text, ",;|:\t ") {
-		err.see("Delimiter")
+	if err.Column == l.Start+1 && len(l.Values) > 1 {
+		err.see("Labels")
+	} else if slices.Contains(l.Wordy, err.Column-1) && len(l.Wordy) < len(l.Values) {
+		err.see("Drop")
 	}
 	return err
 }
 
-func widthError(r record, width int) *Error {
-	return errorf(ErrMalformed, "the line has %s where others have %d", count(len(r.cells), "cell"), width).
-		at(r.line, 0).quoting(r.cells[0].text).see("Delimiter")
+// hidesNumbers reports whether another delimiter would split c into numbers.
+func hidesNumbers(c layout.Cell) bool {
+	parts := bytes.FieldsFunc(c.Text, func(r rune) bool {
+		return r < '0' && r != '.' && r != '-' && r != '+' && r != '%' || r == ':' || r == ';' || r > 'z'
+	})
+	isText := func(part []byte) bool { return layout.Cell{Text: part}.Kind() == layout.Text }
+	return !c.Quoted && len(parts) > 1 && !slices.ContainsFunc(parts[1:], isText)
+}
+
+func widthError(r layout.Record, width int) *Error {
+	err := errorf(ErrMalformed, "the line has %s where others have %d", count(len(r.Cells), "cell"), width).at(r.Line, 0).quoting(r.Cells[0].Text)
+	if len(r.Cells) > 1 && slices.ContainsFunc(r.Cells, hidesNumbers) {
+		err.see("Delimiter")
+	}
+	return err
 }

@@ -141,11 +141,11 @@ func TestTableRefusals(t *testing.T) { checkRefusals(t, tableRefusals) }
 
 func TestWarnings(t *testing.T) {
 	for text, want := range map[string]string{
-		"gene,2019,2020\na,5,1\nb,3,2\n":           "may be a header",
-		"0,1,2\n0.5,1,4.5\n3,2,1\n":                "may be a header",
-		"year,a\n2001,1\n2002,2\n2003,1\n2004,1\n": "may hold labels",
-		"a,2,1\nb,3,4\nTotal,5,5\n":                "may hold sums",
-		"5\t6.000\n":                               "may separate thousands",
+		"x,1,2\na,5,1\nb,3,2\n":     "may be a header",
+		"0,1,2\n0.5,1,4.5\n3,2,1\n": "may be a header",
+		"x,a\n1,1\n2,2\n4,1\n9,1\n": "may hold labels",
+		"a,2,1\nb,3,4\nTotal,5,5\n": "may hold sums",
+		"5\t6.000\n":                "may separate thousands",
 	} {
 		warnings := mustRead(t, text, matio.Options{}).Source.Warnings
 		if len(warnings) != 1 || !strings.Contains(warnings[0].Error(), want) {

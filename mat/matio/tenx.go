@@ -2,127 +2,136 @@ package matio
 
 import (
 	"bytes"
-	"os"
-	"path/filepath"
+	"cmp"
+	"errors"
 	"slices"
 	"strings"
 )
 
-// readTenX reads a Cell Ranger folder: features in rows, barcodes in columns.
-func (b *builder[T]) readTenX(dir string) error {
-	if err := b.opts.checkUndelimited("10x"); err != nil {
-		return err
-	}
-	files, err := os.ReadDir(dir)
-	if err != nil {
-		return err
-	}
-	for _, part := range []struct {
-		names []string
-		read  func(*lines) error
-	}{
-		{[]string{"matrix.mtx"}, b.readMarket},
-		{[]string{"features.tsv", "genes.tsv"}, b.readFeatures},
-		{[]string{"barcodes.tsv"}, b.readBarcodes},
-	} {
-		name, err := findPart(files, part.names)
+const geneExpression = "Gene Expression"
+
+// readTenX reads a sample of Cell Ranger's: features in rows, barcodes in columns. If the
+// user named just its matrix, labels that do not fit are a warning.
+func (b *builder[T]) readTenX(s sample, named bool) error {
+	var f features
+	var barcodes [][]string
+	errLabels := cmp.Or(
+		b.readPart(s.features, func(text *lines) error { return f.read(text, b.readFields, s.peaks) }),
+		b.readPart(s.barcodes, func(text *lines) (err error) { barcodes, err = b.readFields(text, 1); return err }),
+	)
+	return b.readPart(s.matrix, func(text *lines) error {
+		h, err := b.readMarketHeader(text)
 		if err != nil {
 			return err
 		}
-		path := filepath.Join(dir, name)
-		if err := b.readPart(path, part.read); err != nil {
-			return inFile(path, explainDamage(err))
+		if errLabels == nil {
+			errLabels = cmp.Or(checkNames(s.features, len(f.ids), h.rows, "row"), checkNames(s.barcodes, len(barcodes[0]), h.cols, "column"))
+		}
+		if e := new(Error); errLabels != nil && named && errors.As(errLabels, &e) {
+			e.Reason = "the labels beside the matrix were not used: " + e.Reason
+			b.warn(e)
+			return cmp.Or(b.admit("mtx"), b.readMarketEntries(text, h, nil))
+		}
+		if err := cmp.Or(errLabels, b.admit("10x")); err != nil {
+			return err
+		}
+		keep, err := b.chooseFeatures(&f)
+		if err != nil {
+			return err
+		}
+		b.labels = [2][]string{f.labels(), barcodes[0]}
+		return b.readMarketEntries(text, h, keep)
+	})
+}
+
+func checkNames(path string, names int, want int64, side string) error {
+	if int64(names) == want {
+		return nil
+	}
+	return inFile(path, errorf(ErrMalformed, "%s for the matrix's %s", count(names, "name"), count(int(want), side)))
+}
+
+// readFields returns the first n columns of a file of tab-separated names.
+func (b *builder[T]) readFields(text *lines, n int) (columns [][]string, _ error) {
+	columns = make([][]string, n)
+	for text.next() {
+		if line := bytes.TrimSpace(text.text); len(line) == 0 || n > 1 && bytes.HasPrefix(line, []byte("# ")) {
+			text.skip()
+			continue
+		}
+		for k, rest := 0, text.text; k < n; k++ {
+			var field []byte
+			field, rest, _ = bytes.Cut(rest, []byte("\t"))
+			label, err := b.keepLabel(bytes.TrimSpace(field))
+			if err != nil {
+				return nil, err
+			}
+			columns[k] = append(columns[k], label)
 		}
 	}
-	b.source.Format = "10x"
+	return columns, cmp.Or(text.err(), b.decodeLabels(columns...))
+}
+
+// features describe the rows of a 10x matrix. Symbols and types may be empty.
+type features struct{ ids, symbols, types []string }
+
+func (f *features) read(text *lines, readFields func(*lines, int) ([][]string, error), peaks bool) error {
+	columns, err := readFields(text, 3)
+	if err != nil {
+		return err
+	}
+	f.ids, f.symbols, f.types = columns[0], columns[1], columns[2]
+	for k := 0; k < len(f.ids) && peaks; k++ { // a chromosome, a start and an end
+		f.ids[k], f.symbols[k], f.types[k] = f.ids[k]+":"+f.symbols[k]+"-"+f.types[k], "", "Peaks"
+	}
 	return nil
 }
 
-// findPart returns the one file with any of the names. It may be gzipped, and
-// may carry a sample's prefix, as files from public archives do.
-func findPart(files []os.DirEntry, names []string) (string, error) {
-	var found []string
-	for _, f := range files {
-		plain := strings.TrimSuffix(strings.ToLower(f.Name()), ".gz")
-		matches := slices.ContainsFunc(names, func(name string) bool { return strings.HasSuffix(plain, name) })
-		if matches && !strings.HasPrefix(plain, ".") {
-			found = append(found, f.Name())
-		}
-	}
-	// Unzipping often leaves the original beside the copy.
-	found = slices.CompactFunc(found, func(a, b string) bool {
-		return strings.TrimSuffix(a, ".gz") == strings.TrimSuffix(b, ".gz")
-	})
-	switch len(found) {
-	case 0:
-		return "", errorf(ErrUnsupported, "not a 10x Genomics folder: it has no %s", strings.Join(names, " or "))
-	case 1:
-		return found[0], nil
-	}
-	return "", errorf(ErrAmbiguous, "the folder holds both %q and %q; keep one sample in a folder", found[0], found[1])
-}
-
-func (b *builder[T]) readPart(path string, read func(*lines) error) error {
-	f, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer f.Close()
-	r, err := b.decompress(f)
-	if err != nil {
-		return err
-	}
-	text, err := b.openText(r)
-	if err != nil {
-		return err
-	}
-	return read(text)
-}
-
-// readFeatures labels rows by gene symbol. Symbols are not unique, so one that
-// repeats is followed by its ID.
-func (b *builder[T]) readFeatures(text *lines) error {
-	ids, symbols, err := b.readNames(text, b.rows, "row")
+// labels returns the symbols. They are not unique, so one that repeats is followed by its ID.
+func (f *features) labels() []string {
 	uses := make(map[string]int)
-	for _, symbol := range symbols {
+	for _, symbol := range f.symbols {
 		uses[symbol]++
 	}
-	for k, symbol := range symbols {
+	labels := slices.Clone(f.symbols)
+	for k, symbol := range labels {
 		switch {
 		case symbol == "":
-			symbols[k] = ids[k]
+			labels[k] = f.ids[k]
 		case uses[symbol] > 1:
-			symbols[k] += "_" + ids[k]
+			labels[k] += "_" + f.ids[k]
 		}
 	}
-	b.rowLabels = symbols
-	return err
+	return labels
 }
 
-func (b *builder[T]) readBarcodes(text *lines) (err error) {
-	b.colLabels, _, err = b.readNames(text, b.cols, "column")
-	return err
-}
-
-// readNames returns the first two fields of a file with a line for each of the
-// matrix's n rows or columns.
-func (b *builder[T]) readNames(text *lines, n int, side string) (first, second []string, err error) {
-	for text.next() {
-		if len(bytes.TrimSpace(text.text)) == 0 {
-			continue
+// chooseFeatures cuts f down to one type, as different assays are on different scales. It
+// returns each row's new index or −1, or nil if all stay.
+func (b *builder[T]) chooseFeatures(f *features) (keep []int32, _ error) {
+	types := slices.Compact(slices.Sorted(slices.Values(f.types)))
+	want := cmp.Or(b.opts.FeatureType, geneExpression)
+	if strings.EqualFold(want, "all") || len(types) <= 1 && b.opts.FeatureType == "" {
+		return nil, nil
+	}
+	isWanted := func(t string) bool { return strings.EqualFold(cmp.Or(t, geneExpression), want) }
+	others := slices.DeleteFunc(slices.Clone(types), isWanted)
+	switch others = others[:min(len(others), 10)]; {
+	case len(others) == 0:
+		return nil, nil
+	case !slices.ContainsFunc(types, isWanted) && b.opts.FeatureType == "":
+		return nil, errorf(ErrAmbiguous, "the features are of the types %q", others).see("FeatureType")
+	case !slices.ContainsFunc(types, isWanted):
+		return nil, errorf(ErrOption, "no feature is of the type %q; there are %q", want, others).see("FeatureType")
+	}
+	var kept features
+	for k, t := range f.types {
+		if keep = append(keep, -1); isWanted(t) {
+			keep[k], kept.ids, kept.symbols = int32(len(kept.ids)), append(kept.ids, f.ids[k]), append(kept.symbols, f.symbols[k])
 		}
-		if len(first) == n {
-			return nil, nil, text.blame(errorf(ErrMalformed, "more names than the matrix's %s", count(n, side)))
-		}
-		fields := append(bytes.SplitN(text.text, []byte("\t"), 3), nil)
-		first = append(first, string(bytes.TrimSpace(fields[0])))
-		second = append(second, string(bytes.TrimSpace(fields[1])))
 	}
-	if err := text.err(); err != nil {
-		return nil, nil, err
+	if b.opts.FeatureType == "" {
+		b.warn(errorf(ErrAmbiguous, "only %s was read, not the %s of %q", want, count(len(keep)-len(kept.ids), "feature"), others).see("FeatureType"))
 	}
-	if len(first) < n {
-		return nil, nil, errorf(ErrMalformed, "%s for the matrix's %s", count(len(first), "name"), count(n, side))
-	}
-	return first, second, decodeLabels(&b.source.Encoding, first, second)
+	*f = kept
+	return keep, nil
 }

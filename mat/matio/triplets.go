@@ -4,41 +4,54 @@ import (
 	"bytes"
 	"slices"
 	"strconv"
+
+	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio/internal/layout"
 )
 
-// tripletLayout says where the parts of a list of triplets are.
-type tripletLayout struct {
-	row, col, value int // positions within a line
-	delimiter       string
-	width           int
-	titles          int
-	header          bool
+// A tripletReader reads delimited text with one entry per line.
+type tripletReader[T mat.Float] struct {
+	*builder[T]
+	layout  layout.Triplets
+	numbers *decimals[T]
+	sets    [2]labelSet // of the result's rows and columns
+	order   labelOrder
 }
 
-// readTriplets reads delimited text with one entry per line.
 func (b *builder[T]) readTriplets(text *lines) error {
-	delimiter := b.opts.chooseDelimiter(text.peek())
-	l, err := findTriplets(sampleRecords(text.peek(), delimiter, 64), delimiter, &b.opts)
-	if err != nil {
+	if err := b.admit("triplets"); err != nil {
 		return err
 	}
-	b.source.Format, b.source.Delimiter = "triplets", delimiter
-	b.source.Header, b.source.TitleLines = l.header, l.titles
+	opts := b.layoutOptions(text)
+	b.source.Delimiter = opts.Delimiter
+	return b.readListed(newRecords(text, opts.Delimiter), sampleRecords(text.peek(), opts.Delimiter, 64), opts, b.opts.Decimal)
+}
 
-	skip := l.titles
-	if l.header {
+func (b *builder[T]) readListed(r *records, sample []layout.Record, opts *layout.Options, decimal string) error {
+	if len(sample) == 0 {
+		return errorf(ErrMalformed, "the file holds no data")
+	}
+	l, problem := layout.FindTriplets(sample, b.opts.Triplets, opts)
+	if problem != nil {
+		return fromProblem(problem)
+	}
+	b.source.Header, b.source.TitleLines = l.Header, l.Titles
+
+	skip := l.Titles
+	if l.Header {
 		skip++
 	}
-	var rows, cols labelSet
-	numbers := newDecimals[T](b.opts.Decimal, delimiter)
-	r := newRecords(text, delimiter)
+	t := &tripletReader[T]{builder: b, layout: l, numbers: newDecimals[T](decimal, opts.Delimiter)}
+	t.numbers.preview(sample[min(skip, len(sample)):], 0, []int{l.Value})
+	b.settle = t.sortLabels
 	for r.next() {
 		switch {
-		case r.isBlank():
+		case r.IsBlank():
+			r.text.skip()
 		case skip > 0:
 			skip--
 		default:
-			if err := b.addTriplet(r.record, l, &rows, &cols, numbers); err != nil {
+			if err := t.addTriplet(r.Record); err != nil {
 				return err
 			}
 		}
@@ -46,118 +59,86 @@ func (b *builder[T]) readTriplets(text *lines) error {
 	if err := r.err(); err != nil {
 		return err
 	}
-	if err := numbers.finish(&b.source); err != nil {
-		return err
-	}
-	if err := decodeLabels(&b.source.Encoding, rows.labels, cols.labels); err != nil {
-		return err
-	}
-	b.rowLabels, b.colLabels = rows.sort(b.i), cols.sort(b.j)
-	return nil
+	return t.numbers.finish(&b.source)
 }
 
-func (b *builder[T]) addTriplet(r record, l tripletLayout, rows, cols *labelSet, numbers *decimals[T]) *Error {
-	if len(r.cells) < l.width || slices.ContainsFunc(r.cells[l.width:], cell.filled) {
-		return widthError(r, l.width)
+func (t *tripletReader[T]) addTriplet(r layout.Record) *Error {
+	l := t.layout
+	if len(r.Cells) < l.Width || slices.ContainsFunc(r.Cells[l.Width:], layout.Cell.Filled) {
+		return widthError(r, l.Width)
 	}
-	for _, k := range []int{l.row, l.col} {
-		if !r.cells[k].filled() {
-			return r.blame(k, errorf(ErrMalformed, "empty label"))
+	row, col := oriented(t.opts.Transpose, l.Row, l.Col)
+	if err := t.followOrder(r.Cells[row].Text); err != nil {
+		return blame(r, row, err)
+	}
+	var at [2]int
+	for side, k := range [2]int{row, col} {
+		if !r.Cells[k].Filled() {
+			return blame(r, k, errorf(ErrMalformed, "empty label"))
+		}
+		var known bool
+		if at[side], known = t.sets[side].indices[string(r.Cells[k].Text)]; !known {
+			label, err := t.keepLabel(r.Cells[k].Text)
+			if err != nil {
+				return err
+			}
+			at[side] = t.sets[side].add(label)
 		}
 	}
-	i, j := rows.index(r.cells[l.row]), cols.index(r.cells[l.col])
-	if err := b.setShape(int64(len(rows.labels)), int64(len(cols.labels))); err != nil {
-		return err.at(r.line, 0)
+	first := t.batches.first
+	if err := t.setShape(oriented(t.opts.Transpose, int64(first+len(t.sets[0].labels)), int64(len(t.sets[1].labels)))); err != nil {
+		return err.at(r.Line, 0)
 	}
-	v, err := numbers.parse(r, l.value)
+	v, err := t.numbers.parse(r, l.Value)
 	if err != nil {
 		return err
 	}
-	if err := b.add(i, j, v); err != nil {
-		return r.blame(l.value, err)
+	i, j := oriented(t.opts.Transpose, first+at[0], at[1])
+	if err := t.add(i, j, v); err != nil {
+		return blame(r, l.Value, err)
 	}
 	return nil
 }
 
-// findTriplets looks for the columns that opts names in the first records.
-func findTriplets(sample []record, delimiter string, opts *Options) (tripletLayout, error) {
-	if len(sample) == 0 {
-		return tripletLayout{}, errorf(ErrMalformed, "the file holds no data")
-	}
-	for k, r := range sample {
-		sample[k].cells = withoutHash(r.cells, delimiter)
-	}
-	l := tripletLayout{delimiter: delimiter, width: usualWidth(sample)}
-	for l.titles < len(sample)-1 && l.isTitle(sample[l.titles], sample[l.titles+1]) {
-		l.titles++
-	}
-	top := sample[l.titles]
-	refuse := func(format string, args ...any) *Error {
-		return errorf(ErrOption, format, args...).at(top.line, 0).quoting(joinCells(top.cells)).see("Triplets")
-	}
-	named := false
-	for n, place := range []*int{&l.row, &l.col, &l.value} {
-		name := opts.Triplets[n]
-		if position, err := strconv.Atoi(name); err == nil {
-			if *place = position - 1; position < 1 || position > l.width {
-				return l, refuse("no column %d among %d", position, l.width).see("Delimiter")
-			}
-			continue
-		}
-		if opts.Header == No {
-			return l, refuse("column %q cannot be found without a header", name).see("Header")
-		}
-		matches := columnsNamed(top.cells, name)
-		if len(matches) != 1 {
-			return l, refuse("the header has %s named %q", count(len(matches), "column"), name)
-		}
-		// R's header has no cell for the row names that start each line.
-		*place, named = matches[0]+l.shortfall(top), true
-	}
-	if l.row == l.col || l.row == l.value || l.col == l.value || max(l.row, l.col, l.value) >= l.width {
-		return l, refuse("triplets need three different columns of the data")
-	}
-	k := l.value - l.shortfall(top)
-	l.header = named || opts.Header == Yes ||
-		opts.Header == Auto && 0 <= k && k < len(top.cells) && top.cells[k].kind() == textCell
-	return l, nil
-}
-
-// shortfall returns 1 if the header is one cell short, and otherwise 0.
-func (l tripletLayout) shortfall(header record) int {
-	if len(header.cells) == l.width-1 && len(header.cells) >= 3 {
-		return 1
-	}
-	return 0
-}
-
-// isTitle reports whether r, with next below it, is above the list.
-func (l tripletLayout) isTitle(r, next record) bool {
-	textBelow := countKind(next.cells[1:], textCell) == len(next.cells)-1
+// followOrder lets a batch end before a new row label, as long as those come sorted.
+func (t *tripletReader[T]) followOrder(label []byte) *Error {
 	switch {
-	case r.cells[0].kind() != textCell:
-		return false
-	case !slices.ContainsFunc(r.cells[1:], cell.filled):
-		return true
-	case len(r.cells)+l.shortfall(r) != l.width:
-		return textBelow || countKind(r.cells, numberCell) == 0
+	case !t.batches.flowing() || bytes.Equal(label, t.order.last):
+		return nil
+	case !t.order.accepts(label):
+		return t.holdWhole()
 	}
-	return textBelow && (len(r.cells) != l.width || l.delimiter == blanks || isComment(r.cells[0]))
+	return t.beginRow(t.batches.first + len(t.sets[0].labels))
 }
 
-// columnsNamed returns the positions of name in header, ignoring case unless
-// there is an exact match.
-func columnsNamed(header []cell, name string) (positions []int) {
-	for _, equal := range []func(a, b []byte) bool{bytes.Equal, bytes.EqualFold} {
-		for k, c := range header {
-			text := bytes.TrimPrefix(c.text, []byte("# "))
-			if equal(text, []byte(name)) || equal([]byte(fromWindows1252(string(text))), []byte(name)) {
-				positions = append(positions, k)
-			}
-		}
-		if positions != nil {
-			break
-		}
+func (t *tripletReader[T]) sortLabels(int) error {
+	if err := t.decodeLabels(t.sets[0].labels, t.sets[1].labels); err != nil {
+		return err
 	}
-	return positions
+	var sorted [2][]string
+	for side := range t.sets {
+		sorted[side], t.renumber[side] = t.sets[side].sort()
+	}
+	if t.batches.flowing() { // a batch's own labels may all be integers where the file's are not
+		sorted[0], t.renumber[0] = t.sets[0].labels, nil
+	}
+	t.labels[0], t.labels[1] = oriented(t.opts.Transpose, sorted[0], sorted[1])
+	t.sets = [2]labelSet{}
+	return nil
+}
+
+// A labelOrder checks that labels come in the order that a labelSet would sort them into.
+type labelOrder struct {
+	last                      []byte
+	lastValue                 int64
+	text, badValues, badBytes bool // some label is no integer; they do not rise by value; by bytes
+}
+
+func (o *labelOrder) accepts(label []byte) bool {
+	value, err := strconv.ParseInt(string(label), 10, 64)
+	if o.text = o.text || err != nil; o.last != nil {
+		o.badValues, o.badBytes = o.badValues || value <= o.lastValue, o.badBytes || bytes.Compare(label, o.last) < 0
+	}
+	o.last, o.lastValue = append(o.last[:0], label...), value
+	return o.text && !o.badBytes || !o.text && !o.badValues
 }

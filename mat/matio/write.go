@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio/internal/number"
 )
 
 // WriteMatrixMarket writes m in Matrix Market format at full precision: a dense
@@ -43,7 +44,7 @@ func WriteMatrixMarket[T mat.Float](w io.Writer, m mat.Matrix[T]) error {
 // C order.
 func WriteNPY[T mat.Float](w io.Writer, m mat.Matrix[T]) error {
 	rows, cols := m.Dims()
-	size := bitSize[T]() / 8
+	size := number.BitSize[T]() / 8
 	header := fmt.Sprintf("{'descr': '<f%d', 'fortran_order': False, 'shape': (%d, %d), }", size, rows, cols)
 	// NumPy aligns the data to 64 bytes, counting the version and length fields.
 	header += strings.Repeat(" ", 63-(len(npyMagic)+4+len(header))%64) + "\n"
@@ -65,7 +66,7 @@ func WriteNPY[T mat.Float](w io.Writer, m mat.Matrix[T]) error {
 
 // appendNumber appends the shortest text that reads back as v.
 func appendNumber[T mat.Float](text []byte, v T) []byte {
-	return strconv.AppendFloat(text, float64(v), 'g', -1, bitSize[T]())
+	return strconv.AppendFloat(text, float64(v), 'g', -1, number.BitSize[T]())
 }
 
 // denseRows yields each row of m in full, valid until the next.

@@ -9,6 +9,7 @@ import (
 	"unicode"
 
 	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio/internal/layout"
 )
 
 // WriteCSV writes t at full precision, in a form that [Read] gives back.
@@ -55,7 +56,7 @@ func labelCell(labels []string, k int) string {
 	if isFormula(label) {
 		label = "'" + label
 	}
-	if kindOf([]byte(label)) != textCell || strings.ContainsAny(label, "\",;|:#%\ufeff") || strings.ContainsFunc(label, unicode.IsSpace) {
+	if (layout.Cell{Text: []byte(label)}).Kind() != layout.Text || strings.ContainsAny(label, "\",;|:#%\ufeff") || strings.ContainsFunc(label, unicode.IsSpace) {
 		return `"` + strings.ReplaceAll(label, `"`, `""`) + `"`
 	}
 	return label

@@ -30,3 +30,5 @@ io.mmwrite("symmetric_coordinate.mtx", sparse.coo_matrix(S), symmetry="symmetric
 np.savetxt("savetxt.txt", X, header="a b c d")
 pd.DataFrame(X).to_csv("pandas.csv")
 pd.DataFrame(X * 1.0, columns=list("abcd")).to_csv("pandas_utf16.csv", sep=";", decimal=",", encoding="utf-16")
+pd.DataFrame(X).to_excel("openpyxl.xlsx", engine="openpyxl")
+pd.DataFrame(X, columns=list("abcd")).to_excel("xlsxwriter.xlsx", engine="xlsxwriter", index=False, startrow=2, startcol=1)

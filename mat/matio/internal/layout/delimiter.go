@@ -1,36 +1,37 @@
-package matio
+package layout
 
 import (
 	"bytes"
 	"slices"
 )
 
-// chooseDelimiter returns the delimiter that the options give, or else the one
-// that turns the largest share of the first lines into numbers.
-func (o *Options) chooseDelimiter(head [][]byte) string {
-	if o.Delimiter != "" {
-		return o.Delimiter
-	}
+// A Sampler splits the first lines of a text by a delimiter, and returns up to limit
+// records that are not blank.
+type Sampler func(delimiter string, limit int) []Record
+
+// Delimiter returns the one that turns the largest share of the first lines into
+// numbers. Decimal is the mark that the user gave, if any.
+func Delimiter(head [][]byte, sampler Sampler, decimal string) string {
 	if len(head) > 0 && bytes.HasPrefix(head[0], []byte(",")) {
 		return "," // a blank corner, whatever the labels hold
 	}
 	candidates := []string{"\t", ";", "::", ",", "|"}
 	hasQuote := func(line []byte) bool { return bytes.IndexByte(line, '"') >= 0 }
-	if o.Decimal == "," && !slices.ContainsFunc(head, hasQuote) {
+	if decimal == "," && !slices.ContainsFunc(head, hasQuote) {
 		candidates = slices.DeleteFunc(candidates, func(d string) bool { return d == "," })
 	}
 	best, bestShare := "", -1.0
 	for _, delimiter := range candidates {
-		if share, splits := numberShare(head, delimiter); splits && share > bestShare {
+		if share, splits := numberShare(sampler, delimiter); splits && share > bestShare {
 			best, bestShare = delimiter, share
 		}
 	}
 	// Spaces are common within labels and after delimiters, so they come last.
-	if share, splits := numberShare(head, blanks); splits && bestShare <= 0 && share > bestShare {
-		return blanks
+	if share, splits := numberShare(sampler, Blanks); splits && bestShare <= 0 && share > bestShare {
+		return Blanks
 	}
 	if best == "" {
-		return singleColumnDelimiter(o.Decimal)
+		return singleColumnDelimiter(decimal)
 	}
 	return best
 }
@@ -45,16 +46,16 @@ func singleColumnDelimiter(decimal string) string {
 
 // numberShare returns the share of cells that are values under delimiter, and
 // whether it splits most lines at all.
-func numberShare(head [][]byte, delimiter string) (share float64, splits bool) {
+func numberShare(sampler Sampler, delimiter string) (share float64, splits bool) {
 	var split, values, cells int
-	sample := sampleRecords(head, delimiter, 64)
+	sample := sampler(delimiter, 64)
 	rows := sample[len(sample)/2:] // below any title
 	for _, r := range rows {
-		if len(r.cells) > 1 {
+		if len(r.Cells) > 1 {
 			split++
 		}
-		some := r.cells[:min(len(r.cells), 256)]
-		values += len(some) - countKind(some, textCell)
+		some := r.Cells[:min(len(r.Cells), 256)]
+		values += len(some) - countKind(some, Text)
 		cells += len(some)
 	}
 	return float64(values) / float64(max(cells, 1)), split > 0 && 2*split >= len(rows)
@@ -62,9 +63,9 @@ func numberShare(head [][]byte, delimiter string) (share float64, splits bool) {
 
 // body returns the records of a sample that are least likely to be a title or
 // a header: those that hold a number, if any do.
-func body(sample []record) []record {
-	isNumber := func(c cell) bool { return c.kind() == numberCell }
-	rows := slices.DeleteFunc(slices.Clone(sample), func(r record) bool { return !slices.ContainsFunc(r.cells, isNumber) })
+func body(sample []Record) []Record {
+	isNumber := func(c Cell) bool { return c.Kind() == Number }
+	rows := slices.DeleteFunc(slices.Clone(sample), func(r Record) bool { return !slices.ContainsFunc(r.Cells, isNumber) })
 	if len(rows) == 0 {
 		return sample
 	}
@@ -73,10 +74,10 @@ func body(sample []record) []record {
 
 // usualWidth returns the most common number of cells in the body of a sample,
 // the largest if there is a tie.
-func usualWidth(sample []record) (width int) {
+func usualWidth(sample []Record) (width int) {
 	votes := make(map[int]int)
 	for _, r := range body(sample) {
-		n := len(r.cells)
+		n := len(r.Cells)
 		if votes[n]++; votes[n] > votes[width] || votes[n] == votes[width] && n > width {
 			width = n
 		}

@@ -1,4 +1,4 @@
-package matio
+package number
 
 import (
 	"math"
@@ -16,18 +16,18 @@ var powersOfFive = func() (powers [28]uint64) {
 	return powers
 }()
 
-// parseFraction parses the numbers that fill most files, those without a sign
+// Fraction parses the numbers that fill most files, those without a sign
 // that equal m/10ᵏ for an m of at most 19 digits and 0 ≤ k ≤ 27. It rounds as
 // strconv.ParseFloat does, which would take half the time of reading a file.
-func parseFraction[T mat.Float](text []byte) (v T, ok bool) {
-	m, rest := foldDigits(0, text)
+func Fraction[T mat.Float](text []byte) (v T, ok bool) {
+	m, rest := FoldDigits(0, text)
 	digits, k := len(text)-len(rest), 0
 	if digits == 0 {
 		return 0, false
 	}
 	if len(rest) > 0 && rest[0] == '.' {
 		fraction := rest[1:]
-		m, rest = foldDigits(m, fraction)
+		m, rest = FoldDigits(m, fraction)
 		k = len(fraction) - len(rest)
 		digits += k
 	}
@@ -47,7 +47,7 @@ func parseFraction[T mat.Float](text []byte) (v T, ok bool) {
 		return 0, false
 	}
 	if k == 0 || m == 0 {
-		return nearest[T](m), true
+		return Nearest[T](m), true
 	}
 	// m/10ᵏ is m/5ᵏ times a power of two. With both shifted to the top of their
 	// words the quotient has at least 63 bits, and marking a remainder in the
@@ -57,21 +57,21 @@ func parseFraction[T mat.Float](text []byte) (v T, ok bool) {
 	m <<= mShift
 	quotient, remainder := bits.Div64(m>>1, m<<63, d<<dShift)
 	scale := math.Float64frombits(uint64(1023+dShift-mShift-63-k) << 52)
-	return T(float64(nearest[T](quotient|min(remainder, 1))) * scale), true
+	return T(float64(Nearest[T](quotient|min(remainder, 1))) * scale), true
 }
 
-// nearest returns the T closest to n. A plain conversion to float32 can miss it
+// Nearest returns the T closest to n. A plain conversion to float32 can miss it
 // on 386, so n is first cut to what a float64 holds, with a mark for the rest.
-func nearest[T mat.Float](n uint64) T {
+func Nearest[T mat.Float](n uint64) T {
 	const rest = 1<<11 - 1
-	if n >= 1<<53 && bitSize[T]() == 32 {
+	if n >= 1<<53 && BitSize[T]() == 32 {
 		n = (n | (n&rest + rest)) &^ rest
 	}
 	return T(float64(n))
 }
 
-// foldDigits appends the leading digits of text to n, which may wrap around.
-func foldDigits(n uint64, text []byte) (uint64, []byte) {
+// FoldDigits appends the leading digits of text to n, which may wrap around.
+func FoldDigits(n uint64, text []byte) (uint64, []byte) {
 	for k, c := range text {
 		if c-'0' > 9 {
 			return n, text[k:]
@@ -90,7 +90,7 @@ func parseExponent(text []byte) (exponent int, ok bool) {
 	if sign == '-' || sign == '+' {
 		digits = text[2:]
 	}
-	n, ok := parseDigits(digits)
+	n, ok := Digits(digits)
 	if sign == '-' {
 		n = -n
 	}

@@ -1,4 +1,4 @@
-package matio
+package number
 
 import (
 	"fmt"
@@ -9,10 +9,10 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-// checkFraction compares parseFraction with strconv, if it accepts text.
+// checkFraction compares Fraction with strconv, if it accepts text.
 func checkFraction[T mat.Float](t *testing.T, text string) (accepted bool) {
-	got, ok := parseFraction[T]([]byte(text))
-	if want, err := strconv.ParseFloat(text, bitSize[T]()); ok && (err != nil || got != T(want)) {
+	got, ok := Fraction[T]([]byte(text))
+	if want, err := strconv.ParseFloat(text, BitSize[T]()); ok && (err != nil || got != T(want)) {
 		t.Fatalf("%q as a %T: got %v, want %v and error %v", text, got, got, want, err)
 	}
 	return ok

@@ -1,0 +1,112 @@
+package layout
+
+import (
+	"bytes"
+	"math"
+	"slices"
+
+	"github.com/go-nmf/nmf/mat/matio/internal/number"
+)
+
+// evidence describes the numbers along an edge of a table, against the rest of it.
+type evidence struct {
+	n, others  int  // how many numbers there are, and how many lines lie beside them
+	top, inner bool // they are the first line; a column other than the first
+	title      title
+
+	quoted          bool // and the rest are not
+	whole, distinct bool
+	calendar        bool // years, or dates such as 20200131
+	apart, remote   bool // all over twice the rest, or 100 times
+
+	// A table of multiples or of smooth curves has these patterns everywhere, so they count
+	// only if the lines beside lack them.
+	even, ordered, rising bool
+}
+
+// glimpse is how many lines, and how much of each, stand for the rest of a table.
+const glimpse = 100
+
+// weigh compares the edge with the lines that run beside it, the nearest first.
+func weigh(edge []Cell, beside [][]Cell, t title) evidence {
+	values := numbers(edge)
+	e := evidence{n: len(values), others: len(beside), title: t}
+	if e.n == 0 {
+		return e
+	}
+	e.quoted = len(beside) > 0 && !slices.ContainsFunc(edge, func(c Cell) bool { return !c.Quoted || needsQuotes(c) })
+	e.whole = !slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) })
+	e.distinct = e.n > 1 && len(slices.Compact(slices.Sorted(slices.Values(values)))) == e.n
+	e.calendar = e.whole && !slices.ContainsFunc(values, func(v float64) bool { return !isDate(v) })
+	e.ordered, e.even = direction(values) != 0, evenlySpaced(values)
+
+	largest := 0.0
+	for k, line := range beside {
+		if k < 2 {
+			other := numbers(line)
+			e.even = e.even && !(evenlySpaced(other) && direction(other) == direction(values))
+			e.ordered = e.ordered && direction(other) != direction(values)
+			e.quoted = e.quoted && slices.ContainsFunc(line, func(c Cell) bool { return !c.Quoted })
+		}
+		for _, v := range numbers(line[:min(len(line), glimpse)]) {
+			largest = max(largest, v)
+		}
+	}
+	if least := slices.Min(values); largest > 0 {
+		e.apart, e.remote = least > 2*largest, least > 100*largest
+	}
+	// Beside another clue, an order that the rest shares is an order still.
+	if e.apart || t == keyTitle && e.n >= 5 {
+		e.ordered, e.even = direction(values) != 0, evenlySpaced(values)
+	}
+	e.rising = e.ordered && direction(values) > 0
+	return e
+}
+
+func needsQuotes(c Cell) bool { return bytes.ContainsAny(c.Text, ", ") }
+
+// numbers returns those among the cells.
+func numbers(cells []Cell) (values []float64) {
+	for _, c := range cells {
+		if v, ok := number.Guess(c.Text); ok && v == v {
+			values = append(values, v)
+		}
+	}
+	return values
+}
+
+// direction is 1 if the values strictly rise, −1 if they strictly fall, and otherwise 0.
+func direction(values []float64) float64 {
+	if len(values) < 2 {
+		return 0
+	}
+	sign := math.Copysign(1, values[1]-values[0])
+	for k, v := range values[1:] {
+		if !(sign*(v-values[k]) > 0) {
+			return 0
+		}
+	}
+	return sign
+}
+
+// evenlySpaced allows for an axis that was rounded when it was printed.
+func evenlySpaced(values []float64) bool {
+	if len(values) < 3 || direction(values) == 0 {
+		return false
+	}
+	step := (values[len(values)-1] - values[0]) / float64(len(values)-1)
+	slack := math.Abs(step) * min(0.25, 0.005*float64(len(values)))
+	for k, v := range values[1:] {
+		if math.Abs(v-values[k]-step) > slack {
+			return false
+		}
+	}
+	return true
+}
+
+// isDate reports whether v is a year, perhaps followed by a month and a day.
+func isDate(v float64) bool {
+	isYear := func(v float64) bool { return 1800 <= v && v < 2101 }
+	isMonth := func(v float64) bool { return isYear(v/100) && 1 <= math.Mod(v, 100) && math.Mod(v, 100) < 13 }
+	return isYear(v) || isMonth(v) || isMonth(v/100) && 1 <= math.Mod(v, 100) && math.Mod(v, 100) <= 31
+}

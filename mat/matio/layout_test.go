@@ -1,0 +1,196 @@
+package matio_test
+
+import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/go-nmf/nmf/mat/matio"
+)
+
+const samples = "../../testdata/files"
+
+func TestSampleFiles(t *testing.T) {
+	const genes = "[G1 G2] [AAAC-1 AAAG-1] [[2 0] [0 1]]"
+	for name, want := range map[string]string{
+		"spectra_float_header.csv":      "[a b c d] [400.5 402.5 404.5 406.5] [[0.86 0.03 0.73 0.18] ",
+		"years_rising.csv":              "[a b c] [2019 2020 2021] [[10 25 41] [3 8 12] [50 61 90]]",
+		"r_quoted_header.csv":           "[] [400.5 402.5 404.5 406.5] [[1 4 7 10] [2 5 8 11] [3 6 9 12]]",
+		"numeric_gene_ids.csv":          "[7157 1956 4609 3845] [s1 s2 s3] [[4 3 2] [0 0 0] [2 3 4] [2 4 1]]",
+		"spectra_axis_column.csv":       "[400.5 402.5 404.5 406.5] [a b c d] [[0.86 0.03 0.73 0.18] ",
+		"pmf_numeric_date.csv":          "[1 2 3 4] [Na K Ca] [[1.5 2 3] [1 2 3] [1 2 3] [1 2 3]]",
+		"comment_before_banner.mtx":     "[] [] [[5 0 0 0] [0 0 1 0] [0 0 0 2]]",
+		"htseq.tsv":                     "[g1 g2 g3] [] [[5 7] [3 0] [1 9]]",
+		"tenx_multimodal":               genes,
+		"tenx_two_samples/A_matrix.mtx": genes,
+		"tenx_atac":                     "[chr1:10-90 chr1:200-300 chr2:5-70] [AAAC-1 AAAG-1] [[2 0] [0 1] [900 700]]",
+		"tiny.gct":                      "[g1 g2 g3] [s1 s2] [[1 2] [3 0] [5 6]]",
+		"type_context.csv":              "[C>A_ACA C>A_ACC C>G_ACA] [s1 s2 s3 s4 s5] [[1 2 3 4 5] [3 0 1 1 1] [5 6 2 2 2]]",
+		"featurecounts.tsv":             "[g1 g2] [a.bam b.bam] [[3 4] [0 9]]",
+		"otu_taxonomy.tsv":              "[101 57] [s1 s2 s3] [[1 0 4] [2 5 0]]",
+		"docword.txt":                   "[] [] [[2 0 1 0] [0 4 0 0] [1 0 0 2]]",
+		"ldac.txt":                      "[] [0 1 2 3] [[1 0 0 2] [0 4 1 1] [2 0 0 0]]",
+		"svmlight.txt":                  "[] [1 2 3 4] [[2 0 0 1] [0 3 1 0] [1 5 0 0]]",
+		"thousands.csv":                 "[r1 r2] [a b] [[1 1200.5] [2300.25 4]]",
+		"fortran_exponent.mtx":          "[] [] [[1.5 0] [0 0.2]]",
+		"empty_first_cell.csv":          "the corner of a header or a missing value",
+		"tenx_mixed_prefixes":           "different prefixes",
+	} {
+		table, err := matio.ReadFile[float64](filepath.Join(samples, name), matio.Options{})
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = describe(table)
+		}
+		if !strings.Contains(got, want) {
+			t.Errorf("%s: got %s, want %s", name, got, want)
+		}
+	}
+}
+
+func columns(list string) []string { return strings.Split(list, ",") }
+
+var layoutReadings = []reading{
+	{name: "falling wavenumbers", text: "x,4000,3998.1,3996.1,3994.2\na,1,5,2,4\nb,2,1,3,1\n", want: "[a b] [4000 3998.1 3996.1 3994.2] [[1 5 2 4] [2 1 3 1]]"},
+	{name: "years under a title", text: "Report,,\nx,2019,2020\na,5,1\n", want: "[a] [2019 2020] [[5 1]]"},
+	{name: "remarks", text: "By,X,,\nYear,2020,,\ng,a,b,c\nr,1,2,3\n", want: "[r] [a b c] [[1 2 3]]"},
+	{name: "a title in the margin", text: "Report,,,\n,g,a,b\n,r,1,2\n", want: "[r] [a b] [[1 2]]"},
+	{name: "two years", text: "x,2019,2020\na,5,1\n", want: "[a] [2019 2020] [[5 1]]"},
+	{name: "years under large counts", text: "country,2019,2020\na,5000,9000\nb,7000,100\n", want: "[a b] [2019 2020] [[5000 9000] [7000 100]]"},
+	{name: "numbered samples", text: "gene,103,101,207\ng1,5,1,2\n", want: "[g1] [103 101 207] [[5 1 2]]"},
+	{name: "both axes", text: "nm,0,5,10\n400,9,1,2\n410,3,4,1\n", want: "[400 410] [0 5 10] [[9 1 2] [3 4 1]]"},
+	{name: "unnamed axis", text: "x,a,b\n0,9,1\n2,3,4\n4,7,1\n6,1,1\n8,2,5\n", want: "[0 2 4 6 8] [a b] [[9 1] [3 4] [7 1] [1 1] [2 5]]"},
+	{name: "axis with a unit", text: "Time (s),a,b\n0,9,1\n0.5,3,4\n2,7,1\n", want: "[0 0.5 2] [a b] [[9 1] [3 4] [7 1]]"},
+	{name: "quoted IDs", text: "x,a\n\"7\",9\n\"3\",1\n", want: "[7 3] [a] [[9] [1]]"},
+	{name: "a word that could be an axis", text: "time,money,year\n1,0,2\n0,3,0\n1,1,2\n", want: "[] [time money year] [[1 0 2] [0 3 0] [1 1 2]]"},
+	{name: "a word that could be an ID", text: ",name,b,index\nr,1,0,2\ns,1,3,2\n", want: "[r s] [name b index] [[1 0 2] [1 3 2]]"},
+	{name: "samples that begin alike", text: "sample a,sample b\n1,2\n5,3\n7,1\n", want: "[] [sample a sample b] [[1 2] [5 3] [7 1]]"},
+	{name: "multiples", text: "a,1,2,3,4,5\nb,2,4,6,8,10\n", want: "[a b] [] [[1 2 3 4 5] [2 4 6 8 10]]"},
+	{name: "a large first row", text: "a,900,700,800\nb,2,4,1\n", want: "[a b] [] [[900 700 800] [2 4 1]]"},
+	{name: "plain numbers", text: "400,402,404,406,408\n1,5,2,4,3\n", want: "[] [] [[400 402 404 406 408] [1 5 2 4 3]]"},
+
+	{name: "a further ID", text: "Hugo_Symbol,Entrez_Gene_Id,a,b\nTP53,7157,1,2\nEGFR,,3,4\n", want: "[TP53 EGFR] [a b] [[1 2] [3 4]]"},
+	{name: "an ID, then a name", text: "7157,TP53,1,2\n1956,EGFR,3,4\n", want: "[7157 1956] [] [[1 2] [3 4]]"},
+	{name: "a panel", text: "country,year,a,b\nx,2001,1,2\nx,2002,3,4\ny,2001,5,6\n", want: "[x_2001 x_2002 y_2001] [a b] [[1 2] [3 4] [5 6]]"},
+	{name: "classes last", text: "a,b,class\n1,2,x\n3,4,x\n", want: "[] [a b] [[1 2] [3 4]]"},
+	{name: "names last", text: "1,2,x\n3,4,y\n", want: "[x y] [] [[1 2] [3 4]]"},
+	{name: "descriptions, some empty", text: "g,Description,a\nx,,1\ny,kinase,2\n", want: "[x y] [a] [[1] [2]]"},
+	{name: "numbered chromosomes", text: "Geneid,Chr,Start,End,Strand,Length,s\ng,1,5,9,+,5,3\nh,X,2,4,-,3,1\n", want: "[g h] [s] [[3] [1]]"},
+	{name: "lengths alone", text: "Geneid,Length,s,t\ng,50,300,1\nh,70,2,3\n", want: "[g h] [s t] [[300 1] [2 3]]"},
+	{name: "intervals", text: "chr,start,end,s\n1,5,9,3\n1,20,40,1\n", want: "[1_5_9 1_20_40] [s] [[3] [1]]"},
+	{name: "STAR", text: "N_unmapped,9,9\ng,1,2\n__init__,3,4\n", want: "[g __init__] [] [[1 2] [3 4]]"},
+	{"a chosen label", "a,b,c,d\nx,7,1,2\ny,8,3,4\n", matio.Options{LabelColumns: columns("b")}, "[7 8] [c d] [[1 2] [3 4]]"},
+	{"chosen labels", "1,x,2,p\n3,y,4,q\n", matio.Options{LabelColumns: columns("4,2")}, "[p_x q_y] [] [[1 2] [3 4]]"},
+	{"dropped columns", ",a,b,c,d\nr,1,x,2,3\n", matio.Options{Drop: columns("B,5")}, "[r] [a c] [[1 2]]"},
+	{"dropped under R's header", "a,b,c\nr,1,2,3\n", matio.Options{Drop: columns("a")}, "[r] [b c] [[2 3]]"},
+	{"a dropped year", "x,2019,2020\nr,1,2\n", matio.Options{Drop: columns("2019")}, "[r] [2020] [[2]]"},
+	{"a dropped label column", "g,a,b\nr,1,2\n", matio.Options{Drop: columns("1")}, "[] [a b] [[1 2]]"},
+	{"an ID kept", "g,a_id,b\nr,1,2\n", matio.Options{LabelColumns: columns("g"), Labels: matio.No}, "[r] [a_id b] [[1 2]]"},
+
+	{name: "thousands settled later", text: "\"1,234\",2\n0.5,1\n", want: "[] [] [[1234 2] [0.5 1]]"},
+	{name: "millions", text: "\"1,234\",\"1,234,567\"\n", want: "[] [] [[1234 1.234567e+06]]"},
+	{name: "European thousands", text: "1.234,5;2\n", want: "[] [] [[1234.5 2]]"},
+	{name: "Fortran", text: "1.5D+00 2.0d1 0.1-105\n", want: "[] [] [[1.5 20 1e-106]]"},
+	{name: "not Fortran", text: "1D66,1\n2D10,2\n", want: "[1D66 2D10] [] [[1] [2]]"},
+	{name: "a comment on the source", text: "# From a MatrixMarket coordinate file\n1,2\n", want: "[] [] [[1 2]]"},
+	{name: "times of day", text: "t a\n12:30 1\n", want: "[12:30] [a] [[1]]"},
+}
+
+func TestLayouts(t *testing.T) { checkReadings(t, layoutReadings) }
+
+var layoutRefusals = []refusal{
+	{name: "a short axis", text: "x,1,2,3,4\na,9,1,7,2\nb,5,5,1,3\n", kind: matio.ErrAmbiguous, line: 1, option: "Header"},
+	{name: "large distinct numbers", text: "x,a\n7157,1\n1956,2\n4609,1\n3845,0\n", kind: matio.ErrAmbiguous, line: 2, column: 1, option: "Labels"},
+	{name: "text in the middle", text: ",a,b,c\nr,1,x,2\ns,3,y,4\n", kind: matio.ErrMalformed, line: 2, column: 3, option: "Drop"},
+	{name: "marks among the last values", text: ",a,b\nr,1,<LOD\ns,3,<LOD\nt,1,2\n", kind: matio.ErrMalformed, line: 2, column: 3},
+	{name: "thousands or decimals", text: "\"1,234\",2\n", kind: matio.ErrAmbiguous, line: 1, column: 1, option: "Decimal"},
+	{name: "a late banner", text: "2 2 1\n" + coordinate + "1 1 1\n", kind: matio.ErrMalformed, line: 1},
+	{name: "no banner", text: "% counts\n2 2 1\n1 1 1\n", kind: matio.ErrAmbiguous, option: "Labels"},
+	{name: "half a banner", text: "%%MatrixMarket\n2 2 1\n1 1 1\n", kind: matio.ErrMalformed, line: 1},
+	{"no such column", "a,b\n1,2\n", matio.Options{Drop: columns("c")}, matio.ErrOption, 1, 0, "Drop"},
+	{"nothing left", "a,b\n1,2\n", matio.Options{Drop: columns("a,b")}, matio.ErrOption, 1, 0, "Drop"},
+	{"a sheet of a table", "1,2\n", matio.Options{Sheet: "1"}, matio.ErrOption, 0, 0, "Sheet"},
+}
+
+func TestLayoutRefusals(t *testing.T) { checkRefusals(t, layoutRefusals) }
+
+func TestMisspeltBanners(t *testing.T) {
+	for _, name := range []string{"%MatrixMarket", "%%Matrix Market", "%%MatrixMarkt", "MatrixMarket", "%% MatrixMarket", "##MatrixMarket", "%%matrix_market", "title\n%%MatrixMarket"} {
+		if got := describe(mustRead(t, name+" matrix coordinate real general\n1 2 1\n1 2 5\n", matio.Options{})); got != "[] [] [[0 5]]" {
+			t.Errorf("%s: got %s", name, got)
+		}
+	}
+}
+
+// Random data must not be taken for names, and only the smallest tables may be left in doubt.
+func TestDataIsNotTakenForNames(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for range 1000 {
+		rows, cols, top := 6+random.IntN(30), 7+random.IntN(10), 2<<random.IntN(14)
+		header, labels, real := random.IntN(2) == 0, random.IntN(2) == 0, random.IntN(2) == 0
+		var text strings.Builder
+		for i := -1; i < rows; i++ {
+			var cells []string
+			if labels {
+				cells = append(cells, fmt.Sprint("r", i+1))
+			}
+			for j := range cols {
+				switch {
+				case i < 0:
+					cells = append(cells, fmt.Sprint("c", j))
+				case real:
+					cells = append(cells, fmt.Sprint(random.ExpFloat64()*float64(top)))
+				default:
+					cells = append(cells, fmt.Sprint(random.IntN(top)))
+				}
+			}
+			if i >= 0 || header {
+				fmt.Fprintln(&text, strings.Join(cells, ","))
+			}
+		}
+		if m, n := mustRead(t, text.String(), matio.Options{}).Matrix.Dims(); m != rows || n != cols {
+			t.Fatalf("read a %d×%d table as %d×%d:\n%s", rows, cols, m, n, &text)
+		}
+	}
+}
+
+func TestNotes(t *testing.T) {
+	got := mustRead(t, "t,c,a,tax\nx,p,1,k\nx,q,2,k\n__ambiguous,,9,\n", matio.Options{}).Source.Notes
+	want := []string{"left out 1 row of reads that HTSeq or STAR could not assign", "joined t, c to label the rows", "set aside as not data: tax"}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestHintsCanHelp(t *testing.T) {
+	for text, want := range map[string][]string{
+		"1,2\n3,4\n5\n6,7\n":          nil,
+		",a,b\nr,1,2\ns,3,see note\n": nil,
+		"1,2,3\n4,5,6\n7,8;9\n":       {"Delimiter"},
+	} {
+		var e *matio.Error
+		if _, err := read(text, matio.Options{}); !errors.As(err, &e) || !slices.Equal(e.Options, want) {
+			t.Errorf("%q: got %v, want the options %v", text, err, want)
+		}
+	}
+}
+
+func TestTotalAsAWord(t *testing.T) {
+	if warnings := mustRead(t, ",the,total,of\nr,9,1,5\ns,7,0,6\n", matio.Options{}).Source.Warnings; len(warnings) > 0 {
+		t.Errorf("got %v", warnings)
+	}
+}
+
+func TestGarbledLabels(t *testing.T) {
+	for label, garbled := range map[string]bool{
+		"Zo\xeb": false, "M\xfcller": false, "informa\xe7\xe3o": false, "\xb5g/m\xb3": false, "l\x92eau": false, "20 \xb0C": false,
+		"\xcc\xee\xf1\xea\xe2\xe0": true, "\x93\x8c\x8b\x9e": true, "\xb1\xb1": true, "Bia\xb3ystok": true, "M\x9fller": true, "M\x81ller": true,
+	} {
+		if warnings := mustRead(t, label+",1\n", matio.Options{}).Source.Warnings; len(warnings) > 0 != garbled {
+			t.Errorf("%q: got the warnings %v", label, warnings)
+		}
+	}
+}

@@ -1,0 +1,65 @@
+package matio
+
+import (
+	"archive/zip"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/go-nmf/nmf/mat/matio/internal/layout"
+	"github.com/go-nmf/nmf/mat/matio/internal/xlsx"
+)
+
+// readWorkbook reads a sheet as the table that it would be if saved with tabs.
+func (b *builder[T]) readWorkbook(z *zip.Reader) error {
+	if err := b.admit("xlsx"); err != nil {
+		return err
+	}
+	sheet, err := xlsx.Open(z, b.opts.Sheet, b.room/2)
+	if err != nil {
+		return explainWorkbook(err)
+	}
+	if b.opts.Sheet == "" && len(sheet.Others) > 0 {
+		b.warn(errorf(ErrAmbiguous, "only the sheet %q was read, not %q", sheet.Name, sheet.Others).see("Sheet"))
+	}
+	b.opts.Delimiter, b.encoding = "\t", utf8Name
+	text := newLines(sheet)
+	sample, r := sampleRecords(text.peek(), "\t", len(text.peek())), newRecords(text, "\t")
+	if err := text.err(); err != nil {
+		return explainWorkbook(err)
+	}
+	// A sheet leaves out the empty cells that end a row.
+	for _, record := range sample {
+		r.width = max(r.width, len(record.Cells))
+	}
+	sample = sample[:min(len(sample), max(32, maxCells/4/max(1, r.width)))]
+	for k, record := range sample {
+		sample[k].Cells = append(record.Cells, make([]layout.Cell, r.width-len(record.Cells))...)
+	}
+	read := b.readDetected
+	if len(b.opts.Triplets) > 0 {
+		read = b.readListed
+	}
+	if err = read(r, sample, b.layoutOptions(text), "."); err == nil && b.rows == 0 {
+		err = errorf(ErrMalformed, "it holds no data")
+	}
+	if e := new(Error); errors.As(err, &e) {
+		e.Reason = fmt.Sprintf("sheet %q: %s", sheet.Name, e.Reason)
+		e.Options = slices.DeleteFunc(e.Options, func(option string) bool { return option == "Delimiter" || option == "Decimal" })
+		if len(sheet.Others) > 0 && b.rows <= 1 { // it may be a cover
+			e.Reason += fmt.Sprintf("; the other sheets are %q", sheet.Others)
+			e.see("Sheet")
+		}
+	}
+	return explainWorkbook(err)
+}
+
+func explainWorkbook(err error) error {
+	switch {
+	case errors.Is(err, xlsx.ErrNoSheet):
+		return errorf(ErrOption, "%v", err).see("Sheet")
+	case errors.Is(err, xlsx.ErrTooLarge):
+		return errorf(ErrTooLarge, "%v; save the sheet as CSV", err)
+	}
+	return err
+}
