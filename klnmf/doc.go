@@ -11,6 +11,7 @@
 // [Result.Model] turns a fit into a [Model], which can be applied to new rows,
 // queried and saved. [ChooseRank] picks a rank by held-out divergence, and
 // [FitConsensus] tells which components to trust. To predict, see [ChooseShrink].
+// A [Learner] fits rows that come in batches, however many.
 //
 // [MMBPG] and [MMBPGe] are the methods of Takahashi, Tanaka and Ikeda
 // (arXiv:2405.11185). The default solver, [JMMe], is this package's extension

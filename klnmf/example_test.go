@@ -247,3 +247,27 @@ func ExampleFitConsensus() {
 	fmt.Printf("%.1f\n", c.Stability)
 	// Output: [1.0 1.0]
 }
+
+func ExampleLearner() {
+	learner, err := klnmf.NewLearner[float64](4, 2, klnmf.LearnerOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for range 50 { // as the batches arrive
+		batch := mat.NewDense(4, 4, []float64{
+			10, 30, 0, 0,
+			0, 0, 20, 20,
+			20, 60, 10, 10,
+			0, 0, 50, 50,
+		})
+		if err := learner.Learn(context.Background(), batch); err != nil {
+			log.Fatal(err)
+		}
+	}
+	model, err := learner.Model([]string{"cat", "dog", "oak", "elm"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.2f\n", model.Topics().H.Data())
+	// Output: [0.00 0.00 0.50 0.50 0.25 0.75 0.00 0.00]
+}

@@ -1,12 +1,9 @@
 package klnmf
 
 import (
-	"bufio"
-	"bytes"
 	"cmp"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -14,22 +11,9 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-// ErrCorrupt is wrapped by the errors of [Load] about input that is truncated,
-// damaged or not a model at all.
-var ErrCorrupt = errors.New("corrupt model file")
-
 // The format is specified in docs/model-file.md. A released version must load
 // for ever: change it only under a new version number.
-const (
-	fileMagic   = "\x89KLNMF\r\n"
-	fileVersion = 2
-)
-
-// filePrefix begins every version of the format.
-type filePrefix struct {
-	Magic   [len(fileMagic)]byte
-	Version uint32
-}
+func modelFormat() fileFormat { return fileFormat{"model", "\x89KLNMF\r\n", 2} }
 
 type fileHeader struct {
 	ElementSize, Missing         uint8
@@ -67,30 +51,16 @@ func (m *Model[T]) Save(w io.Writer) error {
 	if extras.Shrink, extras.Count = prior.Shrink, prior.Count; extras != (fileExtras{}) {
 		version = 2
 	}
-	buffered, checksum := bufio.NewWriter(w), new(checksum)
-	var err error
-	put := func(v any) {
-		if err == nil {
-			err = binary.Write(io.MultiWriter(buffered, checksum), binary.LittleEndian, v)
-		}
+	out := modelFormat().newWriter(w, version)
+	if out.put(header); version >= 2 {
+		out.put(extras)
 	}
-	put(filePrefix{[len(fileMagic)]byte([]byte(fileMagic)), version})
-	if put(header); version >= 2 {
-		put(extras)
-	}
-	put(checksum.sum)
-	put(labels)
-	put(m.w.Data())
-	put(m.H().Data())
-	put(slices.Concat(prior.Columns, prior.Components))
-	put(checksum.sum)
-	if err == nil {
-		err = buffered.Flush()
-	}
-	if err != nil {
-		return fmt.Errorf("klnmf: saving model: %w", err)
-	}
-	return nil
+	out.put(out.checksum.sum)
+	out.put(labels)
+	putFloats(out, m.w.Data())
+	putFloats(out, m.H().Data())
+	putFloats(out, slices.Concat(prior.Columns, prior.Components))
+	return out.finish()
 }
 
 // Load reads a model that [Model.Save] wrote, and nothing beyond its end. It
@@ -100,8 +70,8 @@ func (m *Model[T]) Save(w io.Writer) error {
 // lose digits, and a model in a newer format give an error that wraps
 // [errors.ErrUnsupported].
 func Load[T mat.Float](r io.Reader) (*Model[T], error) {
-	in := &fileReader{r: r}
-	h, extras, err := in.header()
+	in, version := modelFormat().newReader(r)
+	h, extras, err := in.header(version)
 	if err != nil {
 		return nil, err
 	}
@@ -138,66 +108,19 @@ func Load[T mat.Float](r io.Reader) (*Model[T], error) {
 	return m, nil
 }
 
-// A fileReader checksums what it reads, and remembers its first error.
-type fileReader struct {
-	r        io.Reader
-	checksum checksum
-	offset   int64
-	err      error
-}
-
-func (in *fileReader) header() (h fileHeader, extras fileExtras, err error) {
-	var prefix filePrefix
-	if magic := in.bytes(uint64(len(prefix.Magic))); !bytes.HasPrefix([]byte(fileMagic), magic) {
-		return h, extras, errorf(ErrCorrupt, "it does not begin as a klnmf model does")
-	}
-	if in.value(&prefix.Version); in.err == nil && prefix.Version > fileVersion {
-		return h, extras, errorf(errors.ErrUnsupported, "the model has format version %d, and this release reads up to %d", prefix.Version, fileVersion)
-	}
-	if in.value(&h); prefix.Version >= 2 {
+func (in *fileReader) header(version uint32) (h fileHeader, extras fileExtras, err error) {
+	if in.value(&h); version >= 2 {
 		in.value(&extras)
 	}
 	if in.verify("header"); in.err != nil {
 		return h, extras, in.err
 	}
-	if prefix.Version == 0 || h.ElementSize != 4 && h.ElementSize != 8 || max(h.Rows, h.Cols) > math.MaxInt32 ||
+	if version == 0 || h.ElementSize != 4 && h.ElementSize != 8 || max(h.Rows, h.Cols) > math.MaxInt32 ||
 		h.Cols == 0 || h.Rank == 0 || h.Rank > uint64(maxRank(int(h.Rows), int(h.Cols))) || h.LabelBytes > math.MaxInt {
 		return h, extras, errorf(ErrCorrupt, "impossible header: version %d, %d×%d at rank %d, %d-byte numbers, %d bytes of labels",
-			prefix.Version, h.Rows, h.Cols, h.Rank, h.ElementSize, h.LabelBytes)
+			version, h.Rows, h.Cols, h.Rank, h.ElementSize, h.LabelBytes)
 	}
 	return h, extras, nil
-}
-
-// bytes reads n bytes into a buffer that grows only as they arrive.
-func (in *fileReader) bytes(n uint64) []byte {
-	if in.err != nil {
-		return nil
-	}
-	var buffer bytes.Buffer
-	got, err := io.CopyN(&buffer, in.r, int64(n))
-	in.offset += got
-	if errors.Is(err, io.EOF) {
-		in.err = errorf(ErrCorrupt, "it is truncated after %d bytes", in.offset)
-	} else if err != nil {
-		in.err = fmt.Errorf("klnmf: loading model: %w", err)
-	}
-	in.checksum.Write(buffer.Bytes())
-	return buffer.Bytes()
-}
-
-func (in *fileReader) value(v any) {
-	if raw := in.bytes(uint64(binary.Size(v))); in.err == nil {
-		_, in.err = binary.Decode(raw, binary.LittleEndian, v)
-	}
-}
-
-// verify reads a checksum of everything before it.
-func (in *fileReader) verify(part string) {
-	want := in.checksum.sum
-	var got uint32
-	if in.value(&got); in.err == nil && got != want {
-		in.err = errorf(ErrCorrupt, "the checksum of its %s does not match", part)
-	}
 }
 
 // cutLabels returns up to count labels from the front of data, and the rest.
@@ -211,16 +134,4 @@ func cutLabels(data []byte, count int) (labels []string, rest []byte) {
 		labels, data = append(labels, string(data[n:n+int(length)])), data[n+int(length):]
 	}
 	return labels, data
-}
-
-func decodeFloats[T mat.Float](data []byte, size uint64) []T {
-	values := make([]T, uint64(len(data))/size)
-	for k := range values {
-		if size == 4 {
-			values[k] = T(math.Float32frombits(binary.LittleEndian.Uint32(data[4*k:])))
-		} else {
-			values[k] = T(math.Float64frombits(binary.LittleEndian.Uint64(data[8*k:])))
-		}
-	}
-	return values
 }

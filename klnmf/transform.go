@@ -3,7 +3,6 @@ package klnmf
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/pass"
@@ -83,11 +82,7 @@ func (t *transformJob[T]) Do(task, _ int) {
 		solver.Begin(t.absent)
 		index, values := pass.Row(t.x, i)
 		for k, v := range values {
-			if math.IsNaN(float64(v)) {
-				solver.Hide(pass.Column(index, k))
-			} else {
-				solver.Observe(pass.Column(index, k), float64(v))
-			}
+			solver.Take(pass.Column(index, k), float64(v))
 		}
 		for l, weight := range solver.Solve(t.ctx) {
 			t.w.Set(i, l, T(weight))

@@ -37,18 +37,9 @@ type Prior struct {
 // NewBasis copies ht, which has a column for each component. The prior may be nil.
 func NewBasis[T mat.Float](ht *mat.Dense[T], l1, l2 float64, prior *Prior) *Basis {
 	cols, rank := ht.Dims()
-	b := &Basis{set: kernel.Named[float64](""), rank: rank, l1: l1, l2: l2, prior: prior}
-	b.stride = b.set.Pad(rank)
-	b.h, b.known = kernel.Aligned[float64]((cols+rank)*b.stride), make([]bool, cols)
-	for l := range rank {
-		b.row(cols + l)[l] = 1
-	}
-	if prior != nil {
-		for _, v := range prior.Columns {
-			b.expected += v
-		}
-	}
-	b.unit, b.total = make([]float64, rank), make([]float64, rank)
+	b := blankBasis(cols, rank, l1, l2, prior)
+	b.unit, b.known = make([]float64, rank), make([]bool, cols)
+	b.sumPrior()
 	for j := range cols {
 		for l, v := range ht.Row(j) {
 			b.unit[l] = max(b.unit[l], float64(v))
@@ -66,6 +57,24 @@ func NewBasis[T mat.Float](ht *mat.Dense[T], l1, l2 float64, prior *Prior) *Basi
 		}
 	}
 	return b
+}
+
+func blankBasis(cols, rank int, l1, l2 float64, prior *Prior) *Basis {
+	b := &Basis{set: kernel.Named[float64](""), rank: rank, l1: l1, l2: l2, prior: prior, total: make([]float64, rank)}
+	b.stride = b.set.Pad(rank)
+	b.h = kernel.Aligned[float64]((cols + rank) * b.stride)
+	for l := range rank {
+		b.row(cols + l)[l] = 1
+	}
+	return b
+}
+
+func (b *Basis) sumPrior() {
+	if b.expected = 0; b.prior != nil {
+		for _, v := range b.prior.Columns {
+			b.expected += v
+		}
+	}
 }
 
 // Bytes estimates the memory of a Basis and its Solvers, for rows of up to so many

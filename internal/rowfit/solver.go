@@ -8,7 +8,7 @@ import (
 	"github.com/go-nmf/nmf/internal/kernel"
 )
 
-// A Solver fits rows: Begin, then Observe or Hide each entry, then Solve.
+// A Solver fits rows: Begin, then Take each entry, then Solve.
 //
 // With x scaled to sum to 1, it minimises over w ≥ 0
 //
@@ -29,6 +29,7 @@ type Solver struct {
 	byComponent     []float64 // their transpose
 	y, dy, ratio    []float64 // by entry
 	product         kernel.Product[float64]
+	line            kernel.Line[float64]
 }
 
 func newSolver(b *Basis) *Solver {
@@ -39,7 +40,7 @@ func newSolver(b *Basis) *Solver {
 	}
 }
 
-// Begin starts a row. Entries not passed to Observe or Hide are unobserved if
+// Begin starts a row. Entries not passed to Take are unobserved if
 // absent is set, and zero otherwise.
 func (s *Solver) Begin(absent bool) {
 	s.absent, s.hidden, s.cols, s.x = absent, s.hidden[:0], s.cols[:0], s.x[:0]
@@ -50,8 +51,13 @@ func (s *Solver) Begin(absent bool) {
 	}
 }
 
-// Observe gives the value in column j.
-func (s *Solver) Observe(j int, x float64) {
+// Take gives the value in column j, which is NaN if it is unobserved in a row begun
+// without absent. Columns must come in increasing order.
+func (s *Solver) Take(j int, x float64) {
+	if math.IsNaN(x) {
+		s.hide(j)
+		return
+	}
 	if s.sum += x; s.absent {
 		s.expect(j, 1)
 		for l, v := range s.row(j) {
@@ -63,9 +69,7 @@ func (s *Solver) Observe(j int, x float64) {
 	}
 }
 
-// Hide marks column j as unobserved, in a row begun without absent. Columns must
-// come in increasing order.
-func (s *Solver) Hide(j int) {
+func (s *Solver) hide(j int) {
 	s.hidden = append(s.hidden, j)
 	s.expect(j, -1)
 	for l, v := range s.row(j) {
@@ -90,7 +94,7 @@ func (s *Solver) addPrior() {
 	}
 }
 
-// mendPrices adds up afresh any price that Hide has left as rounding error.
+// mendPrices adds up afresh any price that hide has left as rounding error.
 func (s *Solver) mendPrices() {
 	for l, total := range s.total {
 		if len(s.hidden) == 0 || s.price[l] >= 1e-6*total {
@@ -110,13 +114,31 @@ func (s *Solver) mendPrices() {
 // Solve returns the row's weights, which last until the next call. They fall
 // short of the optimum if ctx ends.
 func (s *Solver) Solve(ctx context.Context) []float64 {
+	largest, sum := s.pose()
+	if clear(s.weights); sum == 0 {
+		return s.weights
+	}
+	s.warmUp(warmUpSteps)
+	for step := 0; step < maxSteps && ctx.Err() == nil && s.newtonStep(); step++ {
+	}
+	for l, w := range s.w {
+		if w > 0 {
+			s.weights[l] = w * sum * (largest / s.unit[l])
+		}
+	}
+	return s.weights
+}
+
+// pose scales the row and sets its prices. It returns what x was divided by, as two
+// factors, which are 0 if there is nothing to fit.
+func (s *Solver) pose() (largest, sum float64) {
 	if s.mendPrices(); s.prior != nil {
 		s.addPrior()
 	}
-	if clear(s.weights); len(s.x) == 0 {
-		return s.weights
+	if len(s.x) == 0 {
+		return 0, 0
 	}
-	largest, sum := slices.Max(s.x), 0.0
+	largest = slices.Max(s.x)
 	for _, x := range s.x {
 		sum += x / largest
 	}
@@ -129,15 +151,7 @@ func (s *Solver) Solve(ctx context.Context) []float64 {
 		s.ridge[l] = min(huge, s.l2*largest/unit*sum/unit)
 	}
 	s.gather()
-	s.warmUp()
-	for step := 0; step < maxSteps && ctx.Err() == nil && s.newtonStep(); step++ {
-	}
-	for l, w := range s.w {
-		if w > 0 {
-			s.weights[l] = w * sum * (largest / s.unit[l])
-		}
-	}
-	return s.weights
+	return largest, sum
 }
 
 const (
@@ -154,6 +168,7 @@ func (s *Solver) gather() {
 		size := s.length * s.stride
 		s.byEntry, s.scaled, s.byComponent = kernel.Aligned[float64](size), kernel.Aligned[float64](size), kernel.Aligned[float64](size)
 	}
+	s.x = append(s.x, make([]float64, s.length-len(s.x))...)[:len(s.cols)] // the kernels read the padding
 	clear(s.byEntry[len(s.cols)*s.stride : s.length*s.stride])
 	for k, j := range s.cols {
 		copy(s.byEntry[k*s.stride:], s.row(j))
@@ -170,10 +185,9 @@ func (s *Solver) vectorTimes(out, v, m []float64, width int) {
 // differentiate sets y, the ratios x/y and the gradient at w.
 func (s *Solver) differentiate() {
 	s.vectorTimes(s.y, s.w, s.byComponent, s.length)
-	for k, x := range s.x {
-		s.y[k] = max(s.y[k], negligible)
-		s.ratio[k] = x / s.y[k]
-	}
+	copy(s.ratio, s.y[:s.length])
+	s.line.Rows, s.line.Len, s.line.X, s.line.Y, s.line.Scale, s.line.Tiny = 1, s.length, s.x[:s.length], s.ratio, 1, negligible
+	s.set.Ratio(&s.line)
 	s.vectorTimes(s.gradient, s.ratio[:len(s.x)], s.byEntry, s.stride)
 	for l, w := range s.w {
 		s.gradient[l] = s.price[l] + s.ridge[l]*w - s.gradient[l]
@@ -182,15 +196,18 @@ func (s *Solver) differentiate() {
 
 // warmUp takes a few multiplicative steps from equal shares. They bring every
 // model value to the right size, which Newton's method is slow to do.
-func (s *Solver) warmUp() {
+func (s *Solver) warmUp(steps int) {
 	minimiser := func(l int, share float64) float64 {
+		if s.ridge[l] == 0 {
+			return share / s.price[l]
+		}
 		half := s.price[l] / 2
 		return share / (half + math.Sqrt(half*half+s.ridge[l]*share))
 	}
 	for l := range s.w {
 		s.w[l] = minimiser(l, 1/float64(s.rank))
 	}
-	for range warmUpSteps {
+	for range steps {
 		s.differentiate()
 		for l, w := range s.w {
 			s.w[l] = minimiser(l, w*max(0, s.price[l]+s.ridge[l]*w-s.gradient[l]))
@@ -222,6 +239,7 @@ func (s *Solver) newtonStep() bool {
 // hessian sets the quadratic's matrix to hᵀ·diag(x/y²)·h plus the ridge.
 func (s *Solver) hessian() {
 	for k := range s.x {
+		s.y[k] = max(s.y[k], negligible)
 		weight, scaled := s.ratio[k]/s.y[k], s.scaled[k*s.stride:][:s.rank]
 		for l, v := range s.byEntry[k*s.stride:][:s.rank] {
 			scaled[l] = weight * v

@@ -168,3 +168,22 @@ func must[V any](v V, err error) V {
 	}
 	return v
 }
+
+// Rows returns the given rows of x, stored as x is.
+func Rows(x mat.Matrix[float64], rows []int) mat.Matrix[float64] {
+	_, width := x.Dims()
+	var values []float64
+	if dense, ok := x.(*mat.Dense[float64]); ok {
+		for _, i := range rows {
+			values = append(values, dense.Row(i)...)
+		}
+		return mat.NewDense(len(rows), width, values)
+	}
+	rowPtr, cols := []int{0}, []int32{}
+	for _, i := range rows {
+		index, row := x.(*mat.CSR[float64]).Row(i)
+		cols, values = append(cols, index...), append(values, row...)
+		rowPtr = append(rowPtr, len(cols))
+	}
+	return must(mat.NewCSR(len(rows), width, rowPtr, cols, values))
+}

@@ -1,0 +1,79 @@
+package online
+
+import "math"
+
+// A memory holds means over rows, in which older rows count for less.
+//
+// Fading every column at every step would cost n·r. So the clock runs on, and a column's
+// record says when it was last brought up to date.
+type memory struct {
+	*Settings
+	clock    *float64  // a row's weight has fallen by e^−(time passed)
+	cells    *float64  // observed in a row
+	positive *float64  // entries in a row
+	totals   []float64 // of each component's counts
+	costs    []float64 // of each component, in a column that every row observes
+	records  []float64 // by column
+}
+
+// The parts of a record. Rank counts follow them and then, if X is masked, Rank costs.
+const (
+	stamp    = iota // the clock at its last update
+	observed        // the share of rows that observe the column, if X is masked
+	firstCount
+)
+
+func (s *Settings) recordSize() int {
+	if s.Masked {
+		return firstCount + 2*s.Rank
+	}
+	return firstCount + s.Rank
+}
+
+// record returns that of column j, and its counts and costs. Costs is empty unless X is
+// masked.
+func (m *memory) record(j int) (record, counts, costs []float64) {
+	size := m.recordSize()
+	record = m.records[j*size:][:size]
+	return record, record[firstCount:][:m.Rank], record[firstCount+m.Rank:]
+}
+
+// fading returns what a record must be multiplied by to bring it up to date.
+func (m *memory) fading(record []float64) float64 {
+	const forgotten = 200 // any later, and products would turn subnormal
+	if age := *m.clock - record[stamp]; age < forgotten {
+		return math.Exp(-age)
+	}
+	return 0
+}
+
+// begin makes component l equal to h, which sums to 1 or 0, with the given weight.
+func (m *memory) begin(l int, h []float64, weight float64) {
+	m.totals[l], m.costs[l], *m.cells = weight*sum(h), weight, float64(m.Cols)
+	for j, v := range h {
+		record, counts, costs := m.record(j)
+		if counts[l] = weight * v; m.Masked {
+			record[observed], costs[l] = 1, weight
+		}
+	}
+}
+
+// rescale multiplies the sum of a row by the given factor, and sets its observed cells.
+func (m *memory) rescale(factor, cells float64) {
+	coverage := cells / *m.cells
+	*m.cells = cells
+	blend(m.totals, factor, m.totals, 0)
+	blend(m.costs, factor/coverage, m.costs, 0)
+	for j := range m.Cols {
+		record, _, _ := m.record(j)
+		record[observed] *= coverage
+		blend(record[firstCount:], factor, record[firstCount:], 0)
+	}
+}
+
+// blend sets mean to keep·mean + weight·news.
+func blend(mean []float64, keep float64, news []float64, weight float64) {
+	for l, v := range news[:len(mean)] {
+		mean[l] = keep*mean[l] + weight*v
+	}
+}

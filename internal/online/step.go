@@ -1,0 +1,253 @@
+package online
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/rowfit"
+	"github.com/go-nmf/nmf/internal/team"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// A workspace is the scratch of a step.
+type workspace struct {
+	set    *kernel.Set[float64]
+	stride int
+	basis  *rowfit.Basis // H, in the columns in use
+	prior  *rowfit.Prior
+	sums   []float64 // of the fixed components
+
+	used  []int32 // the columns in use
+	place []int32 // by column: its index among those, plus 1
+
+	// The step's rows, without the zeros that say nothing.
+	starts []int
+	cols   []int32
+	values []float64
+	ratios []float64 // x/y
+
+	weights, spent []float64 // by row: W, and W as the costs count it
+	news           []float64 // by column in use: its gains, its costs and the rows that list it
+}
+
+func (s *State) workspace() *workspace {
+	if s.work == nil {
+		w := &workspace{set: kernel.Named[float64](""), prior: s.newPrior(), place: make([]int32, s.Cols), sums: make([]float64, s.Rank)}
+		w.stride, w.basis = w.set.Pad(s.Rank), rowfit.NewDraft(s.Cols, s.unit, s.L1, s.L2, w.prior)
+		for l, fixed := range s.fixed {
+			if fixed {
+				w.sums[l] = sum(s.fixedComponent(l)) / s.unit[l]
+			}
+		}
+		s.work = w
+	}
+	return s.work
+}
+
+// A step learns from some rows.
+type step struct {
+	*State
+	*workspace
+	ctx          context.Context
+	team         *team.Team
+	rows         int
+	total, cells float64 // the sum and the number of their observed entries
+	positive     float64
+}
+
+// lazy reports whether a step can do with the columns that its rows store.
+func (s *State) lazy() bool { return s.Absent || !s.Masked && s.Shrink == 0 }
+
+// load takes the rows of x from first up to end.
+func load[T mat.Float](s *step, x mat.Matrix[T], first, end int) {
+	for _, j := range s.used {
+		s.place[j] = 0
+	}
+	s.used, s.starts, s.cols, s.values = s.used[:0], append(s.starts[:0], 0), s.cols[:0], s.values[:0]
+	s.rows, s.total, s.cells, s.positive = end-first, 0, 0, 0
+	use := func(j int) {
+		if s.place[j] == 0 {
+			s.used = append(s.used, int32(j))
+			s.place[j] = int32(len(s.used))
+		}
+	}
+	for j := 0; j < s.Cols && !s.lazy(); j++ {
+		use(j)
+	}
+	gaps := 0
+	for i := first; i < end; i++ {
+		index, values := pass.Row(x, i)
+		for k, value := range values {
+			v, j := float64(value), pass.Column(index, k)
+			if v == 0 && !s.Absent {
+				continue
+			}
+			use(j)
+			if s.cols, s.values = append(s.cols, int32(j)), append(s.values, v); math.IsNaN(v) {
+				gaps++
+			} else if v > 0 {
+				s.total, s.positive = s.total+v, s.positive+1
+			}
+		}
+		s.starts = append(s.starts, len(s.cols))
+	}
+	if s.cells = float64(s.rows)*float64(s.Cols) - float64(gaps); s.Absent {
+		s.cells = float64(len(s.cols))
+	}
+}
+
+// draftH writes the columns in use to the basis.
+func (s *step) draftH() {
+	e := s.estimator(&s.recent, s.lift())
+	s.team.Split(len(s.used), 512, func(first, end int) {
+		for _, j := range s.used[first:end] {
+			if typical := e.column(int(j), s.basis.Column(int(j))); s.prior != nil {
+				s.prior.Columns[j] = typical
+			}
+		}
+	})
+	e.place(s.prior)
+	totals := slices.Clone(s.sums)
+	if !s.lazy() {
+		clear(totals)
+		for j := range s.Cols {
+			blend(totals, 1, s.basis.Column(j), 1)
+		}
+	}
+	for l, fixed := range s.fixed {
+		if !fixed && s.lazy() {
+			totals[l] = e.total(l)
+		}
+	}
+	s.basis.SetTotals(totals, !s.Absent)
+}
+
+// fitW sets the weights and the ratios.
+func (s *step) fitW() {
+	s.ratios, s.weights, s.spent = sized(s.ratios, len(s.cols)), sized(s.weights, s.rows*s.stride), sized(s.spent, s.rows*s.stride)
+	newtonSteps := 0
+	if 2**s.lasting.positive > *s.lasting.cells && !s.Absent {
+		newtonSteps = stepsOnFullRows
+	}
+	s.team.Split(s.rows, 4, func(first, end int) {
+		solver := s.basis.Borrow()
+		defer solver.Release()
+		for i := first; i < end && s.ctx.Err() == nil; i++ {
+			from, to := s.starts[i], s.starts[i+1]
+			solver.Begin(s.Absent)
+			for k := from; k < to; k++ {
+				solver.Take(int(s.cols[k]), s.values[k])
+			}
+			ratios := solver.Estimate(stepsOnW, newtonSteps, s.weights[i*s.stride:], s.spent[i*s.stride:])
+			for k := from; k < to; k++ {
+				if s.ratios[k] = 0; s.values[k] > 0 {
+					s.ratios[k], ratios = ratios[0], ratios[1:]
+				}
+			}
+		}
+	})
+}
+
+// sized returns n zeros, in buffer if that has room.
+func sized(buffer []float64, n int) []float64 {
+	if cap(buffer) < n {
+		return kernel.Aligned[float64](n + n/8)[:n]
+	}
+	clear(buffer[:n])
+	return buffer[:n]
+}
+
+// A blending is how a step goes into one memory.
+type blending struct {
+	*memory
+	weight float64 // of each of the step's rows
+}
+
+// remember blends the step's rows into the memories.
+func (s *step) remember() {
+	spent := make([]float64, s.Rank)
+	for i := range s.rows {
+		blend(spent, 1, s.spent[i*s.stride:], 1)
+	}
+	// Each sum is taken in the order of the rows, however the columns are shared out.
+	s.news = sized(s.news, len(s.used)*s.newsSize())
+	s.team.Split(len(s.used), max(512, len(s.used)/s.team.Size()), s.addUp)
+
+	totals := make([]float64, s.Rank)
+	for k := range s.used {
+		blend(totals, 1, s.news[k*s.newsSize():], 1)
+	}
+	var all [2]blending
+	for k, time := range s.timePassed(s.rows) {
+		m, keep := s.memories()[k], math.Exp(-time)
+		all[k] = blending{m, (1 - keep) / float64(s.rows)}
+		*m.clock, *m.cells = *m.clock+time, keep**m.cells+all[k].weight*s.cells
+		*m.positive = keep**m.positive + all[k].weight*s.positive
+		blend(m.totals, keep, totals, all[k].weight)
+		blend(m.costs, keep, spent, all[k].weight)
+	}
+	s.team.Split(len(s.used), 512, func(first, end int) {
+		for k := first; k < end; k++ {
+			s.update(k, all, spent)
+		}
+	})
+	*s.seen += float64(s.rows)
+}
+
+func (s *step) newsSize() int {
+	if s.Masked {
+		return 2*s.stride + s.set.Lanes
+	}
+	return s.stride
+}
+
+// addUp sets the news of some of the columns in use. It leaves counts in place of gains.
+func (s *step) addUp(first, end int) {
+	line, size := &kernel.Line[float64]{Rows: 1, Len: s.stride}, s.newsSize()
+	for i := range s.rows {
+		weights, spent := s.weights[i*s.stride:], s.spent[i*s.stride:]
+		for k := s.starts[i]; k < s.starts[i+1]; k++ {
+			at := int(s.place[s.cols[k]]) - 1
+			if at < first || at >= end {
+				continue
+			}
+			news := s.news[at*size:][:size]
+			line.X, line.Y, line.Scale = weights, news, s.ratios[k]
+			if s.set.Add(line); s.Absent || math.IsNaN(s.values[k]) {
+				line.X, line.Y, line.Scale = spent, news[s.stride:], 1
+				s.set.Add(line)
+				news[2*s.stride]++
+			}
+		}
+	}
+	for at := first; at < end; at++ {
+		news := s.news[at*size:][:s.Rank]
+		for l, h := range s.basis.Column(int(s.used[at])) {
+			news[l] *= h
+		}
+	}
+}
+
+// update blends in the news of the k-th column in use. Spent is the sum over all rows.
+func (s *step) update(k int, all [2]blending, spent []float64) {
+	news := s.news[k*s.newsSize():][:s.newsSize()]
+	if s.Masked && !s.Absent { // what was added up is the gaps
+		rows := float64(s.rows) - news[2*s.stride]
+		for l, whole := range spent {
+			news[s.stride+l] = max(0, whole-news[s.stride+l]) * min(1, rows)
+		}
+		news[2*s.stride] = rows
+	}
+	for _, b := range all {
+		record, counts, costs := b.record(int(s.used[k]))
+		keep := b.fading(record)
+		record[stamp] = *b.clock
+		if blend(counts, keep, news, b.weight); s.Masked {
+			blend(costs, keep, news[s.stride:], b.weight)
+			record[observed] = keep*record[observed] + b.weight*news[2*s.stride]
+		}
+	}
+}

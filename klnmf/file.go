@@ -1,0 +1,127 @@
+package klnmf
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/go-nmf/nmf/mat"
+)
+
+// ErrCorrupt is wrapped by the errors of [Load] and [LoadLearner] about input that is
+// truncated, damaged or not a model at all.
+var ErrCorrupt = errors.New("corrupt model file")
+
+// A fileFormat is a kind of stored file. Every version of it begins with the magic and
+// the version's number, and ends with a checksum.
+type fileFormat struct {
+	noun, magic string
+	newest      uint32
+}
+
+// A fileWriter checksums what it writes, and remembers its first error.
+type fileWriter struct {
+	noun     string
+	w        *bufio.Writer
+	checksum checksum
+	err      error
+}
+
+func (f fileFormat) newWriter(w io.Writer, version uint32) *fileWriter {
+	out := &fileWriter{noun: f.noun, w: bufio.NewWriter(w)}
+	out.put([]byte(f.magic))
+	out.put(version)
+	return out
+}
+
+func (out *fileWriter) put(v any) {
+	if out.err == nil {
+		out.err = binary.Write(io.MultiWriter(out.w, &out.checksum), binary.LittleEndian, v)
+	}
+}
+
+// putFloats goes piece by piece, as put makes a copy.
+func putFloats[T mat.Float](out *fileWriter, values []T) {
+	for piece := range slices.Chunk(values, 1<<13) {
+		out.put(piece)
+	}
+}
+
+func (out *fileWriter) finish() error {
+	if out.put(out.checksum.sum); out.err == nil {
+		out.err = out.w.Flush()
+	}
+	if out.err != nil {
+		return fmt.Errorf("klnmf: saving %s: %w", out.noun, out.err)
+	}
+	return nil
+}
+
+// A fileReader checksums what it reads, and remembers its first error.
+type fileReader struct {
+	noun     string
+	r        io.Reader
+	checksum checksum
+	offset   int64
+	err      error
+}
+
+func (f fileFormat) newReader(r io.Reader) (in *fileReader, version uint32) {
+	in = &fileReader{noun: f.noun, r: r}
+	if magic := in.bytes(uint64(len(f.magic))); !bytes.HasPrefix([]byte(f.magic), magic) {
+		in.err = errorf(ErrCorrupt, "it does not begin as a klnmf %s does", f.noun)
+	}
+	if in.value(&version); in.err == nil && version > f.newest {
+		in.err = errorf(errors.ErrUnsupported, "the %s has format version %d, and this release reads up to %d", f.noun, version, f.newest)
+	}
+	return in, version
+}
+
+// bytes reads n bytes into a buffer that grows only as they arrive.
+func (in *fileReader) bytes(n uint64) []byte {
+	if in.err != nil {
+		return nil
+	}
+	var buffer bytes.Buffer
+	got, err := io.CopyN(&buffer, in.r, int64(n))
+	in.offset += got
+	if errors.Is(err, io.EOF) {
+		in.err = errorf(ErrCorrupt, "it is truncated after %d bytes", in.offset)
+	} else if err != nil {
+		in.err = fmt.Errorf("klnmf: loading %s: %w", in.noun, err)
+	}
+	in.checksum.Write(buffer.Bytes())
+	return buffer.Bytes()
+}
+
+func (in *fileReader) value(v any) {
+	if raw := in.bytes(uint64(binary.Size(v))); in.err == nil {
+		_, in.err = binary.Decode(raw, binary.LittleEndian, v)
+	}
+}
+
+// verify reads a checksum of everything before it.
+func (in *fileReader) verify(part string) {
+	want := in.checksum.sum
+	var got uint32
+	if in.value(&got); in.err == nil && got != want {
+		in.err = errorf(ErrCorrupt, "the checksum of its %s does not match", part)
+	}
+}
+
+func decodeFloats[T mat.Float](data []byte, size uint64) []T {
+	values := make([]T, uint64(len(data))/size)
+	for k := range values {
+		if size == 4 {
+			values[k] = T(math.Float32frombits(binary.LittleEndian.Uint32(data[4*k:])))
+		} else {
+			values[k] = T(math.Float64frombits(binary.LittleEndian.Uint64(data[8*k:])))
+		}
+	}
+	return values
+}

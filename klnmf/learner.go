@@ -1,0 +1,182 @@
+package klnmf
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/go-nmf/nmf/internal/online"
+	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/team"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// A Learner fits H to rows of X that come in batches. Its memory is a few times that of H,
+// however many pass. It is safe for concurrent use, and its calls take turns.
+//
+// It works best on rows in random order, and gains from seeing them several times.
+type Learner[T mat.Float] struct {
+	mutex sync.Mutex
+	opts  LearnerOptions // without the start
+	state *online.State
+	early earlyRows
+}
+
+// LearnerOptions adjust a [Learner]. The zero value is a good choice.
+type LearnerOptions struct {
+	// L1W, L2W, Shrink and Missing are as in [Options]. Each component of H keeps about
+	// the sum that it starts with, which is 1 unless it is given.
+	L1W, L2W, Shrink float64
+	Missing          Missing
+
+	// Seed, H0 and FixH are as in [Options]. Some component must be free.
+	Seed uint64
+	H0   mat.AnyDense `json:"-"`
+	FixH []int
+
+	// HalfLife, if positive, is for data that drifts: a row's weight halves at least once
+	// in so many rows. Otherwise the Learner's memory grows with the rows that it has seen.
+	HalfLife float64
+	// Rows, if positive, is the number of rows in an X that will be passed more than once,
+	// so that Shrink does not take a repeated row for new evidence.
+	Rows int
+
+	// Threads is as in [Options].
+	Threads int
+}
+
+// NewLearner returns a Learner for rows of cols entries.
+func NewLearner[T mat.Float](cols, rank int, opts LearnerOptions) (*Learner[T], error) {
+	return newLearner[T](cols, rank, opts, online.Start{})
+}
+
+// Learner returns a Learner that starts from the model's H, and gives it the weight of
+// the model's rows. Penalties and the kind of missing data come from opts alone.
+func (m *Model[T]) Learner(opts LearnerOptions) (*Learner[T], error) {
+	if err := m.checkMade(); err != nil {
+		return nil, err
+	}
+	if opts.H0 != nil {
+		return nil, optionErrorf("H0", "means nothing when a model is the start")
+	}
+	rows, cols, rank := m.Dims()
+	opts.H0 = m.H()
+	return newLearner[T](cols, rank, opts, online.Start{Weights: columnSums(&m.w), Rows: float64(rows)})
+}
+
+// givenRows is the least number of rows that a start of the caller's stands for.
+const givenRows = 1024
+
+func newLearner[T mat.Float](cols, rank int, opts LearnerOptions, start online.Start) (*Learner[T], error) {
+	if err := opts.check(cols, rank); err != nil {
+		return nil, err
+	}
+	given, err := readSide[float64]("H", Options{H0: opts.H0}.withoutNilStarts().H0, opts.FixH, cols, rank)
+	if err != nil {
+		return nil, err
+	}
+	if given.Largest != 0 && !inLearnerRange(given.Largest) {
+		return nil, errorf(ErrRange, "the largest entry of H0 is %g; scale it", given.Largest)
+	}
+	start.Seed, start.Ht, start.Fixed = opts.Seed, given.Start, make([]bool, rank)
+	early := earlyRows{rowPtr: []int{0}}
+	if copy(start.Fixed, given.Fixed) == rank {
+		start.Rows, early = max(start.Rows, givenRows), earlyRows{}
+	}
+	opts.H0, opts.FixH = nil, slices.Clone(opts.FixH)
+	return &Learner[T]{opts: opts, early: early, state: online.New(opts.settings(cols, rank), start)}, nil
+}
+
+func (o *LearnerOptions) check(cols, rank int) error {
+	if cols < 1 {
+		return errorf(ErrEmpty, "X has %d columns", cols)
+	}
+	if limit := maxRank(1, cols); rank < 1 || rank > limit {
+		return errorf(ErrRank, "%d is not between 1 and %d, the limit for %d columns", rank, limit, cols)
+	}
+	const copies = 3 // with a step's scratch and the journal that can undo a batch
+	return cmp.Or(firstBroken(
+		missingKinds().known("Missing", o.Missing),
+		nonnegative([]string{"L1W", "L2W", "Shrink", "HalfLife", "Rows", "Threads"}, o.L1W, o.L2W, o.Shrink, o.HalfLife, float64(o.Rows), float64(o.Threads)),
+		rule{o.Shrink != 0 && !inLearnerRange(o.Shrink), "Shrink", "is too far from 1"},
+		rule{len(o.FixH) == rank, "FixH", "leaves nothing to learn; transform the rows instead"},
+	), checkMemory(1, cols, rank, copies*8*float64(o.settings(cols, rank).Size(len(o.FixH)))))
+}
+
+func (o *LearnerOptions) settings(cols, rank int) online.Settings {
+	return online.Settings{
+		Cols: cols, Rank: rank, Masked: o.Missing != MissingNone, Absent: o.Missing == MissingAbsent,
+		L1: o.L1W, L2: o.L2W, Shrink: o.Shrink, HalfLife: o.HalfLife, Rows: float64(o.Rows),
+	}
+}
+
+// inLearnerRange reports whether v leaves room for products. A Learner cannot scale X as
+// Fit does, since it never sees all of it.
+func inLearnerRange(v float64) bool { return 1e-60 <= v && v <= 1e60 }
+
+func (l *Learner[T]) checkMade() error {
+	if l == nil || l.state == nil {
+		return errorf(ErrEmpty, "the learner is empty; get one from NewLearner, Model.Learner or LoadLearner")
+	}
+	return nil
+}
+
+// Learn updates H with a batch of any number of rows, dense or sparse. A few hundred make
+// good use of the threads. The same batches give the same bits on any number of threads.
+//
+// A sparse batch costs by its stored entries. With MissingNaN, or with Shrink and no
+// MissingAbsent, every few hundred rows cost a visit to all of H too.
+//
+// If it returns an error, as it does when ctx ends, the Learner is unchanged.
+func (l *Learner[T]) Learn(ctx context.Context, batch mat.Matrix[T]) error {
+	if err := cmp.Or(l.checkMade(), checkType(batch), ctx.Err()); err != nil {
+		return err
+	}
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	rows, cols := batch.Dims()
+	if cols != l.state.Cols {
+		return errorf(ErrShape, "the batch has %d columns and the learner has %d", cols, l.state.Cols)
+	}
+	spec, err := checkEntries("X", batch, l.opts.Missing)
+	if err != nil {
+		return err
+	}
+	if spec.Largest != 0 && !inLearnerRange(spec.Largest) {
+		return errorf(ErrRange, "the largest entry of the batch is %g; scale X", spec.Largest)
+	}
+	state, early, err := l.startFor(ctx, batch)
+	if err != nil {
+		return err
+	}
+	entries := 0
+	for i := range rows {
+		_, values := pass.Row(batch, i)
+		entries += len(values)
+	}
+	const entriesPerThread = 2000
+	workers := team.New(min(team.Limit(l.opts.Threads), 1+entries/entriesPerThread))
+	defer workers.Close()
+	if err = online.Learn(team.Yielding(ctx), state, batch, workers); err == nil {
+		l.state, l.early = state, early
+	}
+	return err
+}
+
+// Model returns what has been learnt so far, with the given column labels or nil. Its W
+// has one row, which is the average of those seen. [Model.Transform] gives the others.
+func (l *Learner[T]) Model(colLabels []string) (*Model[T], error) {
+	if err := l.checkMade(); err != nil {
+		return nil, err
+	}
+	l.mutex.Lock()
+	ht, weights, prior := l.state.Answer()
+	l.mutex.Unlock()
+	w, errW := convertFrom[T]("W", mat.NewDense(1, len(weights), weights))
+	h, errH := convertFrom[T]("H", ht.Transpose())
+	if err := cmp.Or(errW, errH); err != nil {
+		return nil, err
+	}
+	return NewModel(w, h, ModelOptions{L1W: l.opts.L1W, L2W: l.opts.L2W, Prior: (*Prior)(prior), Missing: l.opts.Missing, ColLabels: colLabels})
+}
