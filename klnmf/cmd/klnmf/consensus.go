@@ -87,7 +87,7 @@ func findConsensus[T mat.Float](ctx context.Context, c *console, cmd *consensusC
 	if err := settleShrink(ctx, c, &job.solver, matrix, job.rank, &opts); err != nil {
 		return explainFit(err, x, "-rank")
 	}
-	line, began := newProgressLine(c), time.Now()
+	line, began := newProgressLine(c, preparing), time.Now()
 	var found *klnmf.Consensus[T]
 	if hs != nil {
 		found, err = klnmf.Combine(ctx, matrix, hs, opts)

@@ -58,9 +58,11 @@ func (c *console) printJSON(v any) error {
 }
 
 // plural returns "1 row" or "2 rows".
-func plural(n int, noun string) string {
-	if n != 1 {
-		noun += "s"
+func plural(n int, noun string) string { return pluralOf(n, noun, noun+"s") }
+
+func pluralOf(n int, one, many string) string {
+	if n == 1 {
+		return "1 " + one
 	}
-	return fmt.Sprintf("%d %s", n, noun)
+	return fmt.Sprintf("%d %s", n, many)
 }

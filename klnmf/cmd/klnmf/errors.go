@@ -34,6 +34,8 @@ var readerFlags = map[string]string{
 	"Triplets": "-triplets ROW,COL,VALUE", "Header": "-header=true|false", "Labels": "-labels=true|false",
 	"Delimiter": "-delimiter", "Decimal": "-decimal", "Encoding": "-encoding", "Transpose": "-transpose",
 	"Missing": "-missing nan|absent", "MaxDim": "-max-dim", "MaxEntries": "-max-entries",
+	"LabelColumns": "-label-column", "Drop": "-drop", "Sheet": "-sheet", "Vocabulary": "-vocabulary", "FeatureType": "-feature-type",
+	"online": "klnmf fit -online",
 }
 
 // explainFit rewords an error of the library in terms of flags, and of the

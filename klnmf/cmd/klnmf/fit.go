@@ -15,18 +15,21 @@ type fitCommand struct {
 	input    inputFlags
 	start    startFlags
 	resample bool
+	online   bool
+	passes   int
 }
 
 func (*fitCommand) help() help {
 	return help{
-		name: "fit", summary: "factorise a matrix", flags: "-rank R [flags]", operand: "FILE",
+		name: "fit", summary: "factorise a matrix", flags: "-rank R [flags]", operand: manyFiles,
 		details: "Fit finds nonnegative W (rows × R) and H (R × columns) whose product is close to\n" +
-			"the matrix in FILE. Ctrl-C stops it and keeps the best factors so far.\n\n" + aboutFile,
+			"the matrix in FILE. Ctrl-C stops it and keeps the best factors so far.\n\n" + aboutFiles,
 		examples: []string{
 			"-rank 10 -out result -report result.html counts.csv",
 			"-rank 20 -triplets movieId,userId,rating -missing absent -shrink auto ratings.csv",
 			"-rank 20 -solver mmbpge -l1 0.5 -step-w 10/3 -step-h 10 -iters 6000 -tol 0 x.mtx",
 			"-rank 7 -h0 five-signatures.csv -fix-h all samples.csv",
+			"-online -rank 20 -transpose -out result samples/*",
 			"-from result -tol 1e-9 -out result counts.csv",
 		},
 	}
@@ -36,6 +39,9 @@ func (cmd *fitCommand) declare(f *flagSet) {
 	cmd.job.declare(f, "the number `R` of components; klnmf rank helps to choose it")
 	cmd.job.declareSingle(f)
 	f.group(mainGroup).BoolVar(&cmd.resample, "resample", false, "fit a Poisson resample of the counts, drawn from -seed, for klnmf consensus")
+	g := f.group("Data larger than memory")
+	g.BoolVar(&cmd.online, "online", false, "learn from batches of rows; the same command resumes a run that was stopped")
+	g.Func("passes", fmt.Sprintf("go through the rows `N` times (default %d, or more if they are few)", usualPasses), into(&cmd.passes, parseCount))
 	cmd.start.declare(f)
 	cmd.input.declare(f)
 }
@@ -43,6 +49,14 @@ func (cmd *fitCommand) declare(f *flagSet) {
 func (cmd *fitCommand) run(ctx context.Context, c *console, f *flagSet) error {
 	if !f.given["rank"] && !f.given["from"] {
 		return usagef("fit needs -rank (klnmf rank helps to choose one)")
+	}
+	if cmd.online {
+		if err := cmd.checkOnline(f); err != nil {
+			return err
+		}
+		cmd.job.extra = []string{cmd.job.factors.inFolder(checkpointFile)}
+	} else if f.given["passes"] {
+		return usagef("-passes needs -online")
 	}
 	if err := cmp.Or(f.excludes("from", "w0", "h0"), cmd.job.prepare(f)); err != nil {
 		return err
@@ -52,10 +66,13 @@ func (cmd *fitCommand) run(ctx context.Context, c *console, f *flagSet) error {
 			return err
 		}
 	}
-	if cmd.job.solver.float32 {
-		return readAndFit[float32](ctx, c, cmd, f.operand)
+	if cmd.online {
+		return cmd.runOnline(ctx, c, f.operands())
 	}
-	return readAndFit[float64](ctx, c, cmd, f.operand)
+	if cmd.job.solver.float32 {
+		return readAndFit[float32](ctx, c, cmd, f.operands())
+	}
+	return readAndFit[float64](ctx, c, cmd, f.operands())
 }
 
 // resume takes from an earlier model what the flags leave open.
@@ -95,8 +112,8 @@ func warnOfLeftPenalties(c *console, earlier klnmf.ModelOptions, job *fitJob) {
 	}
 }
 
-func readAndFit[T mat.Float](ctx context.Context, c *console, cmd *fitCommand, path string) error {
-	matrix, x, err := readInput[T](c, path, cmd.input)
+func readAndFit[T mat.Float](ctx context.Context, c *console, cmd *fitCommand, paths []string) error {
+	matrix, x, err := readStacked[T](ctx, c, paths, cmd.input)
 	if err != nil {
 		return err
 	}

@@ -53,15 +53,22 @@ func (f *flagSet) parse(args []string, operandName string) error {
 		return fmt.Errorf("unexpected argument %q", operands[0])
 	case len(operands) == 0:
 		return fmt.Errorf("no %s given", strings.Fields(operandName)[0])
+	case len(operands) > 1 && slices.ContainsFunc(operands, isStraySwitch):
+		return fmt.Errorf("want %s, got %q; a switch takes its value after =, as in -header=false", operandName, operands)
 	case len(operands) == 1 || strings.HasSuffix(operandName, "...]"):
 		f.operand, f.more = operands[0], operands[1:]
-	case slices.ContainsFunc(operands, func(s string) bool { _, err := parseChoice(s); return err == nil }):
-		return fmt.Errorf("want one %s, got %q; a switch takes its value after =, as in -header=false", operandName, operands)
 	default:
 		return fmt.Errorf("want one %s, got %q", operandName, operands)
 	}
 	return nil
 }
+
+func isStraySwitch(operand string) bool {
+	_, err := parseChoice(operand)
+	return err == nil && !isRereadable(operand)
+}
+
+func (f *flagSet) operands() []string { return append([]string{f.operand}, f.more...) }
 
 // needs refuses a flag that has no effect without another.
 func (f *flagSet) needs(name, other string) error {

@@ -17,8 +17,14 @@ type help struct {
 	examples []string
 }
 
-const aboutFile = `FILE is a table (CSV, TSV or spaces), a list of triplets, Matrix Market, .npy,
-.npz or a 10x Genomics folder. A file may be gzipped, and - is standard input.`
+const aboutFile = `FILE is a table (CSV, TSV or spaces), a list of triplets, .xlsx, GCT, Matrix
+Market, svmlight, LDA-C, docword, .npy, .npz or a 10x Genomics folder. A file
+may be gzipped, and - is standard input.`
+
+const aboutFiles = aboutFile + ` Several are stacked by rows, with their
+columns matched by label, or else by position.`
+
+const manyFiles = "FILE [FILE...]"
 
 func printOverview(w io.Writer) {
 	fmt.Fprint(w, "klnmf factorises a nonnegative matrix X as WH under the Kullback-Leibler divergence.\n\nCommands:\n")

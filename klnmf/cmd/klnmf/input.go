@@ -1,9 +1,11 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 
 	"github.com/go-nmf/nmf/klnmf"
@@ -19,10 +21,12 @@ type inputFlags struct {
 
 func (in *inputFlags) declare(f *flagSet) {
 	g, o := f.group("Reading FILE (the layout is detected unless set)"), &in.reader
-	g.Func("triplets", "one entry per line, in the columns `ROW,COL,VALUE` (names, or positions from 1)", func(s string) error {
-		o.Triplets = strings.Split(s, ",")
-		return nil
-	})
+	g.Func("triplets", "one entry per line, in the columns `ROW,COL,VALUE` (names, or positions from 1)", into(&o.Triplets, parseNames))
+	g.Func("label-column", "label the rows by the columns in `LIST` (names, or positions from 1)", into(&o.LabelColumns, parseNames))
+	g.Func("drop", "leave out the columns in `LIST` (names, or positions from 1)", into(&o.Drop, parseNames))
+	g.Func("sheet", "read the workbook's sheet of this `NAME` or position (default the first)", into(&o.Sheet, parseText))
+	g.Func("vocabulary", "label the columns by the lines of `FILE`", into(&o.Vocabulary, parseText))
+	g.Func("feature-type", "read the 10x features of this `TYPE`, or all (default Gene Expression)", into(&o.FeatureType, parseText))
 	g.BoolVar(&o.Transpose, "transpose", false, "exchange rows and columns")
 	g.BoolFunc("header", "the first line names the columns; -header=false if not", into(&o.Header, parseChoice))
 	g.BoolFunc("labels", "the first column labels the rows; -labels=false if not", into(&o.Labels, parseChoice))
@@ -31,8 +35,10 @@ func (in *inputFlags) declare(f *flagSet) {
 	g.Func("encoding", "`NAME` is utf-8, utf-16le, utf-16be or windows-1252", into(&o.Encoding, parseText))
 	g.TextVar(&in.missing, "missing", in.missing, "the `KIND` of entry that is unobserved: none, nan (empty, NA) or absent (unlisted too)")
 	g.Func("max-dim", "allow up to `N` rows or columns (default 50 million)", into(&o.MaxDim, parseCount))
-	g.Func("max-entries", "allow up to `N` stored entries (default 2 billion)", into(&o.MaxEntries, parseCount))
+	g.Func("max-entries", "allow up to `N` stored entries (default as many as memory holds, up to 2 billion)", into(&o.MaxEntries, parseCount))
 }
+
+func parseNames(s string) ([]string, error) { return strings.Split(s, ","), nil }
 
 func parseDelimiter(s string) (string, error) {
 	switch s {
@@ -67,42 +73,64 @@ func describe[T mat.Float](name string, t *matio.Table[T]) input {
 	return input{shape{rows, cols, t.Source.Nonzeros}, name, t.RowLabels, t.ColLabels}
 }
 
-// readInput reads the matrix at path, and says how it was read.
-func readInput[T mat.Float](c *console, path string, in inputFlags) (mat.Matrix[T], input, error) {
+func (in *inputFlags) options() matio.Options {
 	opts := in.reader
 	opts.NonNegative = true
 	opts.Missing = map[klnmf.Missing]matio.Missing{
 		klnmf.MissingNaN: matio.MissingNaN, klnmf.MissingAbsent: matio.MissingAbsent,
 	}[in.missing]
+	return opts
+}
 
-	var t *matio.Table[T]
-	var err error
+func nameOf(path string) string {
 	if path == "-" {
-		path = "standard input"
-		t, err = matio.Read[T](c.stdin, opts)
-	} else {
-		t, err = matio.ReadFile[T](path, opts)
+		return "standard input"
 	}
-	if err != nil {
-		return nil, input{}, explainRead(err, path)
-	}
+	return path
+}
 
-	x := describe(path, t)
-	found := x.shape.String()
-	if opts.Transpose {
-		found = "transposed to " + found
+func isRereadable(path string) bool {
+	info, err := os.Stat(path)
+	return path != "-" && err == nil && (info.Mode().IsRegular() || info.IsDir())
+}
+
+// readInput reads the matrix at path, and says how it was read.
+func readInput[T mat.Float](c *console, path string, in inputFlags) (_ mat.Matrix[T], _ input, err error) {
+	var t *matio.Table[T]
+	if path == "-" {
+		t, err = matio.Read[T](c.stdin, in.options())
+	} else {
+		t, err = matio.ReadFile[T](path, in.options())
 	}
-	if t.Source.Missing > 0 {
-		found += ", " + plural(t.Source.Missing, "missing value")
+	if e := new(matio.Error); errors.As(err, &e) && e.Kind == matio.ErrMemory {
+		return nil, input{}, fmt.Errorf("%w (see klnmf fit -online)", explainRead(err, nameOf(path)))
+	} else if err != nil {
+		if e.Kind == matio.ErrTooLarge && e.Line > 1e6 && e.Options != nil { // its rows really are there
+			e.Options = append(e.Options, "online")
+		}
+		return nil, input{}, explainRead(err, nameOf(path))
 	}
-	if t.Source.Repeats > 0 {
-		found += ", " + plural(t.Source.Repeats, "repeated pair") + " added up"
+	if t.Source.Nonzeros > 1e6 {
+		runtime.GC() // so that the work reuses the memory that reading took
 	}
-	c.notef("read %s: %s (%v)", path, found, t.Source)
-	for _, warning := range t.Source.Warnings {
-		c.warnf("%v", explainRead(warning, path))
-	}
+	x := describe(nameOf(path), t)
+	announce(c, x.name, x.shape, t.Source, in)
 	return t.Matrix, x, nil
+}
+
+// announce says how a file was read.
+func announce(c *console, name string, found shape, source matio.Source, in inputFlags) {
+	transposed := ""
+	if in.reader.Transpose {
+		transposed = "transposed to "
+	}
+	c.notef("read %s: %s%v (%v)", name, transposed, found, source)
+	for _, note := range source.Notes {
+		c.notef("%s: %s", name, note)
+	}
+	for _, warning := range source.Warnings {
+		c.warnf("%v", explainRead(warning, name))
+	}
 }
 
 const modelFile = "model.klnmf"

@@ -59,7 +59,7 @@ func runFit[T mat.Float](ctx context.Context, c *console, j *fitJob, matrix mat.
 	if err := settleShrink(ctx, c, &j.solver, matrix, j.rank, &opts); err != nil {
 		return explainFit(err, x, "-rank")
 	}
-	line := newProgressLine(c)
+	line := newProgressLine(c, preparing)
 	var objectives [][]float64 // by start and iteration
 	opts.Progress = func(p klnmf.Progress) {
 		line.update(p)

@@ -31,6 +31,18 @@ func (l *listingFlags) declare(f *flagSet) {
 	g.Func("top", fmt.Sprintf("list the `K` largest of each ranking (default %d)", defaultTop), into(&l.top, parseCount))
 }
 
+// print writes a summary as JSON, or else its facts and components.
+func (l *listingFlags) print(c *console, summary any, facts []report.Fact, components []report.Component) error {
+	if l.json {
+		return c.printJSON(summary)
+	}
+	for _, fact := range facts {
+		c.printf("%-15s %s\n", fact.Name, fact.Value)
+	}
+	l.printComponents(c, components)
+	return nil
+}
+
 func (l *listingFlags) printComponents(c *console, components []report.Component) {
 	width := max(len(l.rowNoun), len(l.colNoun))
 	titles := 3
@@ -48,7 +60,9 @@ func (l *listingFlags) printComponents(c *console, components []report.Component
 		}
 		head := fmt.Sprintf("%*s %5.1f%%", titles, inert.Clip(component.Title(), maxLabel), 100*component.Share)
 		c.printf("%s  %-*s  %s\n", head, width, l.colNoun, names(cols))
-		c.printf("%*s  %-*s  %s\n", titles+7, stability, width, l.rowNoun, names(rows))
+		if len(rows) > 0 || stability != "" {
+			c.printf("%*s  %-*s  %s\n", titles+7, stability, width, l.rowNoun, names(rows))
+		}
 	}
 }
 

@@ -4,10 +4,10 @@
 // Usage:
 //
 //	klnmf demo
-//	klnmf fit -rank R [flags] FILE
-//	klnmf rank [-ranks LIST] [flags] FILE
+//	klnmf fit -rank R [-online] [flags] FILE...
+//	klnmf rank [-ranks LIST] [flags] FILE...
 //	klnmf consensus [-rank R] [flags] FILE [MODEL...]
-//	klnmf transform -model MODEL -out DIR [flags] FILE
+//	klnmf transform -model MODEL -out DIR [flags] FILE...
 //	klnmf show [flags] MODEL
 //	klnmf version
 //

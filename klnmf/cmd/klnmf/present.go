@@ -58,19 +58,21 @@ func present[T mat.Float](c *console, j *fitJob, x input, o outcomeOf[T]) error 
 		} else {
 			first = report.Convergence(o.objectives, int(o.Seed-o.opts.Seed))
 		}
-		l := j.listing
-		return report.Page{Title: filepath.Base(x.name), Facts: summary.facts(), Sections: slices.Concat(
-			[]report.Section{first},
-			report.Profiles(shown, bounds, l.rowNoun, l.colNoun),
-			[]report.Section{report.Components(summary.Components, l.rowNoun, l.colNoun, l.largest), report.Factors(shown, l.rowNoun, l.colNoun)},
-		)}.Write(w)
+		sections := slices.Insert(modelSections(shown, bounds, summary.Components, j.listing), 0, first)
+		return report.Page{Title: filepath.Base(x.name), Facts: summary.facts(), Sections: sections}.Write(w)
 	}
 	// The files come first: a closed pipe on stdout would end the process.
 	saveErr := save(c, append(files, staged.File{Path: j.report, Write: page})...)
-	printErr := summary.print(c, j.listing)
+	printErr := j.listing.print(c, summary, summary.facts(), summary.Components)
 	summary.warn(c, o.opts.Stop)
 	warnOfFit(c, o.Warnings, x)
 	return cmp.Or(saveErr, printErr)
+}
+
+// modelSections are the parts of a report that need only the model.
+func modelSections[T mat.Float](model *klnmf.Model[T], bounds [2]*mat.Dense[T], components []report.Component, l listingFlags) []report.Section {
+	return append(report.Profiles(model, bounds, l.rowNoun, l.colNoun),
+		report.Components(components, l.rowNoun, l.colNoun, l.largest), report.Factors(model, l.rowNoun, l.colNoun))
 }
 
 // likeShown orders and scales the rows of bound as those of h were to give shown.

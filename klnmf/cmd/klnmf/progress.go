@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/go-nmf/nmf/internal/inert"
 	"github.com/go-nmf/nmf/klnmf"
 )
 
@@ -18,11 +19,13 @@ type progressLine struct {
 	width        int // of the text on show
 }
 
-func newProgressLine(c *console) *progressLine {
+const preparing = "preparing the start"
+
+func newProgressLine(c *console, text string) *progressLine {
 	line := &progressLine{began: time.Now(), drawn: time.Now()}
 	if c.terminal {
 		line.w = c.stderr
-		line.draw("preparing the start")
+		line.draw(text)
 	}
 	return line
 }
@@ -34,13 +37,19 @@ func (l *progressLine) update(p klnmf.Progress) {
 	}
 }
 
-// countRuns is update for a series that reports each run once, as it ends.
-func (l *progressLine) countRuns(p klnmf.Progress) {
-	if done := p.Run + 1; l.w != nil && time.Since(l.drawn) >= redrawEvery {
-		left := p.Elapsed / time.Duration(done) * time.Duration(p.Runs-done)
-		l.draw(fmt.Sprintf("rank %d: %d of %d runs done, about %v left", p.Rank, done, p.Runs, left.Round(time.Second)))
+// show draws a text, unless the last one is still fresh.
+func (l *progressLine) show(format string, args ...any) {
+	if l.w != nil && time.Since(l.drawn) >= redrawEvery {
+		l.draw(inert.Clip(fmt.Sprintf(format, args...), 78))
 		l.drawn = time.Now()
 	}
+}
+
+// countRuns is update for a series that reports each run once, as it ends.
+func (l *progressLine) countRuns(p klnmf.Progress) {
+	done := p.Run + 1
+	left := p.Elapsed / time.Duration(done) * time.Duration(p.Runs-done)
+	l.show("rank %d: %d of %d runs done, about %v left", p.Rank, done, p.Runs, left.Round(time.Second))
 }
 
 // progressText estimates the time left as if the running fit will use every iteration.
@@ -67,5 +76,6 @@ func (l *progressLine) draw(text string) {
 func (l *progressLine) clear() {
 	if l.width > 0 {
 		fmt.Fprintf(l.w, "\r%s\r", strings.Repeat(" ", l.width+len("^C")))
+		l.width = 0
 	}
 }

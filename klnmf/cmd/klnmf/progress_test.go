@@ -23,7 +23,7 @@ func TestProgressText(t *testing.T) {
 func TestProgressOnlyOnATerminal(t *testing.T) {
 	for _, terminal := range []bool{false, true} {
 		var stderr strings.Builder
-		line := newProgressLine(&console{stderr: &stderr, terminal: terminal})
+		line := newProgressLine(&console{stderr: &stderr, terminal: terminal}, preparing)
 		line.drawn = time.Time{} // long enough ago
 		line.update(klnmf.Progress{Runs: 1, Iteration: 1, MaxIter: 2})
 		line.clear()

@@ -10,15 +10,15 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-// A projection is new rows and the part of a model that they are fitted to.
+// A projection is the part of a model that new rows are fitted to.
 type projection struct {
-	x               mat.Matrix[float64]
+	match           *align.Match // of their columns, or nil to take those as they are
 	h               *mat.Dense[float64]
 	opts            klnmf.ModelOptions
 	unknown, absent int // columns
 }
 
-// matchColumns gives p.x and p.h the same columns.
+// matchColumns lines p.h up with the columns of x.
 func (p *projection) matchColumns(c *console, x input) error {
 	want := p.opts.ColLabels
 	if want == nil || x.colLabels == nil {
@@ -48,8 +48,8 @@ func (p *projection) matchColumns(c *console, x input) error {
 			return err
 		}
 	}
-	p.x, err = match.Sparse(p.x)
-	return err
+	p.match = match
+	return nil
 }
 
 // dropColumns takes columns out of the model, which is the same as leaving them
@@ -71,29 +71,15 @@ func (p *projection) dropColumns(dropped, fileLabels []string) (*align.Match, er
 	return align.Labels(fileLabels, kept)
 }
 
-func (p *projection) solve(ctx context.Context) (*mat.Dense[float64], error) {
+// solver returns a function that finds the weights of a batch of rows.
+func (p *projection) solver(ctx context.Context) (func(*mat.CSR[float64]) (*mat.Dense[float64], error), error) {
 	model, err := klnmf.NewModel(nil, p.h, p.opts)
-	if err != nil {
-		return nil, err
-	}
-	return model.Transform(ctx, p.x)
-}
-
-// topicWeights puts w in topic form, with the topics in the order that the
-// model's own rows gave them.
-func topicWeights(w *mat.Dense[float64], model *klnmf.Model[float64]) (*mat.Dense[float64], error) {
-	batch, err := klnmf.NewModel(w, model.H(), klnmf.ModelOptions{})
-	if err != nil {
-		return nil, err
-	}
-	topics := batch.Topics()
-	rows, rank := w.Dims()
-	ordered := mat.NewDense[float64](rows, rank, nil)
-	for to, component := range model.Topics().Component {
-		from := slices.Index(topics.Component, component)
-		for i := range rows {
-			ordered.Set(i, to, topics.W.At(i, from))
+	return func(x *mat.CSR[float64]) (_ *mat.Dense[float64], err error) {
+		if p.match != nil {
+			if x, err = p.match.Sparse(x); err != nil {
+				return nil, err
+			}
 		}
-	}
-	return ordered, nil
+		return model.Transform(ctx, x)
+	}, err
 }

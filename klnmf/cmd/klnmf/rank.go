@@ -45,9 +45,9 @@ type rankScore struct {
 
 func (*rankCommand) help() help {
 	return help{
-		name: "rank", summary: "choose a rank by held-out divergence", flags: "[-ranks LIST] [flags]", operand: "FILE",
+		name: "rank", summary: "choose a rank by held-out divergence", flags: "[-ranks LIST] [flags]", operand: manyFiles,
 		details: "Rank fits each rank three times, with a different tenth of the entries hidden,\n" +
-			"and chooses the one that predicts them best.\n\n" + aboutFile,
+			"and chooses the one that predicts them best.\n\n" + aboutFiles,
 		examples: []string{"-ranks 1-10 counts.csv", "-ranks 5,10,20,40 -report ranks.html counts.mtx"},
 	}
 }
@@ -71,13 +71,13 @@ func (cmd *rankCommand) run(ctx context.Context, c *console, f *flagSet) error {
 	}
 	opts.Missing = cmd.input.missing
 	if cmd.solver.float32 {
-		return chooseRank[float32](ctx, c, cmd, f.operand, opts)
+		return chooseRank[float32](ctx, c, cmd, f.operands(), opts)
 	}
-	return chooseRank[float64](ctx, c, cmd, f.operand, opts)
+	return chooseRank[float64](ctx, c, cmd, f.operands(), opts)
 }
 
-func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, path string, opts klnmf.Options) error {
-	matrix, x, err := readInput[T](c, path, cmd.input)
+func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, paths []string, opts klnmf.Options) error {
+	matrix, x, err := readStacked[T](ctx, c, paths, cmd.input)
 	if err != nil {
 		return err
 	}
@@ -87,7 +87,7 @@ func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, 
 	if err := settleShrink(ctx, c, &cmd.solver, matrix, slices.Max(cmd.ranks), &opts); err != nil {
 		return explainFit(err, x, "-ranks")
 	}
-	line := newProgressLine(c)
+	line := newProgressLine(c, preparing)
 	var unfinished, fits int
 	opts.Progress = func(p klnmf.Progress) {
 		line.update(p)

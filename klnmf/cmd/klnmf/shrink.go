@@ -26,7 +26,7 @@ func settleShrink[T mat.Float](ctx context.Context, c *console, s *solverFlags, 
 	if !s.autoShrink {
 		return nil
 	}
-	line, trial := newProgressLine(c), *opts
+	line, trial := newProgressLine(c, preparing), *opts
 	trial.Progress, trial.Target, trial.TraceEvery, trial.Starts = line.update, 0, 0, 0
 	choice, err := klnmf.ChooseShrink(ctx, x, rank, trial)
 	if line.clear(); err != nil {

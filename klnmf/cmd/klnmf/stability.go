@@ -19,7 +19,7 @@ func addStability[T mat.Float](ctx context.Context, c *console, x mat.Matrix[T],
 	if opts.Resample = err == nil; !opts.Resample {
 		c.notef("the data is not counts, so stability is over starts alone, which is kinder than over resamples")
 	}
-	line := newProgressLine(c)
+	line := newProgressLine(c, preparing)
 	defer line.clear()
 	opts.Progress = line.countRuns
 	s.StableRank = new(int)

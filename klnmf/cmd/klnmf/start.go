@@ -55,7 +55,7 @@ func (s *startFactor) parseFix(list string) (err error) {
 func (s *startFlags) takeModel(model *klnmf.Model[float64]) {
 	labels := model.Options()
 	s.h.path, s.h.values, s.h.labels, s.h.components = s.from, model.H(), labels.ColLabels, labels.ComponentNames
-	if rows, _, _ := model.Dims(); rows > 0 { // a dictionary has no W
+	if rows, _, _ := model.Dims(); rows > 0 && !slices.Equal(labels.RowLabels, []string{averageRow}) { // a dictionary has no W
 		s.w.path, s.w.values, s.w.labels = s.from, model.W().Transpose(), labels.RowLabels
 	}
 }
@@ -143,6 +143,9 @@ func (s *startFactor) read(c *console, n, rank int) error {
 	}
 	components, length := t.Matrix.Dims()
 	c.notef("read %s: %s over %s (%v)", s.path, plural(components, "component"), plural(length, s.along), t.Source)
+	for _, note := range t.Source.Notes {
+		c.notef("%s: %s", s.path, note)
+	}
 	for _, warning := range t.Source.Warnings {
 		_, plain := withoutOptions(warning, s.path)
 		c.warnf("%v", plain)

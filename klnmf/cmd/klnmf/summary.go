@@ -68,17 +68,6 @@ func (s *fitSummary) facts() []report.Fact {
 	return facts
 }
 
-func (s *fitSummary) print(c *console, l listingFlags) error {
-	if l.json {
-		return c.printJSON(s)
-	}
-	for _, fact := range s.facts() {
-		c.printf("%-15s %s\n", fact.Name, fact.Value)
-	}
-	l.printComponents(c, s.Components)
-	return nil
-}
-
 func (s *fitSummary) warn(c *console, rule klnmf.StopRule) {
 	switch {
 	case s.Status == klnmf.Stalled:

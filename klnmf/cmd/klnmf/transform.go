@@ -3,8 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-
-	"github.com/go-nmf/nmf/mat/matio"
 )
 
 type transformCommand struct {
@@ -24,10 +22,10 @@ type transformSummary struct {
 
 func (*transformCommand) help() help {
 	return help{
-		name: "transform", summary: "find W for new rows, with a model's H fixed", flags: "-model MODEL -out DIR [flags]", operand: "FILE",
+		name: "transform", summary: "find W for new rows, with a model's H fixed", flags: "-model MODEL -out DIR [flags]", operand: manyFiles,
 		details: "Transform finds the weights of a model's components in each row of FILE. Columns\n" +
 			"are matched by label if both have labels, and otherwise by position. The\n" +
-			"penalties and the default of -missing are the model's.\n\n" + aboutFile,
+			"penalties and the default of -missing are the model's. The rows need not fit\nin memory.\n\n" + aboutFiles,
 		examples: []string{"-model result/model.klnmf -out new new-counts.csv"},
 	}
 }
@@ -53,30 +51,32 @@ func (cmd *transformCommand) run(ctx context.Context, c *console, f *flagSet) er
 	if !f.given["missing"] {
 		cmd.input.missing = model.Options().Missing
 	}
-	matrix, x, err := readInput[float64](c, f.operand, cmd.input)
+	data, err := readStack[float64](ctx, c, f.operands(), cmd.input, cmd.factors.folder)
 	if err != nil {
 		return err
 	}
-	p := projection{x: matrix, h: model.H(), opts: model.Options()}
+	defer data.rows.Close()
+	p := projection{h: model.H(), opts: model.Options()}
 	p.opts.Missing, p.opts.RowLabels = cmd.input.missing, nil
-	if err := p.matchColumns(c, x); err != nil {
-		return fmt.Errorf("%s: %w", x.name, err)
+	if err := p.matchColumns(c, data.input); err != nil {
+		return fmt.Errorf("%s: %w", data.name, err)
 	}
-	w, err := p.solve(ctx)
-	if err == nil && cmd.factors.topics {
-		w, err = topicWeights(w, model)
-	}
+	solve, err := p.solver(ctx)
 	if err != nil {
-		return fmt.Errorf("%s: %w", x.name, err)
+		return err
 	}
+	_, _, rank := model.Dims()
+	w, err := findWeights(c, data, rank, solve)
+	if err != nil {
+		return fmt.Errorf("%s: %w", data.name, err)
+	}
+	defer w.rows.Close()
 	shown, _, err := inForm(&cmd.factors, model)
 	if err != nil {
 		return err
 	}
-	err = save(c, factorFile(&cmd.factors, "W", matio.Table[float64]{Matrix: w, RowLabels: x.rowLabels, ColLabels: componentLabels(shown)}))
-	if err != nil || !cmd.json {
+	if err := save(c, w.file(&cmd.factors, model, componentLabels(shown))); err != nil || !cmd.json {
 		return err
 	}
-	_, rank := w.Dims()
-	return c.printJSON(transformSummary{x.shape, rank, p.unknown, p.absent})
+	return c.printJSON(transformSummary{data.shape, rank, p.unknown, p.absent})
 }

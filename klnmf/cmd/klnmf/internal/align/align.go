@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/csr"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -67,34 +68,22 @@ func (m *Match) Dense(x *mat.Dense[float64]) *mat.Dense[float64] {
 	return out
 }
 
-// Sparse is like [Match.Dense], but stores nothing for the absent columns. It
-// keeps the stored zeros of a sparse x.
-func (m *Match) Sparse(x mat.Matrix[float64]) (mat.Matrix[float64], error) {
+// Sparse is like [Match.Dense], but stores nothing for the absent columns.
+func (m *Match) Sparse(x *mat.CSR[float64]) (*mat.CSR[float64], error) {
 	if m.same {
 		return x, nil
 	}
-	var is, js []int32
-	var values []float64
-	move := func(i, j int, v float64) {
-		if m.place[j] >= 0 {
-			is, js, values = append(is, int32(i)), append(js, int32(m.place[j])), append(values, v)
-		}
-	}
 	rows, _ := x.Dims()
+	rowPtr, cols, values := []int{0}, make([]int32, 0, x.NNZ()), make([]float64, 0, x.NNZ())
 	for i := range rows {
-		switch x := x.(type) {
-		case *mat.CSR[float64]:
-			cols, stored := x.Row(i)
-			for k, j := range cols {
-				move(i, int(j), stored[k])
-			}
-		case *mat.Dense[float64]:
-			for j, v := range x.Row(i) {
-				if v != 0 {
-					move(i, j, v)
-				}
+		index, stored := x.Row(i)
+		for k, j := range index {
+			if m.place[j] >= 0 {
+				cols, values = append(cols, int32(m.place[j])), append(values, stored[k])
 			}
 		}
+		rowPtr = append(rowPtr, len(cols))
 	}
-	return mat.FromTriplets(rows, m.width, is, js, values)
+	cols, values = csr.Tidy(rowPtr, cols, values)
+	return mat.NewCSR(rows, m.width, rowPtr, cols, values)
 }

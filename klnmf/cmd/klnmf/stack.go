@@ -1,0 +1,160 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+	"strconv"
+
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/align"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/spool"
+	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio"
+)
+
+// A stack is the rows of some files, one after another, over the union of their columns.
+type stack struct {
+	input    // without row labels
+	rows     *spool.Spool
+	columns  align.Union
+	files    []stackedFile
+	labelled bool // some file labels its rows
+}
+
+type stackedFile struct {
+	name     string
+	rows     int
+	columns  []int32 // where its own went, unless it lists only those that it uses
+	complete bool    // it does list them all
+}
+
+// readStack reads the files, a batch at a time. The caller must close its rows, which may
+// take room in the given folder.
+func readStack[T mat.Float](ctx context.Context, c *console, paths []string, in inputFlags, folder string) (_ *stack, err error) {
+	s := &stack{rows: &spool.Spool{Folder: folder}}
+	defer func() {
+		if err != nil {
+			s.rows.Close()
+		}
+	}()
+	for _, path := range paths {
+		opts, mark, columns := in.options(), s.rows.Mark(), s.columns.Clone()
+		batches := matio.ReadFileBatches[T](path, opts)
+		if path == "-" {
+			batches = matio.ReadBatches[T](c.stdin, opts)
+		}
+		err := addFile(ctx, c, s, paths, in, batches)
+		if errors.Is(err, matio.ErrUnordered) && isRereadable(path) {
+			s.rows.Rewind(mark)
+			s.columns = columns
+			err = addFile(ctx, c, s, paths, in, func(yield func(*matio.Table[T], error) bool) { yield(matio.ReadFile[T](path, opts)) })
+		}
+		if errors.Is(err, matio.ErrMemory) {
+			return nil, fmt.Errorf("%w; sort its entries by row, or split it into several files", err)
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	s.name, s.colLabels, s.Cols, s.rows.Cols = s.files[0].name, s.columns.Labels, s.columns.Width, s.columns.Width
+	if len(paths) > 1 {
+		s.name += fmt.Sprintf(" and %d more", len(paths)-1)
+		s.settleGaps(c, in.missing)
+	}
+	return s, nil
+}
+
+func addFile[T mat.Float](ctx context.Context, c *console, s *stack, paths []string, in inputFlags, batches iter.Seq2[*matio.Table[T], error]) error {
+	file, line := stackedFile{name: nameOf(paths[len(s.files)])}, newProgressLine(c, "reading")
+	defer line.clear()
+	var source matio.Source
+	var own align.Union
+	for t, err := range batches {
+		if err != nil || ctx.Err() != nil {
+			return errors.Join(explainRead(err, file.name), ctx.Err())
+		}
+		rows, cols := t.Matrix.Dims()
+		source, file.complete = t.Source, !slices.Contains([]string{"triplets", "svmlight", "lda-c"}, t.Source.Format)
+		if file.columns == nil || !file.complete {
+			if file.columns, err = s.columns.Add(t.ColLabels, cols, file.complete); err != nil {
+				return fmt.Errorf("%s: %w", file.name, err)
+			}
+			own.Add(t.ColLabels, cols, false) // only to count them
+		}
+		if err := spool.Append(s.rows, len(s.files), t.Matrix, file.columns, t.RowLabels); err != nil {
+			return err
+		}
+		file.rows, s.labelled = file.rows+rows, s.labelled || t.RowLabels != nil
+		line.show("reading file %d of %d, %s: %d rows", len(s.files)+1, len(paths), file.name, file.rows)
+	}
+	line.clear()
+	announce(c, file.name, shape{file.rows, own.Width, source.Nonzeros}, source, in)
+	s.files, s.Rows, s.Nonzeros = append(s.files, file), s.Rows+file.rows, s.Nonzeros+source.Nonzeros
+	return nil
+}
+
+// settleGaps says what becomes of the columns that a file lacks.
+func (s *stack) settleGaps(c *console, missing klnmf.Missing) {
+	by, warned := "label", false
+	if s.columns.ByPosition {
+		by = "position"
+	}
+	c.notef("stacked %d files as %v, with columns matched by %s", len(s.files), s.shape, by)
+	s.rows.Gaps = make([][]int32, len(s.files))
+	for k, file := range s.files {
+		if !file.complete || len(file.columns) == s.Cols {
+			continue
+		}
+		lacking, as := s.columns.Others(file.columns), "unobserved"
+		if missing == klnmf.MissingNaN {
+			s.rows.Gaps[k] = lacking
+		} else if missing == klnmf.MissingNone {
+			as = "zero"
+		}
+		if !warned {
+			c.warnf("the files differ in their columns: %s lacks %d, such as %q, and those are taken as %s", file.name, len(lacking), s.colLabels[lacking[0]], as)
+		}
+		warned = true
+	}
+}
+
+// labelsOf returns those of a batch that follows so many rows, or nil. Among rows that have
+// labels, the others are numbered.
+func (s *stack) labelsOf(b spool.Batch, before int) []string {
+	if !s.labelled {
+		return nil
+	}
+	labels := b.Labels()
+	for i, label := range labels {
+		if label == "" && len(s.files) > 1 {
+			labels[i] = strconv.Itoa(before + i + 1)
+		}
+	}
+	return labels
+}
+
+// readStacked is readInput for any number of files.
+func readStacked[T mat.Float](ctx context.Context, c *console, paths []string, in inputFlags) (mat.Matrix[T], input, error) {
+	if len(paths) == 1 {
+		return readInput[T](c, paths[0], in)
+	}
+	s, err := readStack[T](ctx, c, paths, in, "")
+	if err != nil {
+		return nil, input{}, err
+	}
+	defer s.rows.Close()
+	_, entries := s.rows.Size()
+	for k, file := range s.files {
+		entries += int64(file.rows) * int64(len(s.rows.Gaps[k]))
+	}
+	for b, err := range s.rows.InOrder() {
+		if err != nil {
+			return nil, input{}, err
+		}
+		s.rowLabels = append(s.rowLabels, s.labelsOf(b, len(s.rowLabels))...)
+	}
+	x, err := spool.Whole[T](s.rows, entries, in.missing == klnmf.MissingAbsent)
+	return x, s.input, err
+}

@@ -1,0 +1,176 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"io"
+	"iter"
+	"strconv"
+
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/spool"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
+	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio"
+)
+
+// weights are a W that need not fit in memory.
+type weights struct {
+	rows     *spool.Spool
+	labelled bool
+}
+
+// findWeights solves for the stack's rows, a batch at a time. The caller must close the
+// result's rows.
+func findWeights(c *console, s *stack, rank int, solve func(*mat.CSR[float64]) (*mat.Dense[float64], error)) (weights, error) {
+	all, done := weights{&spool.Spool{Folder: s.rows.Folder, Cols: rank}, s.labelled}, 0
+	line := newProgressLine(c, "finding W")
+	defer line.clear()
+	for b, err := range s.rows.InOrder() {
+		var x *mat.CSR[float64]
+		var w *mat.Dense[float64]
+		if err == nil {
+			x, err = b.Matrix()
+		}
+		if err == nil {
+			w, err = solve(x)
+		}
+		if err == nil {
+			err = spool.Append(all.rows, 0, w, nil, s.labelsOf(b, done))
+		}
+		if err != nil {
+			all.rows.Close()
+			return weights{}, err
+		}
+		done += b.Len()
+		line.show("finding W: file %d of %d, %s, %d%%", b.Part()+1, len(s.files), s.files[b.Part()].name, 100*int64(done)/int64(s.Rows))
+	}
+	return all, nil
+}
+
+// tables yields the rows of W as they are to be written, given the model that they belong to.
+func (w weights) tables(o *factorFlags, model *klnmf.Model[float64], names []string) iter.Seq2[*matio.Table[float64], error] {
+	return func(yield func(*matio.Table[float64], error) bool) {
+		done, convert := 0, topicWeights(model)
+		for b, err := range w.rows.InOrder() {
+			var x *mat.CSR[float64]
+			if err == nil {
+				x, err = b.Matrix()
+			}
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			t := &matio.Table[float64]{Matrix: x.Dense(), ColLabels: names}
+			if o.topics {
+				t.Matrix = convert(x)
+			}
+			if w.labelled {
+				t.RowLabels = b.Labels()
+			}
+			for i := 0; i < b.Len() && !w.labelled && names != nil; i++ {
+				t.RowLabels = append(t.RowLabels, strconv.Itoa(done+i+1))
+			}
+			if done += b.Len(); !yield(t, nil) {
+				return
+			}
+		}
+	}
+}
+
+// topicWeights returns a function that puts rows of W in topic form, with the topics in the
+// order that the model's own rows gave them.
+func topicWeights(model *klnmf.Model[float64]) func(mat.Matrix[float64]) *mat.Dense[float64] {
+	order, h := model.Topics().Component, model.H()
+	sums := make([]float64, len(order))
+	for l := range sums {
+		sums[l] = sum(h.Row(l))
+	}
+	return func(w mat.Matrix[float64]) *mat.Dense[float64] {
+		rows, rank := w.Dims()
+		topics := mat.NewDense[float64](rows, rank, nil)
+		for i := range rows {
+			for topic, l := range order {
+				topics.Set(i, topic, w.At(i, l)*sums[l])
+			}
+		}
+		return topics
+	}
+}
+
+func sum(values []float64) (total float64) {
+	for _, v := range values {
+		total += v
+	}
+	return total
+}
+
+// file is factorFile for these weights.
+func (w weights) file(o *factorFlags, model *klnmf.Model[float64], names []string) staged.File {
+	tables := w.tables(o, model, names)
+	return staged.File{Path: o.path("W"), Write: func(out io.Writer) error {
+		if cmp.Or(o.format, "csv") == "csv" {
+			return writeTables(out, tables)
+		}
+		rows, _ := w.rows.Size()
+		view := &tableView{rows: rows, cols: w.rows.Cols, tables: tables, stop: func() {}}
+		err := factorFile(o, "W", matio.Table[float64]{Matrix: view}).Write(out)
+		view.stop()
+		return cmp.Or(view.err, err)
+	}}
+}
+
+// writeTables writes them as one CSV file.
+func writeTables(out io.Writer, tables iter.Seq2[*matio.Table[float64], error]) error {
+	var header, text bytes.Buffer
+	for t, err := range tables {
+		if text.Reset(); err == nil {
+			err = matio.WriteCSV(&text, t)
+		}
+		if err == nil {
+			_, err = out.Write(text.Bytes()[header.Len():])
+		}
+		if err == nil && header.Len() == 0 && t.RowLabels != nil {
+			_, cols := t.Matrix.Dims()
+			err = matio.WriteCSV(&header, &matio.Table[float64]{Matrix: mat.NewDense[float64](0, cols, nil), RowLabels: []string{}, ColLabels: t.ColLabels})
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A tableView shows tables as one matrix to a writer that goes down the rows, once or for
+// each column.
+type tableView struct {
+	mat.Matrix[float64] // the current table's
+	rows, cols          int
+	tables              iter.Seq2[*matio.Table[float64], error]
+
+	first, end int // the current table's rows
+	next       func() (*matio.Table[float64], error, bool)
+	stop       func()
+	err        error
+}
+
+func (v *tableView) Dims() (rows, cols int) { return v.rows, v.cols }
+
+func (v *tableView) At(i, j int) float64 {
+	if v.next == nil || i < v.first {
+		v.stop()
+		v.next, v.stop = iter.Pull2(v.tables)
+		v.first, v.end = 0, 0
+	}
+	for i >= v.end && v.err == nil {
+		var t *matio.Table[float64]
+		if t, v.err, _ = v.next(); v.err == nil {
+			rows, _ := t.Matrix.Dims()
+			v.Matrix, v.first, v.end = t.Matrix, v.end, v.end+rows
+		}
+	}
+	if v.err != nil {
+		return 0
+	}
+	return v.Matrix.At(i-v.first, j)
+}
