@@ -14,7 +14,7 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-var huge = flag.Bool("huge", false, "add a matrix of 100 million nonzeros to BenchmarkScale")
+var huge = flag.Bool("huge", false, "run Scale, Stream and CommandOnDisk at their full sizes")
 
 // BenchmarkIteration times one iteration of each solver, within a running fit.
 func BenchmarkIteration(b *testing.B) {

@@ -3,8 +3,11 @@ package bench
 import (
 	"context"
 	"fmt"
+	"runtime/debug"
+	"runtime/metrics"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
@@ -60,4 +63,34 @@ func reportRate[T mat.Float](b *testing.B, x mat.Matrix[T], rank int) {
 func passFlops[T mat.Float](x mat.Matrix[T], rank int) float64 {
 	rows, cols := x.Dims()
 	return 6 * float64(rows) * float64(cols) * float64(rank)
+}
+
+func must[V any](v V, err error) V {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+// peakMemory returns the most that the process grows by during work, garbage included.
+func peakMemory(work func()) (bytes float64) {
+	held := func() float64 {
+		samples := []metrics.Sample{{Name: "/memory/classes/total:bytes"}, {Name: "/memory/classes/heap/released:bytes"}}
+		metrics.Read(samples)
+		return float64(samples[0].Value.Uint64() - samples[1].Value.Uint64())
+	}
+	debug.FreeOSMemory()
+	before, done := held(), make(chan struct{})
+	go func() {
+		defer close(done)
+		work()
+	}()
+	for ticks := time.Tick(5 * time.Millisecond); ; {
+		select {
+		case <-ticks:
+			bytes = max(bytes, held()-before)
+		case <-done:
+			return max(bytes, held()-before)
+		}
+	}
 }

@@ -71,15 +71,19 @@ func shareProblem(folder string, w dataset.Workload) (start *klnmf.Result[float6
 		return nil, err
 	}
 	for name, m := range map[string]mat.Matrix[float64]{"X": w.X, "W": start.W, "H": start.H} {
-		var file bytes.Buffer
-		if err := matio.WriteMatrixMarket(&file, m); err != nil {
-			return nil, err
-		}
-		if err := os.WriteFile(filepath.Join(folder, name+".mtx"), file.Bytes(), 0o666); err != nil {
+		if err := share(folder, name, m); err != nil {
 			return nil, err
 		}
 	}
 	return start, nil
+}
+
+func share(folder, name string, m mat.Matrix[float64]) error {
+	var file bytes.Buffer
+	if err := matio.WriteMatrixMarket(&file, m); err != nil {
+		return err
+	}
+	return os.WriteFile(filepath.Join(folder, name+".mtx"), file.Bytes(), 0o666)
 }
 
 // checkSameProblem runs our MU, which must end where scikit-learn's does, but

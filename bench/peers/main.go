@@ -20,13 +20,35 @@ func main() {
 	python := flag.String("python", "/usr/bin/python3", "the Python `interpreter` that has scikit-learn")
 	rounds := flag.Int("rounds", 5, "how many times to run each side")
 	iterations := flag.Int("iters", 1000, "scikit-learn's iterations")
+	online := flag.Bool("online", false, "compare the Learner with MiniBatchNMF instead, on real data")
 	flag.Parse()
 	if *rounds < 1 || *iterations < 1 || flag.NArg() > 0 {
 		log.Fatal("peers: -rounds and -iters must be positive, and there are no operands")
 	}
-	if err := run(peer(*python), *rounds, *iterations); err != nil {
+	compare := func(p peer) error { return run(p, *rounds, *iterations) }
+	if *online {
+		compare = runOnline
+	}
+	if err := compare(peer(*python)); err != nil {
 		log.Fatal("peers: ", err)
 	}
+}
+
+func runOnline(p peer) error {
+	about, err := p.describe()
+	if err != nil {
+		return err
+	}
+	if !dataset.Available() {
+		return fmt.Errorf("-online needs %s", dataset.FolderVariable)
+	}
+	fmt.Printf("%s.\n\n| Data | Method | 1 pass | 2 passes | 5 passes | Time for 5 |\n|---|---|---|---|---|---|\n", about)
+	for _, d := range dataset.Texts() {
+		if err := compareOnline(p, d); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func run(p peer, rounds, iterations int) error {

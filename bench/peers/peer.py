@@ -1,6 +1,7 @@
 """Time scikit-learn and OpenBLAS for the Go program beside this file.
 
 Usage: peer.py blas | gemm M N K | nmf FOLDER ITERATIONS
+     | minibatch FOLDER RANK PASSES BATCH FORGET
 Each command prints one JSON object. Those that time something run it warm, on
 the number of threads that suits it best, and count its page faults.
 """
@@ -17,7 +18,7 @@ import numpy.typing as npt
 import scipy.io
 import sklearn
 import threadpoolctl
-from sklearn.decomposition import NMF
+from sklearn.decomposition import NMF, MiniBatchNMF
 
 Array = npt.NDArray[np.float64]
 
@@ -101,6 +102,28 @@ def nmf(folder: Path, iterations: int) -> dict[str, object]:
             "divergence": divergence, "threads": threads}
 
 
+def minibatch(folder: Path, rank: int, passes: int, batch: int,
+              forget: float) -> dict[str, object]:
+    """Learn from X.mtx in batches, and save H after each pass.
+
+    A pass of partial_fit weighs old batches as fit would.
+    """
+    x = scipy.io.mmread(str(folder / "X.mtx")).tocsr()
+    batches = [x[i:i + batch] for i in range(0, x.shape[0], batch)]
+    model = MiniBatchNMF(rank, init="nndsvda", batch_size=batch,
+                         beta_loss="kullback-leibler", random_state=0,
+                         forget_factor=forget ** (batch / x.shape[0]),
+                         fresh_restarts_max_iter=30, transform_max_iter=30)
+    seconds = 0.0
+    for k in range(passes):
+        began = time.perf_counter()
+        for rows in batches:
+            model.partial_fit(rows)
+        seconds += time.perf_counter() - began
+        np.save(folder / f"H{k}.npy", model.components_)
+    return {"seconds": seconds}
+
+
 def run(args: list[str]) -> dict[str, object]:
     """Dispatch a command line."""
     if args == ["blas"]:
@@ -109,6 +132,9 @@ def run(args: list[str]) -> dict[str, object]:
         return gemm(int(args[1]), int(args[2]), int(args[3]))
     if len(args) == 3 and args[0] == "nmf":
         return nmf(Path(args[1]), int(args[2]))
+    if len(args) == 6 and args[0] == "minibatch":
+        return minibatch(Path(args[1]), int(args[2]), int(args[3]),
+                         int(args[4]), float(args[5]))
     raise SystemExit(__doc__)
 
 
