@@ -87,12 +87,12 @@ func TestStacking(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for name, text := range map[string]string{
 		"ab.csv": ",a,b\nr,1,2\n", "ba.csv": "b,a\n4,2\n", "bc.csv": ",b,c\ns,4,6\n", "xy.csv": "x,y\n1,1\n", "bare.csv": "3,6\n", "wide.csv": "1,2,3\n",
-		"1.svm": "0 1:1 2:2\n", "0.svm": "0 0:3 2:3\n",
+		"1.txt": "a,10,1\n", "2.txt": "b,9,2\n", "1.svm": "0 1:1 2:2\n", "0.svm": "0 0:3 2:3\n",
 	} {
 		write(t, name, text)
 	}
 	for files, want := range map[string][]float64{ // the rank-1 H, which is the column sums
-		"ab.csv ba.csv bare.csv": {6, 12}, "ab.csv bc.csv": {1, 6, 6}, "1.svm 0.svm": {1, 5, 3},
+		"ab.csv ba.csv bare.csv": {6, 12}, "ab.csv bc.csv": {1, 6, 6}, "1.svm 0.svm": {3, 1, 5}, "-triplets 1,2,3 1.txt 2.txt": {2, 1},
 		"ab.csv bc.csv -missing nan": {1, 2, 3}, "ab.csv bc.csv -missing absent": {1, 2, 3},
 	} {
 		succeed(t, "fit -rank 1 -tol 1e-12 -topics -out o "+files)

@@ -58,6 +58,9 @@ func readStack[T mat.Float](ctx context.Context, c *console, paths []string, in 
 			return nil, err
 		}
 	}
+	if in.reader.Vocabulary == "" && !slices.ContainsFunc(s.files, func(f stackedFile) bool { return f.complete }) {
+		s.rows.Order = s.columns.Sort() // as one whole file would have them, however the batches fell
+	}
 	s.name, s.colLabels, s.Cols, s.rows.Cols = s.files[0].name, s.columns.Labels, s.columns.Width, s.columns.Width
 	if len(paths) > 1 {
 		s.name += fmt.Sprintf(" and %d more", len(paths)-1)

@@ -152,6 +152,9 @@ func (b Batch) Matrix() (*mat.CSR[float64], error) {
 			}
 			cols, values = append(cols, int32(j)), append(values, v)
 		}
+		for k := rowPtr[len(rowPtr)-1]; k < len(cols) && b.spool.Order != nil; k++ {
+			cols[k] = b.spool.Order[cols[k]]
+		}
 		for _, j := range b.spool.gaps(part) {
 			cols, values = append(cols, j), append(values, math.NaN())
 		}

@@ -21,6 +21,8 @@ import (
 type Spool struct {
 	Folder string // for the file; empty means the system's
 	Cols   int
+	// Order, if set, moves the columns of the entries as they are read.
+	Order []int32
 	// Gaps lists, by part, the columns in which its rows are to hold NaN.
 	Gaps [][]int32
 
