@@ -58,6 +58,8 @@ var layoutReadings = []reading{
 	{name: "years under a title", text: "Report,,\nx,2019,2020\na,5,1\n", want: "[a] [2019 2020] [[5 1]]"},
 	{name: "remarks", text: "By,X,,\nYear,2020,,\ng,a,b,c\nr,1,2,3\n", want: "[r] [a b c] [[1 2 3]]"},
 	{name: "a title in the margin", text: "Report,,,\n,g,a,b\n,r,1,2\n", want: "[r] [a b] [[1 2]]"},
+	{name: "every fifth year", text: "geo,1952,1957,1962\na,9000,1,50\n", want: "[a] [1952 1957 1962] [[9000 1 50]]"},
+	{name: "a date in parts", text: "year,month,day,a\n2020,1,1,5\n2020,1,2,3\n", want: "[2020_1_1 2020_1_2] [a] [[5] [3]]"},
 	{name: "two years", text: "x,2019,2020\na,5,1\n", want: "[a] [2019 2020] [[5 1]]"},
 	{name: "years under large counts", text: "country,2019,2020\na,5000,9000\nb,7000,100\n", want: "[a b] [2019 2020] [[5000 9000] [7000 100]]"},
 	{name: "numbered samples", text: "gene,103,101,207\ng1,5,1,2\n", want: "[g1] [103 101 207] [[5 1 2]]"},
@@ -102,6 +104,7 @@ var layoutReadings = []reading{
 func TestLayouts(t *testing.T) { checkReadings(t, layoutReadings) }
 
 var layoutRefusals = []refusal{
+	{name: "uneven times", text: "x,0,0.5,1,2,4,8,24\na,9,1,70,2,1,1,3\n", kind: matio.ErrAmbiguous, line: 1, option: "Header"},
 	{name: "a short axis", text: "x,1,2,3,4\na,9,1,7,2\nb,5,5,1,3\n", kind: matio.ErrAmbiguous, line: 1, option: "Header"},
 	{name: "large distinct numbers", text: "x,a\n7157,1\n1956,2\n4609,1\n3845,0\n", kind: matio.ErrAmbiguous, line: 2, column: 1, option: "Labels"},
 	{name: "text in the middle", text: ",a,b,c\nr,1,x,2\ns,3,y,4\n", kind: matio.ErrMalformed, line: 2, column: 3, option: "Drop"},

@@ -135,6 +135,9 @@ func (d *detector) titleAt(k int) title {
 		name := strings.ToLower(nameOf(d.header[k]))
 		return name[:max(0, strings.IndexAny(name, "_-. "))]
 	}
+	if d.isTimePart(k) {
+		return idTitle
+	}
 	t, middle := titleOf(d.header[k], k == 0), d.Width()/2
 	if middle == k {
 		middle = d.Width() - 1
@@ -143,6 +146,14 @@ func (d *detector) titleAt(k int) title {
 		return plainTitle
 	}
 	return t
+}
+
+// isTimePart reports whether column k and a neighbour are parts of a date.
+func (d *detector) isTimePart(k int) bool {
+	isPart := func(k int) bool {
+		return 0 <= k && k < len(d.header) && among(timeWords, strings.ToLower(nameOf(d.header[k])))
+	}
+	return isPart(k) && (isPart(k-1) || isPart(k+1))
 }
 
 // isPlace reports whether column k says where on a genome a row lies.

@@ -21,11 +21,12 @@ const (
 // The names are in lower case, between spaces.
 const (
 	idWords  = " id index name label "
-	idNames  = " userid itemid movieid geneid sampleid entrezid entrez entrezgene taxid "
-	keyWords = " gene symbol probe feature otu barcode cell sample subject patient participant site station user item movie doc document" +
+	idNames  = " userid itemid movieid geneid sampleid entrezid entrez entrezgene taxid id_ref "
+	keyWords = " gene symbol probe feature otu barcode cell sample well subject patient participant site station user item movie doc document" +
 		" country region state city species word term key no nr number row" +
 		" wavelength wavenumber lambda nm frequency freq hz mz m/z mass ppm shift energy channel band theta angle position pos length" +
 		" date time datetime timestamp year month week day hour minute second "
+	timeWords = " year month day hour minute "
 	// Where a feature lies, as featureCounts and BED files say.
 	placeWords = " chr chrom chromosome seqnames start end stop chromstart chromend strand length width "
 )

@@ -35,15 +35,15 @@ var rules = []struct {
 	// Under any other title, the numbers must speak for themselves.
 	{names, evidence.isAxis},
 	{unclear, func(e evidence) bool { return e.even && e.n >= 4 }},
-	{unclear, func(e evidence) bool { return e.rising && e.n >= 8 && (e.whole || e.top) }},
+	{unclear, func(e evidence) bool { return e.rising && e.n >= 7 && (e.whole || e.top) }},
 	{unclear, func(e evidence) bool { return e.remote && e.distinct && e.whole && e.n >= 4 }},
 	{suspect, func(e evidence) bool { return e.ordered && e.n >= 8 }},
-	{suspect, func(e evidence) bool { return e.rising && e.whole && (e.n >= 4 || e.top && e.others >= 2) }},
+	{suspect, func(e evidence) bool { return e.rising && (e.n >= 4 || e.top && e.whole && e.others >= 2) }},
 }
 
 // isAxis reports whether the numbers have a pattern that data would hardly have by chance.
 func (e evidence) isAxis() bool {
-	return e.even && e.n >= 5 || e.apart && (e.even && e.n >= 3 || e.ordered && e.n >= 4 || e.calendar && e.distinct)
+	return e.even && (e.n >= 5 || e.calendar) || e.apart && (e.even && e.n >= 3 || e.ordered && e.n >= 4 || e.calendar && e.distinct)
 }
 
 func (e evidence) verdict() verdict {
