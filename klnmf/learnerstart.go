@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/csr"
 	"github.com/go-nmf/nmf/internal/online"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/mat"
@@ -80,7 +81,7 @@ func (l *Learner[T]) fittedTo(ctx context.Context, early earlyRows) *online.Stat
 		return nil
 	}
 	var x mat.Matrix[float64] = sparse
-	if o.Missing != MissingAbsent && 5*sparse.NNZ()/cols >= early.rows() {
+	if o.Missing != MissingAbsent && int64(sparse.NNZ()) >= csr.DenseFrom(early.rows(), cols) {
 		x = sparse.Dense()
 	}
 	res, err := Fit(ctx, x, rank, opts)

@@ -1,4 +1,5 @@
-// Package csr puts the arrays of a sparse matrix in order, in place.
+// Package csr puts the arrays of a sparse matrix in order, in place, and says when a dense
+// one would serve better.
 package csr
 
 import "slices"
@@ -34,3 +35,7 @@ func Tidy[T float32 | float64](rowPtr []int, cols []int32, values []T) ([]int32,
 	rowPtr[len(rowPtr)-1] = kept
 	return cols[:kept], values[:kept]
 }
+
+// DenseFrom returns the number of entries from which the dense kernels are the faster
+// ones: they spend on five or six cells what the sparse ones spend on one entry.
+func DenseFrom(rows, cols int) int64 { return (int64(rows)*int64(cols) + 4) / 5 }

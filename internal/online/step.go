@@ -3,7 +3,6 @@ package online
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
@@ -110,16 +109,16 @@ func (s *step) draftH() {
 		}
 	})
 	e.place(s.prior)
-	totals := slices.Clone(s.sums)
-	if !s.lazy() {
-		clear(totals)
+	totals := make([]float64, s.Rank)
+	if s.lazy() {
+		for l, fixed := range s.fixed {
+			if totals[l] = s.sums[l]; !fixed {
+				totals[l] = e.total(l)
+			}
+		}
+	} else {
 		for j := range s.Cols {
 			blend(totals, 1, s.basis.Column(j), 1)
-		}
-	}
-	for l, fixed := range s.fixed {
-		if !fixed && s.lazy() {
-			totals[l] = e.total(l)
 		}
 	}
 	s.basis.SetTotals(totals, !s.Absent)

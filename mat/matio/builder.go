@@ -5,6 +5,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/go-nmf/nmf/internal/csr"
 	"github.com/go-nmf/nmf/internal/machine/heap"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio/internal/number"
@@ -103,7 +104,7 @@ func (b *builder[T]) promiseCells() *Error {
 	if b.recount == nil || cells < worthCounting || cells > int64(b.opts.maxEntries()) {
 		return b.promise(cells, cells)
 	}
-	enough := store.DenseFrom(b.rows, b.cols)
+	enough := csr.DenseFrom(b.rows, b.cols)
 	if b.entries.Sparse {
 		enough = cells
 	}

@@ -30,7 +30,10 @@ func (b *builder[T]) readTenX(s sample, named bool) error {
 		if e := new(Error); errLabels != nil && named && errors.As(errLabels, &e) {
 			e.Reason = "the labels beside the matrix were not used: " + e.Reason
 			b.warn(e)
-			return cmp.Or(b.admit("mtx"), b.readMarketEntries(text, h, nil))
+			if err := b.admit("mtx"); err != nil {
+				return err
+			}
+			return b.readMarketEntries(text, h, nil)
 		}
 		if err := cmp.Or(errLabels, b.admit("10x")); err != nil {
 			return err

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/go-nmf/nmf/internal/labels"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio/internal/layout"
 )
@@ -115,19 +116,18 @@ func (t *tripletReader[T]) sortLabels(int) error {
 	if err := t.decodeLabels(t.sets[0].labels, t.sets[1].labels); err != nil {
 		return err
 	}
-	var sorted [2][]string
-	for side := range t.sets {
-		sorted[side], t.renumber[side] = t.sets[side].sort()
+	rows := t.sets[0].labels
+	if !t.batches.flowing() { // else they came in order, and a batch's own may all be integers where the file's are not
+		rows, t.renumber[0] = labels.Sort(rows)
 	}
-	if t.batches.flowing() { // a batch's own labels may all be integers where the file's are not
-		sorted[0], t.renumber[0] = t.sets[0].labels, nil
-	}
-	t.labels[0], t.labels[1] = oriented(t.opts.Transpose, sorted[0], sorted[1])
+	var cols []string
+	cols, t.renumber[1] = labels.Sort(t.sets[1].labels)
+	t.labels[0], t.labels[1] = oriented(t.opts.Transpose, rows, cols)
 	t.sets = [2]labelSet{}
 	return nil
 }
 
-// A labelOrder checks that labels come in the order that a labelSet would sort them into.
+// A labelOrder checks that labels come in the order that [labels.Sort] gives.
 type labelOrder struct {
 	last                      []byte
 	lastValue                 int64

@@ -137,12 +137,8 @@ func (r *onlineRun) learn(ctx context.Context, c *console) error {
 			if done, batches = done+b.Len(), batches+1; err == nil && batches <= r.Batch {
 				continue
 			}
-			var x *mat.CSR[float64]
 			if err == nil {
-				x, err = b.Matrix()
-			}
-			if err == nil {
-				err = explainFit(r.Learner.Learn(ctx, x), r.data.input, "-rank")
+				err = explainFit(r.Learner.Learn(ctx, b.X), r.data.input, "-rank")
 			}
 			if errors.Is(err, context.Canceled) {
 				return cmp.Or(r.save(), err)

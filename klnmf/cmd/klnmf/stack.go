@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/go-nmf/nmf/internal/labels"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/align"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/spool"
@@ -59,7 +60,7 @@ func readStack[T mat.Float](ctx context.Context, c *console, paths []string, in 
 		}
 	}
 	if in.reader.Vocabulary == "" && !slices.ContainsFunc(s.files, func(f stackedFile) bool { return f.complete }) {
-		s.rows.Order = s.columns.Sort() // as one whole file would have them, however the batches fell
+		s.columns.Labels, s.rows.Order = labels.Sort(s.columns.Labels) // as one whole file would have them, however the batches fell
 	}
 	s.name, s.colLabels, s.Cols, s.rows.Cols = s.files[0].name, s.columns.Labels, s.columns.Width, s.columns.Width
 	if len(paths) > 1 {
@@ -152,12 +153,8 @@ func readStacked[T mat.Float](ctx context.Context, c *console, paths []string, i
 	for k, file := range s.files {
 		entries += int64(file.rows) * int64(len(s.rows.Gaps[k]))
 	}
-	for b, err := range s.rows.InOrder() {
-		if err != nil {
-			return nil, input{}, err
-		}
+	x, err := spool.Whole[T](s.rows, entries, in.missing == klnmf.MissingAbsent, func(b spool.Batch) {
 		s.rowLabels = append(s.rowLabels, s.labelsOf(b, len(s.rowLabels))...)
-	}
-	x, err := spool.Whole[T](s.rows, entries, in.missing == klnmf.MissingAbsent)
+	})
 	return x, s.input, err
 }

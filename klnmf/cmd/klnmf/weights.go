@@ -27,13 +27,9 @@ func findWeights(c *console, s *stack, rank int, solve func(*mat.CSR[float64]) (
 	line := newProgressLine(c, "finding W")
 	defer line.clear()
 	for b, err := range s.rows.InOrder() {
-		var x *mat.CSR[float64]
 		var w *mat.Dense[float64]
 		if err == nil {
-			x, err = b.Matrix()
-		}
-		if err == nil {
-			w, err = solve(x)
+			w, err = solve(b.X)
 		}
 		if err == nil {
 			err = spool.Append(all.rows, 0, w, nil, s.labelsOf(b, done))
@@ -50,21 +46,18 @@ func findWeights(c *console, s *stack, rank int, solve func(*mat.CSR[float64]) (
 
 // tables yields the rows of W as they are to be written, given the model that they belong to.
 func (w weights) tables(o *factorFlags, model *klnmf.Model[float64], names []string) iter.Seq2[*matio.Table[float64], error] {
+	convert := (*mat.CSR[float64]).Dense
+	if o.topics {
+		convert = topicWeights(model)
+	}
 	return func(yield func(*matio.Table[float64], error) bool) {
-		done, convert := 0, topicWeights(model)
+		done := 0
 		for b, err := range w.rows.InOrder() {
-			var x *mat.CSR[float64]
-			if err == nil {
-				x, err = b.Matrix()
-			}
 			if err != nil {
 				yield(nil, err)
 				return
 			}
-			t := &matio.Table[float64]{Matrix: x.Dense(), ColLabels: names}
-			if o.topics {
-				t.Matrix = convert(x)
-			}
+			t := &matio.Table[float64]{Matrix: convert(b.X), ColLabels: names}
 			if w.labelled {
 				t.RowLabels = b.Labels()
 			}
@@ -80,13 +73,13 @@ func (w weights) tables(o *factorFlags, model *klnmf.Model[float64], names []str
 
 // topicWeights returns a function that puts rows of W in topic form, with the topics in the
 // order that the model's own rows gave them.
-func topicWeights(model *klnmf.Model[float64]) func(mat.Matrix[float64]) *mat.Dense[float64] {
+func topicWeights(model *klnmf.Model[float64]) func(*mat.CSR[float64]) *mat.Dense[float64] {
 	order, h := model.Topics().Component, model.H()
 	sums := make([]float64, len(order))
 	for l := range sums {
 		sums[l] = sum(h.Row(l))
 	}
-	return func(w mat.Matrix[float64]) *mat.Dense[float64] {
+	return func(w *mat.CSR[float64]) *mat.Dense[float64] {
 		rows, rank := w.Dims()
 		topics := mat.NewDense[float64](rows, rank, nil)
 		for i := range rows {

@@ -41,12 +41,8 @@ type Store[T mat.Float] struct {
 
 func sizeOf[T mat.Float]() float64 { return kernel.ByPrecision[T](4., 8.) }
 
-// DenseFrom returns the number of entries from which the dense kernels are the faster
-// ones: they spend on five or six cells what the sparse ones spend on one entry.
-func DenseFrom(rows, cols int) int64 { return (int64(rows)*int64(cols) + 4) / 5 }
-
 func (s *Store[T]) suitsDense(entries int) bool {
-	return !s.Sparse && int64(entries) >= DenseFrom(s.rows, s.cols)
+	return !s.Sparse && int64(entries) >= csr.DenseFrom(s.rows, s.cols)
 }
 
 // Expect announces the matrix's shape, and that at most so many entries will come. Place
@@ -57,7 +53,7 @@ func (s *Store[T]) Expect(rows, cols int, entries int64) {
 	}
 	s.rows, s.cols, s.expected = rows, cols, int(entries)
 	if s.suitsDense(s.expected) {
-		s.moveAt = int(DenseFrom(rows, cols))
+		s.moveAt = int(csr.DenseFrom(rows, cols))
 	} else if rows <= s.expected {
 		s.moveAt = 1 + s.expected/32
 	}

@@ -1,10 +1,8 @@
 package align
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
 )
 
 // A Union gathers the columns of matrices that are to be stacked. They are matched by label
@@ -81,27 +79,4 @@ func (u *Union) Others(places []int32) (others []int32) {
 		}
 	}
 	return others
-}
-
-// Sort orders the labels as those of a list of triplets are: by value if all are integers, and
-// otherwise by their bytes. It returns each column's new place.
-func (u *Union) Sort() []int32 {
-	order, values := make([]int, u.Width), make([]int64, u.Width)
-	numeric := true
-	for j, label := range u.Labels {
-		value, err := strconv.ParseInt(label, 10, 64)
-		order[j], values[j], numeric = j, value, numeric && err == nil
-	}
-	if !numeric {
-		clear(values)
-	}
-	slices.SortFunc(order, func(a, b int) int {
-		return cmp.Or(cmp.Compare(values[a], values[b]), cmp.Compare(u.Labels[a], u.Labels[b]))
-	})
-	places, labels := make([]int32, u.Width), make([]string, u.Width)
-	for place, j := range order {
-		places[j], labels[place] = int32(place), u.Labels[j]
-	}
-	u.Labels, u.places = labels, nil
-	return places
 }

@@ -15,8 +15,8 @@ import (
 
 // A Batch is some rows. It lasts until the next one.
 type Batch struct {
-	spool *Spool
-	rows  [][]byte
+	X    *mat.CSR[float64]
+	rows [][]byte
 }
 
 // A batch ends with the row in which it reaches one of these.
@@ -59,7 +59,8 @@ func (s *Spool) inWindows(windows [][]block, rng *rand.Rand) iter.Seq2[Batch, er
 			}
 			for rest := rows; len(rest) > 0; {
 				n := s.batchLength(rest)
-				if !yield(Batch{s, rest[:n]}, nil) {
+				x, err := s.decode(rest[:n])
+				if !yield(Batch{x, rest[:n]}, err) || err != nil {
 					return
 				}
 				rest = rest[n:]
@@ -132,14 +133,13 @@ func (b Batch) Labels() []string {
 	return labels
 }
 
-// Matrix returns the rows.
-func (b Batch) Matrix() (*mat.CSR[float64], error) {
-	rowPtr, room := make([]int, 1, len(b.rows)+1), 0
-	for _, row := range b.rows {
+func (s *Spool) decode(rows [][]byte) (*mat.CSR[float64], error) {
+	rowPtr, room := make([]int, 1, len(rows)+1), 0
+	for _, row := range rows {
 		room += len(row) / 2
 	}
 	cols, values := make([]int32, 0, room), make([]float64, 0, room)
-	for _, row := range b.rows {
+	for _, row := range rows {
 		part, row := cutVarint(row)
 		_, row = cutCounted(row)
 		for j := uint64(0); len(row) > 0; {
@@ -152,16 +152,16 @@ func (b Batch) Matrix() (*mat.CSR[float64], error) {
 			}
 			cols, values = append(cols, int32(j)), append(values, v)
 		}
-		for k := rowPtr[len(rowPtr)-1]; k < len(cols) && b.spool.Order != nil; k++ {
-			cols[k] = b.spool.Order[cols[k]]
+		for k := rowPtr[len(rowPtr)-1]; k < len(cols) && s.Order != nil; k++ {
+			cols[k] = s.Order[cols[k]]
 		}
-		for _, j := range b.spool.gaps(part) {
+		for _, j := range s.gaps(part) {
 			cols, values = append(cols, j), append(values, math.NaN())
 		}
 		rowPtr = append(rowPtr, len(cols))
 	}
 	cols, values = csr.Tidy(rowPtr, cols, values)
-	return mat.NewCSR(len(b.rows), b.spool.Cols, rowPtr, cols, values)
+	return mat.NewCSR(len(rows), s.Cols, rowPtr, cols, values)
 }
 
 func cutVarint(data []byte) (v uint64, rest []byte) {

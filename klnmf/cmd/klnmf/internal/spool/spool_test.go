@@ -30,9 +30,9 @@ func TestRowsComeBackInOrderAndMixed(t *testing.T) {
 
 	order := func(batches func(func(Batch, error) bool)) (order []int) {
 		for b, err := range batches {
-			x, errMatrix := b.Matrix()
-			if err != nil || errMatrix != nil {
-				t.Fatal(err, errMatrix)
+			x := b.X
+			if err != nil {
+				t.Fatal(err)
 			}
 			for k, label := range b.Labels() {
 				i, _ := strconv.Atoi(label)

@@ -3,17 +3,18 @@ package spool
 import (
 	"errors"
 
+	"github.com/go-nmf/nmf/internal/csr"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/machine/heap"
 	"github.com/go-nmf/nmf/mat"
 )
 
 // Whole returns all the rows as one matrix, given their entries with the gaps. Like a file's,
-// it is dense if a fifth of it is filled, unless it has to be sparse.
-func Whole[T mat.Float](s *Spool, entries int64, sparse bool) (mat.Matrix[T], error) {
+// it is dense if a fifth of it is filled, unless it has to be sparse. Visit sees each batch.
+func Whole[T mat.Float](s *Spool, entries int64, sparse bool, visit func(Batch)) (mat.Matrix[T], error) {
 	rows, _ := s.Size()
 	cells, size := float64(rows)*float64(s.Cols), kernel.ByPrecision[T](4., 8.)
-	dense, need := !sparse && 5*float64(entries) >= cells, float64(entries)*(size+4)
+	dense, need := !sparse && entries >= csr.DenseFrom(rows, s.Cols), float64(entries)*(size+4)
 	if dense {
 		need = cells * size
 	}
@@ -30,15 +31,11 @@ func Whole[T mat.Float](s *Spool, entries int64, sparse bool) (mat.Matrix[T], er
 	}
 	done := 0
 	for b, err := range s.InOrder() {
-		var x *mat.CSR[float64]
-		if err == nil {
-			x, err = b.Matrix()
-		}
 		if err != nil {
 			return nil, err
 		}
 		for i := range b.Len() {
-			index, row := x.Row(i)
+			index, row := b.X.Row(i)
 			for k, j := range index {
 				if dense {
 					values[(done+i)*s.Cols+int(j)] = T(row[k])
@@ -50,6 +47,7 @@ func Whole[T mat.Float](s *Spool, entries int64, sparse bool) (mat.Matrix[T], er
 				rowPtr = append(rowPtr, len(cols))
 			}
 		}
+		visit(b)
 		done += b.Len()
 	}
 	if dense {

@@ -1,0 +1,34 @@
+// Package labels orders the labels of a list of triplets, for the reader and for the command.
+package labels
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+)
+
+// Sort returns the labels by value if all are integers, and otherwise by their bytes. It also
+// returns the place that each has in that order.
+func Sort(labels []string) (sorted []string, places []int32) {
+	type entry struct {
+		value int64
+		label string
+		index int
+	}
+	entries, numeric := make([]entry, len(labels)), true
+	for k, label := range labels {
+		value, err := strconv.ParseInt(label, 10, 64)
+		entries[k], numeric = entry{value, label, k}, numeric && err == nil
+	}
+	slices.SortFunc(entries, func(a, b entry) int {
+		if numeric && a.value != b.value {
+			return cmp.Compare(a.value, b.value)
+		}
+		return cmp.Compare(a.label, b.label)
+	})
+	sorted, places = make([]string, len(entries)), make([]int32, len(entries))
+	for k, e := range entries {
+		sorted[k], places[e.index] = e.label, int32(k)
+	}
+	return sorted, places
+}
