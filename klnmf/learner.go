@@ -115,11 +115,16 @@ func (o *LearnerOptions) settings(cols, rank int) online.Settings {
 // Fit does, since it never sees all of it.
 func inLearnerRange(v float64) bool { return 1e-60 <= v && v <= 1e60 }
 
-func (l *Learner[T]) checkMade() error {
-	if l == nil || l.state == nil {
-		return errorf(ErrEmpty, "the learner is empty; get one from NewLearner, Model.Learner or LoadLearner")
+// lock takes the mutex, unless the Learner is empty. Learn may replace the state, so not even
+// that test can do without it.
+func (l *Learner[T]) lock() error {
+	if l != nil {
+		if l.mutex.Lock(); l.state != nil {
+			return nil
+		}
+		l.mutex.Unlock()
 	}
-	return nil
+	return errorf(ErrEmpty, "the learner is empty; get one from NewLearner, Model.Learner or LoadLearner")
 }
 
 // Learn updates H with a batch of any number of rows, dense or sparse. A few hundred make
@@ -130,11 +135,13 @@ func (l *Learner[T]) checkMade() error {
 //
 // If it returns an error, as it does when ctx ends, the Learner is unchanged.
 func (l *Learner[T]) Learn(ctx context.Context, batch mat.Matrix[T]) error {
-	if err := cmp.Or(l.checkMade(), checkType(batch), ctx.Err()); err != nil {
+	if err := l.lock(); err != nil {
 		return err
 	}
-	l.mutex.Lock()
 	defer l.mutex.Unlock()
+	if err := cmp.Or(checkType(batch), ctx.Err()); err != nil {
+		return err
+	}
 	rows, cols := batch.Dims()
 	if cols != l.state.Cols {
 		return errorf(ErrShape, "the batch has %d columns and the learner has %d", cols, l.state.Cols)
@@ -167,10 +174,9 @@ func (l *Learner[T]) Learn(ctx context.Context, batch mat.Matrix[T]) error {
 // Model returns what has been learnt so far, with the given column labels or nil. Its W
 // has one row, which is the average of those seen. [Model.Transform] gives the others.
 func (l *Learner[T]) Model(colLabels []string) (*Model[T], error) {
-	if err := l.checkMade(); err != nil {
+	if err := l.lock(); err != nil {
 		return nil, err
 	}
-	l.mutex.Lock()
 	ht, weights, prior := l.state.Answer()
 	l.mutex.Unlock()
 	w, errW := convertFrom[T]("W", mat.NewDense(1, len(weights), weights))

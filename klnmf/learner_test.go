@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"io"
 	"math"
 	"os"
 	"slices"
@@ -315,4 +316,14 @@ func FuzzLearner(f *testing.F) {
 			}
 		}
 	})
+}
+
+// The race detector checks the rest.
+func TestModelWhileLearning(t *testing.T) {
+	l, x, done := newLearner(t, 2, 1, klnmf.LearnerOptions{}), rows([]float64{1, 3}), make(chan error)
+	go func() { done <- l.Learn(t.Context(), x) }()
+	_, errModel := l.Model(nil)
+	if err := errors.Join(errModel, l.Save(io.Discard), <-done); err != nil {
+		t.Error(err)
+	}
 }

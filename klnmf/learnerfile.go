@@ -23,10 +23,9 @@ type learnerHeader struct {
 // Save writes the Learner's whole state to w, in a versioned, checksummed format that
 // every later release of this package can load.
 func (l *Learner[T]) Save(w io.Writer) error {
-	if err := l.checkMade(); err != nil {
+	if err := l.lock(); err != nil {
 		return err
 	}
-	l.mutex.Lock()
 	defer l.mutex.Unlock()
 	o, out := &l.opts, learnerFormat().newWriter(w, 1)
 	out.put(learnerHeader{
