@@ -133,9 +133,10 @@ func (o *Options) check() error {
 	bregman := o.Solver == MMBPG || o.Solver == MMBPGe
 	const everyEntry = "cannot be combined with shrinkage or a Penalty, which may need every entry positive"
 	custom := solvers().valid(o.Solver) && solver.Methods[float64]()[o.Solver].TakesCustom
+	notHere := "does not apply to the solver " + o.Solver.String()
 	return firstBroken(
-		solvers().known("Solver", o.Solver), missingKinds().known("Missing", o.Missing),
-		inits().known("Init", o.Init), stopRules().known("Stop", o.Stop), stepRules().known("Step", o.Step),
+		solvers().known("Solver", o.Solver), missingKinds.known("Missing", o.Missing),
+		inits.known("Init", o.Init), stopRules.known("Stop", o.Stop), stepRules.known("Step", o.Step),
 
 		nonnegative([]string{"L1W", "L1H", "L2W", "L2H", "Shrink", "Tol", "Target", "StepW", "StepH", "Rho"},
 			o.L1W, o.L1H, o.L2W, o.L2H, o.Shrink, o.Tol, o.Target, o.StepW, o.StepH, o.Rho),
@@ -149,8 +150,8 @@ func (o *Options) check() error {
 		rule{o.StepW != 0 && !bregman, "StepW", bregmanOnly},
 		rule{o.StepH != 0 && !bregman, "StepH", bregmanOnly},
 		rule{o.Rho != 0 && o.Solver != MMBPGe, "Rho", "applies only to the solver mmbpge"},
-		rule{o.PenaltyW != nil && !custom, "PenaltyW", "does not apply to the solver " + o.Solver.String()},
-		rule{o.PenaltyH != nil && !custom, "PenaltyH", "does not apply to the solver " + o.Solver.String()},
+		rule{o.PenaltyW != nil && !custom, "PenaltyW", notHere},
+		rule{o.PenaltyH != nil && !custom, "PenaltyH", notHere},
 		rule{o.ExactZeros && (o.Shrink > 0 || o.PenaltyW != nil || o.PenaltyH != nil), "ExactZeros", everyEntry},
 		rule{o.Init == InitNNDSVDa && (o.W0 != nil || o.H0 != nil), "Init", "nndsvda cannot complete a given start"},
 	)

@@ -139,25 +139,13 @@ func solvers() enum[Solver] {
 	return e
 }
 
-func missingKinds() enum[Missing] {
-	return enum[Missing]{"kind of missing data", []string{"none", "nan", "absent"}}
-}
-
-func inits() enum[Init] {
-	return enum[Init]{"start", []string{"default", "scaled", "unscaled", "nndsvda", "merged"}}
-}
-
-func stopRules() enum[StopRule] {
-	return enum[StopRule]{"stopping rule", []string{"kkt", "step", "never"}}
-}
-
-func stepRules() enum[StepRule] {
-	return enum[StepRule]{"step rule", []string{"tight", "proven"}}
-}
-
-func statuses() enum[Status] {
-	return enum[Status]{"status", []string{"none", "converged", "iteration_limit", "target_reached", "stalled", "canceled"}}
-}
+var (
+	missingKinds = enum[Missing]{"kind of missing data", []string{"none", "nan", "absent"}}
+	inits        = enum[Init]{"start", []string{"default", "scaled", "unscaled", "nndsvda", "merged"}}
+	stopRules    = enum[StopRule]{"stopping rule", []string{"kkt", "step", "never"}}
+	stepRules    = enum[StepRule]{"step rule", []string{"tight", "proven"}}
+	statuses     = enum[Status]{"status", []string{"none", "converged", "iteration_limit", "target_reached", "stalled", "canceled"}}
+)
 
 func (e enum[E]) valid(v E) bool { return v >= 0 && int(v) < len(e.names) }
 
@@ -194,46 +182,46 @@ func (s Solver) MarshalText() ([]byte, error) { return solvers().marshal(s) }
 func (s *Solver) UnmarshalText(text []byte) error { return solvers().unmarshal(s, text) }
 
 // String returns the text form.
-func (m Missing) String() string { return missingKinds().name(m) }
+func (m Missing) String() string { return missingKinds.name(m) }
 
 // MarshalText returns the text form.
-func (m Missing) MarshalText() ([]byte, error) { return missingKinds().marshal(m) }
+func (m Missing) MarshalText() ([]byte, error) { return missingKinds.marshal(m) }
 
 // UnmarshalText parses the text form.
-func (m *Missing) UnmarshalText(text []byte) error { return missingKinds().unmarshal(m, text) }
+func (m *Missing) UnmarshalText(text []byte) error { return missingKinds.unmarshal(m, text) }
 
 // String returns the text form.
-func (i Init) String() string { return inits().name(i) }
+func (i Init) String() string { return inits.name(i) }
 
 // MarshalText returns the text form.
-func (i Init) MarshalText() ([]byte, error) { return inits().marshal(i) }
+func (i Init) MarshalText() ([]byte, error) { return inits.marshal(i) }
 
 // UnmarshalText parses the text form.
-func (i *Init) UnmarshalText(text []byte) error { return inits().unmarshal(i, text) }
+func (i *Init) UnmarshalText(text []byte) error { return inits.unmarshal(i, text) }
 
 // String returns the text form.
-func (s StopRule) String() string { return stopRules().name(s) }
+func (s StopRule) String() string { return stopRules.name(s) }
 
 // MarshalText returns the text form.
-func (s StopRule) MarshalText() ([]byte, error) { return stopRules().marshal(s) }
+func (s StopRule) MarshalText() ([]byte, error) { return stopRules.marshal(s) }
 
 // UnmarshalText parses the text form.
-func (s *StopRule) UnmarshalText(text []byte) error { return stopRules().unmarshal(s, text) }
+func (s *StopRule) UnmarshalText(text []byte) error { return stopRules.unmarshal(s, text) }
 
 // String returns the text form.
-func (s StepRule) String() string { return stepRules().name(s) }
+func (s StepRule) String() string { return stepRules.name(s) }
 
 // MarshalText returns the text form.
-func (s StepRule) MarshalText() ([]byte, error) { return stepRules().marshal(s) }
+func (s StepRule) MarshalText() ([]byte, error) { return stepRules.marshal(s) }
 
 // UnmarshalText parses the text form.
-func (s *StepRule) UnmarshalText(text []byte) error { return stepRules().unmarshal(s, text) }
+func (s *StepRule) UnmarshalText(text []byte) error { return stepRules.unmarshal(s, text) }
 
 // String returns the text form.
-func (s Status) String() string { return statuses().name(s) }
+func (s Status) String() string { return statuses.name(s) }
 
 // MarshalText returns the text form.
-func (s Status) MarshalText() ([]byte, error) { return statuses().marshal(s) }
+func (s Status) MarshalText() ([]byte, error) { return statuses.marshal(s) }
 
 // UnmarshalText parses the text form.
-func (s *Status) UnmarshalText(text []byte) error { return statuses().unmarshal(s, text) }
+func (s *Status) UnmarshalText(text []byte) error { return statuses.unmarshal(s, text) }

@@ -36,6 +36,7 @@ func Fit[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts Optio
 
 // A task is a checked X, and the threads that will fit it.
 type task[T mat.Float] struct {
+	_       incomparable
 	ctx     context.Context
 	x       mat.Matrix[T]
 	spec    pass.Spec
@@ -50,7 +51,7 @@ func newTask[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, opt
 	}
 	set := kernel.Named[T](opts.Kernel)
 	workers := team.New(min(team.Limit(opts.Threads), pass.UsefulThreads(x, set.Lanes, slices.Max(ranks))))
-	return &task[T]{team.Yielding(ctx), x, spec, set, workers}, nil
+	return &task[T]{ctx: team.Yielding(ctx), x: x, spec: spec, set: set, workers: workers}, nil
 }
 
 // fit is Fit for some part of the task's X.

@@ -97,7 +97,7 @@ func (o *LearnerOptions) check(cols, rank int) error {
 	}
 	const copies = 3 // with a step's scratch and the journal that can undo a batch
 	return cmp.Or(firstBroken(
-		missingKinds().known("Missing", o.Missing),
+		missingKinds.known("Missing", o.Missing),
 		nonnegative([]string{"L1W", "L2W", "Shrink", "HalfLife", "Rows", "Threads"}, o.L1W, o.L2W, o.Shrink, o.HalfLife, float64(o.Rows), float64(o.Threads)),
 		rule{o.Shrink != 0 && !inLearnerRange(o.Shrink), "Shrink", "is too far from 1"},
 		rule{len(o.FixH) == rank, "FixH", "leaves nothing to learn; transform the rows instead"},

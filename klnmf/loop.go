@@ -19,6 +19,9 @@ const (
 	streamResample
 )
 
+// An incomparable field spares every host the code for == on its struct.
+type incomparable = [0]func()
+
 // A run is a fit from one start.
 type run struct {
 	opts       *Options
@@ -34,6 +37,7 @@ func (r *run) rng() *rand.Rand { return rand.New(rand.NewPCG(r.seed(), streamSta
 
 // A stage is the part of a run that one solver makes, in one precision.
 type stage[T mat.Float] struct {
+	_ incomparable
 	*run
 	p      *problem.Problem[T]
 	solver solver.Solver[T]
@@ -41,7 +45,7 @@ type stage[T mat.Float] struct {
 }
 
 func newStage[T mat.Float](r *run, p *problem.Problem[T], s solver.Solver[T]) *stage[T] {
-	return &stage[T]{r, p, s, newStopper(p, r.opts, s.Iterate(), r.iterations)}
+	return &stage[T]{run: r, p: p, solver: s, stop: newStopper(p, r.opts, s.Iterate(), r.iterations)}
 }
 
 // solve makes the run. If p has a twin, that takes it as far as it can first.

@@ -97,7 +97,7 @@ func NewModel[T mat.Float](w, h *mat.Dense[T], opts ModelOptions) (*Model[T], er
 	if err := opts.Prior.check(cols, rank); err != nil {
 		return nil, err
 	}
-	if err := firstBroken(nonnegative([]string{"L1W", "L2W"}, opts.L1W, opts.L2W), missingKinds().known("Missing", opts.Missing)); err != nil {
+	if err := firstBroken(nonnegative([]string{"L1W", "L2W"}, opts.L1W, opts.L2W), missingKinds.known("Missing", opts.Missing)); err != nil {
 		return nil, err
 	}
 	if _, err := checkEntries[T]("W", w, MissingNone); err != nil {

@@ -167,6 +167,19 @@ func TestVanishingEntriesConverge(t *testing.T) {
 	}
 }
 
+// In float32 the objective cannot show a lift that overshoots in a light row.
+func TestHeavyTailsConvergeInFloat32(t *testing.T) {
+	for seed := range seeds(40) {
+		rng, x := dataset.Rand(seed), mat.NewDense[float32](90, 60, nil)
+		for k := range x.Data() {
+			x.Data()[k] = float32(math.Exp(3 * rng.NormFloat64()))
+		}
+		if res := fit(t, x, 6, options{Seed: seed}); res.Status != klnmf.Converged {
+			t.Errorf("seed %d: %v after %d iterations", seed, res.Status, res.Iterations)
+		}
+	}
+}
+
 func TestFixedEntryBelowFloat32IsRefused(t *testing.T) {
 	o := options{H0: denseCopy(sample[float64](t, "f32_h.csv", 0)), FixH: []int{0}}
 	near(t, "the float64 divergence", fit(t, sample[float64](t, "f32_x.csv", 0), 1, o).Divergence, 76.57, 1e-4)

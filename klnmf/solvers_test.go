@@ -257,6 +257,15 @@ func TestDefaultSolverOnPaperProblem(t *testing.T) {
 	}
 }
 
+// A penalty too small to matter turns the longer steps off.
+func TestLongerStepsPayWhereComponentsOverlap(t *testing.T) {
+	x := dataset.Paper(dataset.Rand(1), 60, 50, 12, 1)
+	plain := fit(t, x, 12, exactly(200, options{Init: klnmf.InitScaled, L1W: 1e-30}))
+	if res := fit(t, x, 12, exactly(100, options{Init: klnmf.InitScaled})); res.Objective > plain.Objective {
+		t.Errorf("100 longer steps reach %g, and 200 plain ones %g", res.Objective, plain.Objective)
+	}
+}
+
 func TestScaleDoesNotMatter(t *testing.T) {
 	x := dataset.Counts(dataset.Rand(1), 20, 15, 3, 2)
 	for _, x := range storages(x) {

@@ -23,6 +23,7 @@ const (
 
 // A stopper applies the stopping rule.
 type stopper[T mat.Float] struct {
+	_            incomparable
 	p            *problem.Problem[T]
 	opts         *Options
 	rough        bool             // whether a finer stage follows, so that this one may give up early

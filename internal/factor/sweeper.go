@@ -9,37 +9,31 @@ import (
 type Totals struct {
 	Sums  [kernel.Slots][]float64
 	Peaks []float64
+	all   []float64 // which those divide, in that order
 }
 
-func newTotals(rank int) Totals {
-	const slots = kernel.Slots + 1
-	all := kernel.Aligned[float64](slots * rank)
-	var t Totals
-	for slot := range t.Sums {
-		t.Sums[slot] = all[slot*rank:][:rank]
-	}
-	t.Peaks = all[(slots-1)*rank:]
-	return t
-}
-
-func (t *Totals) clear() {
-	for _, sums := range t.Sums {
-		clear(sums)
-	}
-	clear(t.Peaks)
-}
-
-// merge adds a row of sums, or takes the larger peaks if slot is SweepSums.
-func merge[T kernel.Float](t *Totals, slot int, row []T) {
-	if slot == kernel.Slots {
-		for l := range t.Peaks {
-			t.Peaks[l] = max(t.Peaks[l], float64(row[l]))
+func newTotals(count, rank int) []Totals {
+	totals := make([]Totals, count)
+	for k := range totals {
+		t := &totals[k]
+		t.all = kernel.Aligned[float64]((kernel.Slots + 1) * rank)
+		for slot := range t.Sums {
+			t.Sums[slot] = t.all[slot*rank:][:rank]
 		}
-		return
+		t.Peaks = t.all[kernel.Slots*rank:]
 	}
-	sums := t.Sums[slot]
-	for l, v := range row[:len(sums)] {
-		sums[l] += float64(v)
+	return totals
+}
+
+// merge adds rows of sums that are stride apart, and takes the larger peaks.
+func merge[T kernel.Float](t *Totals, sums, peaks []T, stride int) {
+	for slot, total := range &t.Sums {
+		for l, v := range sums[slot*stride:][:len(total)] {
+			total[l] += float64(v)
+		}
+	}
+	for l, v := range peaks[:len(t.Peaks)] {
+		t.Peaks[l] = max(t.Peaks[l], float64(v))
 	}
 }
 
@@ -50,7 +44,7 @@ type Sweeper[T kernel.Float] struct {
 	lanes    int
 	scratch  []*kernel.Sweep[T] // by worker
 	partial  []Totals           // by task
-	total    Totals
+	total    *Totals
 	kernel   func(*kernel.Sweep[T])
 	operands kernel.Sweep[T]
 	tasks    int
@@ -65,16 +59,15 @@ const (
 // NewSweeper returns a Sweeper for factors of up to maxRows rows.
 func NewSweeper[T kernel.Float](set *kernel.Set[T], t *team.Team, maxRows, rank int) *Sweeper[T] {
 	stride := set.Pad(rank)
-	s := &Sweeper[T]{team: t, lanes: set.Lanes, total: newTotals(rank)}
+	s := &Sweeper[T]{team: t, lanes: set.Lanes, total: &newTotals(1, rank)[0]}
 	for range t.Size() {
 		s.scratch = append(s.scratch, &kernel.Sweep[T]{
-			Sums:  kernel.Aligned[T](kernel.Slots * stride),
-			Peaks: kernel.Aligned[T](stride),
+			Sums:    kernel.Aligned[T](kernel.Slots * stride),
+			Peaks:   kernel.Aligned[T](stride),
+			Scratch: kernel.NewRelaxScratch[T](rowsPerCall),
 		})
 	}
-	for range s.taskCount(maxRows, stride) {
-		s.partial = append(s.partial, newTotals(rank))
-	}
+	s.partial = newTotals(s.taskCount(maxRows, stride), rank)
 	return s
 }
 
@@ -84,37 +77,31 @@ func (s *Sweeper[T]) taskCount(rows, stride int) int {
 	return team.Parts(min(maxTasks, max(rows/(rowsPerCall/2), 2), tasks, max(fewTasks, tasks/8), rows))
 }
 
-// Run applies k to the operands, whose Sums and Peaks it supplies. The totals
+// Run applies k to the operands, whose Sums, Peaks and Scratch it supplies. The totals
 // last until the next call.
 func (s *Sweeper[T]) Run(k func(*kernel.Sweep[T]), operands *kernel.Sweep[T]) *Totals {
 	s.kernel, s.operands, s.tasks = k, *operands, s.taskCount(operands.Rows, operands.Stride)
 	s.team.Run(s.tasks, s)
-	s.total.clear()
+	clear(s.total.all)
 	for task := range s.tasks {
-		for slot, sums := range &s.partial[task].Sums {
-			merge(&s.total, slot, sums)
-		}
-		merge(&s.total, kernel.Slots, s.partial[task].Peaks)
+		merge(s.total, s.partial[task].all, s.partial[task].Peaks, len(s.total.Peaks))
 	}
-	return &s.total
+	return s.total
 }
 
 // Do implements [team.Job].
 func (s *Sweeper[T]) Do(task, worker int) {
 	call, partial := s.scratch[worker], &s.partial[task]
-	sums, peaks := call.Sums, call.Peaks
-	partial.clear()
+	sums, peaks, scratch := call.Sums, call.Peaks, call.Scratch
+	clear(partial.all)
 	first, end := team.Share(s.operands.Rows, s.tasks, task)
 	calls := (end - first + rowsPerCall - 1) / rowsPerCall
 	for c := range calls {
 		top, bottom := team.Share(end-first, calls, c)
 		*call = s.operands
-		call.Sums, call.Peaks = sums, peaks
+		call.Sums, call.Peaks, call.Scratch = sums, peaks, scratch
 		call.Narrow(first+top, first+bottom)
 		s.kernel(call)
-		for slot := range kernel.Slots {
-			merge(partial, slot, sums[slot*call.Stride:])
-		}
-		merge(partial, kernel.Slots, peaks)
+		merge(partial, sums, peaks, call.Stride)
 	}
 }

@@ -5,10 +5,9 @@
 package kernel
 
 var (
-	avx2F32Basic [27]uintptr
+	avx2F32Basic [36]uintptr
 	avx2F32Rest  [8]uintptr
-	avx2F64Basic [27]uintptr
+	avx2F64Basic [36]uintptr
 	avx2F64Rest  [10]uintptr
+	avx2Widths   = widths{tile: 3, batch: 5}
 )
-
-const avx2Tiles = 3

@@ -5,10 +5,9 @@
 package kernel
 
 var (
-	avx512F32Basic [29]uintptr
+	avx512F32Basic [34]uintptr
 	avx512F32Rest  [8]uintptr
-	avx512F64Basic [29]uintptr
+	avx512F64Basic [34]uintptr
 	avx512F64Rest  [10]uintptr
+	avx512Widths   = widths{tile: 5, batch: 4}
 )
-
-const avx512Tiles = 5

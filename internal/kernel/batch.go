@@ -7,7 +7,7 @@ package kernel
 // All runs of a batch have one length, so that no branch depends on the data.
 type Batch[T Float] struct {
 	Own, Other      []uint16 // at least one entry
-	RunLength       int      // divides their number; Dots ignores it
+	RunLength       int      // divides their number; for Dots, it is 1 or a multiple of DotsAtOnce
 	Values          []T
 	Near, Far       []T
 	NearSum, FarSum []T // shaped like Near and Far
@@ -28,7 +28,19 @@ func (s *Set[T]) Dots(b *Batch[T]) { s.inStrips(b, s.dots) }
 //	NearSum[Own[k]] += Values[k]·Far[Other[k]]
 func (s *Set[T]) Gather(b *Batch[T]) { s.inStrips(b, s.gather) }
 
-// Exchange is Gather, and the same with the sides changed, in one walk.
+// Scatter is Gather with the sides changed, which it may leave so in b:
+//
+//	FarSum[Other[k]] += Values[k]·Near[Own[k]]
+func (s *Set[T]) Scatter(b *Batch[T]) {
+	if s.scatter != nil {
+		s.inStrips(b, s.scatter)
+		return
+	}
+	b.Own, b.Other, b.Far, b.NearSum = b.Other, b.Own, b.Near, b.FarSum
+	s.Gather(b)
+}
+
+// Exchange is Gather and Scatter, in one walk.
 func (s *Set[T]) Exchange(b *Batch[T]) { s.inStrips(b, s.exchange) }
 
 func (s *Set[T]) inStrips(b *Batch[T], byWidth []func(*Batch[T])) {

@@ -11,14 +11,27 @@ func quads[T Float](factor []T) [][portableLanes]T {
 func dots[T Float](b *Batch[T]) {
 	near, far, n := quads(b.Near), quads(b.Far), b.Stride/portableLanes
 	other, values := b.Other[:len(b.Own)], b.Values[:len(b.Own)]
-	for k, i := range b.Own {
-		xs, ys := near[int(i)*n:][:n], far[int(other[k])*n:][:n]
-		sum := values[k]
-		for q := range xs {
-			x, y := &xs[q], &ys[q]
-			sum += (x[0]*y[0] + x[1]*y[1]) + (x[2]*y[2] + x[3]*y[3])
+	if b.RunLength == 1 {
+		for k, i := range b.Own {
+			xs, ys := near[int(i)*n:][:n], far[int(other[k])*n:][:n]
+			sum := values[k]
+			for q := range xs {
+				x, y := &xs[q], &ys[q]
+				sum += (x[0]*y[0] + x[1]*y[1]) + (x[2]*y[2] + x[3]*y[3])
+			}
+			values[k] = sum
 		}
-		values[k] = sum
+		return
+	}
+	for k := 0; k < len(b.Own); k += 2 { // which share their row of Near
+		xs, ys, zs := near[int(b.Own[k])*n:][:n], far[int(other[k])*n:][:n], far[int(other[k+1])*n:][:n]
+		first, second := values[k], values[k+1]
+		for q := range xs {
+			x, y, z := &xs[q], &ys[q], &zs[q]
+			first += (x[0]*y[0] + x[1]*y[1]) + (x[2]*y[2] + x[3]*y[3])
+			second += (x[0]*z[0] + x[1]*z[1]) + (x[2]*z[2] + x[3]*z[3])
+		}
+		values[k], values[k+1] = first, second
 	}
 }
 

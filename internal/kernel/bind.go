@@ -24,9 +24,12 @@ func (t *table) bind(field unsafe.Pointer) {
 	}
 }
 
-func basicSet[T Float](name string, vectorBytes, tiles int, code table) *Set[T] {
+// widths are the most vectors across that the kernels of an instruction set take.
+type widths struct{ tile, batch int }
+
+func basicSet[T Float](name string, vectorBytes int, widest widths, code table) *Set[T] {
 	s := &Set[T]{Name: name, Lanes: vectorBytes / ByPrecision[T](4, 8)}
-	s.bindBasic(code, tiles)
+	s.bindBasic(code, widest)
 	return s
 }
 

@@ -6,20 +6,24 @@ package kernel
 
 import "unsafe"
 
-func (s *Set[T]) bindBasic(code table, tiles int) {
-	s.tile = make([]func(*Product[T]), tiles)
+func (s *Set[T]) bindBasic(code table, widest widths) {
+	s.tile = make([]func(*Product[T]), widest.tile)
 	for k := range s.tile {
 		code.bind(unsafe.Pointer(&s.tile[k]))
 	}
-	s.dots = make([]func(*Batch[T]), 4)
+	s.dots = make([]func(*Batch[T]), widest.batch)
 	for k := range s.dots {
 		code.bind(unsafe.Pointer(&s.dots[k]))
 	}
-	s.gather = make([]func(*Batch[T]), 4)
+	s.gather = make([]func(*Batch[T]), widest.batch)
 	for k := range s.gather {
 		code.bind(unsafe.Pointer(&s.gather[k]))
 	}
-	s.exchange = make([]func(*Batch[T]), 4)
+	s.scatter = make([]func(*Batch[T]), widest.batch)
+	for k := range s.scatter {
+		code.bind(unsafe.Pointer(&s.scatter[k]))
+	}
+	s.exchange = make([]func(*Batch[T]), widest.batch)
 	for k := range s.exchange {
 		code.bind(unsafe.Pointer(&s.exchange[k]))
 	}
@@ -35,6 +39,7 @@ func (s *Set[T]) bindBasic(code table, tiles int) {
 	code.bind(unsafe.Pointer(&s.PriorCost))
 	code.bind(unsafe.Pointer(&s.Joint))
 	code.bind(unsafe.Pointer(&s.JointRidge))
+	code.bind(unsafe.Pointer(&s.relax))
 }
 
 func (s *Set[T]) bindRest(code table) {

@@ -32,8 +32,8 @@ type Set[T Float] struct {
 	half  *Set[T] // with half as many, if the machine has one
 
 	// Element w-1 of these lists handles rows that are w vectors wide.
-	tile                   []func(*Product[T])
-	dots, gather, exchange []func(*Batch[T])
+	tile                            []func(*Product[T])
+	dots, gather, scatter, exchange []func(*Batch[T])
 
 	Ratio, Divergence, Excess, Newton, Add, Mask func(*Line[T])
 
@@ -41,7 +41,7 @@ type Set[T Float] struct {
 	Bregman, Extrapolate               func(*Sweep[T])
 	Multiplicative, Push, Descend      func(*Sweep[T])
 	PriorGain, PriorCost               func(*Sweep[T])
-	Joint, JointRidge                  func(*Sweep[T])
+	Joint, JointRidge, relax           func(*Sweep[T])
 
 	Narrow, Widen func(*Conversion) // in the float64 sets
 
@@ -111,7 +111,7 @@ func portable[T Float]() *Set[T] {
 		Bregman: bregman[T], Extrapolate: extrapolate[T],
 		Multiplicative: multiplicative[T], Push: push[T], Descend: descend[T],
 		PriorGain: priorGain[T], PriorCost: priorCost[T],
-		Joint: joint[T], JointRidge: joint[T],
+		Joint: joint[T], JointRidge: joint[T], relax: relax[T],
 	}
 }
 

@@ -89,11 +89,11 @@ func TestBatch(t *testing.T) { onEverySet(t, testBatch[float32], testBatch[float
 
 func testBatch[T Float](t trial[T]) {
 	own, other := []uint16{0, 0, 0, 0, 3, 3, 3, 3, 2, 2, 2, 2}, []uint16{0, 2, 4, 1, 3, 4, 0, 1, 2, 4, 1, 2}
-	for vectors := 1; vectors <= 14; vectors++ {
-		for name, k := range map[string]func(*Batch[T]){"dots": t.set.Dots, "gather": t.set.Gather, "exchange": t.set.Exchange} {
-			n := vectors * t.set.Lanes
+	for shape := range 28 {
+		for name, k := range map[string]func(*Batch[T]){"dots": t.set.Dots, "gather": t.set.Gather, "scatter": t.set.Scatter, "exchange": t.set.Exchange} {
+			n := (1 + shape/2) * t.set.Lanes
 			b := &Batch[T]{
-				Own: guarded.Copy(t, t.edge, own), Other: guarded.Copy(t, t.edge, other), RunLength: 1 << (vectors % 3), Values: t.random(len(own)), Stride: n,
+				Own: guarded.Copy(t, t.edge, own), Other: guarded.Copy(t, t.edge, other), RunLength: []int{1, DotsAtOnce}[shape%2], Values: t.random(len(own)), Stride: n,
 				Near: t.random(4 * n), NearSum: t.random(4 * n), Far: t.random(5 * n), FarSum: t.random(5 * n),
 			}
 			values, nearSum, farSum := slices.Clone(b.Values), slices.Clone(b.NearSum), slices.Clone(b.FarSum)
@@ -101,15 +101,16 @@ func testBatch[T Float](t trial[T]) {
 				for l, i, j := 0, int(own[e]), int(other[e]); l < n; l++ {
 					if name == "dots" {
 						values[e] += b.Near[i*n+l] * b.Far[j*n+l]
-					} else {
+					} else if name != "scatter" {
 						nearSum[i*n+l] += values[e] * b.Far[j*n+l]
 					}
-					if name == "exchange" {
+					if name == "scatter" || name == "exchange" {
 						farSum[j*n+l] += values[e] * b.Near[i*n+l]
 					}
 				}
 			}
-			k(b)
+			call := *b
+			k(&call)
 			t.near(name+" Values", b.Values, values, 16)
 			t.near(name+" NearSum", b.NearSum, nearSum, 4)
 			t.near(name+" FarSum", b.FarSum, farSum, 4)
@@ -170,19 +171,24 @@ func testSweeps[T Float](t trial[T]) {
 			"follow": s.Follow, "rescale": s.Rescale, "largest": s.Largest, "residual": s.Residual,
 			"bregman": s.Bregman, "extrapolate": s.Extrapolate, "multiplicative": s.Multiplicative,
 			"priorGain": s.PriorGain, "priorCost": s.PriorCost, "push": s.Push, "descend": s.Descend, "joint": s.Joint, "jointRidge": s.JointRidge,
+			"relaxedJoint": s.RelaxedJoint,
 		}
 	}
 	for name, k := range list(t.set) {
 		for shape := range 24 {
 			got := t.sweep(1+shape%4, (1+shape/4%3)*t.set.Lanes, shape >= 12)
-			if name == "joint" {
+			switch name {
+			case "relaxedJoint":
+				got.Step, got.Scratch = 3, NewRelaxScratch[T](DotsAtOnce)
+				fallthrough
+			case "joint":
 				got.L2, got.RidgeScale = 0, 0
 			}
 			want := *got
-			want.Next, want.Ahead = slices.Clone(got.Next), slices.Clone(got.Ahead)
+			want.Next, want.Ahead, want.Gain = slices.Clone(got.Next), slices.Clone(got.Ahead), slices.Clone(got.Gain)
 			want.Sums, want.Peaks = slices.Clone(got.Sums), slices.Clone(got.Peaks)
 			k(got)
-			list(portable[T]())[name](&want)
+			list(Scalar[T]())[name](&want)
 			t.near(name+" Next", got.Next, want.Next, 32)
 			t.near(name+" Ahead", got.Ahead, want.Ahead, 32)
 			t.near(name+" Sums", got.Sums, want.Sums, 64)

@@ -14,14 +14,14 @@ type Line[T Float] struct {
 	Basis, Moved []T
 	Delta, Value T
 
-	sums [2][MaxLanes]T // each sum, lane by lane
+	sums [2 * MaxLanes]T // each sum, lane by lane
 }
 
 // Sums returns the two sums that the last kernel left in l.
 func (s *Set[T]) Sums(l *Line[T]) (first, second float64) {
 	for lane := range s.Lanes {
-		first += float64(l.sums[0][lane])
-		second += float64(l.sums[1][lane])
+		first += float64(l.sums[lane])
+		second += float64(l.sums[MaxLanes+lane])
 	}
 	return first, second
 }
@@ -58,7 +58,7 @@ func divergence[T Float](l *Line[T]) {
 			ys[k] = r
 		}
 	}
-	l.sums[0][0], l.sums[1][0] = T(terms), T(model)
+	l.sums[0], l.sums[MaxLanes] = T(terms), T(model)
 }
 
 // excess replaces Y by max(x − y, 0)²/x, the part of x that the model leaves
@@ -90,7 +90,7 @@ func newton[T Float](l *Line[T]) {
 		curvature += x * q * q
 		ys[k] = y
 	}
-	l.sums[0][0], l.sums[1][0] = slope, curvature
+	l.sums[0], l.sums[MaxLanes] = slope, curvature
 }
 
 // add adds X to Y.

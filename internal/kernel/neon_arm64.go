@@ -5,10 +5,9 @@
 package kernel
 
 var (
-	neonF32Basic [29]uintptr
+	neonF32Basic [38]uintptr
 	neonF32Rest  [8]uintptr
-	neonF64Basic [29]uintptr
+	neonF64Basic [38]uintptr
 	neonF64Rest  [10]uintptr
+	neonWidths   = widths{tile: 5, batch: 5}
 )
-
-const neonTiles = 5

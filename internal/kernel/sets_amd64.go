@@ -11,10 +11,10 @@ import (
 func basicSets[T Float]() (sets []*Set[T]) {
 	features := cpu.Detect()
 	if features.AVX512 {
-		sets = append(sets, basicSet[T]("avx512", 64, avx512Tiles, ByPrecision[T](avx512F32Basic[:], avx512F64Basic[:])))
+		sets = append(sets, basicSet[T]("avx512", 64, avx512Widths, ByPrecision[T](avx512F32Basic[:], avx512F64Basic[:])))
 	}
 	if features.AVX2 {
-		sets = append(sets, basicSet[T]("avx2", 32, avx2Tiles, ByPrecision[T](avx2F32Basic[:], avx2F64Basic[:])))
+		sets = append(sets, basicSet[T]("avx2", 32, avx2Widths, ByPrecision[T](avx2F32Basic[:], avx2F64Basic[:])))
 	}
 	if len(sets) == 2 {
 		sets[0].half = sets[1]

@@ -14,6 +14,7 @@ const (
 	MoveSquares             Slot = 2    // of the change in each entry
 	MoveSlope               Slot = 3    // of that change times the gradient
 	BurgAhead, BurgBehind   Slot = 3, 4 // of the logarithmic parts of two Bregman distances
+	Steepness               Slot = 4    // of z·g²/(gain + cost), with each row's mean taken out of g
 	PriorBurg, PriorRatio   Slot = 0, 1 // of q − 1 − log q and of q, for q = z/μ
 
 	Slots = 5
@@ -52,6 +53,8 @@ type Sweep[T Float] struct {
 	Tiny       T // the least value of an entry
 
 	LogWeight, SquareWeight T // of the two terms of φ(z) = −log z + z²/2
+
+	Scratch *RelaxScratch[T]
 }
 
 // Narrow restricts s to the rows from first up to end.
@@ -249,24 +252,29 @@ func descend[T Float](s *Sweep[T]) {
 //
 // Set.Joint assumes no weight on z², which saves a root; Set.JointRidge does not.
 func joint[T Float](s *Sweep[T]) {
-	s.begin()
-	for i := range s.Rows {
-		gain, cost := s.row(s.Gain, i), s.cost(s.Cost, i)
-		next, ahead := s.row(s.Next, i), s.row(s.Ahead, i)
-		for l, y := range s.row(s.Point, i) {
-			share, l2 := s.Floor, s.l2(i, l)
-			if gain[l] > cost[l]+s.L1+l2*y {
-				share = s.Lift[l]
+	point := s.Point[:s.Rows*s.Stride]
+	gains, next, ahead := s.Gain[:len(point)], s.Next[:len(point)], s.Ahead[:len(point)]
+	for l := range s.Stride { // by columns, so that their sums stay in registers
+		var sum, squares, aheadSum, aheadSquares T
+		shares := [2]T{s.Floor * s.Inverse[l], s.Lift[l] * s.Inverse[l]}
+		for i, whole := range s.Whole[:s.Rows] {
+			k, cost, l2 := i*s.Stride+l, s.Cost[i*s.CostStride+l], s.l2(i, l)
+			y, gain := point[k], gains[k]
+			z, beyond, lifted := y, y, 0
+			if gain > cost+s.L1+l2*y { // as branches, this and each max would be mispredicted
+				lifted = 1
 			}
-			z := s.bounded(l, s.minimiser(atLeast(y*gain[l], share*s.wholeShare(i, l, cost[l])), cost[l], l2), y)
-			move := s.Beta * (z - next[l])
-			beyond := z + move
-			if move < 0 {
-				beyond = z * (z / (z - move))
+			if s.Free[l] != 0 {
+				z = atLeast(s.minimiser(max(y*gain, whole*(cost*shares[lifted])), cost, l2), s.Tiny)
+				move := s.Beta * (z - next[k])
+				// Of the two extrapolations, the one that applies is always the larger.
+				beyond = atLeast(max(z+move, z*(z/(z+abs(move)))), s.Tiny)
 			}
-			s.sum(NextSum, l, z)
-			s.sum(NextSquares, l, z*z)
-			next[l], ahead[l] = z, s.tally(l, s.bounded(l, beyond, y))
+			next[k], ahead[k] = z, beyond
+			sum, squares, aheadSum, aheadSquares = sum+z, squares+z*z, aheadSum+beyond, aheadSquares+beyond*beyond
+		}
+		for slot, v := range [...]T{Written: aheadSum, WrittenSquares: aheadSquares, NextSum: sum, NextSquares: squares} {
+			s.Sums[slot*s.Stride+l] = v
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/team"
 )
 
@@ -29,7 +30,7 @@ type cells struct {
 	double []float64
 }
 
-const longRun, shortRun = 16, 4
+const longRun, shortRun = 16, kernel.DotsAtOnce
 
 var runLengths = [...]int{longRun, shortRun, 1}
 
@@ -66,3 +67,5 @@ func newCells(stored [2][]int32, entries int) *cells {
 }
 
 func (c *cells) intervals(side factor.Side) int { return len(c.cuts[side]) - 1 }
+
+func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }

@@ -37,7 +37,7 @@ func fill[T mat.Float](c *cells, x *mat.CSR[T], keep func(i, j int, v T) bool, s
 		for k, count := range counts {
 			c.bounds[cell][k], size = size, size+count
 		}
-		size = (size + kernel.MaxLanes - 1) / kernel.MaxLanes * kernel.MaxLanes
+		size = roundUp(size, kernel.MaxLanes)
 	}
 	c.index = [2][]uint16{machine.Large[uint16](size), machine.Large[uint16](size)}
 	switch values {

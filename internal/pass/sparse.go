@@ -25,8 +25,9 @@ type sparse[T mat.Float] struct {
 	round int
 }
 
-const batchSize = 256
+const batchSize = 1024
 
+//go:noinline
 func newSparse[T mat.Float](w *walk[T], c *cells) *sparse[T] {
 	tasks := w.team.Size()
 	if tasks > 2 { // spare tasks even out the rounds
@@ -116,8 +117,8 @@ func (s *sparse[T]) pair(w *worker[T], near, far int) {
 	for side, gain := range s.gains {
 		first[side], end[side] = c.first[side][group[side]], c.first[side][group[side]+1]
 		if near == far && gain != nil { // the first visit to both
-			from, to := s.span(factor.Side(side), near, 1)
-			clear(gain[from:to])
+			top, bottom := s.span(factor.Side(side), near, 1)
+			clear(gain[top:bottom])
 		}
 	}
 	total := s.sums[near]
@@ -130,59 +131,69 @@ func (s *sparse[T]) pair(w *worker[T], near, far int) {
 }
 
 func (s *sparse[T]) cell(w *worker[T], interval [2]int, total *sums) {
-	c, b, own := s.cells, &w.batch, s.cells.runSide
-	if s.gains[own] == nil {
-		own = own.Other()
+	c := s.cells
+	for side, k := range interval {
+		corner := c.cuts[side][k] * s.stride
+		w.z[side], w.gains[side] = tail(s.z[side], corner), tail(s.gains[side], corner)
 	}
-	from := func(side factor.Side, data []T) []T {
-		if data == nil {
-			return nil
-		}
-		return data[c.cuts[side][interval[side]]*s.stride:]
-	}
-	other := own.Other()
-	b.Near, b.NearSum = from(own, s.z[own]), from(own, s.gains[own])
-	b.Far, b.FarSum = from(other, s.z[other]), from(other, s.gains[other])
-	b.Stride = s.stride
-
 	bounds := &c.bounds[interval[factor.W]*c.intervals(factor.H)+interval[factor.H]]
 	for first, last := bounds[0], bounds[len(runLengths)]; first < last; first += batchSize {
 		end, weights := min(first+batchSize, last), w.ones
 		if s.weights != observed {
-			b.Own, b.Other = c.index[own][first:end], c.index[other][first:end]
-			weights = s.weigh(w, first, total)
+			weights = s.model(w, first, min(max(first, bounds[len(runLengths)-1]), end), end)
+			s.weigh(w, weights, first, total)
 		}
 		for k, length := range runLengths {
 			from, to := max(first, bounds[k]), min(end, bounds[k+1])
-			if from >= to || b.NearSum == nil {
+			if from >= to {
 				continue
 			}
-			b.Own, b.Other, b.Values, b.RunLength = c.index[own][from:to], c.index[other][from:to], weights[from-first:], length
-			if own != c.runSide {
-				b.RunLength = 1
-			}
-			if b.FarSum != nil {
+			switch b := s.batch(w, from, to, length, weights[from-first:]); {
+			case b.NearSum != nil && b.FarSum != nil:
 				s.set.Exchange(b)
-			} else {
+			case b.NearSum != nil:
 				s.set.Gather(b)
+			case b.FarSum != nil:
+				s.set.Scatter(b)
 			}
 		}
 	}
 }
 
-// weigh returns the weights of the worker's batch, which begins at the given entry.
-func (s *sparse[T]) weigh(w *worker[T], first int, total *sums) []T {
-	b, n := &w.batch, len(w.batch.Own)
-	b.Values = w.y[:(n+kernel.MaxLanes-1)/kernel.MaxLanes*kernel.MaxLanes]
-	clear(b.Values)
-	if s.usesModel() {
-		whole := (n + kernel.DotsAtOnce - 1) / kernel.DotsAtOnce * kernel.DotsAtOnce // into the padding
-		b.Own, b.Other = b.Own[:whole], b.Other[:whole]
-		s.set.Dots(b)
-		clear(b.Values[n:whole])
+// tail is data[first:], but keeps nil.
+func tail[T any](data []T, first int) []T { return data[min(first, len(data)):] }
+
+// batch returns the operands for some entries of the worker's cell, which are in runs
+// of the given length.
+func (s *sparse[T]) batch(w *worker[T], first, end, length int, values []T) *kernel.Batch[T] {
+	b, own, other := &w.batch, s.cells.runSide, s.cells.runSide.Other()
+	b.Near, b.NearSum, b.Far, b.FarSum = w.z[own], w.gains[own], w.z[other], w.gains[other]
+	b.Own, b.Other = s.cells.index[own][first:end], s.cells.index[other][first:end]
+	b.Values, b.Stride, b.RunLength = values, s.stride, length
+	return b
+}
+
+// model returns WH at some entries, padded with zeros, or just zeros if the weights do
+// not use it. The entries before singles are in runs.
+func (s *sparse[T]) model(w *worker[T], first, singles, end int) []T {
+	y := w.y[:roundUp(end-first, kernel.MaxLanes)]
+	if clear(y); !s.usesModel() {
+		return y
 	}
+	if first < singles {
+		s.set.Dots(s.batch(w, first, singles, shortRun, y))
+	}
+	if singles < end {
+		s.set.Dots(s.batch(w, singles, roundUp(end, kernel.DotsAtOnce), 1, y[singles-first:]))
+		clear(y[end-first:])
+	}
+	return y
+}
+
+// weigh turns the model values y, which begin at the given entry, into weights.
+func (s *sparse[T]) weigh(w *worker[T], y []T, first int, total *sums) {
 	l := &w.line
-	l.Rows, l.Len, l.Y, l.Scale = 1, len(b.Values), b.Values, 1
+	l.Rows, l.Len, l.Y, l.Scale = 1, len(y), y, 1
 	c, single := &w.conversion, kernel.ByPrecision[T](true, false)
 	switch c.Rows, c.Len, c.Scale, l.X = 1, l.Len, 1, w.x; {
 	case single && s.cells.single != nil:
@@ -197,5 +208,4 @@ func (s *sparse[T]) weigh(w *worker[T], first int, total *sums) []T {
 		s.converter.Widen(c)
 	}
 	s.divide(l, total)
-	return l.Y
 }

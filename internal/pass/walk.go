@@ -1,7 +1,6 @@
 package pass
 
 import (
-	"slices"
 	"unsafe"
 
 	"github.com/go-nmf/nmf/internal/factor"
@@ -59,9 +58,10 @@ type worker[T mat.Float] struct {
 	product    kernel.Product[T]
 	conversion kernel.Conversion
 	sums       sums
-	touched    int // so that the reads which warm the cache are not optimised away
-	subtotal   []T // of a dense part's far gain
-	x, y, ones []T // x is for X in T's precision, and y for its model values
+	z, gains   [2][]T // from the first rows of its sparse cell
+	touched    int    // so that the reads which warm the cache are not optimised away
+	subtotal   []T    // of a dense part's far gain
+	x, y, ones []T    // x is for X in T's precision, and y for its model values
 }
 
 func newWalk[T mat.Float](d *Data, set *kernel.Set[T], t *team.Team) *walk[T] {
@@ -70,7 +70,10 @@ func newWalk[T mat.Float](d *Data, set *kernel.Set[T], t *team.Team) *walk[T] {
 		w.near = factor.H
 	}
 	w.far = w.near.Other()
-	sizeX, sizeY, ones := batchSize, batchSize, slices.Repeat([]T{1}, batchSize)
+	sizeX, sizeY, ones := batchSize, batchSize, make([]T, batchSize)
+	for k := range ones {
+		ones[k] = 1
+	}
 	if d.Dense() {
 		sizeX, sizeY = convertedRows*tileEdge, min(tileEdge, d.Dims[factor.W])*min(tileEdge, set.Pad(d.Dims[factor.H]))
 	}

@@ -92,9 +92,10 @@ func (c *Coordinates[T]) load(r *Row[T], i int) {
 	clear(r.x[len(x):length])
 	if c.shared == nil {
 		clear(r.basis[:length*c.p.Rank])
+		other, basis := c.z[c.side.Other()], r.basis
 		for k, j := range index {
-			for l, v := range c.z[c.side.Other()].Row(int(j)) {
-				r.basis[l*length+k] = v
+			for l, v := range other.Row(int(j)) {
+				basis[l*length+k] = v
 			}
 		}
 	}
@@ -141,8 +142,11 @@ func (r *Row[T]) cost(l int) T { return r.side.cost.Data[r.index*r.side.cost.Str
 func (r *Row[T]) Floor(l int) float64 {
 	s, cost, tiny := r.side, r.cost(l), float64(factor.Tiny[T]())
 	price := max(float64(cost)+s.l1, tiny)
-	byPrior := 2 * r.shrink / (price + math.Sqrt(price*price+4*s.l2*r.shrink)) // the minimum if the row had no data
-	return max(tiny, byPrior, float64(factor.Floor[T]()*s.whole[r.index]*(cost*s.inverse[l]))/price)
+	floor := max(tiny, float64(factor.Floor[T]()*s.whole[r.index]*(cost*s.inverse[l]))/price)
+	if r.shrink > 0 { // the minimum if the row had no data
+		floor = max(floor, 2*r.shrink/(price+math.Sqrt(price*price+4*s.l2*r.shrink)))
+	}
+	return floor
 }
 
 // Derivatives returns the objective's first two, along entry l.
@@ -152,7 +156,10 @@ func (r *Row[T]) Derivatives(l int) (slope, curvature float64) {
 	r.line.Delta = 0
 	gain, curvature := r.set.Sums(&r.line)
 	z := r.At(l)
-	return float64(r.cost(l)) + r.side.l1 + r.side.l2*z - gain - r.shrink/z, curvature + r.side.l2 + r.shrink/z/z
+	if r.shrink > 0 {
+		gain, curvature = gain+r.shrink/z, curvature+r.shrink/z/z
+	}
+	return float64(r.cost(l)) + r.side.l1 + r.side.l2*z - gain, curvature + r.side.l2
 }
 
 // Set changes the entry whose derivatives were taken last.

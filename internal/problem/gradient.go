@@ -10,6 +10,7 @@ import (
 
 // A Descent is the proximal gradient steps of one factor from one point.
 type Descent[T mat.Float] struct {
+	_      incomparable
 	p      *Problem[T]
 	side   factor.Side
 	from   Point[T]
@@ -21,7 +22,7 @@ type Descent[T mat.Float] struct {
 func NewDescent[T mat.Float](p *Problem[T], i factor.Side, z Point[T], objective float64) Descent[T] {
 	p.MajoriseSide(i, z, false)
 	p.updateCost(i, z)
-	return Descent[T]{p, i, z, objective - p.uniformPenalty(z)}
+	return Descent[T]{p: p, side: i, from: z, smooth: objective - p.uniformPenalty(z)}
 }
 
 // Step moves that side of trial, whose other side is the starting point's, by a

@@ -10,6 +10,7 @@ import (
 
 // A Record sums up the objectives that a Problem has computed.
 type Record[T mat.Float] struct {
+	_         incomparable
 	Best      Point[T] // to read before the next operation; nil factors if none was finite
 	Objective float64  // at Best
 	Lowest    float64  // of all; below Objective by rounding at most

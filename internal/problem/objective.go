@@ -12,6 +12,7 @@ import (
 // one point, the anchor. The steps that take one need it to be the latest made,
 // with no call of [Problem.Inspect] since.
 type Majoriser[T mat.Float] struct {
+	_         incomparable
 	Objective float64 // at the anchor; NaN if it was left out
 	anchor    Point[T]
 }
@@ -20,7 +21,7 @@ type Majoriser[T mat.Float] struct {
 // latest one costs nothing.
 func (p *Problem[T]) Majorise(z Point[T]) Majoriser[T] {
 	if p.majoriser.anchor != z {
-		p.majoriser = Majoriser[T]{p.evaluate(z, p.gains), z}
+		p.majoriser = Majoriser[T]{Objective: p.evaluate(z, p.gains), anchor: z}
 	}
 	p.offer(z, p.majoriser.Objective)
 	return p.majoriser
@@ -31,7 +32,7 @@ func (p *Problem[T]) MajoriseQuickly(z Point[T]) Majoriser[T] {
 	p.majoriser = Majoriser[T]{}
 	p.pass.Gains(z, p.gains)
 	p.penalty(z, p.gains)
-	return Majoriser[T]{math.NaN(), z}
+	return Majoriser[T]{Objective: math.NaN(), anchor: z}
 }
 
 // MajoriseSide builds a majoriser that serves for a step of one factor, in less
@@ -39,11 +40,11 @@ func (p *Problem[T]) MajoriseQuickly(z Point[T]) Majoriser[T] {
 func (p *Problem[T]) MajoriseSide(i factor.Side, z Point[T], withObjective bool) Majoriser[T] {
 	p.majoriser = Majoriser[T]{}
 	if withObjective {
-		return Majoriser[T]{p.offer(z, p.evaluate(z, p.gains.Only(i))), z}
+		return Majoriser[T]{Objective: p.offer(z, p.evaluate(z, p.gains.Only(i))), anchor: z}
 	}
 	p.pass.Gains(z, p.gains.Only(i))
 	p.fold(i, z[i], p.gains[i])
-	return Majoriser[T]{math.NaN(), z}
+	return Majoriser[T]{Objective: math.NaN(), anchor: z}
 }
 
 // Objective returns the divergence at z plus the penalties.

@@ -35,28 +35,30 @@ func (p *Problem[T]) fitRankOne(z Point[T]) {
 	for i, f := range z {
 		p.sides[i].prior.line = slices.Repeat([]float64{1}, f.Rows)
 	}
-	load := func() {
-		for i, f := range z {
-			for row, v := range p.sides[i].prior.line {
-				f.Row(row)[0] = T(v * math.Sqrt(p.level))
-			}
-			f.Measure()
-		}
-	}
 	p.level = 1
 	for range rounds {
-		load()
+		p.loadRankOne(z)
 		p.level *= p.X.Total / p.ModelTotal(z)
-		load()
+		p.loadRankOne(z)
 		// Zeros say little of the noise, and sparse data is nearly all zeros.
 		dispersion := 2 * p.pass.Divergence(z, pass.Gains[T]{}) / float64(p.X.Positive)
 		for _, i := range [2]factor.Side{factor.H, factor.W} { // W last, as Transform finds it
 			p.sides[i].prior.fitLines(p.X.Sums[i], p.expectedSums(i, z), dispersion)
-			load()
+			p.loadRankOne(z)
 		}
 		if p.Interrupted() {
 			return
 		}
+	}
+}
+
+// loadRankOne sets z to the rank-1 model.
+func (p *Problem[T]) loadRankOne(z Point[T]) {
+	for i, f := range z {
+		for row, v := range p.sides[i].prior.line {
+			f.Row(row)[0] = T(v * math.Sqrt(p.level))
+		}
+		f.Measure()
 	}
 }
 

@@ -24,6 +24,9 @@ import (
 // A Point is Z = (W, H).
 type Point[T mat.Float] = factor.Pair[T]
 
+// An incomparable field spares every host the code for == on its struct.
+type incomparable = [0]func()
+
 // A Spec is all that makes a Problem but X.
 type Spec[T mat.Float] struct {
 	Rank    int
@@ -53,6 +56,10 @@ type Problem[T mat.Float] struct {
 	gains     pass.Gains[T]
 	majoriser Majoriser[T] // whose gains those are; zero once its anchor has changed
 	operands  kernel.Sweep[T]
+
+	// For JointStep.
+	anchorCosts  [2][]T
+	relaxedJoint func(*kernel.Sweep[T]) // bound once, so that a step allocates nothing
 }
 
 // A side is what belongs to one factor.

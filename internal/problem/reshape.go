@@ -64,6 +64,7 @@ func (p *Problem[T]) furnish() {
 			s.cost = pass.Cost[T]{Data: p.take(i), Stride: stride}
 		}
 		s.fixed, s.free, s.scratch, s.inverse = make([]bool, p.Rank), make([]T, stride), make([]T, stride), make([]T, stride)
+		p.anchorCosts[i] = make([]T, stride)
 		for l := range p.Rank {
 			if s.fixed[l] = p.Given[i].Holds(l); !s.fixed[l] {
 				s.free[l] = 1
@@ -73,7 +74,7 @@ func (p *Problem[T]) furnish() {
 	if p.level > 0 {
 		p.placePriors()
 	}
-	p.majoriser = Majoriser[T]{}
+	p.majoriser, p.relaxedJoint = Majoriser[T]{}, p.Kernels.RelaxedJoint
 	p.Forget()
 }
 

@@ -72,6 +72,8 @@ type entry struct {
 }
 
 // editEntries replaces each free entry of z, which must be the point last inspected.
+//
+//go:noinline
 func (p *Problem[T]) editEntries(z Point[T], change func(entry) T) {
 	p.Edit(z, func(i factor.Side, f *factor.Factor[T]) {
 		s := &p.sides[i]

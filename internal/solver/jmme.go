@@ -9,13 +9,14 @@ import (
 
 // JMMe is MMBPGe with a constant L for each entry, under the −log part of φ
 // alone. That step is joint majorisation-minimisation, or EM. To it JMMe adds
-// extrapolation that stays positive, and a lift for entries that are near zero
-// but have a negative gradient. No proof covers those two.
+// extrapolation that stays positive, a longer step where that is stable, and a lift
+// for entries that are near zero but have a negative gradient. No proof covers those.
 type JMMe[T mat.Float] struct {
 	state[T]
 	Pace      Pace
 	y         problem.Point[T] // z, extrapolated
 	theta     momentum
+	relax     relaxation
 	objective float64 // at the last y that was checked
 	steps     int
 	checks    int // passed, the start's included
@@ -32,7 +33,7 @@ func PaceAt(age int) Pace { return Pace{level: 3, k: age} }
 
 // NewJMMe returns the solver.
 func NewJMMe[T mat.Float](p *problem.Problem[T], start problem.Point[T], pace Pace) *JMMe[T] {
-	s := &JMMe[T]{state: state[T]{p: p, z: start}, Pace: pace, y: p.Clone(start), objective: math.Inf(1)}
+	s := &JMMe[T]{state: state[T]{p: p, z: start}, Pace: pace, y: p.Clone(start), relax: relaxation{omega: 1}, objective: math.Inf(1)}
 	s.theta.next()
 	return s
 }
@@ -48,8 +49,10 @@ func (s *JMMe[T]) Step() {
 	f := s.p.Majorise(s.y)
 	if s.p.Rose(s.objective, f.Objective) {
 		f = s.restart()
-	} else {
-		s.checks++
+	} else if s.checks++; !s.p.Rose(f.Objective, s.objective) {
+		// Rounding would hide a rise too. A lift that overshoots in a light row would
+		// then go on for ever, and keep the row from its minimum.
+		s.Pace.level *= 0.9
 	}
 	s.move(f)
 
@@ -63,7 +66,8 @@ func (s *JMMe[T]) Step() {
 
 func (s *JMMe[T]) move(f problem.Majoriser[T]) {
 	s.Pace.k++
-	s.p.JointStep(s.z, f, s.Pace.level/float64(s.Pace.k), s.theta.next())
+	steepness := s.p.JointStep(s.z, f, s.Pace.level/float64(s.Pace.k), s.theta.next(), s.relax.omega)
+	s.relax.adapt(s.Pace.k, steepness)
 }
 
 // restart answers a rise, and returns the majoriser to go on from.

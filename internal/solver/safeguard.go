@@ -12,6 +12,7 @@ import (
 // one. A climb halves the step, as far as that one, and each success wins a little
 // back. It leaves a run that never climbs as the paper has it.
 type safeguard[T mat.Float] struct {
+	_       incomparable
 	solver  *state[T]
 	damping float64     // the share of the rule's step
 	safe    bool        // whether the last step was no longer than a proven one

@@ -59,6 +59,7 @@ func Methods[T mat.Float]() []Method[T] {
 
 // state is what every solver has.
 type state[T mat.Float] struct {
+	_        incomparable
 	p        *problem.Problem[T]
 	z        problem.Point[T]
 	restarts Restarts
@@ -66,3 +67,6 @@ type state[T mat.Float] struct {
 
 func (s *state[T]) Iterate() problem.Point[T] { return s.z }
 func (s *state[T]) Restarts() Restarts        { return s.restarts }
+
+// An incomparable field spares every host the code for == on its struct.
+type incomparable = [0]func()

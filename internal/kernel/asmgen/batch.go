@@ -4,9 +4,6 @@ import (
 	"github.com/go-nmf/nmf/internal/kernel"
 )
 
-// widestBatch is the most vectors of a row that one kernel takes.
-const widestBatch = 4
-
 // batches writes the sparse kernels.
 func (f *file) batches() {
 	for _, k := range []struct {
@@ -14,10 +11,11 @@ func (f *file) batches() {
 		body  func(walker)
 	}{
 		{"dots", walker.dots},
-		{"gather", func(w walker) { w.accumulate(false) }},
-		{"exchange", func(w walker) { w.accumulate(true) }},
+		{"gather", func(w walker) { w.accumulate(true, false) }},
+		{"scatter", func(w walker) { w.accumulate(false, true) }},
+		{"exchange", func(w walker) { w.accumulate(true, true) }},
 	} {
-		for width := 1; width <= widestBatch; width++ {
+		for width := 1; width <= f.widestBatch; width++ {
 			f.function(k.field, width, func() { k.body(newWalker(f, width)) })
 		}
 	}
@@ -58,58 +56,72 @@ func (w walker) loopWhileEntriesLast(label string) {
 	w.m.loopWhileBelow(w.k, at(operands, w.field("Own").offset+8), label)
 }
 
+// dots has one loop for entries in runs, which reads a row of Near once for several
+// of them, and one for the rest.
 func (w walker) dots() {
-	const temp = kernel.DotsAtOnce
+	row := func(j int) vreg { return vreg(kernel.DotsAtOnce + j) }
 	near, far := w.factor("Near"), w.factor("Far")
-	w.label("entries")
-	for e := range kernel.DotsAtOnce {
-		w.locate(w.row, w.own, e)
-		w.locate(w.col, w.other, e)
-		w.m.zero(vreg(e))
-		for j := range w.width {
-			w.m.load(temp, w.vector(near, w.row, j))
-			w.m.accumulateFrom(vreg(e), temp, w.vector(far, w.col, j))
+	loop := func(label string, sharing int) {
+		w.label(label)
+		for e := range kernel.DotsAtOnce {
+			if e%sharing == 0 {
+				w.locate(w.row, w.own, e)
+				for j := range w.width {
+					w.m.load(row(j), w.vector(near, w.row, j))
+				}
+			}
+			w.locate(w.col, w.other, e)
+			w.m.zero(vreg(e))
+			for j := range w.width {
+				w.m.accumulateFrom(vreg(e), row(j), w.vector(far, w.col, j))
+			}
 		}
+		w.m.addFourSums(mem{w.values, w.k, w.size, 0})
+		w.advance(w.k, kernel.DotsAtOnce)
+		w.loopWhileEntriesLast(label)
 	}
-	w.m.addFourSums(mem{w.values, w.k, w.size, 0})
-	w.advance(w.k, kernel.DotsAtOnce)
-	w.loopWhileEntriesLast("entries")
+	w.m.loadWord(w.row, w.field("RunLength"))
+	w.m.jumpIfBelow(w.row, kernel.DotsAtOnce, "singles")
+	loop("runs", kernel.DotsAtOnce)
+	w.m.leave()
+	loop("singles", 1)
 }
 
-func (w walker) accumulate(bothWays bool) {
+func (w walker) accumulate(gather, scatter bool) {
 	const value, temp = 0, 1
 	sum, row := func(j int) vreg { return vreg(2 + j) }, func(j int) vreg { return vreg(2 + w.width + j) }
-	var near, farSum gpr
-	far, nearSum, left := w.factor("Far"), w.factor("NearSum"), w.newGPR()
-	if bothWays {
+	eachVector := func(wanted bool, do func(j int)) {
+		for j := 0; j < w.width && wanted; j++ {
+			do(j)
+		}
+	}
+	var near, far, nearSum, farSum gpr
+	if gather {
+		far, nearSum = w.factor("Far"), w.factor("NearSum")
+	}
+	if scatter {
 		near, farSum = w.factor("Near"), w.factor("FarSum")
 	}
+	left := w.newGPR()
 	w.label("run")
 	w.locate(w.row, w.own, 0)
 	w.m.loadWord(left, w.field("RunLength"))
-	for j := range w.width {
-		if w.m.load(sum(j), w.vector(nearSum, w.row, j)); bothWays {
-			w.m.load(row(j), w.vector(near, w.row, j))
-		}
-	}
+	eachVector(gather, func(j int) { w.m.load(sum(j), w.vector(nearSum, w.row, j)) })
+	eachVector(scatter, func(j int) { w.m.load(row(j), w.vector(near, w.row, j)) })
 
 	w.label("entry")
 	w.locate(w.col, w.other, 0)
 	w.m.broadcast(value, mem{w.values, w.k, w.size, 0})
-	for j := range w.width {
-		w.m.accumulateFrom(sum(j), value, w.vector(far, w.col, j))
-	}
-	for j := 0; j < w.width && bothWays; j++ {
+	eachVector(gather, func(j int) { w.m.accumulateFrom(sum(j), value, w.vector(far, w.col, j)) })
+	eachVector(scatter, func(j int) {
 		w.m.load(temp, w.vector(farSum, w.col, j))
 		w.m.accumulate(temp, value, row(j))
 		w.m.store(w.vector(farSum, w.col, j), temp)
-	}
+	})
 	w.advance(w.k, 1)
 	w.m.countDown(left, "entry")
 
-	for j := range w.width {
-		w.m.store(w.vector(nearSum, w.row, j), sum(j))
-	}
+	eachVector(gather, func(j int) { w.m.store(w.vector(nearSum, w.row, j), sum(j)) })
 	w.loopWhileEntriesLast("run")
 }
 

@@ -96,9 +96,10 @@ func (x *expr) split() (exponent, mantissa *expr) {
 	return exponent, mantissa
 }
 
-// atanhArgument returns the s for which log x is 2·atanh(s).
-func (x *expr) atanhArgument() *expr {
-	return x.minus(x.body.number(1)).over(x.plus(x.body.number(1)))
+// atanhArgument returns the s for which log x is 2·atanh(s), and x − 1.
+func (x *expr) atanhArgument() (s, lessOne *expr) {
+	lessOne = x.minus(x.body.number(1))
+	return lessOne.over(x.plus(x.body.number(1))), lessOne
 }
 
 // atanhTail returns the p for which 2·atanh(s) is s·(2 + s²·p), given s². As that
@@ -122,7 +123,7 @@ func atanhTail(square *expr) *expr {
 func (x *expr) timesLogPlus(r, y *expr) *expr {
 	exponent, m := r.split()
 	coarse := exponent.times(x.body.number(math.Ln2)).timesPlus(x, y)
-	s := m.atanhArgument()
+	s, _ := m.atanhArgument()
 	xs, square := x.times(s), s.times(s)
 	return atanhTail(square).timesPlus(square, x.body.number(2)).timesPlus(xs, coarse)
 }
@@ -132,7 +133,7 @@ func (x *expr) timesLogPlus(r, y *expr) *expr {
 func (x *expr) burg() *expr {
 	exponent, m := x.split()
 	coarse := exponent.timesPlus(x.body.number(-math.Ln2), x.minus(m))
-	s := m.atanhArgument()
-	lead, square := s.timesPlus(m.minus(x.body.number(1)), coarse), s.times(s)
+	s, lessOne := m.atanhArgument()
+	lead, square := s.timesPlus(lessOne, coarse), s.times(s)
 	return lead.minus(s.times(square).times(atanhTail(square)))
 }

@@ -187,21 +187,21 @@ func (f *file) declarations() (text string) {
 }
 
 // binders returns the functions that fill a Set from such tables. They serve every
-// target, and so take the number of tile kernels. The file must be of float64.
+// target, and so take its widths. The file must be of float64.
 func (f *file) binders() string {
 	var b strings.Builder
 	for part, rest := range f.parts() {
-		fmt.Fprintf(&b, "\nfunc (s *Set[T]) bind%s(code table%s) {\n", [2]string{"Basic", "Rest"}[part], [2]string{", tiles int"}[part])
+		fmt.Fprintf(&b, "\nfunc (s *Set[T]) bind%s(code table%s) {\n", [2]string{"Basic", "Rest"}[part], [2]string{", widest widths"}[part])
 		for len(rest) > 0 {
-			first, count := rest[0], 0
-			for ; len(rest) > 0 && rest[0].field == first.field; rest = rest[1:] {
-				count++
+			first := rest[0]
+			for len(rest) > 0 && rest[0].field == first.field {
+				rest = rest[1:]
 			}
 			operand := strings.Replace(first.operand, "float64", "T", 1)
 			if field := "s." + first.field; first.listed {
-				length := fmt.Sprint(count)
+				length := "widest.batch"
 				if first.field == "tile" {
-					length = "tiles"
+					length = "widest.tile"
 				}
 				fmt.Fprintf(&b, "%s = make([]func(*%s), %s)\nfor k := range %[1]s {\ncode.bind(unsafe.Pointer(&%[1]s[k]))\n}\n", field, operand, length)
 			} else {

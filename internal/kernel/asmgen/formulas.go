@@ -23,7 +23,7 @@ func (f *file) lines() {
 		l.write("Y", over.times(over.over(x.atLeast(l.scalar("Tiny")))))
 	})
 	f.line("Add", 2, func(l *loop) { l.write("Y", l.read("X").timesPlus(l.scalar("Scale"), l.read("Y"))) })
-	f.line("Mask", 2, func(l *loop) { l.write("Y", l.read("Y").times(l.read("X"))) })
+	f.line("Mask", 1, func(l *loop) { l.write("Y", l.read("Y").times(l.read("X"))) })
 }
 
 func (f *file) sweeps() {
@@ -34,6 +34,7 @@ func (f *file) sweeps() {
 	f.sweep("PriorCost", (*sweep).priorCost)
 	f.sweep("Joint", func(s *sweep) { s.joint(false) })
 	f.sweep("JointRidge", func(s *sweep) { s.joint(true) })
+	f.sweep("relax", (*sweep).relax)
 }
 
 // rivals writes the kernels that JMMe does not use.
@@ -99,10 +100,9 @@ func (s *sweep) bregman() {
 	y := s.read("Point")
 	c := logWeight.minus(step.times(s.read("Anchor").times(s.read("Gain")))).over(y)
 	c = s.cost("Cost").plus(s.scalar("L1")).timesPlus(step, c).minus(squareWeight.times(y))
-	d := step.timesPlus(s.l2(), squareWeight)
-	twoD, twoWeight := d.plus(d), logWeight.plus(logWeight)
-	q := c.abs().plus(c.timesPlus(c, twoD.times(twoWeight)).sqrt())
-	z := s.number(0).ifLess(c, twoWeight, q).over(s.number(0).ifLess(c, q, twoD))
+	half, d := c.times(s.number(0.5)), step.timesPlus(s.l2(), squareWeight)
+	q := half.abs().plus(half.timesPlus(half, d.times(logWeight)).sqrt())
+	z := s.number(0).ifLess(c, logWeight, q).over(s.number(0).ifLess(c, q, d))
 	s.write("Next", s.tally(s.bounded(z, y)))
 }
 
@@ -173,9 +173,16 @@ func (s *sweep) joint(ridge bool) {
 	s.write("Next", z)
 	s.sum(kernel.NextSum, z)
 	s.sumProduct(kernel.NextSquares, z, z)
-	// Of the two extrapolations, the one that applies is always the larger.
 	beyond := z.plus(move).atLeast(z.times(z.over(z.plus(move.abs()))))
 	s.write("Ahead", s.tally(s.bounded(beyond, y)))
+}
+
+func (s *sweep) relax() {
+	g, mean, tiny := s.read("Gain"), s.perRow("OverRow").times(s.perColumn("Times")), s.scalar("Tiny")
+	d := g.minus(mean)
+	s.sumProduct(kernel.Steepness, s.read("Point").times(d), d.over(g.plus(mean).atLeast(tiny)))
+	below := mean.times(g.over(d.abs().timesPlus(s.scalar("Step"), g).atLeast(tiny)))
+	s.write("Gain", d.timesPlus(s.scalar("Step"), mean).atLeast(below))
 }
 
 func (s *sweep) priorGain() {

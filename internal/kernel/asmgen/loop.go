@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/kernel"
@@ -81,15 +82,20 @@ func (l *loop) interleave(ways int, describe func(*loop)) (steps []*expr) {
 func (f *file) line(field string, ways int, describe func(*loop)) {
 	f.function(field, 0, func() {
 		l := newLoop(f)
-		s := l.schedule(l.interleave(ways, describe), l.interleave(1, describe))
+		counts := slices.Compact([]int{ways, 1})
+		var versions [][]*expr
+		for _, count := range counts {
+			versions = append(versions, l.interleave(count, describe))
+		}
+		s := l.schedule(versions...)
 		run(s.setup)
 		rows, strideX, strideY, left := f.word("Rows"), f.stride("StrideX"), f.stride("StrideY"), f.newGPR()
 
 		f.label("row")
 		f.m.set(l.index, 0)
 		f.m.loadWord(left, f.field("Len"))
-		for k, name := range []string{"several", "single"} {
-			elements := []int{ways, 1}[k] * f.lanes()
+		for k, count := range counts {
+			name, elements := fmt.Sprint("by", count), count*f.lanes()
 			f.label(name)
 			f.m.jumpIfBelow(left, elements, name+"done")
 			run(s.rounds[k])

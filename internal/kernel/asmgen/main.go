@@ -32,14 +32,15 @@ type target struct {
 	name, arch  string
 	vectorBytes int
 	vectorRegs  int
+	widestBatch int // the most vectors of a row that one sparse kernel takes
 	machine     func(*file) machine
 }
 
 func targets() []target {
 	return []target{
-		{"avx512", "amd64", 64, 32, func(f *file) machine { return amd64{f} }},
-		{"avx2", "amd64", 32, 16, func(f *file) machine { return amd64{f} }},
-		{"neon", "arm64", 16, 32, func(f *file) machine { return arm64{f} }},
+		{"avx512", "amd64", 64, 32, 4, func(f *file) machine { return amd64{f} }},
+		{"avx2", "amd64", 32, 16, 5, func(f *file) machine { return amd64{f} }},
+		{"neon", "arm64", 16, 32, 5, func(f *file) machine { return arm64{f} }},
 	}
 }
 
@@ -65,7 +66,7 @@ func generate() (map[string][]byte, error) {
 			files[fmt.Sprintf("%s_f%d_%s.s", t.name, 8*size, t.arch)] = f.assembly()
 			stubs.WriteString(f.declarations())
 		}
-		fmt.Fprintf(&stubs, ")\n\nconst %sTiles = %d\n", t.name, len(tileHeights(t)))
+		fmt.Fprintf(&stubs, "%sWidths = widths{tile: %d, batch: %d}\n)\n", t.name, len(tileHeights(t)), t.widestBatch)
 		files[t.name+"_"+t.arch+".go"] = []byte(stubs.String())
 	}
 	files["binders.go"] = []byte(strings.Replace(header, "!purego", "!purego && (amd64 || arm64)", 1) + "package kernel\n\nimport \"unsafe\"\n" + binders)

@@ -20,13 +20,17 @@ func (f *file) tiles() {
 			}
 			t.loop(tallest)
 			for _, height := range []int{4, 2, 1} {
-				if height < tallest {
+				// A height needs no code if two tiles of half of it are as fast.
+				if height < tallest && height/2*t.width < busySums {
 					t.loop(height)
 				}
 			}
 		})
 	}
 }
+
+// busySums is how many independent sums keep the multiply-add units busy.
+const busySums = 8
 
 // tileHeights returns the most rows in a tile, for each number of vectors across.
 func tileHeights(t target) []int {

@@ -204,6 +204,7 @@ func (p Problem) AGD(z Point, iterations int) Point {
 // JMMe runs the default solver, without the balancing of two penalised factors.
 func (p Problem) JMMe(z Point, iterations int) Point {
 	prev, theta, level, last := z, 1.0, 3.0, math.Inf(1)
+	omega, steepness := 1.0, 0.0
 	for k := 1; k <= iterations; k++ {
 		beta := nesterov(&theta)
 		beyond := func(z, prev Matrix) Matrix {
@@ -224,22 +225,48 @@ func (p Problem) JMMe(z Point, iterations int) Point {
 			last = objective
 		}
 		lift := level / float64(k)
-		w := p.jointStep(y, y, lift)
-		h := p.T().jointStep(y.T(), Point{w, y.H}.T(), lift).T()
+		sharesW, steepW := p.relaxedShares(y, omega)
+		sharesH, steepH := p.T().relaxedShares(y.T(), omega)
+		w := p.jointStep(sharesW, y, y, lift)
+		h := p.T().jointStep(sharesH, y.T(), Point{w, y.H}.T(), lift).T()
 		prev, z = z, Point{w, h}
+
+		change := 1.2
+		if k > 8 {
+			change = max(0.5, min(1.2, 1.07*steepness/(steepW+steepH)))
+		}
+		omega, steepness = max(1, min(128, omega*change)), steepW+steepH
 	}
 	return z
 }
 
-// jointStep returns the W for the majoriser built at y, with H taken from now.
-func (p Problem) jointStep(y, now Point, lift float64) Matrix {
-	g, before, after := p.Gradient(y), p.Cost(y), p.Cost(now)
+// relaxedShares returns the shares at y, over-relaxed where JMMe does that, and the
+// squared norm of the gradient that sets omega.
+func (p Problem) relaxedShares(y Point, omega float64) (shares Matrix, steepness float64) {
+	shares, cost := p.Shares(y), p.Cost(y)
+	positive := p.X.Sum(func(i, j int) float64 { return math.Ceil(min(1, p.X[i][j])) }) // NaN if there are gaps
+	if p.L1W+p.L1H+p.L2W+p.L2H > 0 || !(2*positive >= float64(len(p.X)*len(p.X[0]))) {
+		return shares, 1
+	}
+	return shares.Map(func(i, l int) float64 {
+		even := y.W[i][l] * cost[i][l] * p.Mass(i) / p.overRow(i, func(j int, _ float64) float64 { return y.Model(i, j) })
+		q := shares[i][l] / even
+		if steepness += even * (q - 1) * (q - 1) / (q + 1); q > 1 {
+			return even * (1 + omega*(q-1))
+		}
+		return even * q / (q + omega*(1-q))
+	}), steepness
+}
+
+// jointStep returns the W for the shares at y, with H taken from now.
+func (p Problem) jointStep(shares Matrix, y, now Point, lift float64) Matrix {
+	cost := p.Cost(now)
 	total := 0.0
 	for i := range p.X {
 		total += p.Mass(i)
 	}
-	return p.minimiser(p.Shares(y), now, func(i, l int) float64 {
-		if g[i][l]-before[i][l]+after[i][l] >= 0 {
+	return p.minimiser(shares, now, func(i, l int) float64 {
+		if shares[i][l]/y.W[i][l] <= cost[i][l]+p.L1W+p.L2W*y.W[i][l] {
 			return 0
 		}
 		mass := p.X.Sum(func(i, j int) float64 { return y.W[i][l] * y.H[l][j] })
