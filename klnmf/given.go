@@ -46,7 +46,9 @@ func readSide[T mat.Float](name string, start mat.AnyDense, fix []int, length, r
 			return g, errorf(ErrShape, "%s0 is %d×%d, want %d×%d", name, rows, cols, wantRows, wantCols)
 		}
 		for _, v := range g.Start.Data() {
-			g.Largest = max(g.Largest, float64(v))
+			if float64(v) > g.Largest { // several times faster than max
+				g.Largest = float64(v)
+			}
 		}
 		g.Fixed = make([]bool, components)
 	}

@@ -172,18 +172,17 @@ func (d *dense[T]) addTasks() int {
 func (d *dense[T]) addCopies(task int, w *worker[T]) {
 	first, end := team.Share(d.dims[d.far]*d.stride/d.set.Lanes, d.addTasks(), task)
 	first, end = first*d.set.Lanes, end*d.set.Lanes
-	add := func(to, from []T) { d.add(w, to[first:end], from[first:]) }
-	perChain := (len(d.copies) + 1) / d.chains
+	total, perChain := d.gains[d.far][first:end], (len(d.copies)+1)/d.chains
 	for head := 0; head <= len(d.copies); head += perChain {
-		sum := d.gains[d.far]
+		sum := total
 		if head > 0 {
-			sum = d.copies[head-1]
+			sum = d.copies[head-1][first:end]
 		}
 		for _, partial := range d.copies[head : head+perChain-1] {
-			add(sum, partial)
+			d.add(w, sum, partial[first:])
 		}
 		if head > 0 {
-			add(d.gains[d.far], sum)
+			d.add(w, total, sum)
 		}
 	}
 }

@@ -25,7 +25,7 @@ func Scaled[T mat.Float](p *problem.Problem[T], rng *rand.Rand) problem.Point[T]
 	z := p.NewPoint()
 	for _, i := range factor.Sides() {
 		size := 1.0
-		if g := p.Given[i]; g.Largest > 0 { // drawn components should weigh as much as given ones
+		if g := p.Given[i]; g.Largest > 0 && g.Components() < p.Rank { // drawn components should weigh as much as given ones
 			size = 2 * mean(g.Start.Data()) / p.Unit(i)
 		}
 		fill(p, i, z[i], size, rng)

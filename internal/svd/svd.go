@@ -58,7 +58,7 @@ type multiplier struct {
 }
 
 // product returns a·b, or aᵀ·b. All but one of the three dimensions are small.
-func (m multiplier) product(transposeA bool, a, b *mat.Dense[float64]) *mat.Dense[float64] {
+func (m *multiplier) product(transposeA bool, a, b *mat.Dense[float64]) *mat.Dense[float64] {
 	const block = 256 // keeps each call short
 	depth, cols := b.Dims()
 	rows, _ := a.Dims()
@@ -84,7 +84,7 @@ func (m multiplier) product(transposeA bool, a, b *mat.Dense[float64]) *mat.Dens
 
 // matrix returns zeros whose rows are padded to whole vectors, as a product's right
 // operand must be.
-func (m multiplier) matrix(rows, cols int) *mat.Dense[float64] {
+func (m *multiplier) matrix(rows, cols int) *mat.Dense[float64] {
 	stride := m.set.Pad(cols)
 	return mat.NewStrided(rows, cols, stride, make([]float64, rows*stride))
 }
@@ -92,7 +92,7 @@ func (m multiplier) matrix(rows, cols int) *mat.Dense[float64] {
 // thin returns the singular value decomposition a = u·diag(values)·vᵀ of a tall
 // matrix, by way of aᵀa. Columns of u beyond the values are zero. It returns
 // nothing once the context has ended.
-func (m multiplier) thin(a *mat.Dense[float64]) (u *mat.Dense[float64], values []float64, v *mat.Dense[float64]) {
+func (m *multiplier) thin(a *mat.Dense[float64]) (u *mat.Dense[float64], values []float64, v *mat.Dense[float64]) {
 	const resolvable = 1e-12 // of an eigenvalue against the largest
 	squares, vectors := eigen(m.ctx, m.product(true, a, a))
 	if m.ctx.Err() != nil {
