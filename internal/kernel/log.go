@@ -24,6 +24,11 @@ func atanhTail(z float64) float64 {
 // burg returns q − 1 − log q. Since m − 1 − 2s = s·(m − 1), nothing cancels near
 // q = 1.
 func burg[T Float](q T) T {
+	if u := float64(q) - 1; u*u < 0x1p-8 { // the usual case, where the series is short
+		s := u / (u + 2)
+		z := s * s
+		return T(s * (u - z*(2./3+z*(2./5+z*(2./7+z*(2./9+z*(2./11)))))))
+	}
 	exponent, m := split(float64(q))
 	s := (m - 1) / (m + 1)
 	return T(float64(q) - m - exponent*math.Ln2 + s*(m-1-s*s*atanhTail(s*s)))
