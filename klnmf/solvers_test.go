@@ -251,7 +251,7 @@ func TestDefaultSolverOnPaperProblem(t *testing.T) {
 	}
 	for seed, start := range []klnmf.Init{klnmf.InitScaled, klnmf.InitUnscaled} {
 		x := dataset.Paper(dataset.Rand(uint64(seed)), 200, 200, 30, 1)
-		if res := fit(t, x, 30, options{MaxIter: 3000, Init: start}); res.RelativeError >= 1e-8 {
+		if res := fit(t, x, 30, options{MaxIter: 3000, Init: start}); res.RelativeError >= 1e-9 {
 			t.Errorf("%v: relative error %g after %d iterations", start, res.RelativeError, res.Iterations)
 		}
 	}

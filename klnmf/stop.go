@@ -53,6 +53,8 @@ func (s *stopper[T]) check(iteration int, z problem.Point[T]) Status {
 		return 0
 	case s.rough && !(s.progressedTo-record.Lowest > roughMargin*s.p.Noise(record.Lowest)):
 		return Stalled
+	case s.rough && s.exact(record.Lowest): // which it may be only by this precision's floors
+		return Stalled
 	case s.opts.Stop != StopKKT:
 		s.progressedTo = record.Lowest
 		return 0
