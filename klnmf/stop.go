@@ -69,7 +69,7 @@ func (s *stopper[T]) check(iteration int, z problem.Point[T]) Status {
 	}
 	stalled := iteration-s.progressedAt >= patience
 	switch {
-	case (settled || stalled || s.exact(lowest)) && s.bestIsOptimal():
+	case (settled || stalled || s.exact(lowest)) && s.bestIsOptimal(), stalled && s.adopts(z, lowest):
 		return Converged
 	case stalled:
 		return Stalled
@@ -81,6 +81,18 @@ func (s *stopper[T]) check(iteration int, z problem.Point[T]) Status {
 func (s *stopper[T]) bestIsOptimal() bool {
 	z := s.p.TidyBest(false)
 	return s.optimal(z, s.p.Inspect(z))
+}
+
+// adopts makes z the best point if it passes the test, and is above the best by only
+// a few roundings. One objective that rounded unusually low can hold the record for ever.
+func (s *stopper[T]) adopts(z problem.Point[T], lowest float64) bool {
+	const roundings = 8
+	if f := s.p.Inspect(z); !(f.Objective <= lowest+roundings*s.p.Noise(lowest) && s.optimal(z, f)) {
+		return false
+	}
+	s.p.Forget()
+	s.p.Objective(z)
+	return true
 }
 
 // exact reports whether the objective is as good as zero, its least value.

@@ -24,6 +24,8 @@ func (r Record[T]) Empty() bool { return r.Best[factor.W] == nil }
 func (p *Problem[T]) Record() Record[T] { return p.best.Record }
 
 // Forget clears the record, for a new start.
+//
+//go:noinline
 func (p *Problem[T]) Forget() { p.best.Record = Record[T]{Objective: math.Inf(1), Lowest: math.Inf(1)} }
 
 // ReturnToBest sets z to the best point so far, of which there must be one.

@@ -68,6 +68,8 @@ func (p *Problem[T]) Noise(objective float64) float64 {
 func (p *Problem[T]) Resolution() float64 { return p.pass.Resolution() }
 
 // Rose reports whether the objective went up by more than rounding, or is NaN.
+//
+//go:noinline
 func (p *Problem[T]) Rose(from, to float64) bool { return !(to <= from+p.Noise(from)) }
 
 // Unexplained multiplies E = max(X − WH, 0)² ⊘ X by the other side's factor. The

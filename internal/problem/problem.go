@@ -112,6 +112,8 @@ func New[T mat.Float](x *pass.Data, spec Spec[T]) (p *Problem[T], ok bool) {
 
 // Interrupted reports whether the context has ended. Whatever repeats a pass over
 // X an unknown number of times must ask, and leave a valid point if so.
+//
+//go:noinline
 func (p *Problem[T]) Interrupted() bool { return p.err != nil || p.Context.Err() != nil }
 
 // NewPoint returns factors of zeros.

@@ -87,6 +87,8 @@ func (p *Problem[T]) own(f *factor.Factor[T]) {
 }
 
 // sumFree adds up a sweep's values for the components that may move.
+//
+//go:noinline
 func (s *side[T]) sumFree(values []float64) (sum float64) {
 	for l, v := range values {
 		if !s.fixed[l] {
@@ -97,6 +99,8 @@ func (s *side[T]) sumFree(values []float64) (sum float64) {
 }
 
 // maxFree is the largest of a sweep's peaks for the components that may move.
+//
+//go:noinline
 func (s *side[T]) maxFree(peaks []float64) (peak float64) {
 	for l, v := range peaks {
 		if !s.fixed[l] {

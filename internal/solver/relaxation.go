@@ -10,6 +10,8 @@ type relaxation struct {
 }
 
 // adapt takes the steepness at the given iteration.
+//
+//go:noinline
 func (r *relaxation) adapt(iteration int, steepness float64) {
 	// These were chosen on the paper's problems, planted counts and two real data sets together.
 	const (

@@ -22,7 +22,7 @@ func (f *file) lines() {
 		over := x.minus(l.read("Y")).atLeast(l.number(0))
 		l.write("Y", over.times(over.over(x.atLeast(l.scalar("Tiny")))))
 	})
-	f.line("Add", 2, func(l *loop) { l.write("Y", l.read("X").timesPlus(l.scalar("Scale"), l.read("Y"))) })
+	f.line("Add", 1, func(l *loop) { l.write("Y", l.read("X").timesPlus(l.scalar("Scale"), l.read("Y"))) })
 	f.line("Mask", 1, func(l *loop) { l.write("Y", l.read("Y").times(l.read("X"))) })
 }
 
