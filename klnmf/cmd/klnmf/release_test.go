@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"slices"
@@ -8,9 +9,18 @@ import (
 	"testing"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/mat"
 )
 
 const released = "../../../testdata/release/"
+
+// promised returns a file of every release, one after another.
+func promised(t *testing.T, name string) (texts []string) {
+	for _, release := range []string{"4846ae9", "b02853d"} {
+		texts = append(texts, strings.TrimSpace(content(t, released+release+"/"+name)))
+	}
+	return texts
+}
 
 func TestReleasedFlagsRemain(t *testing.T) {
 	have := map[string]bool{}
@@ -24,7 +34,7 @@ func TestReleasedFlagsRemain(t *testing.T) {
 			})
 		}
 	}
-	for line := range strings.Lines(content(t, released+"flags.txt")) {
+	for line := range strings.Lines(strings.Join(promised(t, "flags.txt"), "\n")) {
 		if words := strings.Fields(line); !have[fmt.Sprint(words[0], " ", words[1], len(words) > 2)] {
 			t.Errorf("gone, or takes its value differently: %s", line)
 		}
@@ -51,9 +61,9 @@ func leaves(v any, path string) (list []string) {
 }
 
 func TestReleasedJSONKeysRemain(t *testing.T) {
-	promised := content(t, released+"json.txt")
+	blocks := strings.Join(promised(t, "json.txt"), "\n\n")
 	inSamples(t)
-	for block := range strings.SplitSeq(strings.TrimSpace(promised), "\n\n") {
+	for block := range strings.SplitSeq(blocks, "\n\n") {
 		lines := strings.Split(block, "\n\t")
 		have := leaves(decode[any](t, lines[0]), "")
 		for _, want := range lines[1:] {
@@ -65,14 +75,21 @@ func TestReleasedJSONKeysRemain(t *testing.T) {
 }
 
 func TestReleasedModelsOpenWhole(t *testing.T) {
+	names := []string{"baking", "sauce", ""}
 	for name, want := range map[string]klnmf.ModelOptions{
-		"counts": {}, "float32": {L1W: 0.25}, "ratings": {L2W: 0.5, Missing: klnmf.MissingAbsent}, "bare": {Missing: klnmf.MissingNaN},
+		"4846ae9/counts":       {},
+		"4846ae9/float32":      {L1W: 0.25},
+		"4846ae9/ratings":      {L2W: 0.5, Missing: klnmf.MissingAbsent},
+		"4846ae9/bare":         {Missing: klnmf.MissingNaN},
+		"b02853d/shrunk":       {Prior: &klnmf.Prior{Shrink: 2}, Missing: klnmf.MissingAbsent},
+		"b02853d/named":        {ComponentNames: names},
+		"b02853d/named-shrunk": {Prior: &klnmf.Prior{Shrink: 0.5}, L1W: 0.25, ComponentNames: names},
 	} {
 		folder, out := released+name, t.TempDir()
 		succeed(t, "show "+folder+" -out "+out)
 		for _, file := range []string{"/W.csv", "/H.csv"} {
-			if name == "float32" { // which show widens
-				wantClose(t, 1e-7, slices.Concat(rowsOf(t, out+file)...), slices.Concat(rowsOf(t, folder+file)...))
+			if want.L1W > 0 { // these are in float32, which show widens
+				wantSameTable(t, 1e-7, out+file, folder+file)
 			} else if content(t, out+file) != content(t, folder+file) {
 				t.Errorf("%s%s differs:\n%s", name, file, content(t, out+file))
 			}
@@ -81,8 +98,48 @@ func TestReleasedModelsOpenWhole(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := model.Options(); got.L1W != want.L1W || got.L2W != want.L2W || got.Missing != want.Missing {
+		got := model.Options()
+		samePrior := (got.Prior == nil) == (want.Prior == nil) && (got.Prior == nil || got.Prior.Shrink == want.Prior.Shrink)
+		if got.L1W != want.L1W || got.L2W != want.L2W || got.Missing != want.Missing || !samePrior || !slices.Equal(got.ComponentNames, want.ComponentNames) {
 			t.Errorf("%s has the options %+v", name, got)
 		}
 	}
+}
+
+// The rest of a prior shows in what the model makes of new rows.
+func TestReleasedPriorStillApplies(t *testing.T) {
+	folder, out := released+"b02853d/shrunk", t.TempDir()
+	succeed(t, "transform -triplets user,film,rating ../../../testdata/cmd/ratings.csv -model "+folder+" -out "+out)
+	wantSameTable(t, 1e-6, out+"/W.csv", folder+"/transformed.csv")
+}
+
+func TestReleasedLearnersGoOn(t *testing.T) {
+	rows := mat.NewDense(600, 6, slices.Concat(rowsOf(t, released+"b02853d/rows.csv")...))
+	for _, name := range []string{"learner", "young-learner"} {
+		folder := released + "b02853d/" + name
+		learner, err := klnmf.LoadLearner[float64](strings.NewReader(content(t, folder+"/learner.klnmf")))
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, file := range []string{"/H.csv", "/next-H.csv"} {
+			model, err := learner.Model(nil)
+			if err := cmp.Or(err, learner.Learn(t.Context(), rows)); err != nil {
+				t.Fatal(err)
+			}
+			wantClose(t, 1e-6, model.H().Data(), slices.Concat(rowsOf(t, folder+file)...))
+		}
+	}
+}
+
+func TestReleasedCheckpointResumes(t *testing.T) {
+	folder, out := released+"b02853d/unfinished/", t.TempDir()
+	write(t, out+"/"+checkpointFile, content(t, folder+checkpointFile))
+	o := succeed(t, "fit -online -rank 3 -shrink 0.5 -seed 4 -passes 13 -out "+out+" "+folder+"rows.csv.gz")
+	wantText(t, o.stderr, "after 11 passes and 1 batch")
+	wantSameTable(t, 1e-6, out+"/H.csv", folder+"resumed-H.csv")
+}
+
+func wantSameTable(t *testing.T, tolerance float64, got, want string) {
+	t.Helper()
+	wantClose(t, tolerance, slices.Concat(rowsOf(t, got)...), slices.Concat(rowsOf(t, want)...))
 }
