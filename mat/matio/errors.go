@@ -20,6 +20,9 @@ var (
 
 	// ErrMemory is the kind of ErrTooLarge that reading in batches may avoid.
 	ErrMemory = fmt.Errorf("%w for the memory available", ErrTooLarge)
+	// ErrSetAside is the kind of ErrAmbiguous that a warning has when numbers were taken
+	// for labels on a guess, and so are not in the matrix.
+	ErrSetAside = fmt.Errorf("%w, whose numbers were taken for labels", ErrAmbiguous)
 	// ErrUnordered means that a file can only be read whole, though batches of it have
 	// been yielded.
 	ErrUnordered = errors.New("matio: entries out of order")
@@ -90,7 +93,7 @@ func (e *Error) see(options ...string) *Error {
 }
 
 func fromProblem(p *layout.Problem) *Error {
-	kind := [...]error{layout.Ambiguous: ErrAmbiguous, layout.Malformed: ErrMalformed, layout.BadOption: ErrOption}[p.Fault]
+	kind := [...]error{layout.Ambiguous: ErrAmbiguous, layout.Malformed: ErrMalformed, layout.BadOption: ErrOption, layout.SetAside: ErrSetAside}[p.Fault]
 	return errorf(kind, "%s", p.Reason).at(p.Line, p.Column).quoting(p.Text).see(p.Options...)
 }
 

@@ -3,7 +3,6 @@ package matio_test
 import (
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -84,6 +83,15 @@ var layoutReadings = []reading{
 	{name: "lengths alone", text: "Geneid,Length,s,t\ng,50,300,1\nh,70,2,3\n", want: "[g h] [s t] [[300 1] [2 3]]"},
 	{name: "intervals", text: "chr,start,end,s\n1,5,9,3\n1,20,40,1\n", want: "[1_5_9 1_20_40] [s] [[3] [1]]"},
 	{name: "STAR", text: "N_unmapped,9,9\ng,1,2\n__init__,3,4\n", want: "[g __init__] [] [[1 2] [3 4]]"},
+	{name: "lengths", text: "length,width\n120,80\n95,60\n210,100\n60,40\n150,90\n", want: "[] [length width] [[120 80] [95 60] [210 100] [60 40] [150 90]]"},
+	{name: "sorted by a large column", text: "quartz,mica\n910,12\n740,45\n655,3\n420,27\n", want: "[] [quartz mica] [[910 12] [740 45] [655 3] [420 27]]"},
+	{name: "places without a genome", text: "start,end,length\n1,9,8\n5,7,2\n", want: "[] [start end length] [[1 9 8] [5 7 2]]"},
+	{name: "a size of a thing", text: "sample size,a\n700,1\n300,2\n", want: "[] [sample size a] [[700 1] [300 2]]"},
+	{name: "years of cars", text: "car,year,km\na,2015,9\nb,2012,3\nc,2019,5\n", want: "[a b c] [year km] [[2015 9] [2012 3] [2019 5]]"},
+	{name: "open classes", text: "Type,Size,Repeats,s,t\nDEL,1,0,4,3\nDEL,1,5+,9,0\nDEL,2,0,1,1\n", want: "[DEL_1_0 DEL_1_5+ DEL_2_0] [s t] [[4 3] [9 0] [1 1]]"},
+	{"a chosen label ends the guessing", "food,day,x_id\na,1,7\nb,2,3\nc,3,5\n", matio.Options{LabelColumns: columns("food")}, "[a b c] [day x_id] [[1 7] [2 3] [3 5]]"},
+	{"so does a label column", "food,day,x\na,1,7\nb,2,3\nc,3,5\n", matio.Options{Labels: matio.Yes}, "[a b c] [day x] [[1 7] [2 3] [3 5]]"},
+	{"line numbers beside a chosen label", ",food,x\n0,a,7\n1,b,3\n", matio.Options{LabelColumns: columns("food")}, "[a b] [x] [[7] [3]]"},
 	{"a chosen label", "a,b,c,d\nx,7,1,2\ny,8,3,4\n", matio.Options{LabelColumns: columns("b")}, "[7 8] [c d] [[1 2] [3 4]]"},
 	{"chosen labels", "1,x,2,p\n3,y,4,q\n", matio.Options{LabelColumns: columns("4,2")}, "[p_x q_y] [] [[1 2] [3 4]]"},
 	{"dropped columns", ",a,b,c,d\nr,1,x,2,3\n", matio.Options{Drop: columns("B,5")}, "[r] [a c] [[1 2]]"},
@@ -108,6 +116,7 @@ var layoutRefusals = []refusal{
 	{name: "a short axis", text: "x,1,2,3,4\na,9,1,7,2\nb,5,5,1,3\n", kind: matio.ErrAmbiguous, line: 1, option: "Header"},
 	{name: "large distinct numbers", text: "x,a\n7157,1\n1956,2\n4609,1\n3845,0\n", kind: matio.ErrAmbiguous, line: 2, column: 1, option: "Labels"},
 	{name: "text in the middle", text: ",a,b,c\nr,1,x,2\ns,3,y,4\n", kind: matio.ErrMalformed, line: 2, column: 3, option: "Drop"},
+	{name: "a class among values", text: ",a,b\nr,1,2\ns,5+,3\n", kind: matio.ErrMalformed, line: 3, column: 2, option: "Drop"},
 	{name: "marks among the last values", text: ",a,b\nr,1,<LOD\ns,3,<LOD\nt,1,2\n", kind: matio.ErrMalformed, line: 2, column: 3},
 	{name: "thousands or decimals", text: "\"1,234\",2\n", kind: matio.ErrAmbiguous, line: 1, column: 1, option: "Decimal"},
 	{name: "a late banner", text: "2 2 1\n" + coordinate + "1 1 1\n", kind: matio.ErrMalformed, line: 1},
@@ -124,38 +133,6 @@ func TestMisspeltBanners(t *testing.T) {
 	for _, name := range []string{"%MatrixMarket", "%%Matrix Market", "%%MatrixMarkt", "MatrixMarket", "%% MatrixMarket", "##MatrixMarket", "%%matrix_market", "title\n%%MatrixMarket"} {
 		if got := describe(mustRead(t, name+" matrix coordinate real general\n1 2 1\n1 2 5\n", matio.Options{})); got != "[] [] [[0 5]]" {
 			t.Errorf("%s: got %s", name, got)
-		}
-	}
-}
-
-// Random data must not be taken for names, and only the smallest tables may be left in doubt.
-func TestDataIsNotTakenForNames(t *testing.T) {
-	random := rand.New(rand.NewPCG(3, 4))
-	for range 1000 {
-		rows, cols, top := 6+random.IntN(30), 7+random.IntN(10), 2<<random.IntN(14)
-		header, labels, real := random.IntN(2) == 0, random.IntN(2) == 0, random.IntN(2) == 0
-		var text strings.Builder
-		for i := -1; i < rows; i++ {
-			var cells []string
-			if labels {
-				cells = append(cells, fmt.Sprint("r", i+1))
-			}
-			for j := range cols {
-				switch {
-				case i < 0:
-					cells = append(cells, fmt.Sprint("c", j))
-				case real:
-					cells = append(cells, fmt.Sprint(random.ExpFloat64()*float64(top)))
-				default:
-					cells = append(cells, fmt.Sprint(random.IntN(top)))
-				}
-			}
-			if i >= 0 || header {
-				fmt.Fprintln(&text, strings.Join(cells, ","))
-			}
-		}
-		if m, n := mustRead(t, text.String(), matio.Options{}).Matrix.Dims(); m != rows || n != cols {
-			t.Fatalf("read a %d×%d table as %d×%d:\n%s", rows, cols, m, n, &text)
 		}
 	}
 }

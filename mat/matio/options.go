@@ -22,7 +22,8 @@ type Options struct {
 	// columns of text are set aside as describing the rows.
 	Labels Choice
 	// LabelColumns names the columns of a table that label its rows, and Drop
-	// those to leave out, each as in Triplets. Several labels are joined.
+	// those to leave out, each as in Triplets. Several labels are joined. With
+	// LabelColumns, every other named column of numbers is data.
 	LabelColumns, Drop []string
 	// Delimiter separates cells. A space stands for any run of spaces and tabs.
 	Delimiter string

@@ -72,6 +72,9 @@ func explainRead(err error, name string) error {
 	var flags []string
 	for _, option := range options {
 		if flag, ok := readerFlags[option]; ok {
+			if errors.Is(err, matio.ErrSetAside) { // only one of the two keeps the numbers
+				flag = strings.Replace(flag, "true|false", "false", 1)
+			}
 			flags = append(flags, flag)
 		}
 	}

@@ -133,6 +133,18 @@ func announce(c *console, name string, found shape, source matio.Source, in inpu
 	}
 }
 
+// warnOfReading passes on the notes and warnings of a file to which the reader's flags do
+// not apply.
+func warnOfReading(c *console, source matio.Source, path string) {
+	for _, note := range source.Notes {
+		c.notef("%s: %s", path, note)
+	}
+	for _, warning := range source.Warnings {
+		_, plain := withoutOptions(warning, path)
+		c.warnf("%v", plain)
+	}
+}
+
 const modelFile = "model.klnmf"
 
 // loadModel reads a model file, or the one in a folder that -out wrote.

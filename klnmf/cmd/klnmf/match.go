@@ -31,6 +31,7 @@ func showMatches(c *console, model *klnmf.Model[float64], path string, asJSON bo
 		_, err = withoutOptions(err, path)
 		return fmt.Errorf("-match: %w", err)
 	}
+	warnOfReading(c, t.Source, path)
 	own, known, names, err := lineUp(c, model, t)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)

@@ -143,13 +143,7 @@ func (s *startFactor) read(c *console, n, rank int) error {
 	}
 	components, length := t.Matrix.Dims()
 	c.notef("read %s: %s over %s (%v)", s.path, plural(components, "component"), plural(length, s.along), t.Source)
-	for _, note := range t.Source.Notes {
-		c.notef("%s: %s", s.path, note)
-	}
-	for _, warning := range t.Source.Warnings {
-		_, plain := withoutOptions(warning, s.path)
-		c.warnf("%v", plain)
-	}
+	warnOfReading(c, t.Source, s.path)
 	// The shape is checked before a sparse file is made dense.
 	if length != n {
 		return s.wrongLength(length, n)

@@ -111,6 +111,7 @@ const (
 	Ambiguous Fault = iota
 	Malformed
 	BadOption
+	SetAside // numbers were taken for names, on a guess
 )
 
 // A Problem is a reason to stop or to warn, with the options that may settle it.

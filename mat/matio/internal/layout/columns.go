@@ -1,16 +1,19 @@
 package layout
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 )
 
 // sortColumns tells the columns of values from those at either edge that describe the rows.
 func (d *detector) sortColumns() *Problem {
-	labelled, p := d.firstIsLabel()
-	if p != nil {
-		return p
+	d.keyWidth = keyWidth(d.rows)
+	leftmost := d.judgeFirst()
+	if leftmost == unclear {
+		return d.doubtOfFirst()
 	}
+	labelled := leftmost >= guessed
 	switch {
 	case d.header == nil || len(d.header) == d.Width():
 	case labelled && len(d.header) == d.Width()-1:
@@ -22,16 +25,72 @@ func (d *detector) sortColumns() *Problem {
 		}
 		return p
 	}
-	first, end := d.span(func(k int) bool {
+	lastClass := d.lastClass()
+	judge := func(k int) verdict {
 		if k == 0 {
-			return labelled || d.opts.Labels == No && d.holdsText(0)
+			return leftmost
 		}
-		return d.describesRows(k)
-	})
+		return d.judgeLater(k, labelled && k <= lastClass)
+	}
+	first, end := d.span(func(k int) bool { return judge(k) >= guessed || d.holdsText(k) })
 	if labelled {
 		first = max(first, 1)
 	}
+	d.warnOfColumns(first, end, judge)
 	return d.assign(first, end)
+}
+
+// warnOfColumns names the numbers that were set aside on a guess, and the outermost values
+// if they may be names.
+func (d *detector) warnOfColumns(first, end int, judge func(k int) verdict) {
+	aside := slices.DeleteFunc(slices.Concat(d.between(0, first), d.between(end, d.Width())), func(k int) bool { return judge(k) != guessed })
+	if len(aside) > 0 {
+		p := d.columnProblem(SetAside, aside, "the numbers in %s were taken to describe the rows, and are not data")
+		if aside[0] > 0 && first > 0 {
+			p.Reason += "; naming the label columns keeps the others"
+			p.see("LabelColumns")
+		} else {
+			p.see("Labels")
+		}
+		d.Warnings = append(d.Warnings, p)
+	}
+	for _, k := range slices.Compact([]int{first, end - 1}) {
+		if first <= k && k < end && !d.listed(k) && judge(k) == suspect {
+			p := d.columnProblem(Ambiguous, []int{k}, "%s was read as data, but may hold labels")
+			if k == 0 && len(d.chosen) == 0 {
+				p.see("Labels")
+			} else {
+				p.see("LabelColumns", "Drop")
+			}
+			d.Warnings = append(d.Warnings, p)
+		}
+	}
+}
+
+func (d *detector) doubtOfFirst() *Problem {
+	if len(d.header) == d.Width()-1 {
+		return d.columnProblem(Ambiguous, []int{0}, "the line above is one cell short, so it may be a title, or a header over row labels in %s").see("Labels")
+	}
+	return d.columnProblem(Ambiguous, []int{0}, "%s may hold labels that are numbers, or data").see("Labels")
+}
+
+// columnProblem returns a Problem at the first cell of the columns, which format must name.
+func (d *detector) columnProblem(fault Fault, columns []int, format string) *Problem {
+	const most = 12
+	var named []string
+	for _, k := range columns[:min(len(columns), most)] {
+		if len(d.header) == d.Width() && d.header[k].Filled() {
+			named = append(named, fmt.Sprintf("column %.60q", d.opts.inUTF8(nameOf(d.header[k]))))
+		} else {
+			named = append(named, fmt.Sprint("column ", d.Start+k+1))
+		}
+	}
+	if len(columns) > most {
+		named = append(named, "and more")
+	}
+	p := problemf(fault, Record{Line: d.rows[0].Line}, format, strings.Join(named, ", "))
+	p.Column = d.Start + columns[0] + 1
+	return p
 }
 
 // span returns the columns between those at either edge that are listed or that describe
@@ -63,133 +122,3 @@ func (d *detector) holdsText(k int) bool {
 }
 
 func (d *detector) isEmpty(k int) bool { return countKind(column(d.rows, k), Missing) == len(d.rows) }
-
-// firstIsLabel reports whether the first column describes the rows.
-func (d *detector) firstIsLabel() (bool, *Problem) {
-	switch first := column(d.rows, 0); {
-	case d.listed(0):
-		return true, nil
-	case d.opts.Labels != Auto:
-		return d.opts.Labels == Yes, nil
-	case d.Width() == 1 || len(d.rows) == 0:
-		return false, nil
-	case isText(first):
-		return true, nil
-	case len(d.header) == d.Width()-1:
-		// Words of a title can split into as many cells as such a header has.
-		numbered := countsFrom(0, first) || countsFrom(1, first)
-		if (d.Width() == 2 || d.opts.Delimiter == Blanks) && !first[0].Quoted && !numbered {
-			return false, d.doubtOfFirst("the line above is one cell short, so it may be a title, or a header over row labels")
-		}
-		return true, nil
-	case d.header != nil && len(d.header) != d.Width():
-		return false, nil
-	case d.Width() > 2 && d.holdsText(1) && !d.holdsText(d.Width()-1) && integers(first) != nil: // an ID, then a name
-		return true, nil
-	}
-	t := noTitle
-	if d.header != nil {
-		corner := d.header[0]
-		if !corner.Filled() || corner.Kind() == Text && countKind(d.header, Text) == 1 || d.isPlace(0) {
-			return true, nil
-		}
-		t = d.titleAt(0)
-	}
-	verdict := d.weighColumn(0, t).verdict()
-	switch verdict {
-	case unclear:
-		return false, d.doubtOfFirst("the first column may hold labels that are numbers, or data")
-	case suspect:
-		d.Warnings = append(d.Warnings, d.doubtOfFirst("the first column was read as data, but may hold labels"))
-	}
-	return verdict == names, nil
-}
-
-func (d *detector) doubtOfFirst(reason string) *Problem {
-	p := problemf(Ambiguous, Record{d.rows[0].Cells[:1], d.rows[0].Line}, "%s", reason).see("Labels")
-	p.Column = d.Start + 1
-	return p
-}
-
-// describesRows reports whether column k, which is not the first, holds no values.
-func (d *detector) describesRows(k int) bool {
-	switch {
-	case len(d.rows) == 0:
-		return false
-	case d.holdsText(k):
-		return true
-	case d.header == nil || d.opts.Labels == No:
-		return false
-	case d.isPlace(k), d.isEmpty(k) && strings.EqualFold(nameOf(d.header[k]), "description"):
-		return true
-	}
-	e := d.weighColumn(k, d.titleAt(k))
-	e.inner = true
-	return e.verdict() == names
-}
-
-// titleAt judges the name of column k. One that begins as its neighbour's does, like
-// cell_a beside cell_b, names one of many.
-func (d *detector) titleAt(k int) title {
-	stem := func(k int) string {
-		name := strings.ToLower(nameOf(d.header[k]))
-		return name[:max(0, strings.IndexAny(name, "_-. "))]
-	}
-	if d.isTimePart(k) {
-		return idTitle
-	}
-	t, middle := titleOf(d.header[k], k == 0), d.Width()/2
-	if middle == k {
-		middle = d.Width() - 1
-	}
-	if t == keyTitle && middle != k && stem(k) != "" && stem(k) == stem(middle) {
-		return plainTitle
-	}
-	return t
-}
-
-// isTimePart reports whether column k and a neighbour are parts of a date.
-func (d *detector) isTimePart(k int) bool {
-	isPart := func(k int) bool {
-		return 0 <= k && k < len(d.header) && among(timeWords, strings.ToLower(nameOf(d.header[k])))
-	}
-	return isPart(k) && (isPart(k-1) || isPart(k+1))
-}
-
-// isPlace reports whether column k says where on a genome a row lies.
-func (d *detector) isPlace(k int) bool {
-	name := func(k int) string { return strings.ToLower(nameOf(d.header[k])) }
-	if d.header == nil || !among(placeWords, name(k)) {
-		return false
-	}
-	places := 0
-	for near := max(0, k-3); near < min(len(d.header), k+4); near++ {
-		if among(placeWords, name(near)) {
-			places++
-		}
-	}
-	return places >= 3 || strings.HasPrefix(name(k), "chr") && k < 3 || strings.HasPrefix(name(0), "gene") && isIDName(d.header[0])
-}
-
-// weighColumn compares column k with the columns of numbers that are nearest to it.
-func (d *detector) weighColumn(k int, t title) evidence {
-	var beside [][]Cell
-	step, end := 1, d.Width()
-	if k == end-1 {
-		step = -1
-	}
-	for other := k + step; 0 < other && other < end && len(beside) < glimpse; other += step {
-		rows := d.rows
-		if len(beside) >= 2 {
-			rows = rows[:min(len(rows), glimpse)]
-		}
-		cells := column(rows, other)
-		if !d.listed(other) && !isText(cells) && (len(d.header) != d.Width() || !d.namesKey(other)) {
-			beside = append(beside, cells)
-		}
-	}
-	return weigh(column(d.rows, k), beside, t)
-}
-
-// namesKey reports whether the header suggests that column k holds no values either.
-func (d *detector) namesKey(k int) bool { return d.titleAt(k) >= keyTitle || d.isPlace(k) }

@@ -14,13 +14,15 @@ type evidence struct {
 	top, inner bool // they are the first line; a column other than the first
 	title      title
 
+	completesKey bool // the columns before it do not tell the rows apart
+
 	quoted          bool // and the rest are not
 	whole, distinct bool
 	calendar        bool // years, or dates such as 20200131
 	apart, remote   bool // all over twice the rest, or 100 times
 
-	// A table of multiples or of smooth curves has these patterns everywhere, so they count
-	// only if the lines beside lack them.
+	// A table of multiples or of smooth curves has these patterns everywhere, so without
+	// another clue they count only if one of the next two lines lacks them.
 	even, ordered, rising bool
 }
 
@@ -41,11 +43,12 @@ func weigh(edge []Cell, beside [][]Cell, t title) evidence {
 	e.ordered, e.even = direction(values) != 0, evenlySpaced(values)
 
 	largest := 0.0
+	sharedOrder, sharedSteps := len(beside) > 0, len(beside) > 0
 	for k, line := range beside {
 		if k < 2 {
 			other := numbers(line)
-			e.even = e.even && !(evenlySpaced(other) && direction(other) == direction(values))
-			e.ordered = e.ordered && direction(other) != direction(values)
+			sharedOrder = sharedOrder && direction(other) == direction(values)
+			sharedSteps = sharedSteps && sharedOrder && evenlySpaced(other)
 			e.quoted = e.quoted && slices.ContainsFunc(line, func(c Cell) bool { return !c.Quoted })
 		}
 		for _, v := range numbers(line[:min(len(line), glimpse)]) {
@@ -55,9 +58,8 @@ func weigh(edge []Cell, beside [][]Cell, t title) evidence {
 	if least := slices.Min(values); largest > 0 {
 		e.apart, e.remote = least > 2*largest, least > 100*largest
 	}
-	// Beside another clue, an order that the rest shares is an order still.
-	if e.apart || t == keyTitle && e.n >= 5 {
-		e.ordered, e.even = direction(values) != 0, evenlySpaced(values)
+	if !e.apart && t < timeTitle {
+		e.ordered, e.even = e.ordered && !sharedOrder, e.even && !sharedSteps
 	}
 	e.rising = e.ordered && direction(values) > 0
 	return e
@@ -89,19 +91,22 @@ func direction(values []float64) float64 {
 	return sign
 }
 
-// evenlySpaced allows for an axis that was rounded when it was printed.
+// evenlySpaced reports whether three quarters of the steps are like the step before. The
+// more values there are, the less alike they need be: that allows for rounding, gaps and
+// logarithmic axes, and still tells an axis from sorted data.
 func evenlySpaced(values []float64) bool {
 	if len(values) < 3 || direction(values) == 0 {
 		return false
 	}
-	step := (values[len(values)-1] - values[0]) / float64(len(values)-1)
-	slack := math.Abs(step) * min(0.25, 0.005*float64(len(values)))
-	for k, v := range values[1:] {
-		if math.Abs(v-values[k]-step) > slack {
-			return false
+	pairs, alike := len(values)-2, 0
+	slack := min(0.5, 0.03*float64(pairs))
+	for k := range pairs {
+		before, step := math.Abs(values[k+1]-values[k]), math.Abs(values[k+2]-values[k+1])
+		if math.Abs(step-before) <= slack*max(step, before) {
+			alike++
 		}
 	}
-	return true
+	return 4*alike >= 3*pairs
 }
 
 // isDate reports whether v is a year, perhaps followed by a month and a day.

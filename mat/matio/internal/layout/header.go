@@ -33,12 +33,12 @@ func (d *detector) isHeader() (bool, *Problem) {
 		}
 		return true, nil
 	case corner.Kind() == Text && !labelled: // text above numbers
-		if len(above) > 0 && texts == 0 && !isIDName(corner) && titleOf(corner, true) != keyTitle && d.weighTop(above, plainTitle).verdict() < unclear {
+		if len(above) > 0 && texts == 0 && titleOf(corner, true) < measureTitle && d.weighTop(above, plainTitle).verdict() < unclear {
 			return false, doubt(mixed)
 		}
 		return true, nil
 	case texts > 0:
-		if texts <= numbers && titleOf(corner, true) < keyTitle && !d.weighTop(above, plainTitle).isAxis() {
+		if texts <= numbers && titleOf(corner, true) < measureTitle && !d.weighTop(above, plainTitle).isAxis() {
 			return false, doubt(mixed)
 		}
 		return true, nil
@@ -56,14 +56,16 @@ func (d *detector) isHeader() (bool, *Problem) {
 			t = plainTitle
 		}
 	}
-	e := d.weighTop(above, t)
-	switch e.verdict() {
+	verdict := d.weighTop(above, t).verdict()
+	switch verdict {
 	case unclear:
 		return false, doubt("the first line may be a header of numbers or the first row of data")
 	case suspect:
 		d.Warnings = append(d.Warnings, doubt("the first line was read as data, but may be a header"))
+	case guessed:
+		d.Warnings = append(d.Warnings, problemf(SetAside, d.top, "the first line holds numbers, but was taken for a header and is not data").see("Header"))
 	}
-	return e.verdict() == names, nil
+	return verdict >= guessed, nil
 }
 
 // blankIsCorner reports whether numbers beside and below an empty first cell are names.
@@ -79,7 +81,7 @@ func (d *detector) blankIsCorner(above []int) bool {
 	}
 	numbered := countsFrom(0, first) || countsFrom(1, first) || countsFrom(1, pick(d.top.Cells, above))
 	rising := left.whole && direction(numbers(first)) > 0
-	return numbered || rising || top.verdict() == names || top.isAxis() || left.verdict() == names
+	return numbered || rising || top.verdict() >= guessed || top.isAxis() || left.verdict() >= guessed
 }
 
 func (d *detector) weighTop(columns []int, t title) evidence {

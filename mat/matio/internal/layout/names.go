@@ -12,41 +12,60 @@ import (
 type title int
 
 const (
-	noTitle    title = iota // there is no text to go by
-	plainTitle              // it says nothing
-	keyTitle                // it could name an axis or a kind of thing
-	idTitle                 // it says that these identify things
+	noTitle      title = iota // there is no text to go by
+	plainTitle                // it says nothing
+	measureTitle              // it could name an axis, or as well a measurement
+	timeTitle                 // the same, but a table in its order is a series
+	keyTitle                  // it names an axis or a kind of thing
+	indexTitle                // it usually says that these identify things
+	idTitle                   // it does say so
 )
 
 // The names are in lower case, between spaces.
 const (
-	idWords  = " id index name label "
-	idNames  = " userid itemid movieid geneid sampleid entrezid entrez entrezgene taxid id_ref "
-	keyWords = " gene symbol probe feature otu barcode cell sample well subject patient participant site station user item movie doc document" +
-		" country region state city species word term key no nr number row" +
-		" wavelength wavenumber lambda nm frequency freq hz mz m/z mass ppm shift energy channel band theta angle position pos length" +
-		" date time datetime timestamp year month week day hour minute second "
-	timeWords = " year month day hour minute "
+	indexWords = " index name label "
+	idNames    = " id userid itemid movieid geneid sampleid entrezid entrez entrezgene taxid id_ref "
+	// A thing is a key alone or before a code word, as in "Sample No". In "sample size" it is not.
+	thingWords = " gene genes symbol probe probes feature features otu otus barcode barcodes cell sample samples well subject patient participant" +
+		" site station user item movie doc document country region state city species word term key "
+	codeWords = " no nr num number code name symbol key ref index idx barcode entrez "
+	// These may be followed by a unit, as in "Wavelength (nm)" and "time_s".
+	axisWords    = " wavelength wavelengths wavenumber wavenumbers lambda nm hz mz m/z date dates datetime timestamp "
+	timeWords    = dateWords + "time week second no nr number row position pos channel band frequency freq ppm shift theta angle "
+	measureWords = " length energy mass "
+
+	dateWords = " year month day hour minute "
 	// Where a feature lies, as featureCounts and BED files say.
-	placeWords = " chr chrom chromosome seqnames start end stop chromstart chromend strand length width "
+	chromosomeWords = " chr chrom chromosome seqnames "
+	placeWords      = chromosomeWords + "start end stop chromstart chromend strand length width "
 )
 
 func among(list, word string) bool { return word != "" && strings.Contains(list, " "+word+" ") }
 
 func nameOf(c Cell) string { return strings.TrimLeft(string(c.Text), "# ") }
 
-// titleOf judges a name. A bare word such as "index" is conclusive only in the corner.
+// titleOf judges a name. A bare word such as "index" counts for more in the corner.
 func titleOf(c Cell, corner bool) title {
 	name := strings.ToLower(nameOf(c))
-	// The first word decides, as in "Wavelength (nm)" and "time_s", unless a number follows,
-	// as in "sample_1".
 	words := strings.FieldsFunc(name, func(r rune) bool { return r != '/' && !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	numbered := len(words) > 1 && unicode.IsDigit(rune(words[1][0]))
+	begins := func(list string) bool { return among(list, words[0]) || among(list, strings.TrimSuffix(words[0], "s")) }
 	switch {
-	case isIDName(c) && (corner || !among(idWords, name)):
-		return idTitle
-	case among(idWords, name), len(words) > 0 && !numbered && (among(keyWords, words[0]) || among(keyWords, strings.TrimSuffix(words[0], "s"))):
+	case corner && among(indexWords, name):
+		return indexTitle
+	case name == "index":
+		return timeTitle
+	case !corner && name == "id", among(indexWords, name):
 		return keyTitle
+	case isIDName(c):
+		return idTitle
+	case len(words) == 0, len(words) > 1 && unicode.IsDigit(rune(words[1][0])): // one of many, as "sample_1" is
+		return plainTitle
+	case among(axisWords, words[0]), among(thingWords, words[0]) && (len(words) == 1 || among(codeWords, words[1])):
+		return keyTitle
+	case begins(timeWords):
+		return timeTitle
+	case begins(measureWords), begins(thingWords):
+		return measureTitle
 	}
 	return plainTitle
 }
@@ -55,7 +74,7 @@ func titleOf(c Cell, corner bool) title {
 func isIDName(c Cell) bool {
 	name := nameOf(c)
 	lower := strings.ToLower(name)
-	if among(idWords, lower) || among(idNames, lower) || lower == "unnamed: 0" {
+	if among(indexWords, lower) || among(idNames, lower) || lower == "unnamed: 0" {
 		return true
 	}
 	// userId and user_id, but neither lipid nor COVID.

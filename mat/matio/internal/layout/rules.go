@@ -7,6 +7,7 @@ const (
 	data    verdict = iota
 	suspect         // data, with a warning
 	unclear         // an error that names both readings
+	guessed         // names, with a warning
 	names
 )
 
@@ -16,34 +17,53 @@ var rules = []struct {
 	verdict verdict
 	applies func(e evidence) bool
 }{
-	{names, func(e evidence) bool { return e.quoted }},
 	{names, func(e evidence) bool { return e.title == idTitle }},
+	{guessed, func(e evidence) bool { return e.quoted || e.title == indexTitle && (e.whole || e.top) }},
+	{guessed, evidence.fitsTitle},
+	{guessed, func(e evidence) bool { return e.title != noTitle && !e.inner && e.isAxis() }},
+	{unclear, func(e evidence) bool { return e.title != noTitle && !e.inner && e.isToss() }},
+	{suspect, func(e evidence) bool { return e.title >= timeTitle && e.calendar }},
+	{suspect, func(e evidence) bool { return !e.inner && (e.isAxis() || e.isSorted()) }},
+}
 
-	// A file of nothing but numbers is data.
-	{suspect, func(e evidence) bool { return e.title == noTitle && e.top && e.even && e.n >= 3 }},
-	{suspect, func(e evidence) bool { return e.title == noTitle && e.isAxis() }},
-	{suspect, func(e evidence) bool { return e.title == noTitle && e.ordered && e.n >= 8 }},
-	{data, func(e evidence) bool { return e.title == noTitle }},
-
-	// A title such as "gene" or "date" may also be a word whose counts follow.
-	{names, func(e evidence) bool { return e.title == keyTitle && (e.apart || e.calendar) }},
-	{names, func(e evidence) bool { return e.title == keyTitle && e.ordered && e.n >= 3 }},
-	{names, func(e evidence) bool { return e.title == keyTitle && e.distinct && e.whole && e.n >= 5 }},
-	{data, func(e evidence) bool { return e.inner }},
-	{unclear, func(e evidence) bool { return e.title == keyTitle && e.distinct && (e.whole || e.top) }},
-
-	// Under any other title, the numbers must speak for themselves.
-	{names, evidence.isAxis},
-	{unclear, func(e evidence) bool { return e.even && e.n >= 4 }},
-	{unclear, func(e evidence) bool { return e.rising && e.n >= 7 && (e.whole || e.top) }},
-	{unclear, func(e evidence) bool { return e.remote && e.distinct && e.whole && e.n >= 4 }},
-	{suspect, func(e evidence) bool { return e.ordered && e.n >= 8 }},
-	{suspect, func(e evidence) bool { return e.rising && (e.n >= 4 || e.top && e.whole && e.others >= 2) }},
+// fitsTitle reports whether the numbers are what their title would name. A title alone is
+// not enough: "time" may be a measurement, and "gene" a word whose counts follow.
+func (e evidence) fitsTitle() bool {
+	switch {
+	case e.title >= keyTitle:
+		return e.apart || e.calendar || e.ordered && e.n >= 3 || e.distinct && e.whole && e.n >= 5
+	case e.title >= measureTitle && e.top:
+		return e.calendar || e.ordered && e.n >= 3
+	case e.title == timeTitle:
+		return e.even || e.calendar && (e.ordered || e.completesKey) || e.rising && e.n >= 3 && !e.inner
+	}
+	return e.title == measureTitle && e.even && !e.inner
 }
 
 // isAxis reports whether the numbers have a pattern that data would hardly have by chance.
+// Tables are often sorted by a column, but seldom by their first line.
 func (e evidence) isAxis() bool {
-	return e.even && (e.n >= 5 || e.calendar) || e.apart && (e.even && e.n >= 3 || e.ordered && e.n >= 4 || e.calendar && e.distinct)
+	if e.top && e.apart && (e.ordered && e.n >= 4 || e.calendar && e.distinct) {
+		return true
+	}
+	return e.even && (e.n >= 5 || e.calendar || e.apart)
+}
+
+// isToss reports whether names and data are about as likely.
+func (e evidence) isToss() bool {
+	if e.title >= keyTitle {
+		return e.distinct && (e.whole || e.top)
+	}
+	return e.even && e.n >= 4 || e.top && e.rising && e.n >= 7 || e.title == plainTitle && e.remote && e.distinct && e.whole && e.n >= 4
+}
+
+// isSorted reports whether the numbers are in an order that is worth a warning. A file of
+// nothing but numbers needs more of it.
+func (e evidence) isSorted() bool {
+	if e.ordered && e.n >= 8 || e.top && e.even {
+		return true
+	}
+	return e.title != noTitle && e.rising && (e.n >= 4 || e.top && e.whole && e.others >= 2)
 }
 
 func (e evidence) verdict() verdict {

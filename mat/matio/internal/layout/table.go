@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 	"strconv"
+	"unicode/utf8"
 )
 
 // A Choice answers a question about a file, or leaves it to detection.
@@ -26,6 +27,13 @@ type Options struct {
 	Legacy func(string) string // converts text that is not UTF-8
 }
 
+func (o *Options) inUTF8(text string) string {
+	if utf8.ValidString(text) {
+		return text
+	}
+	return o.Legacy(text)
+}
+
 // A Table says where the parts of a table are. Positions are those of cells within a line.
 type Table struct {
 	Titles     int // lines above the table
@@ -42,7 +50,7 @@ type Table struct {
 	Optional bool
 	Aside    []int // the other columns that describe rows
 
-	Wordy []int // those among Values that are mostly text, and will be refused
+	Wordy []int // those among Values that are mostly text, or classes, and will be refused
 
 	Warnings []*Problem
 }
@@ -57,6 +65,8 @@ type detector struct {
 	header  []Cell   // by column within the margins, or nil
 	chosen  []int    // by the user as labels, within the margins
 	dropped []int
+
+	keyWidth int // how many of the first columns it takes to tell the rows apart
 }
 
 // Detect works out a table's layout from its first records that are not blank.
@@ -156,7 +166,7 @@ func (d *detector) assign(first, end int) *Problem {
 			trailing = append(trailing, position)
 		case k >= first:
 			d.Values = append(d.Values, position)
-			if len(d.rows) > 0 && d.rows[0].Cells[k].Kind() == Text && isText(column(d.rows, k)) {
+			if len(d.rows) > 0 && d.rows[0].Cells[k].Kind() == Text && isText(column(d.rows, k)) || d.holdsClasses(k) {
 				d.Wordy = append(d.Wordy, position)
 			}
 		case d.isPlace(k):

@@ -1,0 +1,201 @@
+package matio_test
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/go-nmf/nmf/mat/matio"
+)
+
+// A madeTable is a generated file, the shape of its data, and the line that could be misread.
+type madeTable struct {
+	text       string
+	rows, cols int
+	edges      []string // a message must name one of these
+}
+
+var everydayNames = strings.Split("length,width,height,energy,fat,time,mass,year,price,age,weight,count,index,number,users,words,cells,"+
+	"sample size,frequency,angle,day,score,NO,species,start,end,quartz,Energy (kJ),time_s,depth,rank,volume", ",")
+
+// randomColumns returns counts or measurements, each column of its own size.
+func randomColumns(random *rand.Rand, rows, cols int) [][]float64 {
+	columns, unit := make([][]float64, cols), []float64{1, 1, 10, 100}[random.IntN(4)]
+	for j := range columns {
+		size := 10 * math.Pow(30, random.Float64())
+		for range rows {
+			columns[j] = append(columns[j], math.Round(random.ExpFloat64()*size*unit)/unit)
+		}
+	}
+	return columns
+}
+
+func spell(values []float64) (cells []string) {
+	for _, v := range values {
+		cells = append(cells, strings.TrimSuffix(strings.TrimRight(fmt.Sprintf("%.4f", v), "0"), "."))
+	}
+	return cells
+}
+
+func numbered(prefix string, n int) (cells []string) {
+	for k := range n {
+		cells = append(cells, fmt.Sprint(prefix, k+1))
+	}
+	return cells
+}
+
+// byColumns lays out a file. The header may be nil.
+func byColumns(header []string, columns [][]string) string {
+	var text strings.Builder
+	if header != nil {
+		fmt.Fprintln(&text, strings.Join(header, ","))
+	}
+	for i := range columns[0] {
+		var cells []string
+		for _, column := range columns {
+			cells = append(cells, column[i])
+		}
+		fmt.Fprintln(&text, strings.Join(cells, ","))
+	}
+	return text.String()
+}
+
+// tableOfData has numbers that are all data. A column at an edge may be large, or sorted.
+func tableOfData(random *rand.Rand) madeTable {
+	rows, cols := 4+random.IntN(1<<random.IntN(7)), 3+random.IntN(6)
+	values := randomColumns(random, rows, cols)
+	edge := values[[]int{0, 0, cols - 1}[random.IntN(3)]]
+	if random.IntN(2) == 0 {
+		for i := range edge {
+			edge[i] = math.Round(3000 + 6000*random.Float64())
+		}
+	}
+	if order := random.IntN(3); order > 0 {
+		slices.SortFunc(edge, func(a, b float64) int { return (2*order - 3) * cmp.Compare(a, b) })
+	}
+	var header []string
+	var columns [][]string
+	for j, k := range random.Perm(len(everydayNames))[:cols] {
+		header, columns = append(header, everydayNames[k]), append(columns, spell(values[j]))
+	}
+	edges := []string{`"` + header[0] + `"`, `"` + header[cols-1] + `"`}
+	if random.IntN(2) == 0 {
+		header, columns = slices.Insert(header, 0, "food"), slices.Insert(columns, 0, numbered("r", rows))
+	}
+	if random.IntN(5) == 0 {
+		header, edges = nil, []string{"column 1", "first line"}
+	}
+	return madeTable{byColumns(header, columns), rows, cols, edges}
+}
+
+// randomNames returns n numbers that name things, and a title that people give them.
+func randomNames(random *rand.Rand, n int) (title string, cells []string) {
+	kinds := []struct {
+		titles string
+		next   func(k, last float64) float64
+	}{
+		{",id,ID,index,No.,row,sample,x", func(k, _ float64) float64 { return k + 1 }},
+		{",gene,Gene ID,sample_id,userId,Patient No", func(_, _ float64) float64 { return float64(1000 + random.IntN(90000)) }},
+		{"year,Year,x", func(k, _ float64) float64 { return 1950 + k }},
+		{"date,Date", func(k, _ float64) float64 { return 20200101 + 100*math.Floor(k/10) + math.Mod(k, 10)*2 }},
+		{"wavelength,nm,Energy (eV),mass,x", func(k, _ float64) float64 { return 400.5 + 2.5*k }},
+		{"wavenumber,ppm,cm-1", func(k, _ float64) float64 { return math.Round(40000-19.28*k) / 10 }},
+		{"time,Time (s),day,m/z", func(_, last float64) float64 { return last + float64(1+random.IntN(20)) }},
+	}
+	kind, values := kinds[random.IntN(len(kinds))], []float64{0}
+	for k := range n {
+		values = append(values, kind.next(float64(k), values[k]))
+	}
+	titles := strings.Split(kind.titles, ",")
+	return titles[random.IntN(len(titles))], spell(values[1:])
+}
+
+// tableWithNames has numbers for names in its first column, or in its first line.
+func tableWithNames(random *rand.Rand) madeTable {
+	long, short := 4+random.IntN(1<<random.IntN(7)), 3+random.IntN(6)
+	title, names := randomNames(random, long)
+	if random.IntN(2) == 0 {
+		columns := [][]string{names}
+		for _, values := range randomColumns(random, long, short) {
+			columns = append(columns, spell(values))
+		}
+		return madeTable{byColumns(append([]string{title}, numbered("s", short)...), columns), long, short, []string{`"` + title + `"`}}
+	}
+	columns := [][]string{numbered("r", short)}
+	for _, values := range randomColumns(random, short, long) {
+		columns = append(columns, spell(values))
+	}
+	return madeTable{byColumns(append([]string{title}, names...), columns), short, long, []string{"first line"}}
+}
+
+// Each table is read rightly, or a message names the numbers in doubt.
+func TestNoTableIsMisreadInSilence(t *testing.T) {
+	const tables = 1500
+	for name, generate := range map[string]func(*rand.Rand) madeTable{"data": tableOfData, "names": tableWithNames} {
+		random := rand.New(rand.NewPCG(5, 6))
+		var right, warned, refused int
+		for range tables {
+			made := generate(random)
+			table, err := read(made.text, matio.Options{})
+			message := fmt.Sprint(err)
+			if err != nil {
+				refused++
+			} else if rows, cols := table.Matrix.Dims(); rows != made.rows || cols != made.cols {
+				warned, message = warned+1, fmt.Sprint(table.Source.Warnings)
+			} else {
+				right++
+				continue
+			}
+			if !slices.ContainsFunc(made.edges, func(edge string) bool { return strings.Contains(message, edge) }) {
+				t.Errorf("misread with the message %s:\n%s", message, made.text)
+			}
+		}
+		t.Logf("of %d tables with %s, %d are read rightly, %d otherwise with a warning, and %d refused", tables, name, right, warned, refused)
+		if right < tables*9/10 {
+			t.Errorf("only %d of %d tables with %s are read rightly", right, tables, name)
+		}
+	}
+}
+
+// The option that a warning names must bring the numbers back.
+func TestGuessesAreWarnedOfAndCanBeUndone(t *testing.T) {
+	undo := map[string]matio.Options{"Header": {Header: matio.No}, "Labels": {Labels: matio.No}, "LabelColumns": {LabelColumns: columns("1")}}
+	for text, named := range map[string]string{
+		"gene,a\n7157,1\n1956,2\n":               `"gene"`,
+		"x,a\n0,9\n2,3\n4,7\n6,1\n8,2\n":         `"x"`,
+		"x,a\n\"7\",9\n\"3\",1\n":                `"x"`,
+		"total,2019,2020\n7,5,2\n3,1,2\n":        `"total"`,
+		"age,who,a\n31,ann,1\n25,bob,2\n":        "",
+		"x,year,a\nr,2001,1\nr,2002,3\n":         `"year"`,
+		"a,b,date\n1,5,20200101\n3,2,20200101\n": `"date"`,
+		"x,2019,2020\na,5,1\n":                   "first line",
+	} {
+		table := mustRead(t, text, matio.Options{})
+		warnings := table.Source.Warnings
+		if len(warnings) != 1 || !errors.Is(warnings[0], matio.ErrSetAside) || !strings.Contains(warnings[0].Error(), named) {
+			t.Errorf("%q: got the warnings %v", text, warnings)
+		} else if named != "" && mustRead(t, text, undo[warnings[0].Options[0]]).Source.Nonzeros <= table.Source.Nonzeros {
+			t.Errorf("%q: %v keeps no more", text, warnings[0].Options)
+		}
+	}
+}
+
+func TestWhatIsWarnedOf(t *testing.T) {
+	for text, want := range map[string]bool{
+		",a\n7,1\n3,2\n":                   false,
+		"sample_id,a\n7,1\n3,2\n":          false,
+		"chr,start,end,s\n1,5,9,3\n":       false,
+		"w,a\nof,1\n10,2\nthe,3\n":         false,
+		"Pb,Zn\n<LOD,1\n0.5,2\n<LOD,3\n":   true,
+		"year,a\n2015,1\n2012,2\n2019,3\n": true,
+	} {
+		if warnings := mustRead(t, text, matio.Options{}).Source.Warnings; len(warnings) > 0 != want {
+			t.Errorf("%q: got the warnings %v", text, warnings)
+		}
+	}
+}
