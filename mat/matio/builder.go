@@ -33,14 +33,20 @@ type builder[T mat.Float] struct {
 	room     float64
 	batches  batches[T]
 
+	unstored, allowance int64 // values listed but not stored, and how many may be before any is
+
 	// recount, if set, reads the file once more to count the entries that it will store,
 	// up to the given number. Counting is the builder that it does that with.
-	recount  func(most int64) int64
+	recount  func(most int64) (int64, *Error)
 	counting bool
 }
 
+// Values that are not stored take time but no memory, so they have a limit of their own.
+// It allows for a table that begins with many empty rows, and then is 99.99% zeros.
+const unstoredAnyway, unstoredPerEntry = 30_000_000, 10_000
+
 func newBuilder[T mat.Float](opts Options) *builder[T] {
-	b := &builder[T]{opts: opts, room: math.Inf(1)}
+	b := &builder[T]{opts: opts, room: math.Inf(1), allowance: int64(max(unstoredAnyway, opts.MaxEntries))}
 	if opts.MaxEntries == 0 {
 		b.room = 0.9 * heap.Available()
 	}
@@ -108,7 +114,11 @@ func (b *builder[T]) promiseCells() *Error {
 	if b.entries.Sparse {
 		enough = cells
 	}
-	if stored := b.recount(enough); stored < enough {
+	stored, err := b.recount(enough)
+	if err != nil {
+		return err
+	}
+	if stored < enough {
 		return b.promise(cells, stored)
 	}
 	return b.promise(cells, cells)
@@ -134,10 +144,10 @@ func (b *builder[T]) add(i, j int, v T) *Error {
 		}
 		b.source.Missing++
 		if b.opts.Missing == MissingAbsent {
-			return nil
+			return b.leaveOut()
 		}
 	case v == 0 && b.opts.Missing != MissingAbsent:
-		return nil
+		return b.leaveOut()
 	case b.opts.NonNegative && v < 0:
 		return errorf(ErrValue, "negative value")
 	case b.opts.NonNegative && float64(v) > math.MaxFloat64:
@@ -152,6 +162,23 @@ func (b *builder[T]) add(i, j int, v T) *Error {
 		return b.outOfMemory()
 	}
 	return nil
+}
+
+// leaveOut counts a value that is not stored.
+func (b *builder[T]) leaveOut() *Error {
+	if b.unstored++; b.tooEmpty() {
+		return b.emptinessError()
+	}
+	return nil
+}
+
+func (b *builder[T]) stored() int64 { return b.earlier + int64(b.entries.Count) }
+
+func (b *builder[T]) tooEmpty() bool { return b.unstored-b.allowance > unstoredPerEntry*b.stored() }
+
+func (b *builder[T]) emptinessError() *Error {
+	return errorf(ErrTooLarge, "%d zeros or missing values beside %s exceed the limit; to read on, allow as many entries as the file lists",
+		b.unstored, count(int(b.stored()), "stored value")).see("MaxEntries")
 }
 
 // keepLabel returns text as a label, whose memory it counts.

@@ -22,7 +22,7 @@ func (b *builder[T]) take(rows int) (*Table[T], error) {
 		return nil, errorf(ErrMalformed, "the file holds no data")
 	}
 	// Even empty rows take memory, which a few bytes must not be able to claim.
-	held := b.earlier + int64(b.entries.Count)
+	held := b.stored()
 	if b.opts.MaxDim == 0 && int64(max(rows, cols)-1e6)/100 > held || rows > b.opts.maxDim() {
 		return nil, errorf(ErrTooLarge, "a %d×%d matrix is implausibly large for %s", b.rows, b.cols, count(int(held), "value")).see("MaxDim")
 	}

@@ -56,6 +56,9 @@ type Options struct {
 	MaxDim int
 	// MaxEntries limits the number of entries that are stored, or that a header
 	// announces. Zero means 2 billion, and no more than fit in the memory available.
+	//
+	// Zeros and missing values that are listed but not stored may number 30 million,
+	// or MaxEntries if that is more, plus 10,000 for each entry stored before them.
 	MaxEntries int
 }
 

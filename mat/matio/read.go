@@ -25,13 +25,16 @@ func ReadFile[T mat.Float](path string, opts Options) (*Table[T], error) {
 	read := func(b *builder[T]) error { return b.readPath(path) }
 	b := newBuilder[T](opts)
 	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
-		b.recount = func(most int64) int64 {
+		b.recount = func(most int64) (int64, *Error) {
 			counter := newBuilder[T](opts)
 			counter.counting, counter.opts.MaxEntries = true, int(most)
-			if read(counter) != nil { // which the real reading will report, unless that many were met
-				return most
+			switch err := read(counter); {
+			case counter.tooEmpty(): // which would take as long to find again
+				return 0, counter.emptinessError()
+			case err != nil: // which the real reading will report, unless that many were met
+				return most, nil
 			}
-			return int64(counter.entries.Count)
+			return counter.stored(), nil
 		}
 	}
 	return b.build(path, read)
