@@ -18,6 +18,10 @@ var gctReadings = []reading{
 	{name: "1.3 without fields", text: "#1.3\n1\t1\t0\t0\nid\ts\ng\t3\n", want: "[g] [s] [[3]]"},
 	{name: "padded by a spreadsheet", text: "#1.2,,,\r\n1,2,,\r\nName,Description,a,b\r\ng,\"x, y\",1,2\r\n", want: "[g] [a b] [[1 2]]"},
 	{name: "repeated names", text: "#1.2\n2 1\nName\tDescription\ta\t\ng\tx\t1\t\ng\ty\t2\t\n", want: "[g_x g_y] [a] [[1] [2]]"},
+	{name: "a stray quote", text: "#1.2\n2\t1\nName\tDescription\ts\na\t\"5 prime\t1\nb\tx\t2\n", want: "[a b] [s] [[1] [2]]"},
+	{name: "stray quotes on two lines", text: "#1.2\n2\t1\nName\tDescription\ts\t\na\t\"5\t1\t\nb\t3\"\t2\t\n", want: "[a b] [s] [[1] [2]]"},
+	{name: "stray quotes in names", text: "#1.2\n1\t2\nName\tDescription\t\"s\t\"t\"\n\"a\t\"x\t1\t2\n", want: `["a] ["s t] [[1 2]]`},
+	{name: "proper quotes", text: "#1.2\n2\t1\n\"Name\"\tDescription\t\"s\nt\"\n\"a\"\"\"\t\"x\ty\"\t1\n\"b\"\t\"x\ny\"\t2\n", want: "[a\" b] [s\nt] [[1] [2]]"},
 	{"by symbol", gct13, matio.Options{LabelColumns: columns("symbol"), Transpose: true}, "[7 9] [A B] [[1 3] [2 4]]"},
 }
 

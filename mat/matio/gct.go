@@ -53,6 +53,9 @@ func (b *builder[T]) readGCT(text *lines) error {
 	}
 	opts := b.layoutOptions(text)
 	r := newRecords(text, opts.Delimiter)
+	if opts.Delimiter == "\t" { // most programs write these without quoting, whatever a description holds
+		r.declared = int(1 + rowFields + cols)
+	}
 	for range 3 { // the version, the sizes and the header
 		if !r.next() {
 			return cmp.Or(r.err(), text.endedEarly("before its header"))
@@ -61,6 +64,9 @@ func (b *builder[T]) readGCT(text *lines) error {
 	l, problem := layout.Declared(r.Record, 1+int(rowFields), int(cols), opts)
 	if problem != nil {
 		return fromProblem(problem)
+	}
+	if r.declared > 0 {
+		r.declared = len(r.Cells) // with any padding
 	}
 	for range colFields {
 		if !r.next() {

@@ -25,6 +25,7 @@ type records struct {
 	text          *lines
 	delimiter     []byte
 	width         int    // a shorter record is padded with empty cells
+	declared      int    // on a line of so many cells, none can hide a delimiter in quotes
 	unquoted      []byte // backs the cells
 	failure       error
 }
@@ -61,6 +62,7 @@ func (r *records) next() bool {
 		return false
 	}
 	r.Line, r.Cells, r.unquoted = r.text.number, r.Cells[:0], r.unquoted[:0]
+	complete := r.declared > 0 && bytes.Count(r.text.text, r.delimiter)+1 == r.declared
 	for rest, more := r.text.text, true; more; {
 		if len(r.Cells) == maxCells {
 			r.failure = errorf(ErrTooLarge, "a line has more than %d cells", maxCells).at(r.Line, 0)
@@ -69,7 +71,7 @@ func (r *records) next() bool {
 		// Cells are copied because a quoted line break overwrites the line.
 		start := len(r.unquoted)
 		rest = r.skipPadding(rest)
-		quoted := len(rest) > 0 && rest[0] == '"'
+		quoted := len(rest) > 0 && rest[0] == '"' && !(complete && r.spansDelimiter(rest))
 		if quoted {
 			if rest = r.unquote(rest[1:]); r.failure != nil {
 				return false
@@ -84,6 +86,12 @@ func (r *records) next() bool {
 		r.Cells = append(r.Cells, make([]layout.Cell, r.width-len(r.Cells))...)
 	}
 	return true
+}
+
+// spansDelimiter reports whether the quote that begins text is still open at a delimiter.
+func (r *records) spansDelimiter(text []byte) bool {
+	cell, _, more := r.cut(text)
+	return more && bytes.Count(cell, []byte(`"`))%2 == 1
 }
 
 func (r *records) skipPadding(text []byte) []byte {
