@@ -26,6 +26,12 @@ func Delimiter(head [][]byte, sampler Sampler, decimal string) string {
 			best, bestShare = delimiter, share
 		}
 	}
+	// Cutting 3,5 in two makes a number too, and so raises the share of a comma.
+	for _, other := range candidates {
+		if best == "," && other != "," && hasDecimalCommas(sampler(other, 64)) {
+			return other
+		}
+	}
 	// Spaces are common within labels and after delimiters, so they come last.
 	if share, splits := numberShare(sampler, Blanks); splits && bestShare <= 0 && share > bestShare {
 		return Blanks
@@ -34,6 +40,43 @@ func Delimiter(head [][]byte, sampler Sampler, decimal string) string {
 		return singleColumnDelimiter(decimal)
 	}
 	return best
+}
+
+// hasDecimalCommas reports whether a sample that was split at something else is a table
+// whose commas belong to its cells.
+func hasDecimalCommas(sample []Record) bool {
+	first := slices.IndexFunc(sample, Record.HasNumber)
+	if first < 0 {
+		return false
+	}
+	rows := sample[len(sample)/2:] // below any title
+	found, headed := false, first > 0
+	for _, r := range rows {
+		if len(r.Cells) < 2 || len(r.Cells) != len(rows[0].Cells) || slices.ContainsFunc(r.Cells, endsInValue) {
+			return false
+		}
+		found = found || slices.ContainsFunc(r.Cells, func(c Cell) bool { return commas(c) > 0 && c.Kind() == Number })
+		headed = headed && commas(r.Cells...) == commas(sample[first-1].Cells...)
+	}
+	return found && !headed // a header with as many commas as every row shows that they separate
+}
+
+// endsInValue reports whether c is text that a comma separates from a last number.
+func endsInValue(c Cell) bool {
+	at := bytes.LastIndexByte(c.Text, ',')
+	return at >= 0 && !c.Quoted && c.Kind() == Text && Cell{Text: c.Text[at+1:]}.Kind() == Number
+}
+
+func commas(cells ...Cell) (n int) {
+	for _, c := range cells {
+		n += bytes.Count(c.Text, []byte(","))
+	}
+	return n
+}
+
+// HasNumber reports whether some cell holds a number.
+func (r Record) HasNumber() bool {
+	return slices.ContainsFunc(r.Cells, func(c Cell) bool { return c.Kind() == Number })
 }
 
 // singleColumnDelimiter is one that leaves a lone column and its name whole.
@@ -64,8 +107,7 @@ func numberShare(sampler Sampler, delimiter string) (share float64, splits bool)
 // body returns the records of a sample that are least likely to be a title or
 // a header: those that hold a number, if any do.
 func body(sample []Record) []Record {
-	isNumber := func(c Cell) bool { return c.Kind() == Number }
-	rows := slices.DeleteFunc(slices.Clone(sample), func(r Record) bool { return !slices.ContainsFunc(r.Cells, isNumber) })
+	rows := slices.DeleteFunc(slices.Clone(sample), func(r Record) bool { return !r.HasNumber() })
 	if len(rows) == 0 {
 		return sample
 	}
