@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -74,6 +73,7 @@ func lineUp(c *console, model *klnmf.Model[float64], t *matio.Table[float64]) (o
 		c.notef("matched %s by position", plural(have, "column"))
 		return model.H(), table, t.RowLabels, nil
 	}
+	var misses []*align.Match
 	for _, side := range []struct {
 		factor *mat.Dense[float64]
 		labels []string
@@ -82,15 +82,33 @@ func lineUp(c *console, model *klnmf.Model[float64], t *matio.Table[float64]) (o
 			table         *mat.Dense[float64]
 			names, labels []string
 		}{{table, t.RowLabels, t.ColLabels}, {table.Transpose(), t.ColLabels, t.RowLabels}} {
-			if m, err := align.Labels(way.labels, side.labels); err == nil && side.labels != nil && len(m.Absent) == 0 {
+			switch m, err := align.Labels(way.labels, side.labels); {
+			case err != nil || side.labels == nil || way.labels == nil:
+			case len(m.Absent) == 0:
 				if len(m.Unknown) > 0 {
 					c.notef("left out %s of the catalogue that the model lacks, such as %q", plural(len(m.Unknown), "label"), m.Unknown[0])
 				}
 				return side.factor, m.Dense(way.table), way.names, nil
+			default:
+				misses = append(misses, m)
 			}
 		}
 	}
-	return nil, nil, nil, errors.New("neither its rows nor its columns have all the labels of the model's columns, or of its rows")
+	return nil, nil, nil, fmt.Errorf("neither its rows nor its columns have all the labels of the model's columns, or of its rows%s", nearestMiss(misses))
+}
+
+// nearestMiss shows a label from each side of the pairing that shares the most, or else whose
+// sides are most alike in length.
+func nearestMiss(misses []*align.Match) string {
+	if len(misses) == 0 {
+		return ""
+	}
+	excess := func(m *align.Match) int { return max(len(m.Absent)-len(m.Unknown), len(m.Unknown)-len(m.Absent)) }
+	m := slices.MinFunc(misses, func(a, b *align.Match) int { return cmp.Or(b.Shared()-a.Shared(), excess(a)-excess(b)) })
+	if len(m.Unknown) == 0 {
+		return fmt.Sprintf("; it lacks %q", m.Absent[0])
+	}
+	return fmt.Sprintf("; it lacks %q, and has others, such as %q", m.Absent[0], m.Unknown[0])
 }
 
 func asDense(m mat.Matrix[float64]) *mat.Dense[float64] {

@@ -124,6 +124,9 @@ func (s *startFactor) load(c *console, n int, labels []string, rank int) error {
 	switch match, err := align.Labels(s.labels, labels); {
 	case err != nil:
 		return fmt.Errorf("%s: %w", s.path, err)
+	case len(match.Absent) > 0 && len(match.Unknown) > 0:
+		return fmt.Errorf("%s lacks %s of the data, such as %q, and has others, such as %q",
+			s.path, plural(len(match.Absent), s.along), match.Absent[0], match.Unknown[0])
 	case len(match.Absent) > 0:
 		return fmt.Errorf("%s lacks %s of the data, such as %q", s.path, plural(len(match.Absent), s.along), match.Absent[0])
 	case len(match.Unknown) > 0:

@@ -2,7 +2,6 @@
 package align
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/csr"
@@ -15,7 +14,7 @@ type Match struct {
 	// Absent those that are wanted and that it lacks.
 	Unknown, Absent []string
 
-	place []int // by column of the matrix, or -1 if unknown
+	place []int32 // by column of the matrix, or unknown
 	width int
 	same  bool
 }
@@ -27,19 +26,16 @@ func Labels(have, want []string) (*Match, error) {
 	if m.same {
 		return m, nil
 	}
-	places := make(map[string][]int, len(want))
-	for j, label := range want {
-		places[label] = append(places[label], j)
+	var err error
+	if m.place, err = newIndex(want).find(have, len(want)); err != nil {
+		return nil, err
 	}
 	found := make([]bool, len(want))
-	for _, label := range have {
-		switch at := places[label]; {
-		case len(at) == 0:
-			m.place, m.Unknown = append(m.place, -1), append(m.Unknown, label)
-		case len(at) > 1 || found[at[0]]:
-			return nil, fmt.Errorf("cannot match by label, as %q is repeated", label)
-		default:
-			m.place, found[at[0]] = append(m.place, at[0]), true
+	for j, place := range m.place {
+		if place == unknown {
+			m.Unknown = append(m.Unknown, have[j])
+		} else {
+			found[place] = true
 		}
 	}
 	for j, label := range want {
@@ -49,6 +45,9 @@ func Labels(have, want []string) (*Match, error) {
 	}
 	return m, nil
 }
+
+// Shared returns the number of wanted labels that the matrix has.
+func (m *Match) Shared() int { return m.width - len(m.Absent) }
 
 // Dense returns x with the wanted columns, of which the absent ones are zero.
 // It returns x itself if nothing moves.
@@ -61,7 +60,7 @@ func (m *Match) Dense(x *mat.Dense[float64]) *mat.Dense[float64] {
 	for i := range rows {
 		for j, v := range x.Row(i) {
 			if m.place[j] >= 0 {
-				out.Set(i, m.place[j], v)
+				out.Set(i, int(m.place[j]), v)
 			}
 		}
 	}
@@ -79,7 +78,7 @@ func (m *Match) Sparse(x *mat.CSR[float64]) (*mat.CSR[float64], error) {
 		index, stored := x.Row(i)
 		for k, j := range index {
 			if m.place[j] >= 0 {
-				cols, values = append(cols, int32(m.place[j])), append(values, stored[k])
+				cols, values = append(cols, m.place[j]), append(values, stored[k])
 			}
 		}
 		rowPtr = append(rowPtr, len(cols))

@@ -12,7 +12,7 @@ type Union struct {
 	Labels     []string // in the order first met, or nil
 	ByPosition bool     // some were matched so
 
-	places map[string]int32 // −1 if the label is repeated; made when first needed
+	index *index // of Labels, made when first needed
 }
 
 // Clone returns a copy that later calls leave alone.
@@ -40,26 +40,23 @@ func (u *Union) Add(labels []string, width int, complete bool) ([]int32, error) 
 	case slices.Equal(labels, u.Labels):
 		return places, nil
 	}
-	if u.places == nil {
-		u.places = make(map[string]int32, u.Width)
-		for j, label := range u.Labels {
-			if _, repeated := u.places[label]; repeated {
-				j = -1
-			}
-			u.places[label] = int32(j)
-		}
+	if u.index == nil {
+		u.index = newIndex(u.Labels)
 	}
-	before, taken := u.Width, make([]bool, u.Width+width)
+	before := u.Width
+	places, err := u.index.find(labels, u.Width)
+	if err != nil {
+		return nil, err
+	}
 	for j, label := range labels {
-		place, known := u.places[label]
-		if !known {
-			place = int32(u.Width)
-			u.places[label], u.Labels, u.Width = place, append(u.Labels, label), u.Width+1
+		if places[j] != unknown {
+			continue
 		}
-		if place < 0 || taken[place] {
-			return nil, fmt.Errorf("cannot match by label, as %q is repeated", label)
+		if _, known := u.index.asSpelt(label); known {
+			return nil, repeatError(label)
 		}
-		places[j], taken[place] = place, true
+		places[j], u.Labels, u.Width = int32(u.Width), append(u.Labels, label), u.Width+1
+		u.index.add(label, places[j])
 	}
 	if complete && u.Width == before+width {
 		return nil, fmt.Errorf("it shares no column with the files before it: it has %q where they have %q (see -transpose)", labels[0], u.Labels[0])

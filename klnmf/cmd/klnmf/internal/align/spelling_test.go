@@ -1,0 +1,37 @@
+package align
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+func TestSpellingsOfMutations(t *testing.T) {
+	for _, test := range []struct {
+		have, want string
+		places     []int32
+	}{
+		{"C>T_ACG C>A_ACA", "A[C>A]A A[C>T]G", []int32{1, 0}},
+		{"A[C>T]G A[C>A]A", "ACA_C>A C>T_ACG", []int32{1, 0}},
+		{"ACG_C>T T>G_AATCC", "AA[T>G]CC C>T_ACG", []int32{1, 0}},
+		{"C>A_ACA A[C>A]A", "A[C>A]A x", []int32{unknown, 0}},
+		{"C>A_ACA", "A[C>A]A C>A_ACA", []int32{1}},
+		{"C>A_ATA C>A_xCy C>A_AC C>A", "A[C>A]A x[C>A]y", []int32{unknown, unknown, unknown, unknown}},
+	} {
+		if m, err := Labels(strings.Fields(test.have), strings.Fields(test.want)); err != nil || !slices.Equal(m.place, test.places) {
+			t.Errorf("%q against %q: got %+v, %v; want %v", test.have, test.want, m, err, test.places)
+		}
+	}
+}
+
+func TestUnionJoinsSpellings(t *testing.T) {
+	var u Union
+	u.Add(strings.Fields("A[C>A]A C>T_ACG"), 2, true)
+	places, err := u.Add(strings.Fields("A[C>T]G x C>A_ACA"), 3, true)
+	if err != nil || !slices.Equal(places, []int32{1, 2, 0}) || !slices.Equal(u.Labels, strings.Fields("A[C>A]A C>T_ACG x")) {
+		t.Errorf("got %v among %q, %v", places, u.Labels, err)
+	}
+	if _, err := u.Add(strings.Fields("x y y"), 3, true); err == nil {
+		t.Error("a repeated label was accepted")
+	}
+}
