@@ -77,7 +77,7 @@ func seeds(f *testing.F, readings []reading, refusals []refusal, fixtures ...str
 }
 
 func FuzzTable(f *testing.F) {
-	fuzzRead(f, seeds(f, slices.Concat(tableReadings, layoutReadings), slices.Concat(tableRefusals, layoutRefusals), "pandas_utf16.csv", "savetxt.txt"), func(opts *matio.Options, choices uint8) {
+	fuzzRead(f, seeds(f, slices.Concat(tableReadings, layoutReadings, commaReadings, footnoteReadings), slices.Concat(tableRefusals, layoutRefusals), "pandas_utf16.csv", "savetxt.txt"), func(opts *matio.Options, choices uint8) {
 		opts.Header, opts.Labels = matio.Choice(choices%3), matio.Choice(choices/3%3)
 		opts.Decimal = []string{"", ".", ","}[choices/9%3]
 		if choices > 26 {
@@ -87,7 +87,7 @@ func FuzzTable(f *testing.F) {
 }
 
 func FuzzTriplets(f *testing.F) {
-	fuzzRead(f, seeds(f, tripletReadings, nil), func(opts *matio.Options, choices uint8) {
+	fuzzRead(f, seeds(f, slices.Concat(tripletReadings, commaReadings, footnoteReadings), nil), func(opts *matio.Options, choices uint8) {
 		opts.Triplets = [][]string{{"1", "2", "3"}, {"u", "m", "r"}, {"4", "m", "1"}}[choices%3]
 		opts.Header = matio.Choice(choices / 3 % 3)
 	})

@@ -14,7 +14,7 @@ func (b *builder[T]) readTable(text *lines) error {
 		return err
 	}
 	opts := b.layoutOptions(text)
-	sample := sampleRecords(text.peek(), opts.Delimiter, len(text.peek()))
+	sample := b.withoutFootnotes(sampleRecords(text.peek(), opts.Delimiter, len(text.peek())))
 	b.source.Delimiter = opts.Delimiter
 	return b.readDetected(newRecords(text, opts.Delimiter), sample, opts, b.opts.Decimal)
 }
@@ -27,7 +27,9 @@ func (b *builder[T]) layoutOptions(text *lines) *layout.Options {
 		LabelColumns: o.LabelColumns, Drop: o.Drop, Gaps: o.Missing != MissingNone, Legacy: fromWindows1252,
 	}
 	if opts.Delimiter == "" {
-		sampler := func(delimiter string, limit int) []layout.Record { return sampleRecords(text.peek(), delimiter, limit) }
+		sampler := func(delimiter string, limit int) []layout.Record {
+			return b.withoutFootnotes(sampleRecords(text.peek(), delimiter, limit))
+		}
 		opts.Delimiter = layout.Delimiter(text.peek(), sampler, o.Decimal)
 	}
 	return opts
@@ -65,10 +67,10 @@ func (b *builder[T]) readRows(r *records, l *layout.Table, numbers *decimals[T])
 	if b.settle = t.settleLabels; b.opts.Transpose {
 		b.holdWhole()
 	}
-	for r.next() {
-		if r.Line < l.FirstLine || t.isBlank(r.Record) {
+	for row := range b.aboveFootnotes(r, l.End, l.FirstLine) {
+		if row.Line < l.FirstLine || t.isBlank(row) {
 			r.text.skip()
-		} else if err := t.addRow(r.Record); err != nil {
+		} else if err := t.addRow(row); err != nil {
 			return 0, err
 		}
 	}

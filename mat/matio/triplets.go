@@ -25,7 +25,7 @@ func (b *builder[T]) readTriplets(text *lines) error {
 	}
 	opts := b.layoutOptions(text)
 	b.source.Delimiter = opts.Delimiter
-	return b.readListed(newRecords(text, opts.Delimiter), sampleRecords(text.peek(), opts.Delimiter, 64), opts, b.opts.Decimal)
+	return b.readListed(newRecords(text, opts.Delimiter), b.withoutFootnotes(sampleRecords(text.peek(), opts.Delimiter, 64)), opts, b.opts.Decimal)
 }
 
 func (b *builder[T]) readListed(r *records, sample []layout.Record, opts *layout.Options, decimal string) error {
@@ -38,23 +38,18 @@ func (b *builder[T]) readListed(r *records, sample []layout.Record, opts *layout
 	}
 	b.source.Header, b.source.TitleLines = l.Header, l.Titles
 
-	skip := l.Titles
+	firstLine := sample[l.Titles].Line
 	if l.Header {
-		skip++
+		firstLine++
 	}
 	t := &tripletReader[T]{builder: b, layout: l, numbers: newDecimals[T](decimal, opts.Delimiter)}
-	t.numbers.preview(sample[min(skip, len(sample)):], 0, []int{l.Value})
+	t.numbers.preview(sample, firstLine, []int{l.Value})
 	b.settle = t.sortLabels
-	for r.next() {
-		switch {
-		case r.IsBlank():
+	for entry := range b.aboveFootnotes(r, l.Width, firstLine) {
+		if entry.Line < firstLine || entry.IsBlank() {
 			r.text.skip()
-		case skip > 0:
-			skip--
-		default:
-			if err := t.addTriplet(r.Record); err != nil {
-				return err
-			}
+		} else if err := t.addTriplet(entry); err != nil {
+			return err
 		}
 	}
 	if err := r.err(); err != nil {
