@@ -3,6 +3,7 @@ package matio
 import (
 	"bytes"
 	"cmp"
+	"strings"
 
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio/internal/layout"
@@ -15,6 +16,7 @@ type decimals[T mat.Float] struct {
 	mark      byte // '.' or ',', or 0 while unknown
 	given     bool // by the caller, which permits thousands separators
 	delimiter string
+	typed     bool // as in a workbook, only quoted cells are text, and the others have a point
 
 	doubt     *Error // the first number whose mark might separate thousands
 	doubtMark byte
@@ -35,7 +37,7 @@ func (d *decimals[T]) preview(sample []layout.Record, firstLine int, columns []i
 	trial, quoted := *d, false
 	for _, r := range sample {
 		for _, k := range columns {
-			if r.Line >= firstLine && k < len(r.Cells) && trial.mark == 0 {
+			if r.Line >= firstLine && k < len(r.Cells) && trial.mark == 0 && (r.Cells[k].Quoted || !d.typed) {
 				trial.learn(r, k)
 				quoted = quoted || r.Cells[k].Quoted
 			}
@@ -60,11 +62,19 @@ func (d *decimals[T]) parse(r layout.Record, k int) (T, *Error) {
 	if n, ok := number.Digits(text); ok {
 		return number.Nearest[T](uint64(n)), nil
 	}
+	if d.typed && !r.Cells[k].Quoted {
+		v, err := parseNumber[T](text)
+		if err != nil {
+			return 0, blame(r, k, err)
+		}
+		return v, nil
+	}
 	if d.mark == 0 {
 		d.learn(r, k)
 	}
 	mark := cmp.Or(d.mark, d.doubtMark, '.')
-	if bytes.IndexByte(text, number.OtherMark(mark)) >= 0 && !d.given && !d.groupsThousands(r.Cells[k]) && r.Cells[k].Kind() == layout.Number {
+	mayGroup := d.given || d.typed && d.mark == 0
+	if bytes.IndexByte(text, number.OtherMark(mark)) >= 0 && !mayGroup && !d.groupsThousands(r.Cells[k]) && r.Cells[k].Kind() == layout.Number {
 		return 0, blame(r, k, errorf(ErrAmbiguous, "numbers are written with both points and commas").see("Decimal"))
 	}
 	if mark == '.' {
@@ -98,7 +108,9 @@ func (d *decimals[T]) learn(r layout.Record, k int) {
 	case !mayGroup:
 		d.mark = mark
 	case d.doubt == nil:
-		d.doubtMark = mark
+		if d.doubtMark = mark; d.typed { // a workbook's own mark is the likelier
+			d.doubtMark = '.'
+		}
 		d.doubt = blame(r, k, errorf(ErrAmbiguous, "%q may mark decimals or thousands", mark).see("Decimal"))
 	}
 }
@@ -109,6 +121,9 @@ func (d *decimals[T]) finish(s *Source) error {
 	switch {
 	case d.mark == 0 && d.doubtMark == '.' && d.delimiter == "\t":
 		d.doubt.Reason = "the point was read as a decimal mark, but may separate thousands"
+		if strings.Contains(d.doubt.Text, ",") {
+			d.doubt.Reason = "the comma was read as separating thousands, but may be a decimal mark"
+		}
 		s.Decimal, s.Warnings = ".", append(s.Warnings, d.doubt)
 	case d.doubt != nil && d.doubtMark != d.mark:
 		return d.doubt

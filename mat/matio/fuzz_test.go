@@ -106,14 +106,20 @@ func FuzzWorkbook(f *testing.F) {
 	for name, part := range workbookParts(sheetRows) {
 		f.Add(name, part)
 	}
+	for _, c := range sheetReadings {
+		f.Add("xl/a.xml", workbookParts(c.text)["xl/a.xml"])
+	}
+	f.Add("xl/t.xml", `<numFmt numFmtId="9" formatCode="[h]:mm"/><cellXfs><xf/><xf numFmtId="9"/></cellXfs>`)
 	f.Add("", fixture(f, "openpyxl.xlsx"))
 	f.Fuzz(func(t *testing.T, name, file string) {
 		if parts := workbookParts(sheetRows); name != "" {
 			parts[name[:min(len(name), 40)]] = file
 			file = zipped(parts)
 		}
-		table, err := read(file, fuzzOptions(1))
-		checkOutcome(t, table, err)
+		for _, opts := range []matio.Options{fuzzOptions(0), fuzzOptions(1), {Triplets: []string{"1", "2", "3"}, MaxDim: 1000}} {
+			table, err := read(file, opts)
+			checkOutcome(t, table, err)
+		}
 	})
 }
 

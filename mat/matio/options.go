@@ -27,8 +27,9 @@ type Options struct {
 	LabelColumns, Drop []string
 	// Delimiter separates cells. A space stands for any run of spaces and tabs.
 	Delimiter string
-	// Decimal is the decimal mark of delimited text, "." or ",". When it is
-	// set, the other mark may separate thousands.
+	// Decimal is the decimal mark, "." or ",", of delimited text or of the numbers
+	// that a workbook stores as text. When it is set, the other mark may separate
+	// thousands.
 	Decimal string
 	// Encoding is "utf-8", "utf-16le", "utf-16be" or "windows-1252".
 	Encoding string
@@ -136,7 +137,7 @@ func (b *builder[T]) admit(format string) error {
 		{"LabelColumns", len(o.LabelColumns) > 0, "table xlsx gct"},
 		{"Drop", len(o.Drop) > 0, "table xlsx gct"},
 		{"Delimiter", o.Delimiter != "", "table triplets gct"},
-		{"Decimal", o.Decimal != "", "table triplets gct"},
+		{"Decimal", o.Decimal != "", "table triplets gct xlsx"},
 		{"Encoding", o.Encoding != "", "table triplets gct mtx 10x docword svmlight lda-c"},
 		{"Sheet", o.Sheet != "", "xlsx"},
 		{"Vocabulary", o.Vocabulary != "", "svmlight lda-c docword mtx npy npz"},

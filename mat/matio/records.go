@@ -24,9 +24,10 @@ type records struct {
 	layout.Record // the current one, valid until the next
 	text          *lines
 	delimiter     []byte
-	width         int    // a shorter record is padded with empty cells
-	declared      int    // on a line of so many cells, none can hide a delimiter in quotes
-	unquoted      []byte // backs the cells
+	width         int                 // a shorter record is padded with empty cells
+	declared      int                 // on a line of so many cells, none can hide a delimiter in quotes
+	amend         func(layout.Record) // if set, it may change the cells of each record
+	unquoted      []byte              // backs the cells
 	failure       error
 }
 
@@ -84,6 +85,9 @@ func (r *records) next() bool {
 	}
 	if len(r.Cells) < r.width && !r.IsBlank() {
 		r.Cells = append(r.Cells, make([]layout.Cell, r.width-len(r.Cells))...)
+	}
+	if r.amend != nil {
+		r.amend(r.Record)
 	}
 	return true
 }

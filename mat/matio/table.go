@@ -16,7 +16,14 @@ func (b *builder[T]) readTable(text *lines) error {
 	opts := b.layoutOptions(text)
 	sample := b.withoutFootnotes(sampleRecords(text.peek(), opts.Delimiter, len(text.peek())))
 	b.source.Delimiter = opts.Delimiter
-	return b.readDetected(newRecords(text, opts.Delimiter), sample, opts, b.opts.Decimal)
+	l, problem := layout.Detect(sample, opts)
+	if problem != nil {
+		return fromProblem(problem)
+	}
+	numbers := newDecimals[T](b.opts.Decimal, opts.Delimiter)
+	numbers.preview(sample, l.FirstLine, l.Values)
+	_, err := b.readRows(newRecords(text, opts.Delimiter), l, numbers)
+	return err
 }
 
 // layoutOptions settles the delimiter, and passes on what else bears on the layout.
@@ -33,17 +40,6 @@ func (b *builder[T]) layoutOptions(text *lines) *layout.Options {
 		opts.Delimiter = layout.Delimiter(text.peek(), sampler, o.Decimal)
 	}
 	return opts
-}
-
-func (b *builder[T]) readDetected(r *records, sample []layout.Record, opts *layout.Options, decimal string) error {
-	l, problem := layout.Detect(sample, opts)
-	if problem != nil {
-		return fromProblem(problem)
-	}
-	numbers := newDecimals[T](decimal, opts.Delimiter)
-	numbers.preview(sample, l.FirstLine, l.Values)
-	_, err := b.readRows(r, l, numbers)
-	return err
 }
 
 // A tableReader reads the rows of a table whose layout is known.

@@ -25,24 +25,33 @@ func (b *builder[T]) readTriplets(text *lines) error {
 	}
 	opts := b.layoutOptions(text)
 	b.source.Delimiter = opts.Delimiter
-	return b.readListed(newRecords(text, opts.Delimiter), b.withoutFootnotes(sampleRecords(text.peek(), opts.Delimiter, 64)), opts, b.opts.Decimal)
+	sample := b.withoutFootnotes(sampleRecords(text.peek(), opts.Delimiter, 64))
+	l, err := b.findTriplets(sample, opts)
+	if err != nil {
+		return err
+	}
+	return b.readListed(newRecords(text, opts.Delimiter), sample, l, newDecimals[T](b.opts.Decimal, opts.Delimiter))
 }
 
-func (b *builder[T]) readListed(r *records, sample []layout.Record, opts *layout.Options, decimal string) error {
+func (b *builder[T]) findTriplets(sample []layout.Record, opts *layout.Options) (layout.Triplets, error) {
 	if len(sample) == 0 {
-		return errorf(ErrMalformed, "the file holds no data")
+		return layout.Triplets{}, errorf(ErrMalformed, "the file holds no data")
 	}
 	l, problem := layout.FindTriplets(sample, b.opts.Triplets, opts)
 	if problem != nil {
-		return fromProblem(problem)
+		return l, fromProblem(problem)
 	}
+	return l, nil
+}
+
+func (b *builder[T]) readListed(r *records, sample []layout.Record, l layout.Triplets, numbers *decimals[T]) error {
 	b.source.Header, b.source.TitleLines = l.Header, l.Titles
 
 	firstLine := sample[l.Titles].Line
 	if l.Header {
 		firstLine++
 	}
-	t := &tripletReader[T]{builder: b, layout: l, numbers: newDecimals[T](decimal, opts.Delimiter)}
+	t := &tripletReader[T]{builder: b, layout: l, numbers: numbers}
 	t.numbers.preview(sample, firstLine, []int{l.Value})
 	b.settle = t.sortLabels
 	for entry := range b.aboveFootnotes(r, l.Width, firstLine) {

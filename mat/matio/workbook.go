@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/go-nmf/nmf/mat/matio/internal/layout"
 	"github.com/go-nmf/nmf/mat/matio/internal/xlsx"
 )
 
@@ -28,24 +27,20 @@ func (b *builder[T]) readWorkbook(z *zip.Reader) error {
 	if err := text.err(); err != nil {
 		return explainWorkbook(err)
 	}
-	// A sheet leaves out the empty cells that end a row.
-	for _, record := range sample {
-		r.width = max(r.width, len(record.Cells))
-	}
-	sample = sample[:min(len(sample), max(32, maxCells/4/max(1, r.width)))]
-	for k, record := range sample {
-		sample[k].Cells = append(record.Cells, make([]layout.Cell, r.width-len(record.Cells))...)
-	}
-	read := b.readDetected
+	s := &sheetReader[T]{builder: b, sheet: sheet, records: r, numbers: newDecimals[T](b.opts.Decimal, "\t")}
+	s.numbers.typed = true
+	s.setSample(sample)
+	read := s.readTable
 	if len(b.opts.Triplets) > 0 {
-		read = b.readListed
+		read = s.readTriplets
 	}
-	if err = read(r, sample, b.layoutOptions(text), "."); err == nil && b.rows == 0 {
+	if err = read(b.layoutOptions(text)); err == nil && b.rows == 0 {
 		err = errorf(ErrMalformed, "it holds no data")
 	}
+	err = s.blameFormulas(err)
 	if e := new(Error); errors.As(err, &e) {
 		e.Reason = fmt.Sprintf("sheet %q: %s", sheet.Name, e.Reason)
-		e.Options = slices.DeleteFunc(e.Options, func(option string) bool { return option == "Delimiter" || option == "Decimal" })
+		e.Options = slices.DeleteFunc(e.Options, func(option string) bool { return option == "Delimiter" })
 		if len(sheet.Others) > 0 && b.rows <= 1 { // it may be a cover
 			e.Reason += fmt.Sprintf("; the other sheets are %q", sheet.Others)
 			e.see("Sheet")

@@ -28,12 +28,13 @@ const sheetRows = `<row r="1"><c r="A1" t="inlineStr"><is><t>Counts</t></is></c>
 
 func workbookParts(rows string) map[string]string {
 	return map[string]string{
+		"_rels/.rels":     `<Relationships><Relationship Type="x/officeDocument" Target="xl/workbook.xml"/></Relationships>`,
 		"xl/workbook.xml": `<workbook><sheets><sheet name="Old" state="hidden" r:id="b"/><sheet name="Data" r:id="a"/><sheet name="More" r:id="b"/></sheets></workbook>`,
 		"xl/_rels/workbook.xml.rels": `<Relationships><Relationship Id="a" Target="a.xml"/><Relationship Id="b" Target="/xl/b.xml"/>
 			<Relationship Id="s" Type="x/sharedStrings" Target="s.xml"/><Relationship Id="t" Type="x/styles" Target="t.xml"/></Relationships>`,
-		"xl/s.xml": `<sst><si><r><t>N</t></r><r><t>a</t></r><rPh><t>sound</t></rPh></si><si><t>K &amp; Ca</t></si></sst>`,
+		"xl/s.xml": `<sst><si><r><t>N</t></r><r><t>a</t></r><rPh><t>sound</t></rPh></si><si><t>K &amp; Ca</t></si><si><t>_x005F_x0042_</t></si></sst>`,
 		"xl/t.xml": `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[Red]0.0&quot; days&quot;"/></numFmts>
-			<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="164"/></cellXfs></styleSheet>`,
+			<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="164"/><xf numFmtId="46"/></cellXfs></styleSheet>`,
 		"xl/a.xml": `<worksheet><sheetData>` + rows + `</sheetData></worksheet>`,
 		"xl/b.xml": `<x:worksheet><x:row><x:c><x:v>7</x:v></x:c><x:c><x:v>8</x:v></x:c><x:c><x:v>9</x:v></x:c></x:row></x:worksheet>`,
 	}

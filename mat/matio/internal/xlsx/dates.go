@@ -2,6 +2,7 @@ package xlsx
 
 import (
 	"encoding/xml"
+	"fmt"
 	"math"
 	"regexp"
 	"strconv"
@@ -9,29 +10,83 @@ import (
 	"time"
 )
 
-// A date is a number of days, and only its style says that it is no count.
+// A style says what a number is. A date is a number of days, and only its style says that
+// it is no count.
+type style byte
+
+const (
+	plain    style = iota
+	calendar       // a date, or a time of day
+	elapsed        // hours that run on past 24
+)
+
+// mostDays lies just beyond the year 9999.
+const mostDays = 3e6
+
+var (
+	literals     = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].|(?i:general)`)
+	elapsedUnits = regexp.MustCompile(`(?i)\[(h+|m+|s+)\]`)
+)
+
+func customStyle(code string) style {
+	switch {
+	case !strings.ContainsAny(literals.ReplaceAllString(code, ""), "ymdhsYMDHS"):
+		return plain
+	case elapsedUnits.MatchString(code):
+		return elapsed
+	}
+	return calendar
+}
+
+func builtInStyle(id string) style {
+	switch n, _ := strconv.Atoi(id); {
+	case n == 46:
+		return elapsed
+	case 14 <= n && n <= 22 || 27 <= n && n <= 36 || 45 <= n && n <= 47 || 50 <= n && n <= 58:
+		return calendar
+	}
+	return plain
+}
 
 func (w *workbook) readStyles(part string) error {
-	custom, ofCells := map[string]bool{}, false
-	literals := regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].|(?i:general)`)
+	custom, ofCells := map[string]style{}, false
 	return w.scan(part, func(e xml.StartElement) {
-		switch id := attribute(e, "numFmtId"); e.Name.Local {
+		id := attribute(e, "numFmtId")
+		s, known := custom[id]
+		switch e.Name.Local {
 		case "numFmt":
-			if _, known := custom[id]; !known {
-				custom[id] = strings.ContainsAny(literals.ReplaceAllString(attribute(e, "formatCode"), ""), "ymdhsYMDHS")
+			if !known {
+				custom[id] = customStyle(attribute(e, "formatCode"))
 			}
 		case "cellXfs", "cellStyleXfs":
 			ofCells = e.Name.Local == "cellXfs"
 		case "xf":
-			isDate, known := custom[id]
-			if n, _ := strconv.Atoi(id); !known { // built in
-				isDate = 14 <= n && n <= 22 || 27 <= n && n <= 36 || 45 <= n && n <= 47 || 50 <= n && n <= 58
+			if !known {
+				s = builtInStyle(id)
 			}
 			if ofCells {
-				w.isDate = append(w.isDate, isDate)
+				w.styles = append(w.styles, s)
 			}
 		}
 	})
+}
+
+func (w *workbook) style(k int) style {
+	if k < 0 || k >= len(w.styles) {
+		return plain
+	}
+	return w.styles[k]
+}
+
+// milliseconds converts days. It takes a whole second if that rounds to the digits given,
+// as 10:00:00 does to 0.416667.
+func milliseconds(days float64) int64 {
+	_, decimals, _ := strings.Cut(strconv.FormatFloat(days, 'f', -1, 64), ".")
+	seconds := days * 86400
+	if whole := math.Round(seconds); math.Abs(seconds-whole) <= 86400/2*math.Pow10(-len(decimals)) {
+		seconds = whole
+	}
+	return int64(math.Round(1000 * seconds))
 }
 
 // date spells a number of days as ISO 8601 does.
@@ -42,13 +97,22 @@ func (w *workbook) date(days float64) string {
 	} else if days < 60 { // the format counts a 29th of February in 1900
 		epoch = epoch.AddDate(0, 0, 1)
 	}
-	seconds := int64(math.Round(days * 86400))
-	t := time.Unix(epoch.Unix()+seconds, 0).UTC()
+	ms := milliseconds(days)
+	t := time.UnixMilli(epoch.UnixMilli() + ms).UTC()
 	switch {
 	case days < 1:
-		return t.Format(time.TimeOnly)
-	case seconds%86400 == 0:
+		return t.Format("15:04:05.999")
+	case ms%86400_000 == 0:
 		return t.Format(time.DateOnly)
 	}
-	return t.Format("2006-01-02T15:04:05")
+	return t.Format("2006-01-02T15:04:05.999")
+}
+
+// duration spells a number of days as hours, minutes and seconds.
+func duration(days float64) string {
+	if days < 0 {
+		return "-" + duration(-days)
+	}
+	ms := milliseconds(days)
+	return fmt.Sprintf("%02d:%s", ms/3600_000, time.UnixMilli(ms).UTC().Format("04:05.999"))
 }

@@ -2,8 +2,11 @@ package xlsx
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/xml"
 	"fmt"
+	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -14,18 +17,35 @@ import (
 const maxRows, maxColumns = 1 << 20, 1 << 14
 
 // A Sheet reads as text with a line for each row, so that line numbers are row numbers.
-// Text that could be taken for a number is quoted.
+// Text that could be taken for a number is quoted, and true numbers never are.
 type Sheet struct {
 	Name   string
 	Others []string // the other sheets on show
+	Merges []Merge
 
 	*workbook
 	tokens      *tokens
 	row, column int // of the last cell met, from 1
 	line, cells int // the lines ended, and the tabs written on this one
-	value       []byte
+	cell        content
+	uncomputed  map[int][2]Formula // the first and last of each column
 	pending     bytes.Buffer
 	err         error
+}
+
+// A Formula is one whose result the workbook does not hold, so that its cell reads as empty.
+type Formula struct {
+	Row, Column int    // from 1
+	Text        string // empty if it is shared with another cell
+}
+
+// Uncomputed returns the first and last such formula so far in each column, from the top down.
+func (s *Sheet) Uncomputed() (formulas []Formula) {
+	for _, ends := range s.uncomputed {
+		formulas = append(formulas, ends[:]...)
+	}
+	slices.SortFunc(formulas, func(a, b Formula) int { return cmp.Or(a.Row-b.Row, a.Column-b.Column) })
+	return formulas
 }
 
 // Read implements [io.Reader].
@@ -59,20 +79,32 @@ func (s *Sheet) beginRow(reference string) error {
 	return nil
 }
 
-func (s *Sheet) readCell(e xml.StartElement) (err error) {
+// columnNumber returns 1 for A, 27 for AA and so on.
+func columnNumber(letters string) (column int) {
+	for _, c := range letters[:min(len(letters), 4)] {
+		column = 26*column + int(c-'A') + 1
+	}
+	return column
+}
+
+func (s *Sheet) readCell(e xml.StartElement) error {
 	column, reference := s.column+1, attribute(e, "r")
 	if letters := strings.TrimRight(reference, "0123456789"); letters != "" {
-		column = 0
-		for _, c := range letters[:min(len(letters), 4)] {
-			column = 26*column + int(c-'A') + 1
-		}
+		column = columnNumber(letters)
 	}
 	if s.row == 0 || column <= s.column || column > maxColumns {
 		return fmt.Errorf("cell %q is out of place in row %d", reference, s.row)
 	}
 	s.column = column
-	if s.value, err = s.tokens.text(s.value[:0]); err != nil || len(s.value) == 0 {
+	if err := s.tokens.read(&s.cell); err != nil {
 		return err
+	}
+	value, kind := s.cell.value, attribute(e, "t")
+	if len(value) == 0 {
+		if emptyString := kind == "str" && s.cell.hasValue; s.cell.hasFormula && !emptyString {
+			s.noteUncomputed()
+		}
+		return nil
 	}
 	for ; s.line < s.row-1; s.line, s.cells = s.line+1, 0 {
 		s.pending.WriteByte('\n')
@@ -80,26 +112,47 @@ func (s *Sheet) readCell(e xml.StartElement) (err error) {
 	for ; s.cells < column-1; s.cells++ {
 		s.pending.WriteByte('\t')
 	}
-	switch attribute(e, "t") {
+	switch kind {
 	case "s":
-		k, ok := number.Digits(s.value)
+		k, ok := number.Digits(value)
 		if !ok || k >= int64(len(s.strings)) {
 			return fmt.Errorf("cell %q refers to a string that is not there", reference)
 		}
 		s.writeText(s.strings[k])
 	case "", "n", "b":
-		style, _ := strconv.Atoi(attribute(e, "s"))
-		if days, ok := number.Guess(s.value); !ok {
-			s.writeText(string(s.value))
-		} else if 0 <= style && style < len(s.isDate) && s.isDate[style] && 0 <= days && days < 3e6 {
-			s.writeText(s.date(days))
-		} else {
-			s.pending.Write(s.value)
-		}
+		k, _ := strconv.Atoi(attribute(e, "s"))
+		s.writeNumber(value, s.style(k))
 	default:
-		s.writeText(string(s.value))
+		s.writeText(unescape(string(value)))
 	}
 	return nil
+}
+
+func (s *Sheet) noteUncomputed() {
+	f := Formula{s.row, s.column, string(s.cell.formula[:min(len(s.cell.formula), 100)])}
+	s.uncomputed[f.Column] = [2]Formula{cmp.Or(s.uncomputed[f.Column][0], f), f}
+}
+
+// writeNumber gives a number its shortest spelling, as it may become a label. Workbooks
+// hold 400.1 as 400.10000000000002.
+func (s *Sheet) writeNumber(value []byte, style style) {
+	if _, whole := number.Digits(value); whole && style == plain && value[0] != '0' {
+		s.pending.Write(value) // it may be an ID with more digits than a float has
+		return
+	}
+	v, err := strconv.ParseFloat(string(value), 64)
+	switch size := math.Abs(v); {
+	case err != nil:
+		s.writeText(string(value))
+	case style == elapsed && size < mostDays:
+		s.writeText(duration(v))
+	case style == calendar && 0 <= v && v < mostDays:
+		s.writeText(s.date(v))
+	case v == 0 || 1e-7 <= size && size < 1e21:
+		s.pending.Write(strconv.AppendFloat(s.pending.AvailableBuffer(), v, 'f', -1, 64))
+	default:
+		s.pending.Write(strconv.AppendFloat(s.pending.AvailableBuffer(), v, 'e', -1, 64))
+	}
 }
 
 func (s *Sheet) writeText(text string) {
