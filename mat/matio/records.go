@@ -43,7 +43,8 @@ func sampleRecords(head [][]byte, delimiter string, limit int) (sample []layout.
 	for r, cells := newRecords(&lines{peeked: head}, delimiter), 0; len(sample) < limit && (cells < enoughCells || len(sample) < leastRecords) && r.next(); {
 		if !r.IsBlank() {
 			cells += len(r.Cells)
-			sample = append(sample, layout.Record{Cells: slices.Clone(r.Cells), Line: r.Line})
+			sample = append(sample, layout.Record{Cells: r.Cells, Line: r.Line})
+			r.Cells = make([]layout.Cell, 0, min(len(r.Cells), 1024))
 			r.unquoted = make([]byte, 0, len(r.unquoted)+len(r.unquoted)/8)
 		}
 	}
@@ -69,6 +70,9 @@ func (r *records) next() bool {
 			r.failure = errorf(ErrTooLarge, "a line has more than %d cells", maxCells).at(r.Line, 0)
 			return false
 		}
+		if len(r.Cells) == cap(r.Cells) { // growing step by step would copy a long line many times
+			r.Cells = slices.Grow(r.Cells, r.cellsLeft(rest))
+		}
 		// Cells are copied because a quoted line break overwrites the line.
 		start := len(r.unquoted)
 		rest = r.skipPadding(rest)
@@ -90,6 +94,14 @@ func (r *records) next() bool {
 		r.amend(r.Record)
 	}
 	return true
+}
+
+// cellsLeft estimates the cells in the rest of a line, up to the limit.
+func (r *records) cellsLeft(rest []byte) int {
+	if string(r.delimiter) == layout.Blanks { // a long run of them separates only two
+		return min(len(r.Cells)+1, maxCells-len(r.Cells))
+	}
+	return min(bytes.Count(rest, r.delimiter)+1, maxCells-len(r.Cells))
 }
 
 // spansDelimiter reports whether the quote that begins text is still open at a delimiter.
