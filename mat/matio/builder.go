@@ -33,7 +33,9 @@ type builder[T mat.Float] struct {
 	room     float64
 	batches  batches[T]
 
-	unstored, allowance int64 // values listed but not stored, and how many may be before any is
+	unstored  int64 // values listed but not stored
+	allowance int64 // for those, before any is stored and less what lines have cost
+	granted   int64 // so many are allowed in any case
 
 	// recount, if set, reads the file once more to count the entries that it will store,
 	// up to the given number. Counting is the builder that it does that with.
@@ -43,10 +45,11 @@ type builder[T mat.Float] struct {
 
 // Values that are not stored take time but no memory, so they have a limit of their own.
 // It allows for a table that begins with many empty rows, and then is 99.99% zeros.
-const unstoredAnyway, unstoredPerEntry = 30_000_000, 10_000
+// A line of delimited text takes as long as several values, and counts as such.
+const unstoredAnyway, unstoredPerEntry, lineCost = 30_000_000, 10_000, 5
 
 func newBuilder[T mat.Float](opts Options) *builder[T] {
-	b := &builder[T]{opts: opts, room: math.Inf(1), allowance: int64(max(unstoredAnyway, opts.MaxEntries))}
+	b := &builder[T]{opts: opts, room: math.Inf(1), allowance: unstoredAnyway, granted: int64(opts.MaxEntries)}
 	if opts.MaxEntries == 0 {
 		b.room = 0.9 * heap.Available()
 	}
@@ -174,7 +177,9 @@ func (b *builder[T]) leaveOut() *Error {
 
 func (b *builder[T]) stored() int64 { return b.earlier + int64(b.entries.Count) }
 
-func (b *builder[T]) tooEmpty() bool { return b.unstored-b.allowance > unstoredPerEntry*b.stored() }
+func (b *builder[T]) tooEmpty() bool {
+	return b.unstored-b.allowance > unstoredPerEntry*b.stored() && b.unstored > b.granted
+}
 
 func (b *builder[T]) emptinessError() *Error {
 	return errorf(ErrTooLarge, "%d zeros or missing values beside %s exceed the limit; to read on, allow as many entries as the file lists",

@@ -17,9 +17,12 @@ func TestUnstoredValuesAreLimited(t *testing.T) {
 		opts Options
 		ok   bool
 	}{
-		"within":       {text: zeros(allowance) + "1\n", ok: true},
-		"earned":       {text: "1\n" + zeros(allowance+unstoredPerEntry), ok: true},
-		"beyond that":  {text: "1\n" + zeros(allowance+unstoredPerEntry+1)},
+		"within":       {text: zeros(allowance/(1+lineCost)) + "1\n", ok: true},
+		"earned":       {text: "1\n" + zeros(unstoredPerEntry/(1+lineCost)), ok: true},
+		"beyond that":  {text: "1\n" + zeros((allowance+unstoredPerEntry)/(1+lineCost)+1)},
+		"lifted":       {text: zeros(500), opts: Options{MaxEntries: 500}, ok: true},
+		"lifted less":  {text: zeros(500), opts: Options{MaxEntries: 499}},
+		"not lowered":  {text: zeros(10), opts: Options{MaxEntries: 1}, ok: true},
 		"short lines":  {text: zeros(101)},
 		"a long line":  {text: strings.Repeat("0,", 100) + "0\n"},
 		"array":        {text: "%%MatrixMarket matrix array real general\n101 1\n" + zeros(101)},
@@ -39,14 +42,6 @@ func TestUnstoredValuesAreLimited(t *testing.T) {
 			if c.ok && err != nil || !c.ok && !refused {
 				t.Errorf("%s: got %v", name, err)
 			}
-		}
-	}
-}
-
-func TestMaxEntriesOnlyRaisesTheAllowance(t *testing.T) {
-	for most, want := range map[int]int64{0: unstoredAnyway, 5: unstoredAnyway, 1e9: 1e9} {
-		if got := newBuilder[float64](Options{MaxEntries: most}).allowance; got != want {
-			t.Errorf("MaxEntries %d allows %d values that are not stored, want %d", most, got, want)
 		}
 	}
 }

@@ -58,8 +58,9 @@ type Options struct {
 	// MaxEntries limits the number of entries that are stored, or that a header
 	// announces. Zero means 2 billion, and no more than fit in the memory available.
 	//
-	// Zeros and missing values that are listed but not stored may number 30 million,
-	// or MaxEntries if that is more, plus 10,000 for each entry stored before them.
+	// Zeros and missing values that are listed but not stored may number 30 million
+	// plus 10,000 for each entry stored before them, or MaxEntries if that is more.
+	// Each line of a table or of triplets counts as five more towards the former.
 	MaxEntries int
 }
 

@@ -100,6 +100,7 @@ func (t *tableReader[T]) addRow(r layout.Record) *Error {
 		return nil
 	}
 	i := t.rows
+	t.allowance -= lineCost
 	if err := t.setShape(int64(i)+1, int64(len(l.Values))); err != nil {
 		return err.at(r.Line, 0)
 	}

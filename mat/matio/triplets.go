@@ -72,6 +72,7 @@ func (t *tripletReader[T]) addTriplet(r layout.Record) *Error {
 	if len(r.Cells) < l.Width || slices.ContainsFunc(r.Cells[l.Width:], layout.Cell.Filled) {
 		return widthError(r, l.Width)
 	}
+	t.allowance -= lineCost
 	row, col := oriented(t.opts.Transpose, l.Row, l.Col)
 	if err := t.followOrder(r.Cells[row].Text); err != nil {
 		return blame(r, row, err)
