@@ -22,16 +22,16 @@ type footer struct {
 // isProse reports whether r is a lone text, or a marked one that runs on into other cells.
 func (f footer) isProse(r layout.Record) bool {
 	filled := 0
-	for _, c := range r.Cells {
-		if c.Filled() {
-			filled++
+	for _, c := range slices.Backward(r.Cells) { // a row of data shows itself soonest at its end
+		if !c.Filled() {
+			continue
 		}
+		if c.Kind() != layout.Text {
+			return false
+		}
+		filled++
 	}
-	isValue := func(c layout.Cell) bool { return c.Filled() && c.Kind() != layout.Text }
-	if filled == 0 || filled == f.width || slices.ContainsFunc(r.Cells, isValue) {
-		return false
-	}
-	return filled == 1 || noteMark.Match(firstText(r))
+	return filled != f.width && (filled == 1 || filled > 1 && noteMark.Match(firstText(r)))
 }
 
 // begins reports whether r may be the first note. A lone text may also be the label of a

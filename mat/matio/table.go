@@ -34,12 +34,26 @@ func (b *builder[T]) layoutOptions(text *lines) *layout.Options {
 		LabelColumns: o.LabelColumns, Drop: o.Drop, Gaps: o.Missing != MissingNone, Legacy: fromWindows1252,
 	}
 	if opts.Delimiter == "" {
+		starts := lineStarts(text.peek())
 		sampler := func(delimiter string, limit int) []layout.Record {
-			return b.withoutFootnotes(sampleRecords(text.peek(), delimiter, limit))
+			return b.withoutFootnotes(sampleRecords(starts, delimiter, limit))
 		}
 		opts.Delimiter = layout.Delimiter(text.peek(), sampler, o.Decimal)
 	}
 	return opts
+}
+
+// lineStarts cuts very long lines down to what shows their delimiter, unless that could
+// leave a quote open.
+func lineStarts(head [][]byte) [][]byte {
+	const enough = 1 << 16
+	starts := slices.Clone(head)
+	for k, line := range head {
+		if len(line) > enough && bytes.IndexByte(line, '"') < 0 {
+			starts[k] = line[:enough]
+		}
+	}
+	return starts
 }
 
 // A tableReader reads the rows of a table whose layout is known.
