@@ -153,7 +153,7 @@ func (t *tableReader[T]) suggest(err *Error, r layout.Record) *Error {
 	if err.Column == l.Start+1 && len(l.Values) > 1 {
 		err.see("Labels")
 	} else if slices.Contains(l.Wordy, err.Column-1) && len(l.Wordy) < len(l.Values) {
-		err.see("Drop")
+		err.see("Drop", "LabelColumns")
 	}
 	return err
 }

@@ -85,6 +85,8 @@ func (d *detector) blankIsCorner(above []int) bool {
 }
 
 func (d *detector) weighTop(columns []int, t title) evidence {
+	const enough = 10_000 // as many as the lines that a column is judged by
+	columns = columns[:min(len(columns), enough)]
 	var beside [][]Cell
 	for k, r := range d.rows[:min(len(d.rows), glimpse)] {
 		if k >= 2 {
