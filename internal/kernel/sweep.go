@@ -192,8 +192,9 @@ func extrapolate[T Float](s *Sweep[T]) {
 }
 
 // wholeShare returns the part of row i's Whole that component l would put on the row's
-// observed cells, if it explained the whole row.
-func (s *Sweep[T]) wholeShare(i, l int, cost T) T { return s.Whole[i] * (cost * s.Inverse[l]) }
+// observed cells, if it explained the whole row. A penalty may be folded into the cost, and
+// dwarf the rest of it in a component with no mass, so the part is held to the whole.
+func (s *Sweep[T]) wholeShare(i, l int, cost T) T { return s.Whole[i] * min(cost*s.Inverse[l], 1) }
 
 // minimiser returns the z that minimises −a·log z + (cost + L1)·z + l2·z²/2.
 func (s *Sweep[T]) minimiser(a, cost, l2 T) T {
@@ -256,8 +257,8 @@ func joint[T Float](s *Sweep[T]) {
 	gains, next, ahead := s.Gain[:len(point)], s.Next[:len(point)], s.Ahead[:len(point)]
 	for l := range s.Stride { // by columns, so that their sums stay in registers
 		var sum, squares, aheadSum, aheadSquares T
-		shares := [2]T{s.Floor * s.Inverse[l], s.Lift[l] * s.Inverse[l]}
-		for i, whole := range s.Whole[:s.Rows] {
+		shares := [2]T{s.Floor, s.Lift[l]}
+		for i := range s.Rows {
 			k, cost, l2 := i*s.Stride+l, s.Cost[i*s.CostStride+l], s.l2(i, l)
 			y, gain := point[k], gains[k]
 			z, beyond, lifted := y, y, 0
@@ -265,7 +266,7 @@ func joint[T Float](s *Sweep[T]) {
 				lifted = 1
 			}
 			if s.Free[l] != 0 {
-				z = atLeast(s.minimiser(max(y*gain, whole*(cost*shares[lifted])), cost, l2), s.Tiny)
+				z = atLeast(s.minimiser(max(y*gain, shares[lifted]*s.wholeShare(i, l, cost)), cost, l2), s.Tiny)
 				move := s.Beta * (z - next[k])
 				// Of the two extrapolations, the one that applies is always the larger.
 				beyond = atLeast(max(z+move, z*(z/(z+abs(move)))), s.Tiny)

@@ -8,17 +8,14 @@ import (
 
 // Balance trades scale between the two halves of each component of z, and of y
 // alike. That leaves WH alone and lowers the penalty, along a valley that the
-// updates follow slowly. It does nothing if it would save less than worth, or if
-// it cannot tell, as with a Custom.
+// updates follow slowly. It does nothing if it would save less than worth. It
+// overwrites the gains.
 func (p *Problem[T]) Balance(z, y Point[T], worth float64) {
-	w, h := &p.sides[factor.W], &p.sides[factor.H]
-	oneSided := p.Shrink == 0 && (w.l1+w.l2 == 0 || h.l1+h.l2 == 0)
-	if oneSided || p.custom(factor.W) != nil || p.custom(factor.H) != nil || p.planBalance(z) < worth {
+	if !p.penalised(factor.W) || !p.penalised(factor.H) || p.planBalance(z) < worth {
 		return
 	}
-	if p.Shrink > 0 { // that plan had the priors' sums from before the step
-		p.foldPrior(factor.W, z[factor.W], nil)
-		p.foldPrior(factor.H, z[factor.H], nil)
+	if p.varies(factor.W) || p.varies(factor.H) { // that plan had their sums from before the step
+		p.penalty(z, p.gains)
 		p.planBalance(z)
 	}
 	for _, i := range factor.Sides() {
@@ -28,6 +25,10 @@ func (p *Problem[T]) Balance(z, y Point[T], worth float64) {
 			p.intoNext(f, p.Kernels.Rescale, op)
 		}
 	}
+}
+
+func (p *Problem[T]) penalised(i factor.Side) bool {
+	return p.sides[i].l1+p.sides[i].l2 > 0 || p.Shrink > 0 || p.custom(i) != nil
 }
 
 // planBalance leaves each side's multipliers in its scratch, and returns what they save.
@@ -55,6 +56,9 @@ func (p *Problem[T]) scaling(i factor.Side, z Point[T], l int) scaling {
 	sc := scaling{p.shrink * float64(z[i].Rows), s.l1 * z[i].Sum[l], s.l2 * z[i].Squares[l]}
 	if p.Shrink > 0 {
 		sc.linear += p.shrink * s.prior.ratios[l]
+	}
+	if c := p.custom(i); c != nil {
+		sc = scaling{sc.log + c.sums[l].log, sc.linear + c.sums[l].linear, sc.square + c.sums[l].square}
 	}
 	return sc
 }

@@ -21,6 +21,8 @@ type custom[T mat.Float] struct {
 	z, a, b, c *mat.Dense[float64]
 	linear     []T // b and c in the Problem's units, shaped like the factor
 	ridge      []T
+	standIn    float64   // the weight of ℓ1 at other ranks
+	sums       []scaling // of its majoriser, by component
 }
 
 func newCustom[T mat.Float](p *Problem[T], i factor.Side, rank int) *custom[T] {
@@ -31,7 +33,7 @@ func newCustom[T mat.Float](p *Problem[T], i factor.Side, rank int) *custom[T] {
 		}
 		return mat.NewDense[float64](rows, rank, nil)
 	}
-	c := &custom[T]{side: i, rank: rank, linear: kernel.Aligned[T](rows * stride), ridge: kernel.Aligned[T](rows * stride)}
+	c := &custom[T]{side: i, rank: rank, sums: make([]scaling, rank), linear: kernel.Aligned[T](rows * stride), ridge: kernel.Aligned[T](rows * stride)}
 	for _, m := range []**mat.Dense[float64]{&c.z, &c.a, &c.b, &c.c} {
 		*m = matrix()
 	}
@@ -45,6 +47,28 @@ func (p *Problem[T]) custom(i factor.Side) *custom[T] {
 		return c
 	}
 	return nil
+}
+
+// measureStandIns sets the ℓ1 that takes the place of each Custom at other ranks than its own,
+// so that a search for a start feels its pull. That is the mean b at factors of equal entries.
+func (p *Problem[T]) measureStandIns() {
+	typical := math.Sqrt(p.X.Total / float64(p.Rank) / float64(p.X.Dims[factor.W]) / float64(p.X.Dims[factor.H]))
+	for _, i := range factor.Sides() {
+		c := p.custom(i)
+		if c == nil {
+			continue
+		}
+		f := p.newFactor(i)
+		for k := range f.Data {
+			f.Data[k] = T(typical)
+		}
+		f.Measure()
+		c.fold(f, p.gains[i])
+		free := p.sides[i].sumFree(f.Sum)
+		for _, s := range c.sums {
+			c.standIn += s.linear / max(free, typical)
+		}
+	}
 }
 
 // Err returns the first error of a Custom. It interrupts the Problem.
@@ -75,12 +99,15 @@ func foldCustom[T mat.Float](p *Problem[T], c *custom[T], f *factor.Factor[T], g
 	clear(logs)
 	clear(linear)
 	clear(ridge)
+	clear(c.sums)
 	value, p.err = call(c.z, c.a, c.b, c.c)
 	for i := range f.Rows {
 		for l, v := range f.Row(i) {
 			if from, to := i*rowStep+l*componentStep, i*f.Stride+l; !p.sides[c.side].fixed[l] {
 				gain[to] += T(logs[from]*scale) / v
 				c.linear[to], c.ridge[to] = T(linear[from]*(scale*unit)), T(ridge[from]*(scale*unit*unit))
+				s, x := &c.sums[l], float64(v)
+				s.log, s.linear, s.square = s.log+logs[from]*scale, s.linear+float64(c.linear[to])*x, s.square+float64(c.ridge[to])*x*x
 			}
 		}
 	}

@@ -85,7 +85,15 @@ func (r *prior[T]) fitLines(sums []float64, expected func(line int) float64, dis
 // placePriors sets the modes for the current rank. They are equal on the two sides,
 // in the caller's units, unless one side is fixed and the other must make up for it.
 func (p *Problem[T]) placePriors() {
-	even := math.Sqrt(p.level / float64(p.Rank))
+	// A component that is fixed at zero explains nothing, so the others share the model.
+	sharing := 0
+	for l := range p.Rank {
+		isEmpty := func(i factor.Side) bool { return p.Given[i].Holds(l) && p.fixedSize(i, l) == 0 }
+		if !isEmpty(factor.W) && !isEmpty(factor.H) {
+			sharing++
+		}
+	}
+	even := math.Sqrt(p.level / float64(max(1, sharing)))
 	for _, i := range factor.Sides() {
 		s := &p.sides[i]
 		r := &s.prior

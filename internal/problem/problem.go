@@ -88,7 +88,7 @@ func New[T mat.Float](x *pass.Data, spec Spec[T]) (p *Problem[T], ok bool) {
 	for i, exponent := range splitExponent(x.Exponent, p.Given) {
 		s := &p.sides[i]
 		s.exponent, s.pool = exponent, factor.NewPool[T](x.Dims[i]*p.Kernels.Pad(max(p.Rank, p.Widest)))
-		s.l1 = math.Ldexp(p.Penalty[i].L1, exponent-2*x.Exponent)
+		s.l1 = p.scaledL1(factor.Side(i))
 		s.l2 = math.Ldexp(p.Penalty[i].L2, 2*exponent-2*x.Exponent)
 		if math.IsInf(float64(T(max(s.l1, s.l2, p.shrink))), 1) {
 			return nil, false
@@ -107,7 +107,14 @@ func New[T mat.Float](x *pass.Data, spec Spec[T]) (p *Problem[T], ok bool) {
 		}
 	}
 	p.SetRank(spec.Rank, Point[T]{})
+	if spec.Widest > 0 {
+		p.measureStandIns()
+	}
 	return p, true
+}
+
+func (p *Problem[T]) scaledL1(i factor.Side) float64 {
+	return math.Ldexp(p.Penalty[i].L1, p.sides[i].exponent-2*p.X.Exponent)
 }
 
 // Interrupted reports whether the context has ended. Whatever repeats a pass over

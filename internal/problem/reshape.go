@@ -59,6 +59,11 @@ func (p *Problem[T]) furnish() {
 	for _, i := range factor.Sides() {
 		s := &p.sides[i]
 		p.gains[i], p.best.store[i] = p.take(i), p.newFactor(i)
+		if s.custom != nil {
+			if s.l1 = p.scaledL1(i); p.custom(i) == nil {
+				s.l1 += s.custom.standIn
+			}
+		}
 		s.shared = pass.Cost[T]{Data: kernel.Aligned[T](stride)}
 		if s.cost = s.shared; p.X.Masked() || p.varies(i) {
 			s.cost = pass.Cost[T]{Data: p.take(i), Stride: stride}

@@ -46,7 +46,10 @@ func NewBasis[T mat.Float](ht *mat.Dense[T], l1, l2 float64, prior *Prior) *Basi
 		}
 	}
 	for l, largest := range b.unit {
-		b.unit[l] = cmp.Or(largest, 1)
+		if largest == 0 && prior != nil { // then the prior alone sizes the weight
+			b.unit[l] = prior.Shrink / prior.Components[l]
+		}
+		b.unit[l] = cmp.Or(b.unit[l], 1)
 	}
 	for j := range cols {
 		for l, v := range ht.Row(j) {

@@ -79,9 +79,9 @@ func (a amd64) constant(dst vreg, offset int) {
 func (a amd64) binary(o op, dst, x, y vreg) {
 	name := "VPADD" + a.integer()
 	if o != opAddBits {
-		name = [...]string{"VADD", "VSUB", "VMUL", "VDIV", "VMAX", "VAND", "VOR"}[o] + a.packed()
+		name = [...]string{"VADD", "VSUB", "VMUL", "VDIV", "VMAX", "VMIN", "VAND", "VOR"}[o] + a.packed()
 	}
-	if o == opMax { // which returns its second operand if either is NaN
+	if o == opMax || o == opMin { // which return their second operand if either is NaN
 		x, y = y, x
 	}
 	a.emit(name, a.v(y), a.v(x), a.v(dst))

@@ -109,6 +109,8 @@ func (a arm64) binary(o op, dst, x, y vreg) {
 		a.arithmetic("VFDIV", 0x6e20fc00, dst, x, y)
 	case opMax:
 		a.arithmetic("VFMAX", 0x4e20f400, dst, x, y)
+	case opMin:
+		a.arithmetic("VFMIN", 0x4ea0f400, dst, x, y)
 	case opAnd:
 		a.emit("VAND", a.raw(y), a.raw(x), a.raw(dst))
 	case opOr:

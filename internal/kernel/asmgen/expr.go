@@ -67,6 +67,7 @@ func (x *expr) minus(y *expr) *expr   { return x.binary(opSub, y) }
 func (x *expr) times(y *expr) *expr   { return x.binary(opMul, y) }
 func (x *expr) over(y *expr) *expr    { return x.binary(opDiv, y) }
 func (x *expr) atLeast(y *expr) *expr { return x.binary(opMax, y) }
+func (x *expr) atMost(y *expr) *expr  { return x.binary(opMin, y) }
 func (x *expr) abs() *expr            { return x.binary(opAnd, x.body.bits(1<<(8*x.body.size-1)-1)) }
 
 func (x *expr) timesPlus(y, z *expr) *expr {

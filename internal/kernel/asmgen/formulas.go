@@ -123,7 +123,7 @@ func (s *sweep) price(cost *expr) *expr {
 }
 
 func (s *sweep) wholeShare(cost *expr) *expr {
-	return s.perRow("Whole").times(cost.times(s.perColumn("Inverse")))
+	return s.perRow("Whole").times(cost.times(s.perColumn("Inverse")).atMost(s.number(1)))
 }
 
 func (s *sweep) minimiser(a, cost *expr, ridge bool) *expr {

@@ -29,6 +29,7 @@ const (
 	opMul
 	opDiv
 	opMax // a NaN in the first operand passes through
+	opMin // likewise
 	opAnd
 	opOr
 	opAddBits // integer addition
