@@ -76,7 +76,7 @@ func (c *Coordinates[T]) Do(task, worker int) {
 	f := c.z[c.side]
 	first, end := team.Share(f.Rows, c.tasks(), task)
 	for i := first; i < end; i++ {
-		copy(f.Row(i), c.old[i*f.Stride:])
+		copy(f.Data[i*f.Stride:][:f.Stride], c.old[i*f.Stride:]) // with the padding, as f may have other memory now
 		if row := c.rows[worker]; !row.interrupted {
 			c.load(row, i)
 			c.update(row)

@@ -83,6 +83,8 @@ func (p *Problem[T]) release(f *factor.Factor[T]) (moved bool) {
 func (p *Problem[T]) own(f *factor.Factor[T]) {
 	if old := *f; p.release(f) {
 		copy(f.Data, old.Data)
+		copy(f.Sum, old.Sum)
+		copy(f.Squares, old.Squares)
 	}
 }
 
