@@ -67,7 +67,7 @@ func checkEntries[T mat.Float](name string, x mat.Matrix[T], missing Missing) (p
 		// The kernels trust indices that the caller may have changed since NewCSR.
 		rowPtr, colIdx, values := sparse.Data()
 		if _, err := mat.NewCSR(rows, cols, rowPtr, colIdx, values); err != nil {
-			return spec, &causedError{"klnmf: " + name + ": " + err.Error(), err}
+			return spec, fmt.Errorf("klnmf: %s: %w", name, err)
 		}
 	} else if spec.Absent {
 		return spec, optionErrorf("Missing", "a dense matrix has no absent entries; pass a sparse one, or mark gaps with NaN and choose the kind nan")

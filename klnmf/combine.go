@@ -16,12 +16,16 @@ import (
 //
 // The components of each run are matched one to one with a set of centres, by the exact
 // assignment with the largest sum of cosines, and the centres are moved to their matches
-// until they rest. W is then fitted under opts, whose start is not used.
+// until they rest. A component that is the same in every run, as a fixed one is, takes no
+// part in that, and keeps its place and its bits.
+//
+// W is then solved for as [Model.Transform] does, under the penalties and missing data of
+// opts. Its solver, start and stopping rule are not used.
 func Combine[T mat.Float](ctx context.Context, x mat.Matrix[T], hs []*mat.Dense[T], opts Options) (*Consensus[T], error) {
 	if len(hs) < 2 || slices.Contains(hs, nil) {
 		return nil, errorf(ErrShape, "a consensus needs the H of two or more fits")
 	}
-	rank, cols := hs[0].Dims()
+	rank, _ := hs[0].Dims()
 	opts = opts.withoutNilStarts()
 	if err := checkConsensus(x, rank, &opts); err != nil {
 		return nil, err
@@ -41,25 +45,28 @@ func Combine[T mat.Float](ctx context.Context, x mat.Matrix[T], hs []*mat.Dense[
 	for k, h := range hs {
 		runs[k], _ = convertFrom[float64]("H", h) // checked above
 	}
-	matching := cluster.Match(runs)
+	fixed := make([]bool, rank)
+	for l := range fixed {
+		fixed[l] = !slices.ContainsFunc(hs, func(h *mat.Dense[T]) bool { return !slices.Equal(h.Row(l), hs[0].Row(l)) })
+	}
+	matching := cluster.Match(runs, fixed)
 
-	h := mat.NewDense[T](rank, cols, nil)
+	h := hs[0].Clone()
 	c := &Consensus[T]{Stability: matching.Stability, Lower: h.Clone(), Upper: h.Clone(), Runs: len(hs)}
 	keepScale := opts.L1W+opts.L1H+opts.L2W+opts.L2H > 0 || opts.PenaltyW != nil || opts.PenaltyH != nil
-	opts.H0, opts.FixH = h, nil
 	for l := range rank {
 		members := make([][]T, len(hs))
 		for k, run := range hs {
 			members[k] = run.Row(matching.Member[k][l])
 		}
-		summarise(members, keepScale, h.Row(l), c.Lower.Row(l), c.Upper.Row(l))
-		opts.FixH = append(opts.FixH, l)
+		if !fixed[l] {
+			summarise(members, keepScale, h.Row(l), c.Lower.Row(l), c.Upper.Row(l))
+		}
 	}
-	coverColumns(x, h)
+	coverColumns(x, h, fixed)
 
-	opts.Init, opts.Seed, opts.Starts, opts.Progress = InitDefault, 0, 0, nil
 	var err error
-	if c.Result, err = Fit(ctx, x, rank, opts); c.Result == nil {
+	if c.Result, err = solveW(ctx, x, h, opts); c.Result == nil {
 		return nil, err
 	}
 	return c, err
@@ -75,12 +82,6 @@ func compareRows[T mat.Float](a, b *mat.Dense[T]) (order int) {
 
 // summarise sets the mean and the bounds of a component's matches, each taken as shares.
 func summarise[T mat.Float](members [][]T, keepScale bool, mean, lower, upper []T) {
-	if !slices.ContainsFunc(members, func(m []T) bool { return !slices.Equal(m, members[0]) }) { // as a fixed one is
-		copy(mean, members[0])
-		copy(lower, mean)
-		copy(upper, mean)
-		return
-	}
 	count, sums, scale := float64(len(members)), make([]float64, len(members)), 0.0
 	for k, member := range members {
 		for _, v := range member {
@@ -107,10 +108,9 @@ func summarise[T mat.Float](members [][]T, keepScale bool, mean, lower, upper []
 	}
 }
 
-// coverColumns gives a trace of every component to a column that has something positive
-// in x, but by chance in none of its resamples.
-func coverColumns[T mat.Float](x mat.Matrix[T], h *mat.Dense[T]) {
-	rank, _ := h.Dims()
+// coverColumns gives a trace of every free component to a column that has something
+// positive in x, but by chance in none of its resamples.
+func coverColumns[T mat.Float](x mat.Matrix[T], h *mat.Dense[T], fixed []bool) {
 	_, heights := columnPeaks(h)
 	_, largest := columnPeaks(h.Transpose())
 	rows, _ := x.Dims()
@@ -118,8 +118,10 @@ func coverColumns[T mat.Float](x mat.Matrix[T], h *mat.Dense[T]) {
 		index, values := pass.Row(x, i)
 		for k, v := range values {
 			if j := pass.Column(index, k); v > 0 && heights[j] == 0 {
-				for l := range rank {
-					h.Set(l, j, largest[l]*1e-9)
+				for l, isFixed := range fixed {
+					if !isFixed {
+						h.Set(l, j, largest[l]*1e-9)
+					}
 				}
 			}
 		}

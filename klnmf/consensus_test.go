@@ -43,7 +43,7 @@ func TestStabilityFindsPlantedRank(t *testing.T) {
 		if t.Logf("%.2f, %.2f", slices.Min(right.Stability), slices.Min(over.Stability)); slices.Min(right.Stability) <= 0.9 || slices.Min(over.Stability) >= 0.5 {
 			t.Errorf("seed %d: stabilities of %.2f at the true rank, and %.2f above it", seed, right.Stability, over.Stability)
 		}
-		checkSound(t, x, options{FixH: []int{0}}, right.Result)
+		checkSound(t, x, options{FixH: []int{0, 1, 2, 3, 4}}, right.Result)
 		if off := mismatch(right.H, h); off > 0.01 {
 			t.Errorf("seed %d: H is off by %v", seed, off)
 		}
@@ -94,6 +94,28 @@ func TestConsensusEqualsItsRunsCombined(t *testing.T) {
 		if got := consensus(t, x, 5, klnmf.ConsensusOptions{Options: o, Runs: 6, Resample: true}); !reflect.DeepEqual(got, want) {
 			t.Errorf("%d threads give %+v, want %+v", o.Threads, got.Quality, want.Quality)
 		}
+	}
+}
+
+// Matching alone would give the fixed component's place to a free one that is like it.
+func TestFixedComponentTakesNoPartInMatching(t *testing.T) {
+	flat := []float64{1, 1, 1, 1}
+	var hs []*dense
+	for _, free := range [][]float64{{1, 1, 1, 0.8}, {9, 1, 0, 0}, {0, 0, 1, 9}, {1, 1, 0.8, 1}, {9, 0, 1, 0}} {
+		hs = append(hs, rows(free, flat))
+	}
+	c, err := klnmf.Combine(t.Context(), rows([]float64{3, 4, 1, 2}), hs, options{})
+	if err != nil || !slices.Equal(c.H.Row(1), flat) {
+		t.Errorf("got %v and %v", c.H, err)
+	}
+	if _, err := klnmf.Combine(t.Context(), rows([]float64{3, 1}), []*dense{rows([]float64{1, 0}), rows([]float64{1, 0})}, options{}); !errors.Is(err, klnmf.ErrUnreachable) {
+		t.Errorf("a fixed zero gave %v", err)
+	}
+}
+
+func TestConsensusOfAFewCounts(t *testing.T) {
+	if c := consensus(t, identity(2), 1, klnmf.ConsensusOptions{Runs: 50, Resample: true}); c.Runs != 50 {
+		t.Errorf("%d runs", c.Runs)
 	}
 }
 

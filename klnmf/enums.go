@@ -166,7 +166,7 @@ func (e enum[E]) marshal(v E) ([]byte, error) {
 func (e enum[E]) unmarshal(v *E, text []byte) error {
 	i := slices.Index(e.names, string(text))
 	if i < 0 {
-		return fmt.Errorf("klnmf: unknown %s %q (want one of %s)", e.kind, text, strings.Join(e.names, ", "))
+		return fmt.Errorf("klnmf: unknown %s %q; want one of %s", e.kind, text, strings.Join(e.names, ", "))
 	}
 	*v = E(i)
 	return nil

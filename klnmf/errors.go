@@ -3,6 +3,7 @@ package klnmf
 import (
 	"errors"
 	"fmt"
+	"strings"
 )
 
 // Errors about the input, for use with [errors.Is].
@@ -70,17 +71,13 @@ func (e *OptionError) Error() string {
 // Unwrap returns [ErrOption].
 func (e *OptionError) Unwrap() error { return ErrOption }
 
-// A causedError is what fmt.Errorf would give, at less cost to a host's size.
-type causedError struct {
-	text  string
-	cause error
+func errorf(cause error, format string, args ...any) error {
+	return fmt.Errorf("klnmf: %w: %s", cause, fmt.Sprintf(format, args...))
 }
 
-func (e *causedError) Error() string { return e.text }
-func (e *causedError) Unwrap() error { return e.cause }
-
-func errorf(cause error, format string, args ...any) error {
-	return &causedError{"klnmf: " + cause.Error() + ": " + fmt.Sprintf(format, args...), cause}
+// corruptBy returns the error for a file whose contents are refused with err.
+func corruptBy(err error) error {
+	return errorf(ErrCorrupt, "%s", strings.TrimPrefix(err.Error(), "klnmf: "))
 }
 
 func optionErrorf(option, format string, args ...any) error {

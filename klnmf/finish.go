@@ -1,6 +1,11 @@
 package klnmf
 
-import "math"
+import (
+	"math"
+
+	"github.com/go-nmf/nmf/internal/problem"
+	"github.com/go-nmf/nmf/mat"
+)
 
 // result tidies the best point, measures it and returns it in the caller's units.
 func (r *stage[T]) result(status Status) (*Result[T], error) {
@@ -29,15 +34,20 @@ func (r *stage[T]) result(status Status) (*Result[T], error) {
 	if q := found.Quality; !ok || !finite(q.Objective) || !finite(q.RelativeError) || !finite(q.KKTW+q.KKTH) {
 		return nil, errorf(ErrRange, "the result overflows; scale X, the start or the penalties")
 	}
-	settings := ModelOptions{L1W: r.opts.L1W, L2W: r.opts.L2W, Missing: r.opts.Missing}
-	if r.opts.Shrink > 0 {
-		count, columns, components := r.p.RowPrior()
-		settings.Prior = &Prior{r.opts.Shrink, count, columns, components}
-	}
 	return &Result[T]{
 		W: w, H: h, Quality: Quality(found.Quality), Status: status, Iterations: r.iterations,
-		Restarts: r.restarts, Seed: r.seed(), Trace: r.trace, settings: settings,
+		Restarts: r.restarts, Seed: r.seed(), Trace: r.trace, settings: modelOptions(r.p, r.opts),
 	}, nil
+}
+
+// modelOptions returns what a Model needs to treat new rows as p treats its own.
+func modelOptions[T mat.Float](p *problem.Problem[T], opts *Options) ModelOptions {
+	settings := ModelOptions{L1W: opts.L1W, L2W: opts.L2W, Missing: opts.Missing}
+	if opts.Shrink > 0 {
+		count, columns, components := p.RowPrior()
+		settings.Prior = &Prior{opts.Shrink, count, columns, components}
+	}
+	return settings
 }
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

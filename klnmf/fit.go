@@ -54,10 +54,10 @@ func newTask[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, opt
 	return &task[T]{ctx: team.Yielding(ctx), x: x, spec: spec, set: set, workers: workers}, nil
 }
 
-// fit is Fit for some part of the task's X.
-func (t *task[T]) fit(data *pass.Data, rank int, opts Options, began time.Time) (*Result[T], error) {
+// newProblem poses the problem for some part of the task's X, and settles the defaults of opts.
+func (t *task[T]) newProblem(data *pass.Data, rank int, opts *Options) (*problem.Problem[T], error) {
 	opts.fillDefaults()
-	given, err := readGiven[T](data, rank, &opts)
+	given, err := readGiven[T](data, rank, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -69,6 +69,15 @@ func (t *task[T]) fit(data *pass.Data, rank int, opts Options, began time.Time) 
 	p, ok := problem.New(data, spec)
 	if !ok {
 		return nil, errorf(ErrRange, "the penalties are too large for the scale of X")
+	}
+	return p, nil
+}
+
+// fit is Fit for some part of the task's X.
+func (t *task[T]) fit(data *pass.Data, rank int, opts Options, began time.Time) (*Result[T], error) {
+	p, err := t.newProblem(data, rank, &opts)
+	if err != nil {
+		return nil, err
 	}
 	twin := t.twinOf(p, &opts)
 

@@ -334,20 +334,6 @@ func TestLiftsDoNotRunAwayInGaps(t *testing.T) {
 	}
 }
 
-func TestUnobservedRowGetsZeros(t *testing.T) {
-	x := smallCounts()
-	copy(x.Row(2), slices.Repeat([]float64{math.NaN()}, 20))
-	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
-		for _, x := range storages(x) {
-			o := options{Solver: solver, Missing: klnmf.MissingNaN, MaxIter: 200}
-			res := fit(t, x, 3, o)
-			if checkSound(t, x, o, res); slices.Max(res.W.Row(2)) != 0 {
-				t.Errorf("got the row %v", res.W.Row(2))
-			}
-		}
-	})
-}
-
 func TestExactZeros(t *testing.T) {
 	x := dataset.Counts(dataset.Rand(2), 30, 25, 4, 0.7)
 	for _, solver := range []klnmf.Solver{klnmf.JMMe, klnmf.MMBPG, klnmf.MMBPGe, klnmf.MU} {

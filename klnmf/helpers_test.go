@@ -115,52 +115,6 @@ func observedOnly(x *dense) *mat.CSR[float64] {
 	return dataset.Select(x, func(v float64) bool { return !math.IsNaN(v) })
 }
 
-// checkSound checks what must hold of any result: finite nonnegative factors,
-// figures that describe them, and a status that is true.
-func checkSound[T mat.Float](t *testing.T, x mat.Matrix[T], opts options, res *klnmf.Result[T]) {
-	t.Helper()
-	p, z := problemOf(x, opts), pointOf(res.W, res.H)
-	for _, v := range append(res.W.Clone().Data(), res.H.Data()...) {
-		if !(v >= 0) || math.IsInf(float64(v), 0) {
-			t.Fatalf("a factor holds %v", v)
-		}
-	}
-	total := 0.0
-	for i := range p.X {
-		total += p.Mass(i)
-	}
-	rounding := kernel.ByPrecision[T](3e-6, 1e-12)*total + 100*float64(kernel.ByPrecision[T](math.SmallestNonzeroFloat32, math.SmallestNonzeroFloat64))
-	if want := p.Objective(z); !(math.Abs(res.Objective-want) <= 1e-5*want+rounding) {
-		t.Errorf("Objective = %v, but the factors give %v", res.Objective, want)
-	}
-	if res.Status != klnmf.Converged {
-		return
-	}
-	for side, fixed := range [][]int{opts.FixW, opts.FixH} {
-		if fixed == nil {
-			g, cost := p.Gradient(z), p.Cost(z)
-			slack := g.Sum(func(i, l int) float64 { return math.Abs(z.W[i][l] * g[i][l]) }) / total
-			violation := g.Map(func(i, l int) float64 {
-				whole := reference.Matrix{z.H[l]}.Sum(func(_, j int) float64 { return z.H[l][j] })
-				lost := 1e-6 * (whole + math.Sqrt(p.L2W*total/float64(len(g)))) // in rounding
-				return max(0, -g[i][l]) / (lost + cost[i][l] + p.L1W + p.L2W*z.W[i][l] + 1e-300)
-			}).Max()
-			for i, row := range z.W {
-				// A row that is negligible beside all of X is below what the type resolves.
-				if mass := p.Mass(i); mass > kernel.ByPrecision[T](1e-14, 1e-100)*total {
-					if own := (reference.Matrix{row}).Sum(func(_, l int) float64 { return math.Abs(row[l] * g[i][l]) }) / mass; !(own <= 1.1e-2) {
-						t.Errorf("converged, but line %d of side %d has slack %g", i, side, own)
-					}
-				}
-			}
-			if !(slack <= 1.1e-3 && violation <= 1.1e-2) {
-				t.Errorf("converged, but side %d has slack %g and a negative gradient of %g", side, slack, violation)
-			}
-		}
-		p, z = p.T(), z.T()
-	}
-}
-
 func describe[T mat.Float](x mat.Matrix[T]) string { return fmt.Sprintf("%T", x) }
 
 // skipIfShort is for tests that take up to minutes under emulation.

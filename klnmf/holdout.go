@@ -21,6 +21,7 @@ type fold[T mat.Float] struct {
 	hidden *pass.Holdout
 	seen   *pass.Data
 	total  float64 // of what is seen
+	cells  float64 // that X observes
 }
 
 // newFold deals the rows, and the columns, into groups of equal size. Folds of one
@@ -46,7 +47,24 @@ func (t *task[T]) newFold(seed uint64, number int) (*fold[T], error) {
 	if seen.Total == 0 {
 		return nil, errorf(ErrEmpty, "X has too few positive entries to hold some out")
 	}
-	return &fold[T]{t, h, seen, math.Ldexp(seen.Total, 2*seen.Exponent)}, nil
+	return &fold[T]{t, h, seen, math.Ldexp(seen.Total, 2*seen.Exponent), observedCells(t.x, spec)}, nil
+}
+
+func observedCells[T mat.Float](x mat.Matrix[T], spec pass.Spec) float64 {
+	if spec.Absent {
+		return float64(x.(*mat.CSR[T]).NNZ())
+	}
+	rows, cols := x.Dims()
+	cells := float64(rows) * float64(cols)
+	for i := 0; i < rows && spec.HasNaN; i++ {
+		_, values := pass.Row(x, i)
+		for _, v := range values {
+			if math.IsNaN(float64(v)) {
+				cells--
+			}
+		}
+	}
+	return cells
 }
 
 // try fits what is seen, and scores the fit on what is hidden.
@@ -86,14 +104,12 @@ func (l losses) cappedBy(best losses) float64 {
 // zeros, and needs a floor, or one count there would outweigh everything else.
 func (f *fold[T]) score(w, ht *mat.Dense[T], floored bool) losses {
 	rows, cols := f.x.Dims()
-	sparse, isSparse := f.x.(*mat.CSR[T])
-	cells, implicitZeros := float64(rows)*float64(cols), isSparse && !f.spec.Absent
+	_, isSparse := f.x.(*mat.CSR[T])
+	implicitZeros := isSparse && !f.spec.Absent
 	l := losses{make([]float64, rows), make([]float64, cols)}
 	if implicitZeros {
 		f.hiddenModelSums(l[factor.W], factor.W, w, ht)
 		f.hiddenModelSums(l[factor.H], factor.H, ht, w)
-	} else if isSparse {
-		cells = float64(sparse.NNZ())
 	}
 	for i := range rows {
 		index, values := pass.Row(f.x, i)
@@ -108,7 +124,7 @@ func (f *fold[T]) score(w, ht *mat.Dense[T], floored bool) losses {
 			}
 			if value > 0 {
 				if floored || y == 0 {
-					y = max(y, 0.01*min(value, f.total/cells))
+					y = max(y, 0.01*min(value, f.total/f.cells))
 				}
 				loss += value*math.Log(value/y) - value
 			}

@@ -79,7 +79,7 @@ func LoadLearner[T mat.Float](r io.Reader) (*Learner[T], error) {
 		fixed[l], opts.FixH = true, append(opts.FixH, l)
 	}
 	if err := opts.check(settings.Cols, settings.Rank); err != nil {
-		return nil, errorf(ErrCorrupt, "%v", err)
+		return nil, corruptBy(err)
 	}
 	state := online.Restore(settings, fixed, decodeFloats[float64](contents, 8))
 	if !state.Sound() {

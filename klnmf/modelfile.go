@@ -103,7 +103,7 @@ func Load[T mat.Float](r io.Reader) (*Model[T], error) {
 	}
 	m, err := NewModel(mat.NewDense(rows, rank, decodeFloats[T](w, size)), mat.NewDense(rank, cols, decodeFloats[T](hData, size)), opts)
 	if err != nil {
-		return nil, errorf(ErrCorrupt, "%v", err)
+		return nil, corruptBy(err)
 	}
 	return m, nil
 }

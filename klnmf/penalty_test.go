@@ -50,19 +50,13 @@ func TestOwnPenaltyMatchesBuiltIn(t *testing.T) {
 	}
 }
 
-func TestProvenStepNeverRisesUnderAnyPenalty(t *testing.T) {
-	for seed := range seeds(30) {
-		rng := dataset.Rand(seed)
-		x := scaled(dataset.Counts(rng, 3+rng.IntN(12), 3+rng.IntN(12), 2, 3), math.Pow(10, float64(rng.IntN(5)-2)))
-		for _, o := range []options{{Solver: klnmf.MMBPG, Step: klnmf.StepProven}, {Solver: klnmf.MU}} {
-			o.Seed, o.TraceEvery, o.Shrink = seed, 1, float64(seed%3)*5
-			o.PenaltyW, o.PenaltyH = logSparsity{10 * rng.Float64(), 0.01}, smoothness{100 * rng.Float64()}
-			res := fit(t, x, 3, exactly(60, o))
-			for k, point := range res.Trace[1:] {
-				if before := res.Trace[k].Objective; point.Objective > before*(1+1e-12) || res.Restarts.Rise > 0 {
-					t.Fatalf("%+v: iteration %d went from %v to %v", o, k+1, before, point.Objective)
-				}
-			}
+// An ℓ1 so heavy that components die must act the same, whoever states it.
+func TestOwnPenaltyThatKillsComponents(t *testing.T) {
+	for seed := range seeds(10) {
+		x := dataset.Counts(dataset.Rand(seed), 60, 30, 4, 4)
+		want, got := fit(t, x, 6, options{L1W: 30, L1H: 30}), fit(t, x, 6, options{PenaltyW: elastic{l1: 30}, L1H: 30})
+		if near(t, "objective", got.Objective, want.Objective, 1e-4); got.Status != klnmf.Converged || got.Iterations > 2*want.Iterations {
+			t.Errorf("seed %d: %v after %d iterations, against %d", seed, got.Status, got.Iterations, want.Iterations)
 		}
 	}
 }

@@ -89,11 +89,7 @@ func checkRandomFit[T mat.Float](t *testing.T, rng *rand.Rand) {
 	} else if err != nil {
 		t.Fatal(err)
 	}
-	if o.Shrink > 0 {
-		checkShrunk(t, x, o, res)
-	} else {
-		checkSound(t, x, o, res)
-	}
+	checkSound(t, x, o, res)
 	if start := res.Trace[0].Objective; res.Objective > start+1e-5*(start+size) {
 		t.Errorf("the objective rose from %v to %v", start, res.Objective)
 	}

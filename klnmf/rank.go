@@ -10,7 +10,8 @@ import (
 
 // RankChoice is the outcome of [ChooseRank].
 type RankChoice struct {
-	// Rank has the lowest held-out divergence. A near tie goes to the smaller.
+	// Rank is the smallest that the folds cannot tell from the one with the lowest
+	// held-out divergence.
 	Rank int
 	// Curve has a point for each rank tried, in increasing order.
 	Curve []RankScore
@@ -55,7 +56,7 @@ func ChooseRank[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, 
 	if opts.Tol == 0 && opts.Stop == StopKKT {
 		opts.Tol = 10 * defaultTol // the folds differ by far more
 	}
-	curve, total := make([]RankScore, len(ranks)), 0.0
+	curve, total, hidden := make([]RankScore, len(ranks)), 0.0, 0.0
 	plain := Options{Missing: opts.Missing, Shrink: opts.Shrink, Threads: opts.Threads, Kernel: opts.Kernel, MaxIter: 20}
 	runs := newSeries(&opts, maxFolds*len(ranks))
 	for number := range maxFolds {
@@ -80,12 +81,13 @@ func ChooseRank[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, 
 				best = losses
 			}
 		}
-		total = f.total
+		total, hidden = f.total, hidden+float64(f.seen.Positive)/float64(f.hidden.Groups-1)
 	}
-	return choose(curve, total)
+	return choose(curve, total, hidden)
 }
 
-func choose(curve []RankScore, total float64) (*RankChoice, error) {
+// choose takes the sum of X, and how many positive entries the folds hid in all.
+func choose(curve []RankScore, total, hidden float64) (*RankChoice, error) {
 	lowest := math.Inf(1)
 	for _, score := range curve {
 		if !finite(score.HeldOut) {
@@ -93,8 +95,12 @@ func choose(curve []RankScore, total float64) (*RankChoice, error) {
 		}
 		lowest = min(lowest, score.HeldOut)
 	}
-	// On noiseless data every rank above the true one scores zero, up to this.
-	tie := 1e-8 * total
+	// A divergence over the dispersion is a log-likelihood, so a rank must make the hidden
+	// entries e³ = 20 times as likely as a smaller one does. On noiseless data, every rank
+	// above the true one scores zero up to rounding.
+	const logOdds, rounding = 3, 1e-8
+	dispersion := 2 * lowest * maxFolds / hidden
+	tie := logOdds*dispersion/maxFolds + rounding*total
 	k := slices.IndexFunc(curve, func(s RankScore) bool { return s.HeldOut <= lowest+tie })
 	return &RankChoice{curve[k].Rank, curve}, nil
 }

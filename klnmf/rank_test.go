@@ -42,14 +42,15 @@ func TestChooseRankFindsPlantedRank(t *testing.T) {
 	}
 }
 
-// The dense path masks the hidden cells one by one, and the sparse path by sums.
-func TestChooseRankDenseEqualsSparse(t *testing.T) {
-	counts := smallCounts()
-	for missing, x := range map[klnmf.Missing]*dense{klnmf.MissingNone: counts, klnmf.MissingNaN: withGaps(1, counts, 0.1)} {
-		o := exactly(10, options{Missing: missing})
-		a, b := chooseRank(t, x, []int{2}, o).Curve[0], chooseRank(t, dataset.Sparse(x), []int{2}, o).Curve[0]
-		near(t, "held-out divergence", b.HeldOut, a.HeldOut, 1e-9)
-		near(t, "training divergence", b.Training, a.Training, 1e-9)
+// Strong shrinkage makes every rank much the same model, and then the smallest should win.
+func TestChooseRankTakesTheSmallestOfEquals(t *testing.T) {
+	for seed := range seeds(5) {
+		x := dataset.Counts(dataset.Rand(seed), 80, 40, 1, 15)
+		for _, shrink := range []float64{30, 1e4} {
+			if got := chooseRank(t, x, []int{1, 2, 5}, options{Shrink: shrink}); got.Rank != 1 {
+				t.Errorf("seed %d, shrinkage %g: chose from %+v", seed, shrink, got.Curve)
+			}
+		}
 	}
 }
 

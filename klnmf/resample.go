@@ -15,12 +15,14 @@ var ErrNotCount = errors.New("not a whole number, and only counts can be resampl
 
 // Resample returns a copy of the counts x with each replaced by a Poisson draw of that
 // mean, as if the experiment had been repeated. NaNs stay as they are. A sparse x
-// shares its indices with the copy.
+// shares its indices with the copy. A copy with nothing positive could not be fitted,
+// so that is drawn again.
 func Resample[T mat.Float](x mat.Matrix[T], seed uint64) (mat.Matrix[T], error) {
 	if err := checkType(x); err != nil {
 		return nil, err
 	}
-	if _, err := checkEntries("X", x, MissingNaN); err != nil {
+	spec, err := checkEntries("X", x, MissingNaN)
+	if err != nil {
 		return nil, err
 	}
 	rows, cols := x.Dims()
@@ -33,14 +35,18 @@ func Resample[T mat.Float](x mat.Matrix[T], seed uint64) (mat.Matrix[T], error) 
 		drawn, _ = mat.NewCSR(rows, cols, rowPtr, colIdx, slices.Clone(values)) // checked above
 	}
 	rng := rand.New(rand.NewPCG(seed, streamResample))
-	for i := range rows {
-		index, values := pass.Row(drawn, i)
-		for k, v := range values {
-			switch mean := float64(v); {
-			case mean > math.Floor(mean):
-				return nil, &EntryError{"X", i, pass.Column(index, k), mean, ErrNotCount}
-			case mean > 0:
-				values[k] = T(poisson(rng, mean))
+	for empty := spec.Largest > 0; empty; {
+		for i := range rows {
+			index, means := pass.Row(x, i)
+			_, counts := pass.Row(drawn, i)
+			for k, v := range means {
+				switch mean := float64(v); {
+				case mean > math.Floor(mean):
+					return nil, &EntryError{"X", i, pass.Column(index, k), mean, ErrNotCount}
+				case mean > 0:
+					counts[k] = T(poisson(rng, mean))
+					empty = empty && counts[k] == 0
+				}
 			}
 		}
 	}

@@ -8,58 +8,12 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/internal/testing/reference"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
 )
-
-// modes returns the prior's μ for W and Hᵀ, by the formula of [klnmf.Prior]. Their
-// products are an r-th of the rank-1 model.
-func modes(x reference.Matrix, prior *klnmf.Prior) [2]reference.Matrix {
-	rank := len(prior.Components)
-	return [2]reference.Matrix{
-		reference.Build(len(x), rank, func(i, l int) float64 {
-			sum, expected := prior.Count, prior.Count
-			for j, v := range x[i] {
-				if !math.IsNaN(v) {
-					sum, expected = sum+v, expected+prior.Columns[j]
-				}
-			}
-			return prior.Components[l] * sum / expected
-		}),
-		reference.Build(len(x[0]), rank, func(j, l int) float64 { return prior.Columns[j] / prior.Components[l] / float64(rank) }),
-	}
-}
-
-// checkShrunk checks the objective and, for a converged fit, that the gradient vanishes.
-func checkShrunk[T mat.Float](t *testing.T, x mat.Matrix[T], o options, res *klnmf.Result[T]) {
-	t.Helper()
-	model, err := res.Model(nil, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	p, z := problemOf(x, o), pointOf(res.W, res.H)
-	want := p.Objective(z)
-	for side, mu := range modes(p.X, model.Options().Prior) {
-		g, cost := p.Gradient(z), p.Cost(z)
-		for i, row := range z.W {
-			for l, v := range row {
-				if !slices.Contains([][]int{o.FixW, o.FixH}[side], l) {
-					want += o.Shrink * (v/mu[i][l] - math.Log(v/mu[i][l]) - 1)
-					slope, size := g[i][l]+o.Shrink*(1/mu[i][l]-1/v), cost[i][l]+o.Shrink/mu[i][l]+p.L1W+p.L2W*v
-					if res.Status == klnmf.Converged && math.Abs(slope) > 0.03*size {
-						t.Errorf("converged, with the slope %g of %g at [%d,%d] of side %d", slope, size, i, l, side)
-					}
-				}
-			}
-		}
-		p, z = p.T(), z.T()
-	}
-	near(t, "Objective", res.Objective, want, kernel.ByPrecision[T](1e-4, 1e-10))
-}
 
 func TestShrinkageInEverySolver(t *testing.T) {
 	rng := dataset.Rand(1)
@@ -83,12 +37,12 @@ func TestShrinkageInEverySolver(t *testing.T) {
 					o.Solver, o.Kernel, o.MaxIter = solver, name, 30_000
 					x := storages(c.x)[k%2]
 					res := fit(t, x, 3, o)
-					checkShrunk(t, x, o, res)
+					checkSound(t, x, o, res)
 					if near(t, "objective", res.Objective, want, 2e-3); res.Status != klnmf.Converged {
 						t.Errorf("%s: %v", name, res.Status)
 					}
 					x32 := dataset.As[float32](x)
-					checkShrunk(t, x32, o, fit(t, x32, 3, exactly(100, o)))
+					checkSound(t, x32, o, fit(t, x32, 3, exactly(100, o)))
 				}
 			})
 		})
@@ -108,6 +62,12 @@ func TestTransformRepeatsShrunkFit(t *testing.T) {
 		}
 		sameFactors(t, missing.String(), pointOf(transform(t, model, x), res.H), pointOf(res.W, res.H), 1e-4)
 	}
+}
+
+func TestEmptyFixedComponentChangesNothing(t *testing.T) {
+	x := smallCounts()
+	with := fit(t, x, 4, options{Shrink: 2, Tol: 1e-10, H0: mat.NewDense[float64](1, 20, nil), FixH: []int{0}})
+	near(t, "objective", with.Objective, fit(t, x, 3, options{Shrink: 2, Tol: 1e-10}).Objective, 1e-6)
 }
 
 func TestShrinkageScalesWithX(t *testing.T) {

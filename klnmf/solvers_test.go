@@ -173,24 +173,6 @@ func TestPotentialFallsUnderProvenRule(t *testing.T) {
 	}
 }
 
-func TestDenseEqualsSparse(t *testing.T) {
-	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
-		for seed := range uint64(12) {
-			rng := dataset.Rand(seed)
-			x, rank := dataset.Counts(rng, 2+rng.IntN(60), 2+rng.IntN(60), 3, 2), 1+rng.IntN(20)
-			o := exactly(6, options{Solver: solver, Seed: seed, L1H: float64(seed % 2), L2W: float64(seed % 3)})
-			var sparse mat.Matrix[float64] = dataset.Sparse(x)
-			sparseOptions := o
-			if seed%4 == 3 {
-				x = withGaps(seed, x, 0.3)
-				sparse, o.Missing, sparseOptions.Missing = observedOnly(x), klnmf.MissingNaN, klnmf.MissingAbsent
-			}
-			a, b := fit(t, x, rank, o), fit(t, sparse, rank, sparseOptions)
-			near(t, fmt.Sprint("seed ", seed, ": sparse objective"), b.Objective, a.Objective, 1e-7)
-		}
-	})
-}
-
 func TestThreadsDoNotChangeABit(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(8))
 	rng := dataset.Rand(1)

@@ -23,13 +23,18 @@ import (
 // Large batches use up to GOMAXPROCS goroutines. If ctx ends, Transform returns
 // nil and the context's error.
 func (m *Model[T]) Transform(ctx context.Context, x mat.Matrix[T]) (*mat.Dense[T], error) {
+	return m.transform(ctx, x, 0)
+}
+
+// transform is Transform on at most so many threads, as in Options.
+func (m *Model[T]) transform(ctx context.Context, x mat.Matrix[T], threads int) (*mat.Dense[T], error) {
 	if err := m.checkRows(x); err != nil {
 		return nil, err
 	}
 	_, _, rank := m.Dims()
 	rows, cols := x.Dims()
 	tasks := (rows + rowsPerTransformTask - 1) / rowsPerTransformTask
-	threads := team.Limit(max(1, tasks))
+	threads = min(team.Limit(threads), max(1, tasks))
 	if err := checkMemory(rows, cols, rank, transformBytes(x, rank, threads)); err != nil {
 		return nil, err
 	}

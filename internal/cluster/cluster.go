@@ -14,14 +14,55 @@ type Matching struct {
 	Stability []float64 // by cluster: the mean silhouette of its members
 }
 
-// Match clusters the rows of the runs, which are at least two and of one shape. The
-// runs are overwritten.
-func Match(runs []*mat.Dense[float64]) Matching {
-	const starts, maxRounds = 4, 20
-	for _, run := range runs {
-		normalise(run)
+// Match clusters the rows of the runs, which are at least two and of one shape. A row that is
+// pinned forms the cluster of its own number, and takes no part in the matching. The runs are
+// overwritten.
+func Match(runs []*mat.Dense[float64], pinned []bool) Matching {
+	var loose []int
+	for l, isPinned := range pinned {
+		if !isPinned {
+			loose = append(loose, l)
+		}
 	}
-	var best Matching
+	parts := make([]*mat.Dense[float64], len(runs))
+	for k, run := range runs {
+		normalise(run)
+		parts[k] = pickRows(run, loose)
+	}
+	var m Matching
+	for _, matched := range bestMatch(parts) {
+		member := make([]int, len(pinned))
+		for l := range member {
+			member[l] = l
+		}
+		for cluster, l := range matched {
+			member[loose[cluster]] = loose[l]
+		}
+		m.Member = append(m.Member, member)
+	}
+	m.Stability = silhouettes(runs, m.Member)
+	return m
+}
+
+// pickRows returns m itself if all its rows are listed.
+func pickRows(m *mat.Dense[float64], rows []int) *mat.Dense[float64] {
+	all, cols := m.Dims()
+	if len(rows) == all {
+		return m
+	}
+	picked := mat.NewDense[float64](len(rows), cols, nil)
+	for k, l := range rows {
+		copy(picked.Row(k), m.Row(l))
+	}
+	return picked
+}
+
+// bestMatch moves the centres to their matches until they rest, from each of a few runs.
+func bestMatch(runs []*mat.Dense[float64]) (best [][]int) {
+	const starts, maxRounds = 4, 20
+	if rank, _ := runs[0].Dims(); rank == 0 {
+		return make([][]int, len(runs))
+	}
 	bestScore := math.Inf(-1)
 	for _, first := range runs[:min(starts, len(runs))] {
 		var member [][]int
@@ -35,10 +76,9 @@ func Match(runs []*mat.Dense[float64]) Matching {
 			normalise(centres)
 		}
 		if score > bestScore {
-			best.Member, bestScore = member, score
+			best, bestScore = member, score
 		}
 	}
-	best.Stability = silhouettes(runs, best.Member)
 	return best
 }
 

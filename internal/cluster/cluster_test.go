@@ -44,7 +44,7 @@ func TestSilhouettesAgainstTheirDefinition(t *testing.T) {
 	for range 5 {
 		runs = append(runs, dataset.Uniform(rng, 3, 6))
 	}
-	m := Match(runs)
+	m := Match(runs, make([]bool, 3))
 	meanDistance := func(run, cluster, to int) float64 {
 		sum, count := 0.0, 0.0
 		for other := range runs {

@@ -30,7 +30,7 @@ func (*consensusCommand) help() help {
 }
 
 func (cmd *consensusCommand) declare(f *flagSet) {
-	cmd.job.declare(f, "the number `R` of components, unless MODELs give it")
+	cmd.job.declare(f, "the number `R` of components, unless MODELs or -h0 give it")
 	g := f.group(mainGroup)
 	g.Func("runs", "make `N` fits, seeded S, S+1 and so on (default 20)", into(&cmd.runs, parseCount))
 	g.BoolVar(&cmd.resample, "resample", false, "the fits are of Poisson resamples of the counts; give intervals for H")
@@ -40,7 +40,7 @@ func (cmd *consensusCommand) declare(f *flagSet) {
 
 func (cmd *consensusCommand) run(ctx context.Context, c *console, f *flagSet) error {
 	switch {
-	case len(f.more) == 0 && !f.given["rank"]:
+	case len(f.more) == 0 && !f.given["rank"] && !cmd.start.givesRank():
 		return usagef("consensus needs -rank, or two or more models")
 	case len(f.more) == 1:
 		return usagef("consensus needs two or more models, not one")
@@ -71,7 +71,7 @@ func findConsensus[T mat.Float](ctx context.Context, c *console, cmd *consensusC
 	job.opts.Missing = cmd.input.missing
 	hs, err := loadRuns[T](c, cmd, f.more, x)
 	if err == nil && hs == nil {
-		job.names, err = cmd.start.apply(c, x, job.rank, &job.opts)
+		err = cmd.start.apply(c, x, job)
 	}
 	if err == nil && hs != nil && cmd.resample {
 		_, err = klnmf.Resample(matrix, 0) // only to refuse what is not counts

@@ -53,6 +53,18 @@ func TestRankNamesTheStableRank(t *testing.T) {
 	}
 }
 
+func TestStartGivesTheRank(t *testing.T) {
+	inSamples(t)
+	for _, line := range []string{"fit -fix-h all", "fit", "consensus -runs 2 -resample -fix-h all", "fit -online -out o -fix-h 1"} {
+		if got := decode[struct {
+			Rank       int
+			Components []struct{ Name string }
+		}](t, line+" -h0 signatures.csv counts.csv"); got.Rank != 2 || got.Components[1].Name != "sauce" {
+			t.Errorf("%s: got %+v", line, got)
+		}
+	}
+}
+
 func TestNamesAreKept(t *testing.T) {
 	out := t.TempDir()
 	o := succeed(t, "fit -rank 3 -h0 "+fits+"sigs.csv -fix-h all -out "+out+" -report "+out+"/r.html "+fits+"samples.csv")

@@ -49,7 +49,7 @@ func explainFit(err error, x input, rankFlag string) error {
 	case errors.As(err, &option):
 		return usagef("%s: %s", optionFlags[option.Option], option.Reason)
 	case errors.Is(err, klnmf.ErrRank):
-		return usagef("%s: %w", rankFlag, err)
+		return usagef("%s: %s", rankFlag, strings.TrimPrefix(withoutPrefix(err), klnmf.ErrRank.Error()+": "))
 	case errors.As(err, &entry) && entry.Matrix == "X":
 		return fmt.Errorf("%s: row %s, column %s holds %g: %w",
 			x.name, position(x.rowLabels, entry.Row), position(x.colLabels, entry.Col), entry.Value, entry.Err)

@@ -36,7 +36,7 @@ func (*fitCommand) help() help {
 }
 
 func (cmd *fitCommand) declare(f *flagSet) {
-	cmd.job.declare(f, "the number `R` of components; klnmf rank helps to choose it")
+	cmd.job.declare(f, "the number `R` of components, unless a start gives it; klnmf rank helps to choose it")
 	cmd.job.declareSingle(f)
 	f.group(mainGroup).BoolVar(&cmd.resample, "resample", false, "fit a Poisson resample of the counts, drawn from -seed, for klnmf consensus")
 	g := f.group("Data larger than memory")
@@ -47,7 +47,7 @@ func (cmd *fitCommand) declare(f *flagSet) {
 }
 
 func (cmd *fitCommand) run(ctx context.Context, c *console, f *flagSet) error {
-	if !f.given["rank"] && !f.given["from"] {
+	if !f.given["rank"] && !cmd.start.givesRank() {
 		return usagef("fit needs -rank (klnmf rank helps to choose one)")
 	}
 	if cmd.online {
@@ -119,7 +119,7 @@ func readAndFit[T mat.Float](ctx context.Context, c *console, cmd *fitCommand, p
 	}
 	job := &cmd.job
 	job.opts.Missing = cmd.input.missing
-	if job.names, err = cmd.start.apply(c, x, job.rank, &job.opts); err != nil {
+	if err := cmd.start.apply(c, x, job); err != nil {
 		return err
 	}
 	if cmd.resample {

@@ -33,7 +33,7 @@ func (in *inputFlags) declare(f *flagSet) {
 	g.Func("delimiter", "the `TEXT` between cells, or the word tab or space", into(&o.Delimiter, parseDelimiter))
 	g.Func("decimal", "the decimal `MARK`, . or ,", into(&o.Decimal, parseText))
 	g.Func("encoding", "`NAME` is utf-8, utf-16le, utf-16be or windows-1252", into(&o.Encoding, parseText))
-	g.TextVar(&in.missing, "missing", in.missing, "the `KIND` of entry that is unobserved: none, nan (empty, NA) or absent (unlisted too)")
+	g.Func("missing", "the `KIND` of entry that is unobserved: none, nan (empty, NA) or absent (unlisted too)", byName(&in.missing))
 	g.Func("max-dim", "allow up to `N` rows or columns (default 50 million)", into(&o.MaxDim, parseCount))
 	g.Func("max-entries", "allow up to `N` stored entries, and as many listed zeros (default as many as memory holds, up to 2 billion)", into(&o.MaxEntries, parseCount))
 }

@@ -31,11 +31,11 @@ func TestRefusals(t *testing.T) {
 			"fit -rank 2":               "no FILE given",
 			"fit counts.csv":            "needs -rank",
 			"fit -rank 0 counts.csv":    "-rank",
-			"fit -rank 9999 counts.csv": "-rank: bad rank",
+			"fit -rank 9999 counts.csv": "-rank: 9999 is not",
 
 			"fit -rank 2 counts.csv -bogus":               "-bogus (see klnmf help fit)",
 			"fit -rank 2 counts.csv -header false":        "-header=false",
-			"fit -rank 2 counts.csv -solver MU":           "want one of jmme",
+			"fit -rank 2 counts.csv -solver MU":           "-solver: want one of jmme",
 			"fit -rank 2 counts.csv -iters 0":             "-iters",
 			"fit -rank 2 counts.csv -starts 0":            "-starts",
 			"fit -rank 2 counts.csv -target 0":            "-target",

@@ -60,8 +60,7 @@ func showMatches(c *console, model *klnmf.Model[float64], path string, asJSON bo
 // lineUp returns the model's components and the known ones as rows over the same axis.
 // Labels decide which factor that is, and which way round the catalogue is.
 func lineUp(c *console, model *klnmf.Model[float64], t *matio.Table[float64]) (own, known *mat.Dense[float64], names []string, err error) {
-	const mostCells = 1 << 28
-	if rows, cols := t.Matrix.Dims(); float64(rows)*float64(cols) > mostCells {
+	if rows, cols := t.Matrix.Dims(); float64(rows)*float64(cols) > mostDenseCells {
 		return nil, nil, nil, fmt.Errorf("%d × %d is too large for a catalogue", rows, cols)
 	}
 	table, labels := asDense(t.Matrix), model.Options()
@@ -110,6 +109,9 @@ func nearestMiss(misses []*align.Match) string {
 	}
 	return fmt.Sprintf("; it lacks %q, and has others, such as %q", m.Absent[0], m.Unknown[0])
 }
+
+// mostDenseCells limits a table of components, which may be stored as sparse.
+const mostDenseCells = 1 << 28
 
 func asDense(m mat.Matrix[float64]) *mat.Dense[float64] {
 	if sparse, ok := m.(*mat.CSR[float64]); ok {

@@ -65,7 +65,7 @@ func (cmd *fitCommand) runOnline(ctx context.Context, c *console, paths []string
 		return fmt.Errorf("%s: %w: X has no positive entry", data.name, klnmf.ErrEmpty)
 	}
 	cmd.start.w = startFactor{}
-	if job.names, err = cmd.start.apply(c, data.input, job.rank, &job.opts); err != nil {
+	if err := cmd.start.apply(c, data.input, job); err != nil {
 		return err
 	}
 	job.opts.Missing = cmd.input.missing

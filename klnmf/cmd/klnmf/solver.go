@@ -25,8 +25,8 @@ type solverFlags struct {
 func (s *solverFlags) declare(f *flagSet) {
 	o := &s.opts
 	g := f.group("Solver")
-	g.TextVar(&o.Solver, "solver", o.Solver, "`NAME` is jmme (default), mmbpg, mmbpge, mu, mue, ccd or agd")
-	g.TextVar(&o.Step, "step", o.Step, "the step `RULE` of mmbpg and mmbpge: tight (default) or proven")
+	g.Func("solver", "`NAME` is jmme (default), mmbpg, mmbpge, mu, mue, ccd or agd", byName(&o.Solver))
+	g.Func("step", "the step `RULE` of mmbpg and mmbpge: tight (default) or proven", byName(&o.Step))
 	g.Func("step-w", "split their step, and multiply that of W by `V`, such as 10/3", into(&o.StepW, parsePositive))
 	g.Func("step-h", "split their step, and multiply that of H by `V`", into(&o.StepH, parsePositive))
 	g.Func("rho", "the restart threshold `V` of mmbpge, at most 1 (default 0.999)", into(&o.Rho, parsePositive))
@@ -46,11 +46,11 @@ func (s *solverFlags) declare(f *flagSet) {
 
 	g = f.group(stoppingGroup)
 	g.Func("iters", "stop after `N` iterations (default 10000)", into(&o.MaxIter, parseCount))
-	g.TextVar(&o.Stop, "stop", o.Stop, "the `RULE` for convergence: kkt (default), step (the paper's) or never")
+	g.Func("stop", "the `RULE` for convergence: kkt (default), step (the paper's) or never", byName(&o.Stop))
 	g.Func("tol", "its tolerance `T` (default 1e-6, or 1e-9 for step); 0 runs every iteration", into(&o.Tol, parseNonnegative))
 
 	g = f.group(startGroup)
-	g.TextVar(&o.Init, "init", o.Init, "the `KIND` of start: default, merged, scaled, unscaled or nndsvda")
+	g.Func("init", "the `KIND` of start: default, merged, scaled, unscaled or nndsvda", byName(&o.Init))
 	g.Uint64Var(&o.Seed, "seed", 0, "seed the random draws with `S` (default 0)")
 	g.Func("starts", fmt.Sprintf("keep the best of `N` starts, seeded S, S+1 and so on (default %d)", max(1, o.Starts)),
 		into(&o.Starts, parseCount))

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -60,29 +61,40 @@ func (s *startFlags) takeModel(model *klnmf.Model[float64]) {
 	}
 }
 
-// apply puts the start in opts, and returns the names that it gives the components, or nil.
-func (s *startFlags) apply(c *console, x input, rank int, opts *klnmf.Options) (names []string, err error) {
-	if err := s.lineUp(c, x, rank, opts); err != nil {
-		return nil, err
+// givesRank reports whether the start can stand in for -rank.
+func (s *startFlags) givesRank() bool { return s.from != "" || s.w.path != "" || s.h.path != "" }
+
+// apply gives the job its start, the names of its components, and its rank if it has none.
+func (s *startFlags) apply(c *console, x input, job *fitJob) error {
+	if err := s.w.load(c, x.Rows, x.rowLabels, job.rank); err != nil {
+		return err
+	}
+	if err := s.h.load(c, x.Cols, x.colLabels, job.rank); err != nil {
+		return err
+	}
+	job.rank = cmp.Or(job.rank, max(s.w.count(), s.h.count()))
+	if err := s.fill(&job.opts, job.rank); err != nil {
+		return err
 	}
 	for _, given := range [][]string{s.w.components, s.h.components} {
 		for l, name := range given {
 			if name != "" && name != strconv.Itoa(l+1) {
-				names = append(names, make([]string, rank-len(names))...)
-				names[l] = name
+				job.names = append(job.names, make([]string, job.rank-len(job.names))...)
+				job.names[l] = name
 			}
 		}
 	}
-	return names, nil
+	return nil
 }
 
-func (s *startFlags) lineUp(c *console, x input, rank int, opts *klnmf.Options) (err error) {
-	if err := s.w.load(c, x.Rows, x.rowLabels, rank); err != nil {
-		return err
+func (s *startFactor) count() (components int) {
+	if s.values != nil {
+		components, _ = s.values.Dims()
 	}
-	if err := s.h.load(c, x.Cols, x.colLabels, rank); err != nil {
-		return err
-	}
+	return components
+}
+
+func (s *startFlags) fill(opts *klnmf.Options, rank int) (err error) {
 	if a, b := s.w.components, s.h.components; !slices.Equal(a, b) && slices.Equal(sorted(a), sorted(b)) {
 		return fmt.Errorf("%s and %s list their components in different orders", s.w.path, s.h.path)
 	}
@@ -102,7 +114,7 @@ func (s *startFlags) lineUp(c *console, x input, rank int, opts *klnmf.Options) 
 func sorted(labels []string) []string { return slices.Sorted(slices.Values(labels)) }
 
 // load reads the factor, unless a model gave it, and orders it like the n rows
-// or columns of X that have the given labels.
+// or columns of X that have the given labels. A rank of 0 is not known yet.
 func (s *startFactor) load(c *console, n int, labels []string, rank int) error {
 	if s.path == "" {
 		return nil
@@ -151,8 +163,11 @@ func (s *startFactor) read(c *console, n, rank int) error {
 	if length != n {
 		return s.wrongLength(length, n)
 	}
-	if components > rank {
+	if rank > 0 && components > rank {
 		return s.wrongRank(components, rank)
+	}
+	if rank == 0 && float64(components)*float64(length) > mostDenseCells {
+		return fmt.Errorf("%s is too large to take the rank from, with %s", s.path, plural(components, "component"))
 	}
 	s.values, s.components, s.labels = asDense(t.Matrix), t.RowLabels, t.ColLabels
 	return nil
@@ -166,7 +181,7 @@ func (s *startFactor) fixed(rank int) (fixed []int, err error) {
 		}
 		return nil, nil
 	}
-	given, _ := s.values.Dims()
+	given := s.count()
 	for l := range given {
 		if s.fixAll || slices.Contains(s.fix, l+1) {
 			fixed = append(fixed, l)

@@ -60,6 +60,7 @@ func (s *fitSummary) facts() []report.Fact {
 		{Name: "KKT norms", Value: fmt.Sprintf("W %.2g, H %.2g", s.KKTW, s.KKTH)},
 	}
 	if s.Runs > 0 {
+		facts[3].Value = fmt.Sprintf("%v, %.3f s", s.Status, s.Seconds) // its W takes no iterations
 		facts = slices.Insert(facts, 2, report.Fact{Name: "consensus", Value: "of " + plural(s.Runs, "run") + ", with W refitted"})
 	}
 	if s.Shrink > 0 {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding"
 	"errors"
 	"fmt"
 	"math"
@@ -92,4 +93,17 @@ func parseText(s string) (string, error) {
 		return "", errors.New("it is empty")
 	}
 	return s, nil
+}
+
+// byName sets one of the library's choices. Package flag names the flag and the value in an
+// error, which leaves only the choices to add.
+func byName(choice encoding.TextUnmarshaler) func(string) error {
+	return func(name string) error {
+		err := choice.UnmarshalText([]byte(name))
+		if err == nil {
+			return nil
+		}
+		message := err.Error()
+		return errors.New(message[max(0, strings.LastIndex(message, "want one of")):])
+	}
 }

@@ -1,0 +1,65 @@
+package klnmf
+
+import (
+	"context"
+	"time"
+
+	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// solveW returns the result with the given H and the W that is best for it. Of all the
+// options, it takes only those that state the problem and the machine.
+func solveW[T mat.Float](ctx context.Context, x mat.Matrix[T], h *mat.Dense[T], all Options) (*Result[T], error) {
+	opts := Options{
+		L1W: all.L1W, L1H: all.L1H, L2W: all.L2W, L2H: all.L2H, Shrink: all.Shrink, PenaltyW: all.PenaltyW, PenaltyH: all.PenaltyH,
+		Missing: all.Missing, Threads: all.Threads, Kernel: all.Kernel, H0: h,
+	}
+	rank, _ := h.Dims()
+	for l := range rank {
+		opts.FixH = append(opts.FixH, l)
+	}
+	if opts.PenaltyW != nil { // which may tie the rows together
+		opts.Tol = 1e-10
+		return Fit(ctx, x, rank, opts)
+	}
+
+	t, err := newTask(ctx, x, []int{rank}, &opts)
+	if err != nil {
+		return nil, err
+	}
+	defer t.workers.Close()
+	data := pass.NewData(x, t.spec, t.workers)
+	p, err := t.newProblem(data, rank, &opts)
+	if err != nil {
+		return nil, err
+	}
+	model, err := NewModel(nil, h, modelOptions(p, &opts))
+	if err != nil {
+		return nil, err
+	}
+	w, err := model.transform(ctx, x, opts.Threads)
+	if err != nil {
+		return nil, err
+	}
+	z := p.NewPoint()
+	p.Edit(z, func(i factor.Side, f *factor.Factor[T]) {
+		values := [2]*mat.Dense[T]{w, &model.ht}[i]
+		for row := range f.Rows {
+			for l, v := range values.Row(row) {
+				f.Row(row)[l] = T(float64(v) / p.Unit(i))
+			}
+		}
+	})
+	if p.Objective(z); p.Record().Empty() {
+		return nil, errorf(ErrRange, "the result overflows; scale X, the start or the penalties")
+	}
+	s := &stage[T]{run: &run{opts: &opts, began: time.Now()}, p: p, stop: newStopper(p, &opts, z, 0)}
+	res, err := s.result(Converged)
+	if err != nil {
+		return nil, err
+	}
+	res.Kernel, res.Warnings = t.set.Name, warnings(x, t.spec.Largest, data.Mean(), res, &opts)
+	return res, nil
+}
