@@ -75,9 +75,9 @@ func TestIntervalsCoverPlantedEntries(t *testing.T) {
 func TestConsensusEqualsItsRunsCombined(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
 	x, h := plantedCounts(1)
-	o := options{Seed: 7, H0: mat.NewDense(1, 40, h.Row(2)), FixH: []int{0}}
+	o := options{Seed: 7, Starts: 2, H0: mat.NewDense(1, 40, h.Row(2)), FixH: []int{0}}
 	var hs []*dense
-	for seed := uint64(12); seed >= 7; seed-- {
+	for seed := uint64(17); seed >= 7; seed -= 2 {
 		drawn, err := klnmf.Resample(x, seed)
 		if err != nil {
 			t.Fatal(err)
@@ -110,6 +110,23 @@ func TestFixedComponentTakesNoPartInMatching(t *testing.T) {
 	}
 	if _, err := klnmf.Combine(t.Context(), rows([]float64{3, 1}), []*dense{rows([]float64{1, 0}), rows([]float64{1, 0})}, options{}); !errors.Is(err, klnmf.ErrUnreachable) {
 		t.Errorf("a fixed zero gave %v", err)
+	}
+}
+
+// Of 39 runs, the least and the largest bound 95%.
+func TestBoundsAndScaleOfAConsensus(t *testing.T) {
+	var hs []*dense
+	for k := range 39 {
+		hs = append(hs, rows([]float64{float64(1 + k), float64(39 - k)}))
+	}
+	for l1, sum := range map[float64]float64{0: 1, 0.1: 40} {
+		c, err := klnmf.Combine(t.Context(), rows([]float64{3, 4}), hs, options{L1W: l1})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for want, got := range map[float64]*dense{1: c.Lower, 20: c.H, 39: c.Upper} {
+			near(t, "an entry", got.At(0, 0), want/40*sum, 1e-12)
+		}
 	}
 }
 

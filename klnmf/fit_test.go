@@ -240,6 +240,8 @@ func TestRandomStarts(t *testing.T) {
 	}
 	z := pointOf(matched.W, matched.H)
 	near(t, "the scaled start's sum", problemOf(x, options{}).X.Sum(z.Model), total, 1e-12)
+	half := start(options{H0: scaled(matched.H, 1.7)})
+	near(t, "the sum beside a given H", problemOf(x, options{}).X.Sum(pointOf(half.W, half.H).Model), total, 1e-12)
 	near(t, "W's scale against H's", matched.W.At(0, 0)/unscaled.W.At(0, 0), matched.H.At(0, 0)/unscaled.H.At(0, 0), 1e-12)
 	if slices.Equal(start(options{Seed: 1}).W.Data(), matched.W.Data()) {
 		t.Error("the seed does not change the start")

@@ -198,3 +198,20 @@ func TestCrawlingIsNotConvergence(t *testing.T) {
 		}
 	}
 }
+
+// The pass indexes lines by 16 bits, within intervals of an axis.
+func TestLinesBeyondSixteenBits(t *testing.T) {
+	const n = 1<<17 + 2
+	x := mat.NewDense[float64](1, n, nil)
+	for k, j := range []int{0, 1<<16 - 1, 1 << 16, 1<<16 + 1, 1 << 17, n - 1} {
+		x.Set(0, j, float64(k+1))
+	}
+	for _, x := range []*dense{x, x.Transpose()} {
+		res := fit(t, dataset.Sparse(x), 1, exactly(2, options{Solver: klnmf.MU}))
+		for k, y := range dataset.Product(res.W, res.H).Data() {
+			if math.Abs(y-x.Data()[k]) > 1e-9 {
+				t.Fatalf("entry %d is modelled as %v, want %v", k, y, x.Data()[k])
+			}
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"runtime"
+	"slices"
 	"testing"
 
 	"github.com/go-nmf/nmf/internal/testing/dataset"
@@ -81,4 +82,30 @@ func TestLowRankIsNotPadded(t *testing.T) {
 	}
 	sum := x.At(0, 5) + x.At(1, 5)
 	near(t, "a column's model sum", res.H.At(0, 5)*(res.W.At(0, 0)+res.W.At(1, 0)), sum, 1e-9)
+}
+
+// Float32 may see an objective a little too low.
+func TestTargetIsReachedInFloat64(t *testing.T) {
+	x, o := large()[0], options{Init: klnmf.InitScaled, MaxIter: 12}
+	var seen []float64
+	o.Progress = func(p klnmf.Progress) { seen = append(seen, p.Objective) }
+	fit(t, x, 4, o)
+	o.Progress, o.MaxIter = nil, 100
+	for _, o.Target = range seen {
+		if res := fit(t, x, 4, o); res.Status != klnmf.TargetReached || res.Objective > o.Target {
+			t.Errorf("%v at %v, for the target %v", res.Status, res.Objective, o.Target)
+		}
+	}
+}
+
+func TestChangeOfPrecisionLeavesNoBump(t *testing.T) {
+	x := dataset.Product(dataset.Parts(dataset.Rand(1), 150, 130, 4, 0.5, 0.5))
+	trace := fit(t, dataset.Poisson(dataset.Rand(2), x), 4, options{Init: klnmf.InitScaled, Tol: 1e-11, TraceEvery: 1}).Trace
+	last := trace[len(trace)-1].Objective
+	near := slices.IndexFunc(trace, func(p klnmf.TracePoint) bool { return p.Objective < last*(1+1e-5) })
+	for _, p := range trace[near:] {
+		if p.Objective > last*(1+1e-3) {
+			t.Fatalf("iteration %d is at %v, after iteration %d came near %v", p.Iteration, p.Objective, near, last)
+		}
+	}
 }

@@ -175,6 +175,35 @@ func TestLearnerFollowsDrift(t *testing.T) {
 	}
 }
 
+// On a steady stream, the model should be nearly as sure as the mean of all the rows.
+func TestLearnerAveragesALongStream(t *testing.T) {
+	const rows, cols = 30_000, 60
+	x := dataset.Poisson(dataset.Rand(1), mat.NewDense(rows, cols, slices.Repeat([]float64{0.2}, rows*cols)))
+	squares := 0.0
+	for _, share := range teach(t, newLearner(t, cols, 1, klnmf.LearnerOptions{}), dataset.Sparse(x), 1, 1000).H().Data() {
+		squares += math.Pow(share*cols-1, 2) / cols
+	}
+	if worth := 1 / squares / 0.2; worth < rows/4 {
+		t.Errorf("H is as noisy as the mean of %.0f rows", worth)
+	}
+}
+
+// Rows that are forgotten are no evidence against the prior.
+func TestShrinkageLastsUnderAHalfLife(t *testing.T) {
+	x := build(500, 6, func(i, j int) float64 { return float64(20 * ((i + j/3) % 2)) })
+	l := newLearner(t, 6, 2, klnmf.LearnerOptions{Shrink: 1, HalfLife: 100})
+	early := slices.Min(teach(t, l, x, 2, 100).H().Data())
+	near(t, "the least entry of H", slices.Min(teach(t, l, x, 8, 100).H().Data()), early, 0.1)
+	// Shrink counts, against those of the 144 rows that are remembered, of which half have 60.
+	near(t, "its size", early, 1/(144*30.), 0.5)
+}
+
+func TestLearnerPredictsTheMeanForAnUnobservedRow(t *testing.T) {
+	x := withGaps(1, dataset.Poisson(dataset.Rand(1), build(600, 10, func(int, int) float64 { return 4 })), 0.5)
+	model := teach(t, newLearner(t, 10, 1, klnmf.LearnerOptions{Shrink: 1, Missing: klnmf.MissingNaN}), x, 2, 200)
+	near(t, "the prediction", modelledBy(t, model, build(1, 10, func(int, int) float64 { return math.NaN() })).At(0, 0), 4, 0.1)
+}
+
 func TestLearnerStartsFromAModel(t *testing.T) {
 	x, _, _ := topics(8, 200)
 	res := fit(t, x, 4, options{MaxIter: 100})

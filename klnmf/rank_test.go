@@ -67,6 +67,15 @@ func TestChooseRankCountsItsRuns(t *testing.T) {
 	}
 }
 
+// At rank 1, a fit's objective tells which cells it saw.
+func TestFoldsHideDifferentCells(t *testing.T) {
+	var last [3]float64
+	chooseRank(t, smallCounts(), []int{1}, options{Progress: func(p klnmf.Progress) { last[p.Run] = p.Objective }})
+	if last[0] == last[1] || last[1] == last[2] || last[0] == last[2] {
+		t.Errorf("the folds end at %v", last)
+	}
+}
+
 func TestChooseRankErrors(t *testing.T) {
 	x := smallCounts()
 	ended, cancel := context.WithCancel(t.Context())

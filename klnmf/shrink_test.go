@@ -70,6 +70,13 @@ func TestEmptyFixedComponentChangesNothing(t *testing.T) {
 	near(t, "objective", with.Objective, fit(t, x, 3, options{Shrink: 2, Tol: 1e-10}).Objective, 1e-6)
 }
 
+// For Poisson counts, the prior's count is 1 over the variance between rows.
+func TestPriorCountFollowsTheSpreadOfRows(t *testing.T) {
+	const variance = 0.004
+	x := dataset.Poisson(dataset.Rand(1), build(1000, 50, func(i, _ int) float64 { return 5 * (1 + float64(i%2*2-1)*math.Sqrt(variance)) }))
+	near(t, "Count", modelOf(t, fit(t, x, 1, exactly(1, options{Shrink: 1}))).Options().Prior.Count, 1/variance, 0.25)
+}
+
 func TestShrinkageScalesWithX(t *testing.T) {
 	want := fit(t, smallCounts(), 3, options{Shrink: 0.5})
 	if got := fit(t, scaled(smallCounts(), 0x1p40), 3, options{Shrink: 0x1p39}); got.Objective != 0x1p40*want.Objective {

@@ -68,3 +68,40 @@ func TestSilhouettesAgainstTheirDefinition(t *testing.T) {
 		}
 	}
 }
+
+func randomRuns(seed uint64, count int) (runs []*mat.Dense[float64]) {
+	for rng := dataset.Rand(seed); len(runs) < count; {
+		runs = append(runs, dataset.Uniform(rng, 4, 5))
+	}
+	return runs
+}
+
+// No run could do better by another assignment to the clusters that were found.
+func TestMatchingIsAtRest(t *testing.T) {
+	for seed := range uint64(10) {
+		runs := randomRuns(seed, 12)
+		m := Match(runs, make([]bool, 4))
+		centres := sums(runs, m.Member)
+		normalise(centres)
+		for k, run := range runs {
+			cost, total := products(-1, run, centres), 0.0
+			for cluster, l := range m.Member[k] {
+				total += cost[l][cluster]
+			}
+			if least := cheapest(cost, 0, 0); total > least+1e-12 {
+				t.Errorf("seed %d: run %d is matched at %v, and could be at %v", seed, k, total, least)
+			}
+		}
+	}
+}
+
+func TestFirstRunDoesNotDecide(t *testing.T) {
+	for seed := range uint64(20) {
+		forward, backward := randomRuns(seed, 4), randomRuns(seed, 4)
+		slices.Reverse(backward)
+		a, b := Match(forward, make([]bool, 4)).Stability, Match(backward, make([]bool, 4)).Stability
+		if math.Abs(slices.Min(a)-slices.Min(b)) > 1e-12 {
+			t.Errorf("seed %d: the stabilities are %v, and %v in reverse", seed, a, b)
+		}
+	}
+}

@@ -85,6 +85,8 @@ var layoutReadings = []reading{
 	{name: "STAR", text: "N_unmapped,9,9\ng,1,2\n__init__,3,4\n", want: "[g __init__] [] [[1 2] [3 4]]"},
 	{name: "lengths", text: "length,width\n120,80\n95,60\n210,100\n60,40\n150,90\n", want: "[] [length width] [[120 80] [95 60] [210 100] [60 40] [150 90]]"},
 	{name: "sorted by a large column", text: "quartz,mica\n910,12\n740,45\n655,3\n420,27\n", want: "[] [quartz mica] [[910 12] [740 45] [655 3] [420 27]]"},
+	{name: "a little larger, in steps", text: "a,b\n12,9\n14,1\n16,4\n", want: "[] [a b] [[12 9] [14 1] [16 4]]"},
+	{name: "a leading zero is no thousand", text: "0,123;1\n", want: "[] [] [[0.123 1]]"},
 	{name: "places without a genome", text: "start,end,length\n1,9,8\n5,7,2\n", want: "[] [start end length] [[1 9 8] [5 7 2]]"},
 	{name: "a size of a thing", text: "sample size,a\n700,1\n300,2\n", want: "[] [sample size a] [[700 1] [300 2]]"},
 	{name: "years of cars", text: "car,year,km\na,2015,9\nb,2012,3\nc,2019,5\n", want: "[a b c] [year km] [[2015 9] [2012 3] [2019 5]]"},

@@ -145,6 +145,7 @@ func TestWarnings(t *testing.T) {
 		"0,1,2\n0.5,1,4.5\n3,2,1\n": "may be a header",
 		"x,a\n1,1\n2,2\n4,1\n9,1\n": "may hold labels",
 		"a,2,1\nb,3,4\nTotal,5,5\n": "may hold sums",
+		"a,1\nb,1\nboth,2\nSum,2\n": "may hold sums",
 		"5\t6.000\n":                "may separate thousands",
 	} {
 		warnings := mustRead(t, text, matio.Options{}).Source.Warnings

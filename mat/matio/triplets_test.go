@@ -54,3 +54,17 @@ func TestTripletRefusals(t *testing.T) {
 		t.Errorf("overriding the hint gave %d columns, want 3", cols)
 	}
 }
+
+// These labels are in order as text, but not as the integers that they are.
+func TestBatchesOfTripletsAreSortedByValue(t *testing.T) {
+	var got []string
+	for table, err := range matio.ReadBatches[float64](strings.NewReader("10,a,1\n9,a,2\n"), matio.Options{Triplets: columns("1,2,3")}) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		got = append(got, describe(table))
+	}
+	if len(got) != 1 || got[0] != "[9 10] [a] [[2] [1]]" {
+		t.Errorf("got %q", got)
+	}
+}

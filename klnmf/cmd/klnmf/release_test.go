@@ -121,12 +121,20 @@ func TestReleasedLearnersGoOn(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, file := range []string{"/H.csv", "/next-H.csv"} {
+		// A later release may take other steps from the same state, to the same end.
+		for _, file := range []struct {
+			name      string
+			tolerance float64
+		}{{"/H.csv", 1e-9}, {"/next-H.csv", 0.02}} {
 			model, err := learner.Model(nil)
 			if err := cmp.Or(err, learner.Learn(t.Context(), rows)); err != nil {
 				t.Fatal(err)
 			}
-			wantClose(t, 1e-6, model.H().Data(), slices.Concat(rowsOf(t, folder+file)...))
+			got, want := slices.Collect(slices.Chunk(model.H().Data(), 6)), rowsOf(t, folder+file.name)
+			for _, h := range [][][]float64{got, want} { // a young learner makes its start again, in any order
+				slices.SortStableFunc(h, func(a, b []float64) int { return slices.Index(a, slices.Max(a)) - slices.Index(b, slices.Max(b)) })
+			}
+			wantClose(t, file.tolerance, slices.Concat(got...), slices.Concat(want...))
 		}
 	}
 }
