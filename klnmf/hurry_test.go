@@ -86,14 +86,13 @@ func TestLowRankIsNotPadded(t *testing.T) {
 
 // Float32 may see an objective a little too low.
 func TestTargetIsReachedInFloat64(t *testing.T) {
-	x, o := large()[0], options{Init: klnmf.InitScaled, MaxIter: 12}
-	var seen []float64
-	o.Progress = func(p klnmf.Progress) { seen = append(seen, p.Objective) }
-	fit(t, x, 4, o)
-	o.Progress, o.MaxIter = nil, 100
-	for _, o.Target = range seen {
-		if res := fit(t, x, 4, o); res.Status != klnmf.TargetReached || res.Objective > o.Target {
-			t.Errorf("%v at %v, for the target %v", res.Status, res.Objective, o.Target)
+	for _, x := range large() {
+		var seen []float64
+		fit(t, x, 4, options{Init: klnmf.InitScaled, MaxIter: 40, Progress: func(p klnmf.Progress) { seen = append(seen, p.Objective) }})
+		for _, target := range seen {
+			if res := fit(t, x, 4, options{Init: klnmf.InitScaled, Target: target}); res.Status != klnmf.TargetReached || res.Objective > target {
+				t.Errorf("%v at %v, for the target %v", res.Status, res.Objective, target)
+			}
 		}
 	}
 }

@@ -76,23 +76,21 @@ const leastMass = 1e-200 // keeps the ratios of masses finite
 
 // estimate sets the loss for a < b. Joining two disjoint blocks loses their mass
 // times the entropy of its split, and the loss vanishes as they come to agree on
-// either side. Near that, refitting wins most of it back.
+// either side.
 func (c *clusters) estimate(a, b int) {
-	const near = 0.03
 	ma, mb := c.mass[a], c.mass[b]
 	apart := max(0, 1-c.overlap[factor.W][a][b]) * max(0, 1-c.overlap[factor.H][a][b])
 	loss := (ma*math.Log1p(mb/ma) + mb*math.Log1p(ma/mb)) * apart
 	if w, h := c.fixed[factor.W][a], c.fixed[factor.H][a]; w && h {
-		loss, apart = math.Inf(1), 1
+		loss = math.Inf(1)
 	} else if w || h { // b must take a's shape on the fixed side
 		overlap := c.overlap[factor.W][a][b]
 		if h {
 			overlap = c.overlap[factor.H][a][b]
 		}
-		apart = max(0, 1-overlap)
-		loss = 4 * mb * apart / max(overlap, leastMass)
+		loss = 4 * mb * max(0, 1-overlap) / max(overlap, leastMass)
 	}
-	c.loss[b][a] = loss * min(1, apart/near)
+	c.loss[b][a] = loss
 }
 
 // closest returns the pair a < b with the least loss.

@@ -50,10 +50,9 @@ func setFrom[T mat.Float](f *factor.Factor[T], first int, value func(i, l int) T
 	}
 }
 
-// A lottery draws rows that the model fits badly, and that differ from each other.
+// A lottery draws rows that the model fits badly.
 type lottery struct {
 	tickets []float64
-	home    []int32 // the component that gives each row the most
 }
 
 // newLottery also returns the sum of E. It borrows component first of z.
@@ -63,19 +62,13 @@ func newLottery[T mat.Float](p *problem.Problem[T], z problem.Point[T], first in
 	sums := p.Unexplained(factor.W, z)[first:]
 	setFrom(h, first, func(int, int) T { return 0 })
 
-	rows := lottery{make([]float64, w.Rows), make([]int32, w.Rows)}
+	rows := lottery{make([]float64, w.Rows)}
 	for i, whole := range p.X.Sums[factor.W] {
 		// By its sum alone, a small block that has no component would be lost
 		// among the noise of the large ones.
 		sum := float64(sums[i*w.Stride])
 		fraction := sum / max(whole, float64(factor.Tiny[T]()))
 		rows.tickets[i], total = sum*fraction*fraction, total+sum
-		most := 0.0
-		for l, v := range w.Row(i)[:first] {
-			if part := float64(v) * h.Sum[l]; part > most {
-				rows.home[i], most = int32(l), part
-			}
-		}
 	}
 	return rows, total
 }
@@ -87,11 +80,6 @@ func (r lottery) draw(rng *rand.Rand) (row int) {
 	}
 	for left := all*rng.Float64() - r.tickets[0]; left > 0 && row+1 < len(r.tickets); left -= r.tickets[row] {
 		row++
-	}
-	for i, home := range r.home {
-		if home == r.home[row] {
-			r.tickets[i] /= 4
-		}
 	}
 	r.tickets[row] /= 100
 	return row
