@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"slices"
 	"strconv"
+	"unicode/utf8"
 
 	"github.com/go-nmf/nmf/internal/labels"
 	"github.com/go-nmf/nmf/mat"
@@ -111,7 +112,7 @@ func (t *tripletReader[T]) followOrder(label []byte) *Error {
 	switch {
 	case !t.batches.flowing() || bytes.Equal(label, t.order.last):
 		return nil
-	case !t.order.accepts(label):
+	case !t.order.accepts(label, t.encoding == windowsName || !utf8.Valid(label)):
 		return t.holdWhole()
 	}
 	return t.beginRow(t.batches.first + len(t.sets[0].labels))
@@ -134,16 +135,21 @@ func (t *tripletReader[T]) sortLabels(int) error {
 
 // A labelOrder checks that labels come in the order that [labels.Sort] gives.
 type labelOrder struct {
-	last                      []byte
+	last, lastText            []byte // as in the file, and in UTF-8
 	lastValue                 int64
 	text, badValues, badBytes bool // some label is no integer; they do not rise by value; by bytes
 }
 
-func (o *labelOrder) accepts(label []byte) bool {
+// accepts takes the next label. Windows-1252 does not order its letters as UTF-8 does.
+func (o *labelOrder) accepts(label []byte, legacy bool) bool {
+	text := label
+	if legacy {
+		text = []byte(fromWindows1252(string(label)))
+	}
 	value, err := strconv.ParseInt(string(label), 10, 64)
 	if o.text = o.text || err != nil; o.last != nil {
-		o.badValues, o.badBytes = o.badValues || value <= o.lastValue, o.badBytes || bytes.Compare(label, o.last) < 0
+		o.badValues, o.badBytes = o.badValues || value <= o.lastValue, o.badBytes || bytes.Compare(text, o.lastText) < 0
 	}
-	o.last, o.lastValue = append(o.last[:0], label...), value
+	o.last, o.lastText, o.lastValue = append(o.last[:0], label...), append(o.lastText[:0], text...), value
 	return o.text && !o.badBytes || !o.text && !o.badValues
 }

@@ -55,16 +55,13 @@ func TestTripletRefusals(t *testing.T) {
 	}
 }
 
-// These labels are in order as text, but not as the integers that they are.
-func TestBatchesOfTripletsAreSortedByValue(t *testing.T) {
-	var got []string
-	for table, err := range matio.ReadBatches[float64](strings.NewReader("10,a,1\n9,a,2\n"), matio.Options{Triplets: columns("1,2,3")}) {
-		if err != nil {
-			t.Fatal(err)
+// These labels are in the order of their bytes, but not as integers, or in UTF-8.
+func TestBatchesOfTripletsAreSortedAsAWholeFileIs(t *testing.T) {
+	for text, want := range map[string]string{"10,a,1\n9,a,2\n": "[9 10] [a] [[2] [1]]", "\x80,a,1\n\xe9,a,2\n": "[é €] [a] [[2] [1]]"} {
+		for table, err := range matio.ReadBatches[float64](strings.NewReader(text), matio.Options{Triplets: columns("1,2,3")}) {
+			if err != nil || describe(table) != want {
+				t.Errorf("%q: got %v, %v", text, table, err)
+			}
 		}
-		got = append(got, describe(table))
-	}
-	if len(got) != 1 || got[0] != "[9 10] [a] [[2] [1]]" {
-		t.Errorf("got %q", got)
 	}
 }
