@@ -157,7 +157,7 @@ func (o *Options) check() error {
 	)
 }
 
-const defaultMaxIter = 10_000
+const defaultMaxIter, defaultTol = 10_000, 1e-6
 
 func (o *Options) fillDefaults() {
 	o.Starts = max(o.Starts, 1)

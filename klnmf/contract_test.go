@@ -168,7 +168,7 @@ func checkTransform[T mat.Float](t *testing.T, s *scenario) bool {
 	checkEntries(t, w)
 	x, o := stated[T](s)
 	p := statementOf(x, options{L1W: o.L1W, L2W: o.L2W, Shrink: o.Shrink, Missing: o.Missing}, settings.Prior)
-	p.checkKKT(t, pointOf(w, res.H), kernel.ByPrecision[T](1e-5, 1e-7), 0)
+	p.checkKKT(t, pointOf(w, res.H), kernel.ByPrecision[T](1e-5, 1e-7))
 	objective := func(w *mat.Dense[T]) float64 {
 		z := pointOf(w, res.H)
 		return p.Objective(z) + p.extra(z.W)

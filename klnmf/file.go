@@ -6,6 +6,8 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash"
+	"hash/crc32"
 	"io"
 	"math"
 	"slices"
@@ -28,12 +30,12 @@ type fileFormat struct {
 type fileWriter struct {
 	noun     string
 	w        *bufio.Writer
-	checksum checksum
+	checksum hash.Hash32
 	err      error
 }
 
 func (f fileFormat) newWriter(w io.Writer, version uint32) *fileWriter {
-	out := &fileWriter{noun: f.noun, w: bufio.NewWriter(w)}
+	out := &fileWriter{noun: f.noun, w: bufio.NewWriter(w), checksum: crc32.NewIEEE()}
 	out.put([]byte(f.magic))
 	out.put(version)
 	return out
@@ -41,7 +43,7 @@ func (f fileFormat) newWriter(w io.Writer, version uint32) *fileWriter {
 
 func (out *fileWriter) put(v any) {
 	if out.err == nil {
-		out.err = binary.Write(io.MultiWriter(out.w, &out.checksum), binary.LittleEndian, v)
+		out.err = binary.Write(io.MultiWriter(out.w, out.checksum), binary.LittleEndian, v)
 	}
 }
 
@@ -53,7 +55,7 @@ func putFloats[T mat.Float](out *fileWriter, values []T) {
 }
 
 func (out *fileWriter) finish() error {
-	if out.put(out.checksum.sum); out.err == nil {
+	if out.put(out.checksum.Sum32()); out.err == nil {
 		out.err = out.w.Flush()
 	}
 	if out.err != nil {
@@ -66,13 +68,13 @@ func (out *fileWriter) finish() error {
 type fileReader struct {
 	noun     string
 	r        io.Reader
-	checksum checksum
+	checksum hash.Hash32
 	offset   int64
 	err      error
 }
 
 func (f fileFormat) newReader(r io.Reader) (in *fileReader, version uint32) {
-	in = &fileReader{noun: f.noun, r: r}
+	in = &fileReader{noun: f.noun, r: r, checksum: crc32.NewIEEE()}
 	if magic := in.bytes(uint64(len(f.magic))); !bytes.HasPrefix([]byte(f.magic), magic) {
 		in.err = errorf(ErrCorrupt, "it does not begin as a klnmf %s does", f.noun)
 	}
@@ -107,7 +109,7 @@ func (in *fileReader) value(v any) {
 
 // verify reads a checksum of everything before it.
 func (in *fileReader) verify(part string) {
-	want := in.checksum.sum
+	want := in.checksum.Sum32()
 	var got uint32
 	if in.value(&got); in.err == nil && got != want {
 		in.err = errorf(ErrCorrupt, "the checksum of its %s does not match", part)

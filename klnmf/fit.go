@@ -36,7 +36,6 @@ func Fit[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts Optio
 
 // A task is a checked X, and the threads that will fit it.
 type task[T mat.Float] struct {
-	_       incomparable
 	ctx     context.Context
 	x       mat.Matrix[T]
 	spec    pass.Spec
@@ -79,11 +78,11 @@ func (t *task[T]) fit(data *pass.Data, rank int, opts Options, began time.Time) 
 	if err != nil {
 		return nil, err
 	}
-	twin := t.twinOf(p, &opts)
+	coarse := t.inFloat32(p, &opts)
 
 	var best *Result[T]
 	for number := range opts.Starts {
-		res, err := solve(&run{opts: &opts, number: number, began: began}, p, twin)
+		res, err := solve(&run{opts: &opts, rank: rank, number: number, began: began}, p, coarse)
 		if err != nil {
 			return nil, err
 		}

@@ -32,7 +32,7 @@ func (l *Learner[T]) Save(w io.Writer) error {
 		uint8(o.Missing), uint64(l.state.Cols), uint64(l.state.Rank), uint64(len(o.FixH)), uint64(o.Rows), uint64(o.Threads), o.Seed,
 		uint32(len(l.early.rowPtr)), uint32(len(l.early.cols)), o.L1W, o.L2W, o.Shrink, o.HalfLife,
 	})
-	out.put(out.checksum.sum)
+	out.put(out.checksum.Sum32())
 	for _, component := range o.FixH {
 		out.put(uint32(component))
 	}

@@ -55,7 +55,7 @@ func (m *Model[T]) Save(w io.Writer) error {
 	if out.put(header); version >= 2 {
 		out.put(extras)
 	}
-	out.put(out.checksum.sum)
+	out.put(out.checksum.Sum32())
 	out.put(labels)
 	putFloats(out, m.w.Data())
 	putFloats(out, m.H().Data())

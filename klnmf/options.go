@@ -105,11 +105,7 @@ func (o *Options) penalties() [2]problem.Penalty {
 }
 
 func (o *Options) settings() solver.Settings {
-	s := solver.Settings{Step: solver.StepRule{Proven: o.Step == StepProven, Split: [2]float64{o.StepW, o.StepH}}, Rho: o.Rho, Pace: solver.PaceAt(0)}
-	if o.Init == InitMerged {
-		s.Pace = solver.PaceAt(start.MergedAge)
-	}
-	return s
+	return solver.Settings{Step: solver.StepRule{Proven: o.Step == StepProven, Split: [2]float64{o.StepW, o.StepH}}, Rho: o.Rho}
 }
 
 // settledInit returns what InitDefault means, and what InitMerged does where there

@@ -27,8 +27,6 @@ type Penalty interface {
 }
 
 // checked adapts the penalty in the named option, and holds it to its contract.
-//
-//go:noinline
 func checked(option string, g Penalty) problem.Custom {
 	if g == nil {
 		return nil

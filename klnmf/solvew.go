@@ -2,9 +2,9 @@ package klnmf
 
 import (
 	"context"
-	"time"
 
 	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/fit"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -43,20 +43,16 @@ func solveW[T mat.Float](ctx context.Context, x mat.Matrix[T], h *mat.Dense[T], 
 	if err != nil {
 		return nil, err
 	}
-	z := p.NewPoint()
-	p.Edit(z, func(i factor.Side, f *factor.Factor[T]) {
+	z := p.Points.New()
+	p.Points.Edit(z, func(i factor.Side, f *factor.Factor[T]) {
 		values := [2]*mat.Dense[T]{w, &model.ht}[i]
 		for row := range f.Rows {
 			for l, v := range values.Row(row) {
-				f.Row(row)[l] = T(float64(v) / p.Unit(i))
+				f.Row(row)[l] = T(float64(v) / p.Units.Of(i))
 			}
 		}
 	})
-	if p.Objective(z); p.Record().Empty() {
-		return nil, errorf(ErrRange, "the result overflows; scale X, the start or the penalties")
-	}
-	s := &stage[T]{run: &run{opts: &opts, began: time.Now()}, p: p, stop: newStopper(p, &opts, z, 0)}
-	res, err := s.result(Converged)
+	res, err := resultOf(&run{opts: &opts}, p, fit.Assess(p, z, opts.Tol))
 	if err != nil {
 		return nil, err
 	}

@@ -124,30 +124,44 @@ func (s statement) gradient(z reference.Point) (price, gain reference.Matrix) {
 	return price, gain
 }
 
-// checkKKT holds the free entries of W to the bound, as the manual's KKT test does. A row with
-// less than the given share of X is below what the type resolves.
-func (s statement) checkKKT(t *testing.T, z reference.Point, bound, resolved float64) {
+// checkKKT holds the free entries of W to the bound, as the manual's KKT test does.
+func (s statement) checkKKT(t *testing.T, z reference.Point, bound float64) {
 	t.Helper()
 	price, gain := s.gradient(z)
-	total, slack, violation := s.total(), 0.0, 0.0
+	total, slack, violation, least := s.total(), 0.0, 0.0, leastEntry(z.W)
 	for i, row := range z.W {
 		own, size := 0.0, 0.0
 		for l, v := range row {
 			if v > 0 {
 				size += v * gain[i][l]
 			}
-			if s.free(l) {
+			if s.free(l) && (v > least || gain[i][l] > price[i][l]) {
 				lost := 1e-6 * (reference.Matrix{z.H[l]}.Sum(func(_, j int) float64 { return z.H[l][j] }) + math.Sqrt(s.L2W*total/float64(len(z.W))))
 				own, violation = own+math.Abs(v*(price[i][l]-gain[i][l])), max(violation, (gain[i][l]-price[i][l])/(lost+price[i][l]+1e-300))
 			}
 		}
-		if slack += own / total; s.Mass(i) > resolved*total && !(own <= 10*bound*size) {
+		if slack += own / total; s.Mass(i) > 0 && !(own <= 10*bound*size) {
 			t.Errorf("line %d has a slack of %g (transposed: %v)", i, own/size, s.flipped)
 		}
 	}
 	if !(slack <= bound && violation <= 10*bound) {
 		t.Errorf("a slack of %g and a negative gradient of %g (transposed: %v)", slack, violation, s.flipped)
 	}
+}
+
+// leastEntry returns the bound below which the solvers keep no entry, if w has reached it, and
+// otherwise 0. It is a power of two.
+func leastEntry(w reference.Matrix) float64 {
+	least := math.Inf(1)
+	for _, v := range slices.Concat(w...) {
+		if v > 0 {
+			least = min(least, v)
+		}
+	}
+	if fraction, _ := math.Frexp(least); fraction == 0.5 && least < 1e-9*w.Max() {
+		return least
+	}
+	return 0
 }
 
 func checkEntries[T mat.Float](t *testing.T, factors ...*mat.Dense[T]) {
@@ -177,8 +191,8 @@ func checkSound[T mat.Float](t *testing.T, x mat.Matrix[T], opts options, res *k
 		}
 	}
 	if res.Status == klnmf.Converged {
-		s.checkKKT(t, z, 1.1e-3, kernel.ByPrecision[T](1e-14, 1e-100))
-		s.transposed().checkKKT(t, z.T(), 1.1e-3, kernel.ByPrecision[T](1e-14, 1e-100))
+		s.checkKKT(t, z, 1.1e-3)
+		s.transposed().checkKKT(t, z.T(), 1.1e-3)
 	}
 	return s
 }

@@ -22,56 +22,9 @@ DATA constants<>+56(SB)/4, $0xbf317218
 DATA constants<>+60(SB)/4, $0x3f000000
 GLOBL constants<>(SB), RODATA|NOPTR, $64
 
-DATA ·avx2F32Basic+0(SB)/8, $tile1AVX2F32<>(SB)
-DATA ·avx2F32Basic+8(SB)/8, $tile2AVX2F32<>(SB)
-DATA ·avx2F32Basic+16(SB)/8, $tile3AVX2F32<>(SB)
-DATA ·avx2F32Basic+24(SB)/8, $dots1AVX2F32<>(SB)
-DATA ·avx2F32Basic+32(SB)/8, $dots2AVX2F32<>(SB)
-DATA ·avx2F32Basic+40(SB)/8, $dots3AVX2F32<>(SB)
-DATA ·avx2F32Basic+48(SB)/8, $dots4AVX2F32<>(SB)
-DATA ·avx2F32Basic+56(SB)/8, $dots5AVX2F32<>(SB)
-DATA ·avx2F32Basic+64(SB)/8, $gather1AVX2F32<>(SB)
-DATA ·avx2F32Basic+72(SB)/8, $gather2AVX2F32<>(SB)
-DATA ·avx2F32Basic+80(SB)/8, $gather3AVX2F32<>(SB)
-DATA ·avx2F32Basic+88(SB)/8, $gather4AVX2F32<>(SB)
-DATA ·avx2F32Basic+96(SB)/8, $gather5AVX2F32<>(SB)
-DATA ·avx2F32Basic+104(SB)/8, $scatter1AVX2F32<>(SB)
-DATA ·avx2F32Basic+112(SB)/8, $scatter2AVX2F32<>(SB)
-DATA ·avx2F32Basic+120(SB)/8, $scatter3AVX2F32<>(SB)
-DATA ·avx2F32Basic+128(SB)/8, $scatter4AVX2F32<>(SB)
-DATA ·avx2F32Basic+136(SB)/8, $scatter5AVX2F32<>(SB)
-DATA ·avx2F32Basic+144(SB)/8, $exchange1AVX2F32<>(SB)
-DATA ·avx2F32Basic+152(SB)/8, $exchange2AVX2F32<>(SB)
-DATA ·avx2F32Basic+160(SB)/8, $exchange3AVX2F32<>(SB)
-DATA ·avx2F32Basic+168(SB)/8, $exchange4AVX2F32<>(SB)
-DATA ·avx2F32Basic+176(SB)/8, $exchange5AVX2F32<>(SB)
-DATA ·avx2F32Basic+184(SB)/8, $ratioAVX2F32<>(SB)
-DATA ·avx2F32Basic+192(SB)/8, $divergenceAVX2F32<>(SB)
-DATA ·avx2F32Basic+200(SB)/8, $excessAVX2F32<>(SB)
-DATA ·avx2F32Basic+208(SB)/8, $addAVX2F32<>(SB)
-DATA ·avx2F32Basic+216(SB)/8, $maskAVX2F32<>(SB)
-DATA ·avx2F32Basic+224(SB)/8, $followAVX2F32<>(SB)
-DATA ·avx2F32Basic+232(SB)/8, $rescaleAVX2F32<>(SB)
-DATA ·avx2F32Basic+240(SB)/8, $residualAVX2F32<>(SB)
-DATA ·avx2F32Basic+248(SB)/8, $priorGainAVX2F32<>(SB)
-DATA ·avx2F32Basic+256(SB)/8, $priorCostAVX2F32<>(SB)
-DATA ·avx2F32Basic+264(SB)/8, $jointAVX2F32<>(SB)
-DATA ·avx2F32Basic+272(SB)/8, $jointRidgeAVX2F32<>(SB)
-DATA ·avx2F32Basic+280(SB)/8, $relaxAVX2F32<>(SB)
-GLOBL ·avx2F32Basic(SB), RODATA|NOPTR, $288
-
-DATA ·avx2F32Rest+0(SB)/8, $newtonAVX2F32<>(SB)
-DATA ·avx2F32Rest+8(SB)/8, $largestAVX2F32<>(SB)
-DATA ·avx2F32Rest+16(SB)/8, $bregmanAVX2F32<>(SB)
-DATA ·avx2F32Rest+24(SB)/8, $extrapolateAVX2F32<>(SB)
-DATA ·avx2F32Rest+32(SB)/8, $multiplicativeAVX2F32<>(SB)
-DATA ·avx2F32Rest+40(SB)/8, $pushAVX2F32<>(SB)
-DATA ·avx2F32Rest+48(SB)/8, $descendAVX2F32<>(SB)
-DATA ·avx2F32Rest+56(SB)/8, $spinAVX2F32<>(SB)
-GLOBL ·avx2F32Rest(SB), RODATA|NOPTR, $64
-
-// Operands: Product[float32].
-TEXT tile1AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func tile1AVX2F32(op *Product[float32])
+TEXT ·tile1AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -318,8 +271,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Product[float32].
-TEXT tile2AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func tile2AVX2F32(op *Product[float32])
+TEXT ·tile2AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -604,8 +558,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Product[float32].
-TEXT tile3AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func tile3AVX2F32(op *Product[float32])
+TEXT ·tile3AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -819,8 +774,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT dots1AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func dots1AVX2F32(op *Batch[float32])
+TEXT ·dots1AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -924,8 +880,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT dots2AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func dots2AVX2F32(op *Batch[float32])
+TEXT ·dots2AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1042,8 +999,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT dots3AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func dots3AVX2F32(op *Batch[float32])
+TEXT ·dots3AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1173,8 +1131,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT dots4AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func dots4AVX2F32(op *Batch[float32])
+TEXT ·dots4AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1317,8 +1276,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT dots5AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func dots5AVX2F32(op *Batch[float32])
+TEXT ·dots5AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1474,8 +1434,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT gather1AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func gather1AVX2F32(op *Batch[float32])
+TEXT ·gather1AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1509,8 +1470,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT gather2AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func gather2AVX2F32(op *Batch[float32])
+TEXT ·gather2AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1547,8 +1509,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT gather3AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func gather3AVX2F32(op *Batch[float32])
+TEXT ·gather3AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1588,8 +1551,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT gather4AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func gather4AVX2F32(op *Batch[float32])
+TEXT ·gather4AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1632,8 +1596,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT gather5AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func gather5AVX2F32(op *Batch[float32])
+TEXT ·gather5AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1679,8 +1644,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT scatter1AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter1AVX2F32(op *Batch[float32])
+TEXT ·scatter1AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1715,8 +1681,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT scatter2AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter2AVX2F32(op *Batch[float32])
+TEXT ·scatter2AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1755,8 +1722,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT scatter3AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter3AVX2F32(op *Batch[float32])
+TEXT ·scatter3AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1799,8 +1767,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT scatter4AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter4AVX2F32(op *Batch[float32])
+TEXT ·scatter4AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1847,8 +1816,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT scatter5AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter5AVX2F32(op *Batch[float32])
+TEXT ·scatter5AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1899,8 +1869,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT exchange1AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange1AVX2F32(op *Batch[float32])
+TEXT ·exchange1AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1944,8 +1915,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT exchange2AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange2AVX2F32(op *Batch[float32])
+TEXT ·exchange2AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1996,8 +1968,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT exchange3AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange3AVX2F32(op *Batch[float32])
+TEXT ·exchange3AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2055,8 +2028,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT exchange4AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange4AVX2F32(op *Batch[float32])
+TEXT ·exchange4AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2121,8 +2095,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT exchange5AVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange5AVX2F32(op *Batch[float32])
+TEXT ·exchange5AVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2194,8 +2169,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float32].
-TEXT ratioAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func ratioAVX2F32(op *Line[float32])
+TEXT ·ratioAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VBROADCASTSS 80(AX), Y0 // Scale
@@ -2252,8 +2228,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float32].
-TEXT divergenceAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func divergenceAVX2F32(op *Line[float32])
+TEXT ·divergenceAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VXORPS Y0, Y0, Y0
@@ -2427,8 +2404,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float32].
-TEXT excessAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func excessAVX2F32(op *Line[float32])
+TEXT ·excessAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VBROADCASTSS 80(AX), Y0 // Scale
@@ -2468,8 +2446,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float32].
-TEXT addAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func addAVX2F32(op *Line[float32])
+TEXT ·addAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VBROADCASTSS 80(AX), Y0 // Scale
@@ -2482,6 +2461,23 @@ TEXT addAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
 row:
 	MOVQ $0, BX
 	MOVQ 8(AX), R9
+
+by2:
+	CMPQ R9, $16
+	JLT by2done
+	VMOVUPS (CX)(BX*4), Y1
+	VMOVUPS 32(CX)(BX*4), Y2
+	VMOVUPS (DX)(BX*4), Y3
+	VMOVUPS 32(DX)(BX*4), Y4
+	VFMADD213PS Y3, Y0, Y1
+	VFMADD213PS Y4, Y0, Y2
+	VMOVUPS Y1, (DX)(BX*4)
+	VMOVUPS Y2, 32(DX)(BX*4)
+	LEAQ 16(BX), BX
+	LEAQ -16(R9), R9
+	JMP by2
+
+by2done:
 
 by1:
 	CMPQ R9, $8
@@ -2502,8 +2498,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float32].
-TEXT maskAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func maskAVX2F32(op *Line[float32])
+TEXT ·maskAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 40(AX), CX // Y
 	MOVQ 16(AX), DX // X
 	MOVQ (AX), SI // Rows
@@ -2535,8 +2532,93 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT followAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func newtonAVX2F32(op *Line[float32])
+TEXT ·newtonAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
+	MOVQ 112(AX), CX // Moved
+	MOVQ 40(AX), DX // Y
+	MOVQ 88(AX), SI // Basis
+	MOVQ 16(AX), DI // X
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VBROADCASTSS 136(AX), Y2 // Delta
+	VBROADCASTSS 140(AX), Y3 // Value
+	VBROADCASTSS 84(AX), Y4 // Tiny
+	MOVQ (AX), R8 // Rows
+	MOVQ 64(AX), R9 // StrideX
+	SHLQ $2, R9
+	MOVQ 72(AX), R10 // StrideY
+	SHLQ $2, R10
+
+row:
+	MOVQ $0, BX
+	MOVQ 8(AX), R11
+
+by2:
+	CMPQ R11, $16
+	JLT by2done
+	VMOVUPS (CX)(BX*4), Y5
+	VMOVUPS 32(CX)(BX*4), Y6
+	VMOVUPS (DX)(BX*4), Y7
+	VMOVUPS 32(DX)(BX*4), Y8
+	VFMADD231PS Y2, Y5, Y7
+	VFMADD231PS Y2, Y6, Y8
+	VFMADD213PS Y4, Y3, Y5
+	VFMADD213PS Y4, Y3, Y6
+	VMAXPS Y7, Y5, Y7
+	VMAXPS Y8, Y6, Y8
+	VMOVUPS Y7, (DX)(BX*4)
+	VMOVUPS Y8, 32(DX)(BX*4)
+	VMOVUPS (SI)(BX*4), Y5
+	VMOVUPS 32(SI)(BX*4), Y6
+	VDIVPS Y7, Y5, Y5
+	VDIVPS Y8, Y6, Y6
+	VMOVUPS (DI)(BX*4), Y7
+	VMOVUPS 32(DI)(BX*4), Y8
+	VMULPS Y5, Y7, Y7
+	VMULPS Y6, Y8, Y8
+	VADDPS Y0, Y7, Y0
+	VADDPS Y0, Y8, Y0
+	VFMADD231PS Y5, Y7, Y1
+	VFMADD231PS Y6, Y8, Y1
+	LEAQ 16(BX), BX
+	LEAQ -16(R11), R11
+	JMP by2
+
+by2done:
+
+by1:
+	CMPQ R11, $8
+	JLT by1done
+	VMOVUPS (CX)(BX*4), Y5
+	VMOVUPS (DX)(BX*4), Y6
+	VFMADD231PS Y2, Y5, Y6
+	VFMADD213PS Y4, Y3, Y5
+	VMAXPS Y6, Y5, Y6
+	VMOVUPS Y6, (DX)(BX*4)
+	VMOVUPS (SI)(BX*4), Y5
+	VDIVPS Y6, Y5, Y5
+	VMOVUPS (DI)(BX*4), Y6
+	VMULPS Y5, Y6, Y6
+	VADDPS Y0, Y6, Y0
+	VFMADD231PS Y5, Y6, Y1
+	LEAQ 8(BX), BX
+	LEAQ -8(R11), R11
+	JMP by1
+
+by1done:
+	LEAQ (DI)(R9*1), DI
+	LEAQ (DX)(R10*1), DX
+	DECQ R8
+	JNE row
+	VMOVUPS Y0, 144(AX)
+	VMOVUPS Y1, 208(AX)
+	VZEROUPPER
+	RET
+
+// func followAVX2F32(op *Sweep[float32])
+TEXT ·followAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 112(AX), R8 // Next
 	MOVQ $0, CX
@@ -2582,8 +2664,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT rescaleAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func rescaleAVX2F32(op *Sweep[float32])
+TEXT ·rescaleAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 112(AX), R8 // Next
 	MOVQ $0, CX
@@ -2630,8 +2713,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT residualAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func residualAVX2F32(op *Sweep[float32])
+TEXT ·residualAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 184(AX), R8 // Ridge
 	MOVQ 160(AX), R9 // Cost
@@ -2691,8 +2775,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT priorGainAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func priorGainAVX2F32(op *Sweep[float32])
+TEXT ·priorGainAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 360(AX), R8 // OverRow
 	MOVQ 64(AX), R9 // Gain
@@ -2777,8 +2862,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT priorCostAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func priorCostAVX2F32(op *Sweep[float32])
+TEXT ·priorCostAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 360(AX), DI // OverRow
 	MOVQ 160(AX), R8 // Cost
 	MOVQ 112(AX), R9 // Next
@@ -2811,8 +2897,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT jointAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func jointAVX2F32(op *Sweep[float32])
+TEXT ·jointAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 64(AX), R8 // Gain
 	MOVQ 160(AX), R9 // Cost
@@ -2915,8 +3002,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT jointRidgeAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func jointRidgeAVX2F32(op *Sweep[float32])
+TEXT ·jointRidgeAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 64(AX), R8 // Gain
 	MOVQ 160(AX), R9 // Cost
@@ -3035,8 +3123,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT relaxAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func relaxAVX2F32(op *Sweep[float32])
+TEXT ·relaxAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 64(AX), DI // Gain
 	MOVQ 360(AX), R8 // OverRow
 	MOVQ 16(AX), R9 // Point
@@ -3092,91 +3181,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float32].
-TEXT newtonAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
-	MOVQ 112(AX), CX // Moved
-	MOVQ 40(AX), DX // Y
-	MOVQ 88(AX), SI // Basis
-	MOVQ 16(AX), DI // X
-	VXORPS Y0, Y0, Y0
-	VXORPS Y1, Y1, Y1
-	VBROADCASTSS 136(AX), Y2 // Delta
-	VBROADCASTSS 140(AX), Y3 // Value
-	VBROADCASTSS 84(AX), Y4 // Tiny
-	MOVQ (AX), R8 // Rows
-	MOVQ 64(AX), R9 // StrideX
-	SHLQ $2, R9
-	MOVQ 72(AX), R10 // StrideY
-	SHLQ $2, R10
-
-row:
-	MOVQ $0, BX
-	MOVQ 8(AX), R11
-
-by2:
-	CMPQ R11, $16
-	JLT by2done
-	VMOVUPS (CX)(BX*4), Y5
-	VMOVUPS 32(CX)(BX*4), Y6
-	VMOVUPS (DX)(BX*4), Y7
-	VMOVUPS 32(DX)(BX*4), Y8
-	VFMADD231PS Y2, Y5, Y7
-	VFMADD231PS Y2, Y6, Y8
-	VFMADD213PS Y4, Y3, Y5
-	VFMADD213PS Y4, Y3, Y6
-	VMAXPS Y7, Y5, Y7
-	VMAXPS Y8, Y6, Y8
-	VMOVUPS Y7, (DX)(BX*4)
-	VMOVUPS Y8, 32(DX)(BX*4)
-	VMOVUPS (SI)(BX*4), Y5
-	VMOVUPS 32(SI)(BX*4), Y6
-	VDIVPS Y7, Y5, Y5
-	VDIVPS Y8, Y6, Y6
-	VMOVUPS (DI)(BX*4), Y7
-	VMOVUPS 32(DI)(BX*4), Y8
-	VMULPS Y5, Y7, Y7
-	VMULPS Y6, Y8, Y8
-	VADDPS Y0, Y7, Y0
-	VADDPS Y0, Y8, Y0
-	VFMADD231PS Y5, Y7, Y1
-	VFMADD231PS Y6, Y8, Y1
-	LEAQ 16(BX), BX
-	LEAQ -16(R11), R11
-	JMP by2
-
-by2done:
-
-by1:
-	CMPQ R11, $8
-	JLT by1done
-	VMOVUPS (CX)(BX*4), Y5
-	VMOVUPS (DX)(BX*4), Y6
-	VFMADD231PS Y2, Y5, Y6
-	VFMADD213PS Y4, Y3, Y5
-	VMAXPS Y6, Y5, Y6
-	VMOVUPS Y6, (DX)(BX*4)
-	VMOVUPS (SI)(BX*4), Y5
-	VDIVPS Y6, Y5, Y5
-	VMOVUPS (DI)(BX*4), Y6
-	VMULPS Y5, Y6, Y6
-	VADDPS Y0, Y6, Y0
-	VFMADD231PS Y5, Y6, Y1
-	LEAQ 8(BX), BX
-	LEAQ -8(R11), R11
-	JMP by1
-
-by1done:
-	LEAQ (DI)(R9*1), DI
-	LEAQ (DX)(R10*1), DX
-	DECQ R8
-	JNE row
-	VMOVUPS Y0, 144(AX)
-	VMOVUPS Y1, 208(AX)
-	VZEROUPPER
-	RET
-
-// Operands: Sweep[float32].
-TEXT largestAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func largestAVX2F32(op *Sweep[float32])
+TEXT ·largestAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 64(AX), R8 // Gain
 	MOVQ $0, CX
@@ -3208,8 +3215,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT bregmanAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func bregmanAVX2F32(op *Sweep[float32])
+TEXT ·bregmanAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 88(AX), R8 // Anchor
 	MOVQ 64(AX), R9 // Gain
@@ -3292,8 +3300,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT extrapolateAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func extrapolateAVX2F32(op *Sweep[float32])
+TEXT ·extrapolateAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 40(AX), R8 // Prev
 	MOVQ 136(AX), R9 // Ahead
@@ -3439,8 +3448,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT multiplicativeAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func multiplicativeAVX2F32(op *Sweep[float32])
+TEXT ·multiplicativeAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 160(AX), R8 // Cost
 	MOVQ 64(AX), R9 // Gain
@@ -3515,8 +3525,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT pushAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func pushAVX2F32(op *Sweep[float32])
+TEXT ·pushAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 40(AX), R8 // Prev
 	MOVQ 136(AX), R9 // Ahead
@@ -3560,8 +3571,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT descendAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func descendAVX2F32(op *Sweep[float32])
+TEXT ·descendAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 160(AX), R8 // Cost
 	MOVQ 216(AX), R9 // Whole
@@ -3652,8 +3664,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: int.
-TEXT spinAVX2F32<>(SB), NOSPLIT|NOFRAME, $0
+// func spinAVX2F32(op *int)
+TEXT ·spinAVX2F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX
 	VXORPS Y0, Y0, Y0
 	VXORPS Y1, Y1, Y1

@@ -27,58 +27,9 @@ DATA constants<>+152(SB)/8, $0xbfe62e42fefa39ef
 DATA constants<>+160(SB)/8, $0x3fe0000000000000
 GLOBL constants<>(SB), RODATA|NOPTR, $168
 
-DATA ·avx2F64Basic+0(SB)/8, $tile1AVX2F64<>(SB)
-DATA ·avx2F64Basic+8(SB)/8, $tile2AVX2F64<>(SB)
-DATA ·avx2F64Basic+16(SB)/8, $tile3AVX2F64<>(SB)
-DATA ·avx2F64Basic+24(SB)/8, $dots1AVX2F64<>(SB)
-DATA ·avx2F64Basic+32(SB)/8, $dots2AVX2F64<>(SB)
-DATA ·avx2F64Basic+40(SB)/8, $dots3AVX2F64<>(SB)
-DATA ·avx2F64Basic+48(SB)/8, $dots4AVX2F64<>(SB)
-DATA ·avx2F64Basic+56(SB)/8, $dots5AVX2F64<>(SB)
-DATA ·avx2F64Basic+64(SB)/8, $gather1AVX2F64<>(SB)
-DATA ·avx2F64Basic+72(SB)/8, $gather2AVX2F64<>(SB)
-DATA ·avx2F64Basic+80(SB)/8, $gather3AVX2F64<>(SB)
-DATA ·avx2F64Basic+88(SB)/8, $gather4AVX2F64<>(SB)
-DATA ·avx2F64Basic+96(SB)/8, $gather5AVX2F64<>(SB)
-DATA ·avx2F64Basic+104(SB)/8, $scatter1AVX2F64<>(SB)
-DATA ·avx2F64Basic+112(SB)/8, $scatter2AVX2F64<>(SB)
-DATA ·avx2F64Basic+120(SB)/8, $scatter3AVX2F64<>(SB)
-DATA ·avx2F64Basic+128(SB)/8, $scatter4AVX2F64<>(SB)
-DATA ·avx2F64Basic+136(SB)/8, $scatter5AVX2F64<>(SB)
-DATA ·avx2F64Basic+144(SB)/8, $exchange1AVX2F64<>(SB)
-DATA ·avx2F64Basic+152(SB)/8, $exchange2AVX2F64<>(SB)
-DATA ·avx2F64Basic+160(SB)/8, $exchange3AVX2F64<>(SB)
-DATA ·avx2F64Basic+168(SB)/8, $exchange4AVX2F64<>(SB)
-DATA ·avx2F64Basic+176(SB)/8, $exchange5AVX2F64<>(SB)
-DATA ·avx2F64Basic+184(SB)/8, $ratioAVX2F64<>(SB)
-DATA ·avx2F64Basic+192(SB)/8, $divergenceAVX2F64<>(SB)
-DATA ·avx2F64Basic+200(SB)/8, $excessAVX2F64<>(SB)
-DATA ·avx2F64Basic+208(SB)/8, $addAVX2F64<>(SB)
-DATA ·avx2F64Basic+216(SB)/8, $maskAVX2F64<>(SB)
-DATA ·avx2F64Basic+224(SB)/8, $followAVX2F64<>(SB)
-DATA ·avx2F64Basic+232(SB)/8, $rescaleAVX2F64<>(SB)
-DATA ·avx2F64Basic+240(SB)/8, $residualAVX2F64<>(SB)
-DATA ·avx2F64Basic+248(SB)/8, $priorGainAVX2F64<>(SB)
-DATA ·avx2F64Basic+256(SB)/8, $priorCostAVX2F64<>(SB)
-DATA ·avx2F64Basic+264(SB)/8, $jointAVX2F64<>(SB)
-DATA ·avx2F64Basic+272(SB)/8, $jointRidgeAVX2F64<>(SB)
-DATA ·avx2F64Basic+280(SB)/8, $relaxAVX2F64<>(SB)
-GLOBL ·avx2F64Basic(SB), RODATA|NOPTR, $288
-
-DATA ·avx2F64Rest+0(SB)/8, $newtonAVX2F64<>(SB)
-DATA ·avx2F64Rest+8(SB)/8, $largestAVX2F64<>(SB)
-DATA ·avx2F64Rest+16(SB)/8, $bregmanAVX2F64<>(SB)
-DATA ·avx2F64Rest+24(SB)/8, $extrapolateAVX2F64<>(SB)
-DATA ·avx2F64Rest+32(SB)/8, $multiplicativeAVX2F64<>(SB)
-DATA ·avx2F64Rest+40(SB)/8, $pushAVX2F64<>(SB)
-DATA ·avx2F64Rest+48(SB)/8, $descendAVX2F64<>(SB)
-DATA ·avx2F64Rest+56(SB)/8, $spinAVX2F64<>(SB)
-DATA ·avx2F64Rest+64(SB)/8, $narrowAVX2F64<>(SB)
-DATA ·avx2F64Rest+72(SB)/8, $widenAVX2F64<>(SB)
-GLOBL ·avx2F64Rest(SB), RODATA|NOPTR, $80
-
-// Operands: Product[float64].
-TEXT tile1AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func tile1AVX2F64(op *Product[float64])
+TEXT ·tile1AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -325,8 +276,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Product[float64].
-TEXT tile2AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func tile2AVX2F64(op *Product[float64])
+TEXT ·tile2AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -611,8 +563,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Product[float64].
-TEXT tile3AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func tile3AVX2F64(op *Product[float64])
+TEXT ·tile3AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -826,8 +779,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT dots1AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func dots1AVX2F64(op *Batch[float64])
+TEXT ·dots1AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -927,8 +881,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT dots2AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func dots2AVX2F64(op *Batch[float64])
+TEXT ·dots2AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1041,8 +996,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT dots3AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func dots3AVX2F64(op *Batch[float64])
+TEXT ·dots3AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1168,8 +1124,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT dots4AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func dots4AVX2F64(op *Batch[float64])
+TEXT ·dots4AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1308,8 +1265,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT dots5AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func dots5AVX2F64(op *Batch[float64])
+TEXT ·dots5AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1461,8 +1419,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT gather1AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func gather1AVX2F64(op *Batch[float64])
+TEXT ·gather1AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1496,8 +1455,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT gather2AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func gather2AVX2F64(op *Batch[float64])
+TEXT ·gather2AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1534,8 +1494,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT gather3AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func gather3AVX2F64(op *Batch[float64])
+TEXT ·gather3AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1575,8 +1536,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT gather4AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func gather4AVX2F64(op *Batch[float64])
+TEXT ·gather4AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1619,8 +1581,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT gather5AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func gather5AVX2F64(op *Batch[float64])
+TEXT ·gather5AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1666,8 +1629,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT scatter1AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter1AVX2F64(op *Batch[float64])
+TEXT ·scatter1AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1702,8 +1666,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT scatter2AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter2AVX2F64(op *Batch[float64])
+TEXT ·scatter2AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1742,8 +1707,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT scatter3AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter3AVX2F64(op *Batch[float64])
+TEXT ·scatter3AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1786,8 +1752,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT scatter4AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter4AVX2F64(op *Batch[float64])
+TEXT ·scatter4AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1834,8 +1801,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT scatter5AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter5AVX2F64(op *Batch[float64])
+TEXT ·scatter5AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1886,8 +1854,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT exchange1AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange1AVX2F64(op *Batch[float64])
+TEXT ·exchange1AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1931,8 +1900,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT exchange2AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange2AVX2F64(op *Batch[float64])
+TEXT ·exchange2AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1983,8 +1953,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT exchange3AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange3AVX2F64(op *Batch[float64])
+TEXT ·exchange3AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2042,8 +2013,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT exchange4AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange4AVX2F64(op *Batch[float64])
+TEXT ·exchange4AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2108,8 +2080,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT exchange5AVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange5AVX2F64(op *Batch[float64])
+TEXT ·exchange5AVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2181,8 +2154,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float64].
-TEXT ratioAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func ratioAVX2F64(op *Line[float64])
+TEXT ·ratioAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VBROADCASTSD 80(AX), Y0 // Scale
@@ -2239,8 +2213,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float64].
-TEXT divergenceAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func divergenceAVX2F64(op *Line[float64])
+TEXT ·divergenceAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VXORPD Y0, Y0, Y0
@@ -2446,8 +2421,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float64].
-TEXT excessAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func excessAVX2F64(op *Line[float64])
+TEXT ·excessAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VBROADCASTSD 80(AX), Y0 // Scale
@@ -2487,8 +2463,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float64].
-TEXT addAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func addAVX2F64(op *Line[float64])
+TEXT ·addAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VBROADCASTSD 80(AX), Y0 // Scale
@@ -2501,6 +2478,23 @@ TEXT addAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
 row:
 	MOVQ $0, BX
 	MOVQ 8(AX), R9
+
+by2:
+	CMPQ R9, $8
+	JLT by2done
+	VMOVUPD (CX)(BX*8), Y1
+	VMOVUPD 32(CX)(BX*8), Y2
+	VMOVUPD (DX)(BX*8), Y3
+	VMOVUPD 32(DX)(BX*8), Y4
+	VFMADD213PD Y3, Y0, Y1
+	VFMADD213PD Y4, Y0, Y2
+	VMOVUPD Y1, (DX)(BX*8)
+	VMOVUPD Y2, 32(DX)(BX*8)
+	LEAQ 8(BX), BX
+	LEAQ -8(R9), R9
+	JMP by2
+
+by2done:
 
 by1:
 	CMPQ R9, $4
@@ -2521,8 +2515,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float64].
-TEXT maskAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func maskAVX2F64(op *Line[float64])
+TEXT ·maskAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 40(AX), CX // Y
 	MOVQ 16(AX), DX // X
 	MOVQ (AX), SI // Rows
@@ -2554,8 +2549,93 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT followAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func newtonAVX2F64(op *Line[float64])
+TEXT ·newtonAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
+	MOVQ 120(AX), CX // Moved
+	MOVQ 40(AX), DX // Y
+	MOVQ 96(AX), SI // Basis
+	MOVQ 16(AX), DI // X
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	VBROADCASTSD 144(AX), Y2 // Delta
+	VBROADCASTSD 152(AX), Y3 // Value
+	VBROADCASTSD 88(AX), Y4 // Tiny
+	MOVQ (AX), R8 // Rows
+	MOVQ 64(AX), R9 // StrideX
+	SHLQ $3, R9
+	MOVQ 72(AX), R10 // StrideY
+	SHLQ $3, R10
+
+row:
+	MOVQ $0, BX
+	MOVQ 8(AX), R11
+
+by2:
+	CMPQ R11, $8
+	JLT by2done
+	VMOVUPD (CX)(BX*8), Y5
+	VMOVUPD 32(CX)(BX*8), Y6
+	VMOVUPD (DX)(BX*8), Y7
+	VMOVUPD 32(DX)(BX*8), Y8
+	VFMADD231PD Y2, Y5, Y7
+	VFMADD231PD Y2, Y6, Y8
+	VFMADD213PD Y4, Y3, Y5
+	VFMADD213PD Y4, Y3, Y6
+	VMAXPD Y7, Y5, Y7
+	VMAXPD Y8, Y6, Y8
+	VMOVUPD Y7, (DX)(BX*8)
+	VMOVUPD Y8, 32(DX)(BX*8)
+	VMOVUPD (SI)(BX*8), Y5
+	VMOVUPD 32(SI)(BX*8), Y6
+	VDIVPD Y7, Y5, Y5
+	VDIVPD Y8, Y6, Y6
+	VMOVUPD (DI)(BX*8), Y7
+	VMOVUPD 32(DI)(BX*8), Y8
+	VMULPD Y5, Y7, Y7
+	VMULPD Y6, Y8, Y8
+	VADDPD Y0, Y7, Y0
+	VADDPD Y0, Y8, Y0
+	VFMADD231PD Y5, Y7, Y1
+	VFMADD231PD Y6, Y8, Y1
+	LEAQ 8(BX), BX
+	LEAQ -8(R11), R11
+	JMP by2
+
+by2done:
+
+by1:
+	CMPQ R11, $4
+	JLT by1done
+	VMOVUPD (CX)(BX*8), Y5
+	VMOVUPD (DX)(BX*8), Y6
+	VFMADD231PD Y2, Y5, Y6
+	VFMADD213PD Y4, Y3, Y5
+	VMAXPD Y6, Y5, Y6
+	VMOVUPD Y6, (DX)(BX*8)
+	VMOVUPD (SI)(BX*8), Y5
+	VDIVPD Y6, Y5, Y5
+	VMOVUPD (DI)(BX*8), Y6
+	VMULPD Y5, Y6, Y6
+	VADDPD Y0, Y6, Y0
+	VFMADD231PD Y5, Y6, Y1
+	LEAQ 4(BX), BX
+	LEAQ -4(R11), R11
+	JMP by1
+
+by1done:
+	LEAQ (DI)(R9*1), DI
+	LEAQ (DX)(R10*1), DX
+	DECQ R8
+	JNE row
+	VMOVUPD Y0, 160(AX)
+	VMOVUPD Y1, 288(AX)
+	VZEROUPPER
+	RET
+
+// func followAVX2F64(op *Sweep[float64])
+TEXT ·followAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 112(AX), R8 // Next
 	MOVQ $0, CX
@@ -2601,8 +2681,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT rescaleAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func rescaleAVX2F64(op *Sweep[float64])
+TEXT ·rescaleAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 112(AX), R8 // Next
 	MOVQ $0, CX
@@ -2649,8 +2730,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT residualAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func residualAVX2F64(op *Sweep[float64])
+TEXT ·residualAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 184(AX), R8 // Ridge
 	MOVQ 160(AX), R9 // Cost
@@ -2710,8 +2792,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT priorGainAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func priorGainAVX2F64(op *Sweep[float64])
+TEXT ·priorGainAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 360(AX), R8 // OverRow
 	MOVQ 64(AX), R9 // Gain
@@ -2806,8 +2889,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT priorCostAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func priorCostAVX2F64(op *Sweep[float64])
+TEXT ·priorCostAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 360(AX), DI // OverRow
 	MOVQ 160(AX), R8 // Cost
 	MOVQ 112(AX), R9 // Next
@@ -2840,8 +2924,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT jointAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func jointAVX2F64(op *Sweep[float64])
+TEXT ·jointAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 64(AX), R8 // Gain
 	MOVQ 160(AX), R9 // Cost
@@ -2944,8 +3029,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT jointRidgeAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func jointRidgeAVX2F64(op *Sweep[float64])
+TEXT ·jointRidgeAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 64(AX), R8 // Gain
 	MOVQ 160(AX), R9 // Cost
@@ -3064,8 +3150,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT relaxAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func relaxAVX2F64(op *Sweep[float64])
+TEXT ·relaxAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 64(AX), DI // Gain
 	MOVQ 360(AX), R8 // OverRow
 	MOVQ 16(AX), R9 // Point
@@ -3121,91 +3208,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float64].
-TEXT newtonAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
-	MOVQ 120(AX), CX // Moved
-	MOVQ 40(AX), DX // Y
-	MOVQ 96(AX), SI // Basis
-	MOVQ 16(AX), DI // X
-	VXORPD Y0, Y0, Y0
-	VXORPD Y1, Y1, Y1
-	VBROADCASTSD 144(AX), Y2 // Delta
-	VBROADCASTSD 152(AX), Y3 // Value
-	VBROADCASTSD 88(AX), Y4 // Tiny
-	MOVQ (AX), R8 // Rows
-	MOVQ 64(AX), R9 // StrideX
-	SHLQ $3, R9
-	MOVQ 72(AX), R10 // StrideY
-	SHLQ $3, R10
-
-row:
-	MOVQ $0, BX
-	MOVQ 8(AX), R11
-
-by2:
-	CMPQ R11, $8
-	JLT by2done
-	VMOVUPD (CX)(BX*8), Y5
-	VMOVUPD 32(CX)(BX*8), Y6
-	VMOVUPD (DX)(BX*8), Y7
-	VMOVUPD 32(DX)(BX*8), Y8
-	VFMADD231PD Y2, Y5, Y7
-	VFMADD231PD Y2, Y6, Y8
-	VFMADD213PD Y4, Y3, Y5
-	VFMADD213PD Y4, Y3, Y6
-	VMAXPD Y7, Y5, Y7
-	VMAXPD Y8, Y6, Y8
-	VMOVUPD Y7, (DX)(BX*8)
-	VMOVUPD Y8, 32(DX)(BX*8)
-	VMOVUPD (SI)(BX*8), Y5
-	VMOVUPD 32(SI)(BX*8), Y6
-	VDIVPD Y7, Y5, Y5
-	VDIVPD Y8, Y6, Y6
-	VMOVUPD (DI)(BX*8), Y7
-	VMOVUPD 32(DI)(BX*8), Y8
-	VMULPD Y5, Y7, Y7
-	VMULPD Y6, Y8, Y8
-	VADDPD Y0, Y7, Y0
-	VADDPD Y0, Y8, Y0
-	VFMADD231PD Y5, Y7, Y1
-	VFMADD231PD Y6, Y8, Y1
-	LEAQ 8(BX), BX
-	LEAQ -8(R11), R11
-	JMP by2
-
-by2done:
-
-by1:
-	CMPQ R11, $4
-	JLT by1done
-	VMOVUPD (CX)(BX*8), Y5
-	VMOVUPD (DX)(BX*8), Y6
-	VFMADD231PD Y2, Y5, Y6
-	VFMADD213PD Y4, Y3, Y5
-	VMAXPD Y6, Y5, Y6
-	VMOVUPD Y6, (DX)(BX*8)
-	VMOVUPD (SI)(BX*8), Y5
-	VDIVPD Y6, Y5, Y5
-	VMOVUPD (DI)(BX*8), Y6
-	VMULPD Y5, Y6, Y6
-	VADDPD Y0, Y6, Y0
-	VFMADD231PD Y5, Y6, Y1
-	LEAQ 4(BX), BX
-	LEAQ -4(R11), R11
-	JMP by1
-
-by1done:
-	LEAQ (DI)(R9*1), DI
-	LEAQ (DX)(R10*1), DX
-	DECQ R8
-	JNE row
-	VMOVUPD Y0, 160(AX)
-	VMOVUPD Y1, 288(AX)
-	VZEROUPPER
-	RET
-
-// Operands: Sweep[float64].
-TEXT largestAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func largestAVX2F64(op *Sweep[float64])
+TEXT ·largestAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 64(AX), R8 // Gain
 	MOVQ $0, CX
@@ -3237,8 +3242,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT bregmanAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func bregmanAVX2F64(op *Sweep[float64])
+TEXT ·bregmanAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 88(AX), R8 // Anchor
 	MOVQ 64(AX), R9 // Gain
@@ -3321,8 +3327,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT extrapolateAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func extrapolateAVX2F64(op *Sweep[float64])
+TEXT ·extrapolateAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 40(AX), R8 // Prev
 	MOVQ 136(AX), R9 // Ahead
@@ -3488,8 +3495,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT multiplicativeAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func multiplicativeAVX2F64(op *Sweep[float64])
+TEXT ·multiplicativeAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 160(AX), R8 // Cost
 	MOVQ 64(AX), R9 // Gain
@@ -3564,8 +3572,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT pushAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func pushAVX2F64(op *Sweep[float64])
+TEXT ·pushAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 40(AX), R8 // Prev
 	MOVQ 136(AX), R9 // Ahead
@@ -3609,8 +3618,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT descendAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func descendAVX2F64(op *Sweep[float64])
+TEXT ·descendAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 160(AX), R8 // Cost
 	MOVQ 216(AX), R9 // Whole
@@ -3701,8 +3711,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: int.
-TEXT spinAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func spinAVX2F64(op *int)
+TEXT ·spinAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
@@ -3736,8 +3747,9 @@ round:
 	VZEROUPPER
 	RET
 
-// Operands: Conversion.
-TEXT narrowAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func narrowAVX2F64(op *Conversion)
+TEXT ·narrowAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), BX // Single
 	MOVQ 40(AX), CX // Double
 	MOVQ (AX), SI // Rows
@@ -3763,8 +3775,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// Operands: Conversion.
-TEXT widenAVX2F64<>(SB), NOSPLIT|NOFRAME, $0
+// func widenAVX2F64(op *Conversion)
+TEXT ·widenAVX2F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), BX // Single
 	MOVQ 40(AX), CX // Double
 	MOVQ (AX), SI // Rows

@@ -22,54 +22,9 @@ DATA constants<>+56(SB)/4, $0xbf317218
 DATA constants<>+60(SB)/4, $0x3f000000
 GLOBL constants<>(SB), RODATA|NOPTR, $64
 
-DATA ·avx512F32Basic+0(SB)/8, $tile1AVX512F32<>(SB)
-DATA ·avx512F32Basic+8(SB)/8, $tile2AVX512F32<>(SB)
-DATA ·avx512F32Basic+16(SB)/8, $tile3AVX512F32<>(SB)
-DATA ·avx512F32Basic+24(SB)/8, $tile4AVX512F32<>(SB)
-DATA ·avx512F32Basic+32(SB)/8, $tile5AVX512F32<>(SB)
-DATA ·avx512F32Basic+40(SB)/8, $dots1AVX512F32<>(SB)
-DATA ·avx512F32Basic+48(SB)/8, $dots2AVX512F32<>(SB)
-DATA ·avx512F32Basic+56(SB)/8, $dots3AVX512F32<>(SB)
-DATA ·avx512F32Basic+64(SB)/8, $dots4AVX512F32<>(SB)
-DATA ·avx512F32Basic+72(SB)/8, $gather1AVX512F32<>(SB)
-DATA ·avx512F32Basic+80(SB)/8, $gather2AVX512F32<>(SB)
-DATA ·avx512F32Basic+88(SB)/8, $gather3AVX512F32<>(SB)
-DATA ·avx512F32Basic+96(SB)/8, $gather4AVX512F32<>(SB)
-DATA ·avx512F32Basic+104(SB)/8, $scatter1AVX512F32<>(SB)
-DATA ·avx512F32Basic+112(SB)/8, $scatter2AVX512F32<>(SB)
-DATA ·avx512F32Basic+120(SB)/8, $scatter3AVX512F32<>(SB)
-DATA ·avx512F32Basic+128(SB)/8, $scatter4AVX512F32<>(SB)
-DATA ·avx512F32Basic+136(SB)/8, $exchange1AVX512F32<>(SB)
-DATA ·avx512F32Basic+144(SB)/8, $exchange2AVX512F32<>(SB)
-DATA ·avx512F32Basic+152(SB)/8, $exchange3AVX512F32<>(SB)
-DATA ·avx512F32Basic+160(SB)/8, $exchange4AVX512F32<>(SB)
-DATA ·avx512F32Basic+168(SB)/8, $ratioAVX512F32<>(SB)
-DATA ·avx512F32Basic+176(SB)/8, $divergenceAVX512F32<>(SB)
-DATA ·avx512F32Basic+184(SB)/8, $excessAVX512F32<>(SB)
-DATA ·avx512F32Basic+192(SB)/8, $addAVX512F32<>(SB)
-DATA ·avx512F32Basic+200(SB)/8, $maskAVX512F32<>(SB)
-DATA ·avx512F32Basic+208(SB)/8, $followAVX512F32<>(SB)
-DATA ·avx512F32Basic+216(SB)/8, $rescaleAVX512F32<>(SB)
-DATA ·avx512F32Basic+224(SB)/8, $residualAVX512F32<>(SB)
-DATA ·avx512F32Basic+232(SB)/8, $priorGainAVX512F32<>(SB)
-DATA ·avx512F32Basic+240(SB)/8, $priorCostAVX512F32<>(SB)
-DATA ·avx512F32Basic+248(SB)/8, $jointAVX512F32<>(SB)
-DATA ·avx512F32Basic+256(SB)/8, $jointRidgeAVX512F32<>(SB)
-DATA ·avx512F32Basic+264(SB)/8, $relaxAVX512F32<>(SB)
-GLOBL ·avx512F32Basic(SB), RODATA|NOPTR, $272
-
-DATA ·avx512F32Rest+0(SB)/8, $newtonAVX512F32<>(SB)
-DATA ·avx512F32Rest+8(SB)/8, $largestAVX512F32<>(SB)
-DATA ·avx512F32Rest+16(SB)/8, $bregmanAVX512F32<>(SB)
-DATA ·avx512F32Rest+24(SB)/8, $extrapolateAVX512F32<>(SB)
-DATA ·avx512F32Rest+32(SB)/8, $multiplicativeAVX512F32<>(SB)
-DATA ·avx512F32Rest+40(SB)/8, $pushAVX512F32<>(SB)
-DATA ·avx512F32Rest+48(SB)/8, $descendAVX512F32<>(SB)
-DATA ·avx512F32Rest+56(SB)/8, $spinAVX512F32<>(SB)
-GLOBL ·avx512F32Rest(SB), RODATA|NOPTR, $64
-
-// Operands: Product[float32].
-TEXT tile1AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func tile1AVX512F32(op *Product[float32])
+TEXT ·tile1AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -350,8 +305,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Product[float32].
-TEXT tile2AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func tile2AVX512F32(op *Product[float32])
+TEXT ·tile2AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -712,8 +668,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Product[float32].
-TEXT tile3AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func tile3AVX512F32(op *Product[float32])
+TEXT ·tile3AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -1088,8 +1045,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Product[float32].
-TEXT tile4AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func tile4AVX512F32(op *Product[float32])
+TEXT ·tile4AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -1374,8 +1332,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Product[float32].
-TEXT tile5AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func tile5AVX512F32(op *Product[float32])
+TEXT ·tile5AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -1675,8 +1634,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT dots1AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func dots1AVX512F32(op *Batch[float32])
+TEXT ·dots1AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1784,8 +1744,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT dots2AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func dots2AVX512F32(op *Batch[float32])
+TEXT ·dots2AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1906,8 +1867,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT dots3AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func dots3AVX512F32(op *Batch[float32])
+TEXT ·dots3AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2041,8 +2003,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT dots4AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func dots4AVX512F32(op *Batch[float32])
+TEXT ·dots4AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2189,8 +2152,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT gather1AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func gather1AVX512F32(op *Batch[float32])
+TEXT ·gather1AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2224,8 +2188,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT gather2AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func gather2AVX512F32(op *Batch[float32])
+TEXT ·gather2AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2262,8 +2227,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT gather3AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func gather3AVX512F32(op *Batch[float32])
+TEXT ·gather3AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2303,8 +2269,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT gather4AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func gather4AVX512F32(op *Batch[float32])
+TEXT ·gather4AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2347,8 +2314,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT scatter1AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter1AVX512F32(op *Batch[float32])
+TEXT ·scatter1AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2383,8 +2351,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT scatter2AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter2AVX512F32(op *Batch[float32])
+TEXT ·scatter2AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2423,8 +2392,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT scatter3AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter3AVX512F32(op *Batch[float32])
+TEXT ·scatter3AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2467,8 +2437,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT scatter4AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter4AVX512F32(op *Batch[float32])
+TEXT ·scatter4AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2515,8 +2486,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT exchange1AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange1AVX512F32(op *Batch[float32])
+TEXT ·exchange1AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2560,8 +2532,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT exchange2AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange2AVX512F32(op *Batch[float32])
+TEXT ·exchange2AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2612,8 +2585,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT exchange3AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange3AVX512F32(op *Batch[float32])
+TEXT ·exchange3AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2671,8 +2645,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float32].
-TEXT exchange4AVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange4AVX512F32(op *Batch[float32])
+TEXT ·exchange4AVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2737,8 +2712,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float32].
-TEXT ratioAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func ratioAVX512F32(op *Line[float32])
+TEXT ·ratioAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VBROADCASTSS 80(AX), Z0 // Scale
@@ -2795,8 +2771,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float32].
-TEXT divergenceAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func divergenceAVX512F32(op *Line[float32])
+TEXT ·divergenceAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VXORPS Z0, Z0, Z0
@@ -3024,8 +3001,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float32].
-TEXT excessAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func excessAVX512F32(op *Line[float32])
+TEXT ·excessAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VBROADCASTSS 80(AX), Z0 // Scale
@@ -3065,8 +3043,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float32].
-TEXT addAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func addAVX512F32(op *Line[float32])
+TEXT ·addAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VBROADCASTSS 80(AX), Z0 // Scale
@@ -3079,6 +3058,23 @@ TEXT addAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
 row:
 	MOVQ $0, BX
 	MOVQ 8(AX), R9
+
+by2:
+	CMPQ R9, $32
+	JLT by2done
+	VMOVUPS (CX)(BX*4), Z1
+	VMOVUPS 64(CX)(BX*4), Z2
+	VMOVUPS (DX)(BX*4), Z3
+	VMOVUPS 64(DX)(BX*4), Z4
+	VFMADD213PS Z3, Z0, Z1
+	VFMADD213PS Z4, Z0, Z2
+	VMOVUPS Z1, (DX)(BX*4)
+	VMOVUPS Z2, 64(DX)(BX*4)
+	LEAQ 32(BX), BX
+	LEAQ -32(R9), R9
+	JMP by2
+
+by2done:
 
 by1:
 	CMPQ R9, $16
@@ -3099,8 +3095,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float32].
-TEXT maskAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func maskAVX512F32(op *Line[float32])
+TEXT ·maskAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 40(AX), CX // Y
 	MOVQ 16(AX), DX // X
 	MOVQ (AX), SI // Rows
@@ -3132,8 +3129,93 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT followAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func newtonAVX512F32(op *Line[float32])
+TEXT ·newtonAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
+	MOVQ 112(AX), CX // Moved
+	MOVQ 40(AX), DX // Y
+	MOVQ 88(AX), SI // Basis
+	MOVQ 16(AX), DI // X
+	VXORPS Z0, Z0, Z0
+	VXORPS Z1, Z1, Z1
+	VBROADCASTSS 136(AX), Z2 // Delta
+	VBROADCASTSS 140(AX), Z3 // Value
+	VBROADCASTSS 84(AX), Z4 // Tiny
+	MOVQ (AX), R8 // Rows
+	MOVQ 64(AX), R9 // StrideX
+	SHLQ $2, R9
+	MOVQ 72(AX), R10 // StrideY
+	SHLQ $2, R10
+
+row:
+	MOVQ $0, BX
+	MOVQ 8(AX), R11
+
+by2:
+	CMPQ R11, $32
+	JLT by2done
+	VMOVUPS (CX)(BX*4), Z5
+	VMOVUPS 64(CX)(BX*4), Z6
+	VMOVUPS (DX)(BX*4), Z7
+	VMOVUPS 64(DX)(BX*4), Z8
+	VFMADD231PS Z2, Z5, Z7
+	VFMADD231PS Z2, Z6, Z8
+	VFMADD213PS Z4, Z3, Z5
+	VFMADD213PS Z4, Z3, Z6
+	VMAXPS Z7, Z5, Z7
+	VMAXPS Z8, Z6, Z8
+	VMOVUPS Z7, (DX)(BX*4)
+	VMOVUPS Z8, 64(DX)(BX*4)
+	VMOVUPS (SI)(BX*4), Z5
+	VMOVUPS 64(SI)(BX*4), Z6
+	VDIVPS Z7, Z5, Z5
+	VDIVPS Z8, Z6, Z6
+	VMOVUPS (DI)(BX*4), Z7
+	VMOVUPS 64(DI)(BX*4), Z8
+	VMULPS Z5, Z7, Z7
+	VMULPS Z6, Z8, Z8
+	VADDPS Z0, Z7, Z0
+	VADDPS Z0, Z8, Z0
+	VFMADD231PS Z5, Z7, Z1
+	VFMADD231PS Z6, Z8, Z1
+	LEAQ 32(BX), BX
+	LEAQ -32(R11), R11
+	JMP by2
+
+by2done:
+
+by1:
+	CMPQ R11, $16
+	JLT by1done
+	VMOVUPS (CX)(BX*4), Z5
+	VMOVUPS (DX)(BX*4), Z6
+	VFMADD231PS Z2, Z5, Z6
+	VFMADD213PS Z4, Z3, Z5
+	VMAXPS Z6, Z5, Z6
+	VMOVUPS Z6, (DX)(BX*4)
+	VMOVUPS (SI)(BX*4), Z5
+	VDIVPS Z6, Z5, Z5
+	VMOVUPS (DI)(BX*4), Z6
+	VMULPS Z5, Z6, Z6
+	VADDPS Z0, Z6, Z0
+	VFMADD231PS Z5, Z6, Z1
+	LEAQ 16(BX), BX
+	LEAQ -16(R11), R11
+	JMP by1
+
+by1done:
+	LEAQ (DI)(R9*1), DI
+	LEAQ (DX)(R10*1), DX
+	DECQ R8
+	JNE row
+	VMOVUPS Z0, 144(AX)
+	VMOVUPS Z1, 208(AX)
+	VZEROUPPER
+	RET
+
+// func followAVX512F32(op *Sweep[float32])
+TEXT ·followAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 112(AX), R8 // Next
 	MOVQ $0, CX
@@ -3179,8 +3261,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT rescaleAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func rescaleAVX512F32(op *Sweep[float32])
+TEXT ·rescaleAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 112(AX), R8 // Next
 	MOVQ $0, CX
@@ -3227,8 +3310,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT residualAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func residualAVX512F32(op *Sweep[float32])
+TEXT ·residualAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 184(AX), R8 // Ridge
 	MOVQ 160(AX), R9 // Cost
@@ -3288,8 +3372,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT priorGainAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func priorGainAVX512F32(op *Sweep[float32])
+TEXT ·priorGainAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 360(AX), R8 // OverRow
 	MOVQ 64(AX), R9 // Gain
@@ -3374,8 +3459,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT priorCostAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func priorCostAVX512F32(op *Sweep[float32])
+TEXT ·priorCostAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 360(AX), DI // OverRow
 	MOVQ 160(AX), R8 // Cost
 	MOVQ 112(AX), R9 // Next
@@ -3408,8 +3494,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT jointAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func jointAVX512F32(op *Sweep[float32])
+TEXT ·jointAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 64(AX), R8 // Gain
 	MOVQ 160(AX), R9 // Cost
@@ -3509,8 +3596,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT jointRidgeAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func jointRidgeAVX512F32(op *Sweep[float32])
+TEXT ·jointRidgeAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 64(AX), R8 // Gain
 	MOVQ 160(AX), R9 // Cost
@@ -3624,8 +3712,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT relaxAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func relaxAVX512F32(op *Sweep[float32])
+TEXT ·relaxAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 64(AX), DI // Gain
 	MOVQ 360(AX), R8 // OverRow
 	MOVQ 16(AX), R9 // Point
@@ -3681,91 +3770,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float32].
-TEXT newtonAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
-	MOVQ 112(AX), CX // Moved
-	MOVQ 40(AX), DX // Y
-	MOVQ 88(AX), SI // Basis
-	MOVQ 16(AX), DI // X
-	VXORPS Z0, Z0, Z0
-	VXORPS Z1, Z1, Z1
-	VBROADCASTSS 136(AX), Z2 // Delta
-	VBROADCASTSS 140(AX), Z3 // Value
-	VBROADCASTSS 84(AX), Z4 // Tiny
-	MOVQ (AX), R8 // Rows
-	MOVQ 64(AX), R9 // StrideX
-	SHLQ $2, R9
-	MOVQ 72(AX), R10 // StrideY
-	SHLQ $2, R10
-
-row:
-	MOVQ $0, BX
-	MOVQ 8(AX), R11
-
-by2:
-	CMPQ R11, $32
-	JLT by2done
-	VMOVUPS (CX)(BX*4), Z5
-	VMOVUPS 64(CX)(BX*4), Z6
-	VMOVUPS (DX)(BX*4), Z7
-	VMOVUPS 64(DX)(BX*4), Z8
-	VFMADD231PS Z2, Z5, Z7
-	VFMADD231PS Z2, Z6, Z8
-	VFMADD213PS Z4, Z3, Z5
-	VFMADD213PS Z4, Z3, Z6
-	VMAXPS Z7, Z5, Z7
-	VMAXPS Z8, Z6, Z8
-	VMOVUPS Z7, (DX)(BX*4)
-	VMOVUPS Z8, 64(DX)(BX*4)
-	VMOVUPS (SI)(BX*4), Z5
-	VMOVUPS 64(SI)(BX*4), Z6
-	VDIVPS Z7, Z5, Z5
-	VDIVPS Z8, Z6, Z6
-	VMOVUPS (DI)(BX*4), Z7
-	VMOVUPS 64(DI)(BX*4), Z8
-	VMULPS Z5, Z7, Z7
-	VMULPS Z6, Z8, Z8
-	VADDPS Z0, Z7, Z0
-	VADDPS Z0, Z8, Z0
-	VFMADD231PS Z5, Z7, Z1
-	VFMADD231PS Z6, Z8, Z1
-	LEAQ 32(BX), BX
-	LEAQ -32(R11), R11
-	JMP by2
-
-by2done:
-
-by1:
-	CMPQ R11, $16
-	JLT by1done
-	VMOVUPS (CX)(BX*4), Z5
-	VMOVUPS (DX)(BX*4), Z6
-	VFMADD231PS Z2, Z5, Z6
-	VFMADD213PS Z4, Z3, Z5
-	VMAXPS Z6, Z5, Z6
-	VMOVUPS Z6, (DX)(BX*4)
-	VMOVUPS (SI)(BX*4), Z5
-	VDIVPS Z6, Z5, Z5
-	VMOVUPS (DI)(BX*4), Z6
-	VMULPS Z5, Z6, Z6
-	VADDPS Z0, Z6, Z0
-	VFMADD231PS Z5, Z6, Z1
-	LEAQ 16(BX), BX
-	LEAQ -16(R11), R11
-	JMP by1
-
-by1done:
-	LEAQ (DI)(R9*1), DI
-	LEAQ (DX)(R10*1), DX
-	DECQ R8
-	JNE row
-	VMOVUPS Z0, 144(AX)
-	VMOVUPS Z1, 208(AX)
-	VZEROUPPER
-	RET
-
-// Operands: Sweep[float32].
-TEXT largestAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func largestAVX512F32(op *Sweep[float32])
+TEXT ·largestAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 64(AX), R8 // Gain
 	MOVQ $0, CX
@@ -3797,8 +3804,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT bregmanAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func bregmanAVX512F32(op *Sweep[float32])
+TEXT ·bregmanAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 88(AX), R8 // Anchor
 	MOVQ 64(AX), R9 // Gain
@@ -3879,8 +3887,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT extrapolateAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func extrapolateAVX512F32(op *Sweep[float32])
+TEXT ·extrapolateAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 40(AX), R8 // Prev
 	MOVQ 136(AX), R9 // Ahead
@@ -4014,8 +4023,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT multiplicativeAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func multiplicativeAVX512F32(op *Sweep[float32])
+TEXT ·multiplicativeAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 160(AX), R8 // Cost
 	MOVQ 64(AX), R9 // Gain
@@ -4090,8 +4100,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT pushAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func pushAVX512F32(op *Sweep[float32])
+TEXT ·pushAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 40(AX), R8 // Prev
 	MOVQ 136(AX), R9 // Ahead
@@ -4135,8 +4146,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float32].
-TEXT descendAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func descendAVX512F32(op *Sweep[float32])
+TEXT ·descendAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 160(AX), R8 // Cost
 	MOVQ 216(AX), R9 // Whole
@@ -4227,8 +4239,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: int.
-TEXT spinAVX512F32<>(SB), NOSPLIT|NOFRAME, $0
+// func spinAVX512F32(op *int)
+TEXT ·spinAVX512F32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX
 	VXORPS Z0, Z0, Z0
 	VXORPS Z1, Z1, Z1

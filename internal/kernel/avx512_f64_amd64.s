@@ -27,56 +27,9 @@ DATA constants<>+152(SB)/8, $0xbfe62e42fefa39ef
 DATA constants<>+160(SB)/8, $0x3fe0000000000000
 GLOBL constants<>(SB), RODATA|NOPTR, $168
 
-DATA ·avx512F64Basic+0(SB)/8, $tile1AVX512F64<>(SB)
-DATA ·avx512F64Basic+8(SB)/8, $tile2AVX512F64<>(SB)
-DATA ·avx512F64Basic+16(SB)/8, $tile3AVX512F64<>(SB)
-DATA ·avx512F64Basic+24(SB)/8, $tile4AVX512F64<>(SB)
-DATA ·avx512F64Basic+32(SB)/8, $tile5AVX512F64<>(SB)
-DATA ·avx512F64Basic+40(SB)/8, $dots1AVX512F64<>(SB)
-DATA ·avx512F64Basic+48(SB)/8, $dots2AVX512F64<>(SB)
-DATA ·avx512F64Basic+56(SB)/8, $dots3AVX512F64<>(SB)
-DATA ·avx512F64Basic+64(SB)/8, $dots4AVX512F64<>(SB)
-DATA ·avx512F64Basic+72(SB)/8, $gather1AVX512F64<>(SB)
-DATA ·avx512F64Basic+80(SB)/8, $gather2AVX512F64<>(SB)
-DATA ·avx512F64Basic+88(SB)/8, $gather3AVX512F64<>(SB)
-DATA ·avx512F64Basic+96(SB)/8, $gather4AVX512F64<>(SB)
-DATA ·avx512F64Basic+104(SB)/8, $scatter1AVX512F64<>(SB)
-DATA ·avx512F64Basic+112(SB)/8, $scatter2AVX512F64<>(SB)
-DATA ·avx512F64Basic+120(SB)/8, $scatter3AVX512F64<>(SB)
-DATA ·avx512F64Basic+128(SB)/8, $scatter4AVX512F64<>(SB)
-DATA ·avx512F64Basic+136(SB)/8, $exchange1AVX512F64<>(SB)
-DATA ·avx512F64Basic+144(SB)/8, $exchange2AVX512F64<>(SB)
-DATA ·avx512F64Basic+152(SB)/8, $exchange3AVX512F64<>(SB)
-DATA ·avx512F64Basic+160(SB)/8, $exchange4AVX512F64<>(SB)
-DATA ·avx512F64Basic+168(SB)/8, $ratioAVX512F64<>(SB)
-DATA ·avx512F64Basic+176(SB)/8, $divergenceAVX512F64<>(SB)
-DATA ·avx512F64Basic+184(SB)/8, $excessAVX512F64<>(SB)
-DATA ·avx512F64Basic+192(SB)/8, $addAVX512F64<>(SB)
-DATA ·avx512F64Basic+200(SB)/8, $maskAVX512F64<>(SB)
-DATA ·avx512F64Basic+208(SB)/8, $followAVX512F64<>(SB)
-DATA ·avx512F64Basic+216(SB)/8, $rescaleAVX512F64<>(SB)
-DATA ·avx512F64Basic+224(SB)/8, $residualAVX512F64<>(SB)
-DATA ·avx512F64Basic+232(SB)/8, $priorGainAVX512F64<>(SB)
-DATA ·avx512F64Basic+240(SB)/8, $priorCostAVX512F64<>(SB)
-DATA ·avx512F64Basic+248(SB)/8, $jointAVX512F64<>(SB)
-DATA ·avx512F64Basic+256(SB)/8, $jointRidgeAVX512F64<>(SB)
-DATA ·avx512F64Basic+264(SB)/8, $relaxAVX512F64<>(SB)
-GLOBL ·avx512F64Basic(SB), RODATA|NOPTR, $272
-
-DATA ·avx512F64Rest+0(SB)/8, $newtonAVX512F64<>(SB)
-DATA ·avx512F64Rest+8(SB)/8, $largestAVX512F64<>(SB)
-DATA ·avx512F64Rest+16(SB)/8, $bregmanAVX512F64<>(SB)
-DATA ·avx512F64Rest+24(SB)/8, $extrapolateAVX512F64<>(SB)
-DATA ·avx512F64Rest+32(SB)/8, $multiplicativeAVX512F64<>(SB)
-DATA ·avx512F64Rest+40(SB)/8, $pushAVX512F64<>(SB)
-DATA ·avx512F64Rest+48(SB)/8, $descendAVX512F64<>(SB)
-DATA ·avx512F64Rest+56(SB)/8, $spinAVX512F64<>(SB)
-DATA ·avx512F64Rest+64(SB)/8, $narrowAVX512F64<>(SB)
-DATA ·avx512F64Rest+72(SB)/8, $widenAVX512F64<>(SB)
-GLOBL ·avx512F64Rest(SB), RODATA|NOPTR, $80
-
-// Operands: Product[float64].
-TEXT tile1AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func tile1AVX512F64(op *Product[float64])
+TEXT ·tile1AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -357,8 +310,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Product[float64].
-TEXT tile2AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func tile2AVX512F64(op *Product[float64])
+TEXT ·tile2AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -719,8 +673,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Product[float64].
-TEXT tile3AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func tile3AVX512F64(op *Product[float64])
+TEXT ·tile3AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -1095,8 +1050,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Product[float64].
-TEXT tile4AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func tile4AVX512F64(op *Product[float64])
+TEXT ·tile4AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -1381,8 +1337,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Product[float64].
-TEXT tile5AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func tile5AVX512F64(op *Product[float64])
+TEXT ·tile5AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 72(AX), BX // Rows
 	MOVQ 24(AX), CX // A
 	MOVQ (AX), DX // C
@@ -1682,8 +1639,9 @@ rows1done:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT dots1AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func dots1AVX512F64(op *Batch[float64])
+TEXT ·dots1AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1791,8 +1749,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT dots2AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func dots2AVX512F64(op *Batch[float64])
+TEXT ·dots2AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -1913,8 +1872,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT dots3AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func dots3AVX512F64(op *Batch[float64])
+TEXT ·dots3AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2048,8 +2008,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT dots4AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func dots4AVX512F64(op *Batch[float64])
+TEXT ·dots4AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2196,8 +2157,9 @@ singles:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT gather1AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func gather1AVX512F64(op *Batch[float64])
+TEXT ·gather1AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2231,8 +2193,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT gather2AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func gather2AVX512F64(op *Batch[float64])
+TEXT ·gather2AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2269,8 +2232,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT gather3AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func gather3AVX512F64(op *Batch[float64])
+TEXT ·gather3AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2310,8 +2274,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT gather4AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func gather4AVX512F64(op *Batch[float64])
+TEXT ·gather4AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2354,8 +2319,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT scatter1AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter1AVX512F64(op *Batch[float64])
+TEXT ·scatter1AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2390,8 +2356,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT scatter2AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter2AVX512F64(op *Batch[float64])
+TEXT ·scatter2AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2430,8 +2397,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT scatter3AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter3AVX512F64(op *Batch[float64])
+TEXT ·scatter3AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2474,8 +2442,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT scatter4AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter4AVX512F64(op *Batch[float64])
+TEXT ·scatter4AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2522,8 +2491,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT exchange1AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange1AVX512F64(op *Batch[float64])
+TEXT ·exchange1AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2567,8 +2537,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT exchange2AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange2AVX512F64(op *Batch[float64])
+TEXT ·exchange2AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2619,8 +2590,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT exchange3AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange3AVX512F64(op *Batch[float64])
+TEXT ·exchange3AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2678,8 +2650,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Batch[float64].
-TEXT exchange4AVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange4AVX512F64(op *Batch[float64])
+TEXT ·exchange4AVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX // Own
 	MOVQ 24(AX), CX // Other
 	MOVQ 56(AX), DX // Values
@@ -2744,8 +2717,9 @@ entry:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float64].
-TEXT ratioAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func ratioAVX512F64(op *Line[float64])
+TEXT ·ratioAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VBROADCASTSD 80(AX), Z0 // Scale
@@ -2802,8 +2776,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float64].
-TEXT divergenceAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func divergenceAVX512F64(op *Line[float64])
+TEXT ·divergenceAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VXORPD Z0, Z0, Z0
@@ -3093,8 +3068,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float64].
-TEXT excessAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func excessAVX512F64(op *Line[float64])
+TEXT ·excessAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VBROADCASTSD 80(AX), Z0 // Scale
@@ -3134,8 +3110,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float64].
-TEXT addAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func addAVX512F64(op *Line[float64])
+TEXT ·addAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), CX // X
 	MOVQ 40(AX), DX // Y
 	VBROADCASTSD 80(AX), Z0 // Scale
@@ -3148,6 +3125,23 @@ TEXT addAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
 row:
 	MOVQ $0, BX
 	MOVQ 8(AX), R9
+
+by2:
+	CMPQ R9, $16
+	JLT by2done
+	VMOVUPD (CX)(BX*8), Z1
+	VMOVUPD 64(CX)(BX*8), Z2
+	VMOVUPD (DX)(BX*8), Z3
+	VMOVUPD 64(DX)(BX*8), Z4
+	VFMADD213PD Z3, Z0, Z1
+	VFMADD213PD Z4, Z0, Z2
+	VMOVUPD Z1, (DX)(BX*8)
+	VMOVUPD Z2, 64(DX)(BX*8)
+	LEAQ 16(BX), BX
+	LEAQ -16(R9), R9
+	JMP by2
+
+by2done:
 
 by1:
 	CMPQ R9, $8
@@ -3168,8 +3162,9 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float64].
-TEXT maskAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func maskAVX512F64(op *Line[float64])
+TEXT ·maskAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 40(AX), CX // Y
 	MOVQ 16(AX), DX // X
 	MOVQ (AX), SI // Rows
@@ -3201,8 +3196,93 @@ by1done:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT followAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func newtonAVX512F64(op *Line[float64])
+TEXT ·newtonAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
+	MOVQ 120(AX), CX // Moved
+	MOVQ 40(AX), DX // Y
+	MOVQ 96(AX), SI // Basis
+	MOVQ 16(AX), DI // X
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VBROADCASTSD 144(AX), Z2 // Delta
+	VBROADCASTSD 152(AX), Z3 // Value
+	VBROADCASTSD 88(AX), Z4 // Tiny
+	MOVQ (AX), R8 // Rows
+	MOVQ 64(AX), R9 // StrideX
+	SHLQ $3, R9
+	MOVQ 72(AX), R10 // StrideY
+	SHLQ $3, R10
+
+row:
+	MOVQ $0, BX
+	MOVQ 8(AX), R11
+
+by2:
+	CMPQ R11, $16
+	JLT by2done
+	VMOVUPD (CX)(BX*8), Z5
+	VMOVUPD 64(CX)(BX*8), Z6
+	VMOVUPD (DX)(BX*8), Z7
+	VMOVUPD 64(DX)(BX*8), Z8
+	VFMADD231PD Z2, Z5, Z7
+	VFMADD231PD Z2, Z6, Z8
+	VFMADD213PD Z4, Z3, Z5
+	VFMADD213PD Z4, Z3, Z6
+	VMAXPD Z7, Z5, Z7
+	VMAXPD Z8, Z6, Z8
+	VMOVUPD Z7, (DX)(BX*8)
+	VMOVUPD Z8, 64(DX)(BX*8)
+	VMOVUPD (SI)(BX*8), Z5
+	VMOVUPD 64(SI)(BX*8), Z6
+	VDIVPD Z7, Z5, Z5
+	VDIVPD Z8, Z6, Z6
+	VMOVUPD (DI)(BX*8), Z7
+	VMOVUPD 64(DI)(BX*8), Z8
+	VMULPD Z5, Z7, Z7
+	VMULPD Z6, Z8, Z8
+	VADDPD Z0, Z7, Z0
+	VADDPD Z0, Z8, Z0
+	VFMADD231PD Z5, Z7, Z1
+	VFMADD231PD Z6, Z8, Z1
+	LEAQ 16(BX), BX
+	LEAQ -16(R11), R11
+	JMP by2
+
+by2done:
+
+by1:
+	CMPQ R11, $8
+	JLT by1done
+	VMOVUPD (CX)(BX*8), Z5
+	VMOVUPD (DX)(BX*8), Z6
+	VFMADD231PD Z2, Z5, Z6
+	VFMADD213PD Z4, Z3, Z5
+	VMAXPD Z6, Z5, Z6
+	VMOVUPD Z6, (DX)(BX*8)
+	VMOVUPD (SI)(BX*8), Z5
+	VDIVPD Z6, Z5, Z5
+	VMOVUPD (DI)(BX*8), Z6
+	VMULPD Z5, Z6, Z6
+	VADDPD Z0, Z6, Z0
+	VFMADD231PD Z5, Z6, Z1
+	LEAQ 8(BX), BX
+	LEAQ -8(R11), R11
+	JMP by1
+
+by1done:
+	LEAQ (DI)(R9*1), DI
+	LEAQ (DX)(R10*1), DX
+	DECQ R8
+	JNE row
+	VMOVUPD Z0, 160(AX)
+	VMOVUPD Z1, 288(AX)
+	VZEROUPPER
+	RET
+
+// func followAVX512F64(op *Sweep[float64])
+TEXT ·followAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 112(AX), R8 // Next
 	MOVQ $0, CX
@@ -3248,8 +3328,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT rescaleAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func rescaleAVX512F64(op *Sweep[float64])
+TEXT ·rescaleAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 112(AX), R8 // Next
 	MOVQ $0, CX
@@ -3296,8 +3377,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT residualAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func residualAVX512F64(op *Sweep[float64])
+TEXT ·residualAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 184(AX), R8 // Ridge
 	MOVQ 160(AX), R9 // Cost
@@ -3357,8 +3439,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT priorGainAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func priorGainAVX512F64(op *Sweep[float64])
+TEXT ·priorGainAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 360(AX), R8 // OverRow
 	MOVQ 64(AX), R9 // Gain
@@ -3454,8 +3537,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT priorCostAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func priorCostAVX512F64(op *Sweep[float64])
+TEXT ·priorCostAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 360(AX), DI // OverRow
 	MOVQ 160(AX), R8 // Cost
 	MOVQ 112(AX), R9 // Next
@@ -3488,8 +3572,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT jointAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func jointAVX512F64(op *Sweep[float64])
+TEXT ·jointAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 64(AX), R8 // Gain
 	MOVQ 160(AX), R9 // Cost
@@ -3589,8 +3674,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT jointRidgeAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func jointRidgeAVX512F64(op *Sweep[float64])
+TEXT ·jointRidgeAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 64(AX), R8 // Gain
 	MOVQ 160(AX), R9 // Cost
@@ -3704,8 +3790,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT relaxAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func relaxAVX512F64(op *Sweep[float64])
+TEXT ·relaxAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 64(AX), DI // Gain
 	MOVQ 360(AX), R8 // OverRow
 	MOVQ 16(AX), R9 // Point
@@ -3761,91 +3848,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Line[float64].
-TEXT newtonAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
-	MOVQ 120(AX), CX // Moved
-	MOVQ 40(AX), DX // Y
-	MOVQ 96(AX), SI // Basis
-	MOVQ 16(AX), DI // X
-	VXORPD Z0, Z0, Z0
-	VXORPD Z1, Z1, Z1
-	VBROADCASTSD 144(AX), Z2 // Delta
-	VBROADCASTSD 152(AX), Z3 // Value
-	VBROADCASTSD 88(AX), Z4 // Tiny
-	MOVQ (AX), R8 // Rows
-	MOVQ 64(AX), R9 // StrideX
-	SHLQ $3, R9
-	MOVQ 72(AX), R10 // StrideY
-	SHLQ $3, R10
-
-row:
-	MOVQ $0, BX
-	MOVQ 8(AX), R11
-
-by2:
-	CMPQ R11, $16
-	JLT by2done
-	VMOVUPD (CX)(BX*8), Z5
-	VMOVUPD 64(CX)(BX*8), Z6
-	VMOVUPD (DX)(BX*8), Z7
-	VMOVUPD 64(DX)(BX*8), Z8
-	VFMADD231PD Z2, Z5, Z7
-	VFMADD231PD Z2, Z6, Z8
-	VFMADD213PD Z4, Z3, Z5
-	VFMADD213PD Z4, Z3, Z6
-	VMAXPD Z7, Z5, Z7
-	VMAXPD Z8, Z6, Z8
-	VMOVUPD Z7, (DX)(BX*8)
-	VMOVUPD Z8, 64(DX)(BX*8)
-	VMOVUPD (SI)(BX*8), Z5
-	VMOVUPD 64(SI)(BX*8), Z6
-	VDIVPD Z7, Z5, Z5
-	VDIVPD Z8, Z6, Z6
-	VMOVUPD (DI)(BX*8), Z7
-	VMOVUPD 64(DI)(BX*8), Z8
-	VMULPD Z5, Z7, Z7
-	VMULPD Z6, Z8, Z8
-	VADDPD Z0, Z7, Z0
-	VADDPD Z0, Z8, Z0
-	VFMADD231PD Z5, Z7, Z1
-	VFMADD231PD Z6, Z8, Z1
-	LEAQ 16(BX), BX
-	LEAQ -16(R11), R11
-	JMP by2
-
-by2done:
-
-by1:
-	CMPQ R11, $8
-	JLT by1done
-	VMOVUPD (CX)(BX*8), Z5
-	VMOVUPD (DX)(BX*8), Z6
-	VFMADD231PD Z2, Z5, Z6
-	VFMADD213PD Z4, Z3, Z5
-	VMAXPD Z6, Z5, Z6
-	VMOVUPD Z6, (DX)(BX*8)
-	VMOVUPD (SI)(BX*8), Z5
-	VDIVPD Z6, Z5, Z5
-	VMOVUPD (DI)(BX*8), Z6
-	VMULPD Z5, Z6, Z6
-	VADDPD Z0, Z6, Z0
-	VFMADD231PD Z5, Z6, Z1
-	LEAQ 8(BX), BX
-	LEAQ -8(R11), R11
-	JMP by1
-
-by1done:
-	LEAQ (DI)(R9*1), DI
-	LEAQ (DX)(R10*1), DX
-	DECQ R8
-	JNE row
-	VMOVUPD Z0, 160(AX)
-	VMOVUPD Z1, 288(AX)
-	VZEROUPPER
-	RET
-
-// Operands: Sweep[float64].
-TEXT largestAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func largestAVX512F64(op *Sweep[float64])
+TEXT ·largestAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 64(AX), R8 // Gain
 	MOVQ $0, CX
@@ -3877,8 +3882,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT bregmanAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func bregmanAVX512F64(op *Sweep[float64])
+TEXT ·bregmanAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 88(AX), R8 // Anchor
 	MOVQ 64(AX), R9 // Gain
@@ -3959,8 +3965,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT extrapolateAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func extrapolateAVX512F64(op *Sweep[float64])
+TEXT ·extrapolateAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 40(AX), R8 // Prev
 	MOVQ 136(AX), R9 // Ahead
@@ -4114,8 +4121,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT multiplicativeAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func multiplicativeAVX512F64(op *Sweep[float64])
+TEXT ·multiplicativeAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 160(AX), R8 // Cost
 	MOVQ 64(AX), R9 // Gain
@@ -4190,8 +4198,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT pushAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func pushAVX512F64(op *Sweep[float64])
+TEXT ·pushAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 40(AX), R8 // Prev
 	MOVQ 136(AX), R9 // Ahead
@@ -4235,8 +4244,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: Sweep[float64].
-TEXT descendAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func descendAVX512F64(op *Sweep[float64])
+TEXT ·descendAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), DI // Point
 	MOVQ 160(AX), R8 // Cost
 	MOVQ 216(AX), R9 // Whole
@@ -4327,8 +4337,9 @@ row:
 	VZEROUPPER
 	RET
 
-// Operands: int.
-TEXT spinAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func spinAVX512F64(op *int)
+TEXT ·spinAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ (AX), BX
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
@@ -4362,8 +4373,9 @@ round:
 	VZEROUPPER
 	RET
 
-// Operands: Conversion.
-TEXT narrowAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func narrowAVX512F64(op *Conversion)
+TEXT ·narrowAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), BX // Single
 	MOVQ 40(AX), CX // Double
 	MOVQ (AX), SI // Rows
@@ -4389,8 +4401,9 @@ vector:
 	VZEROUPPER
 	RET
 
-// Operands: Conversion.
-TEXT widenAVX512F64<>(SB), NOSPLIT|NOFRAME, $0
+// func widenAVX512F64(op *Conversion)
+TEXT ·widenAVX512F64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVQ op+0(FP), AX
 	MOVQ 16(AX), BX // Single
 	MOVQ 40(AX), CX // Double
 	MOVQ (AX), SI // Rows

@@ -14,8 +14,6 @@ package kernel
 import (
 	"sync"
 	"unsafe"
-
-	"github.com/go-nmf/nmf/internal/machine"
 )
 
 // Float is the set of element types.
@@ -53,34 +51,21 @@ type Set[T Float] struct {
 // Available returns the sets that this machine can run, fastest first. They are
 // shared, and must not be changed.
 func Available[T Float]() []*Set[T] {
-	return cached(&all, func() []*Set[T] { return append(completeSets[T](), portable[T]()) })
+	entry := &available[ByPrecision[T](0, 1)]
+	entry.once.Do(func() { entry.sets = append(vectorSets[T](), portable[T]()) })
+	return entry.sets.([]*Set[T])
 }
 
-// A cache holds a list of sets for each precision. It is filled by a generic call, so
-// that a host links only the lists that it asks for.
-type cache [2]struct {
+// available holds the sets of each precision, from their first use.
+var available [2]struct {
 	once sync.Once
 	sets any
 }
 
-var all, basic cache
-
-func cached[T Float](c *cache, build func() []*Set[T]) []*Set[T] {
-	entry := &c[ByPrecision[T](0, 1)]
-	entry.once.Do(func() { entry.sets = build() })
-	return entry.sets.([]*Set[T])
-}
-
 // Named returns the available set of that name, the fastest one if name is
 // empty, or nil.
-func Named[T Float](name string) *Set[T] { return find(Available[T](), name) }
-
-// Basic is Named without the portable set, and without the kernels that JMMe does not
-// use, which spares a host their size.
-func Basic[T Float](name string) *Set[T] { return find(cached(&basic, basicSets[T]), name) }
-
-func find[T Float](sets []*Set[T], name string) *Set[T] {
-	for _, s := range sets {
+func Named[T Float](name string) *Set[T] {
+	for _, s := range Available[T]() {
 		if name == "" || name == s.Name {
 			return s
 		}
@@ -118,7 +103,10 @@ func portable[T Float]() *Set[T] {
 const portableLanes = 4
 
 // Pad rounds n up to a whole number of vectors.
-func (s *Set[T]) Pad(n int) int { return (n + s.Lanes - 1) / s.Lanes * s.Lanes }
+func (s *Set[T]) Pad(n int) int { return RoundUp(n, s.Lanes) }
+
+// RoundUp returns the least multiple that is at least n.
+func RoundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }
 
 // SpinFMAs is the number of independent vector multiply-adds in a round of Spin.
 const SpinFMAs = 12
@@ -145,12 +133,10 @@ func strip(remaining, widest int) int {
 
 // Aligned returns n zeros that begin on a cache line, so that no vector load
 // straddles two.
-//
-//go:noinline
 func Aligned[T Float](n int) []T {
 	const line = 64
 	size := int(unsafe.Sizeof(T(0)))
-	s := machine.Large[T](n + line/size)
+	s := make([]T, n+line/size)
 	skip := int(-uintptr(unsafe.Pointer(&s[0]))%line) / size
 	return s[skip : skip+n : skip+n]
 }

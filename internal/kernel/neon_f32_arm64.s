@@ -22,58 +22,9 @@ DATA constants<>+56(SB)/4, $0xbf317218
 DATA constants<>+60(SB)/4, $0x3f000000
 GLOBL constants<>(SB), RODATA|NOPTR, $64
 
-DATA ·neonF32Basic+0(SB)/8, $tile1NEONF32<>(SB)
-DATA ·neonF32Basic+8(SB)/8, $tile2NEONF32<>(SB)
-DATA ·neonF32Basic+16(SB)/8, $tile3NEONF32<>(SB)
-DATA ·neonF32Basic+24(SB)/8, $tile4NEONF32<>(SB)
-DATA ·neonF32Basic+32(SB)/8, $tile5NEONF32<>(SB)
-DATA ·neonF32Basic+40(SB)/8, $dots1NEONF32<>(SB)
-DATA ·neonF32Basic+48(SB)/8, $dots2NEONF32<>(SB)
-DATA ·neonF32Basic+56(SB)/8, $dots3NEONF32<>(SB)
-DATA ·neonF32Basic+64(SB)/8, $dots4NEONF32<>(SB)
-DATA ·neonF32Basic+72(SB)/8, $dots5NEONF32<>(SB)
-DATA ·neonF32Basic+80(SB)/8, $gather1NEONF32<>(SB)
-DATA ·neonF32Basic+88(SB)/8, $gather2NEONF32<>(SB)
-DATA ·neonF32Basic+96(SB)/8, $gather3NEONF32<>(SB)
-DATA ·neonF32Basic+104(SB)/8, $gather4NEONF32<>(SB)
-DATA ·neonF32Basic+112(SB)/8, $gather5NEONF32<>(SB)
-DATA ·neonF32Basic+120(SB)/8, $scatter1NEONF32<>(SB)
-DATA ·neonF32Basic+128(SB)/8, $scatter2NEONF32<>(SB)
-DATA ·neonF32Basic+136(SB)/8, $scatter3NEONF32<>(SB)
-DATA ·neonF32Basic+144(SB)/8, $scatter4NEONF32<>(SB)
-DATA ·neonF32Basic+152(SB)/8, $scatter5NEONF32<>(SB)
-DATA ·neonF32Basic+160(SB)/8, $exchange1NEONF32<>(SB)
-DATA ·neonF32Basic+168(SB)/8, $exchange2NEONF32<>(SB)
-DATA ·neonF32Basic+176(SB)/8, $exchange3NEONF32<>(SB)
-DATA ·neonF32Basic+184(SB)/8, $exchange4NEONF32<>(SB)
-DATA ·neonF32Basic+192(SB)/8, $exchange5NEONF32<>(SB)
-DATA ·neonF32Basic+200(SB)/8, $ratioNEONF32<>(SB)
-DATA ·neonF32Basic+208(SB)/8, $divergenceNEONF32<>(SB)
-DATA ·neonF32Basic+216(SB)/8, $excessNEONF32<>(SB)
-DATA ·neonF32Basic+224(SB)/8, $addNEONF32<>(SB)
-DATA ·neonF32Basic+232(SB)/8, $maskNEONF32<>(SB)
-DATA ·neonF32Basic+240(SB)/8, $followNEONF32<>(SB)
-DATA ·neonF32Basic+248(SB)/8, $rescaleNEONF32<>(SB)
-DATA ·neonF32Basic+256(SB)/8, $residualNEONF32<>(SB)
-DATA ·neonF32Basic+264(SB)/8, $priorGainNEONF32<>(SB)
-DATA ·neonF32Basic+272(SB)/8, $priorCostNEONF32<>(SB)
-DATA ·neonF32Basic+280(SB)/8, $jointNEONF32<>(SB)
-DATA ·neonF32Basic+288(SB)/8, $jointRidgeNEONF32<>(SB)
-DATA ·neonF32Basic+296(SB)/8, $relaxNEONF32<>(SB)
-GLOBL ·neonF32Basic(SB), RODATA|NOPTR, $304
-
-DATA ·neonF32Rest+0(SB)/8, $newtonNEONF32<>(SB)
-DATA ·neonF32Rest+8(SB)/8, $largestNEONF32<>(SB)
-DATA ·neonF32Rest+16(SB)/8, $bregmanNEONF32<>(SB)
-DATA ·neonF32Rest+24(SB)/8, $extrapolateNEONF32<>(SB)
-DATA ·neonF32Rest+32(SB)/8, $multiplicativeNEONF32<>(SB)
-DATA ·neonF32Rest+40(SB)/8, $pushNEONF32<>(SB)
-DATA ·neonF32Rest+48(SB)/8, $descendNEONF32<>(SB)
-DATA ·neonF32Rest+56(SB)/8, $spinNEONF32<>(SB)
-GLOBL ·neonF32Rest(SB), RODATA|NOPTR, $64
-
-// Operands: Product[float32].
-TEXT tile1NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func tile1NEONF32(op *Product[float32])
+TEXT ·tile1NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 72(R0), R1 // Rows
 	MOVD 24(R0), R2 // A
 	MOVD 0(R0), R3 // C
@@ -383,8 +334,9 @@ rows1write:
 rows1done:
 	RET
 
-// Operands: Product[float32].
-TEXT tile2NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func tile2NEONF32(op *Product[float32])
+TEXT ·tile2NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 72(R0), R1 // Rows
 	MOVD 24(R0), R2 // A
 	MOVD 0(R0), R3 // C
@@ -793,8 +745,9 @@ rows1write:
 rows1done:
 	RET
 
-// Operands: Product[float32].
-TEXT tile3NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func tile3NEONF32(op *Product[float32])
+TEXT ·tile3NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 72(R0), R1 // Rows
 	MOVD 24(R0), R2 // A
 	MOVD 0(R0), R3 // C
@@ -1221,8 +1174,9 @@ rows1write:
 rows1done:
 	RET
 
-// Operands: Product[float32].
-TEXT tile4NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func tile4NEONF32(op *Product[float32])
+TEXT ·tile4NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 72(R0), R1 // Rows
 	MOVD 24(R0), R2 // A
 	MOVD 0(R0), R3 // C
@@ -1547,8 +1501,9 @@ rows1write:
 rows1done:
 	RET
 
-// Operands: Product[float32].
-TEXT tile5NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func tile5NEONF32(op *Product[float32])
+TEXT ·tile5NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 72(R0), R1 // Rows
 	MOVD 24(R0), R2 // A
 	MOVD 0(R0), R3 // C
@@ -1891,8 +1846,9 @@ rows1write:
 rows1done:
 	RET
 
-// Operands: Batch[float32].
-TEXT dots1NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func dots1NEONF32(op *Batch[float32])
+TEXT ·dots1NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -2020,8 +1976,9 @@ singles:
 	BLT singles
 	RET
 
-// Operands: Batch[float32].
-TEXT dots2NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func dots2NEONF32(op *Batch[float32])
+TEXT ·dots2NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -2183,8 +2140,9 @@ singles:
 	BLT singles
 	RET
 
-// Operands: Batch[float32].
-TEXT dots3NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func dots3NEONF32(op *Batch[float32])
+TEXT ·dots3NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -2380,8 +2338,9 @@ singles:
 	BLT singles
 	RET
 
-// Operands: Batch[float32].
-TEXT dots4NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func dots4NEONF32(op *Batch[float32])
+TEXT ·dots4NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -2611,8 +2570,9 @@ singles:
 	BLT singles
 	RET
 
-// Operands: Batch[float32].
-TEXT dots5NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func dots5NEONF32(op *Batch[float32])
+TEXT ·dots5NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -2876,8 +2836,9 @@ singles:
 	BLT singles
 	RET
 
-// Operands: Batch[float32].
-TEXT gather1NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func gather1NEONF32(op *Batch[float32])
+TEXT ·gather1NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -2918,8 +2879,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float32].
-TEXT gather2NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func gather2NEONF32(op *Batch[float32])
+TEXT ·gather2NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -2967,8 +2929,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float32].
-TEXT gather3NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func gather3NEONF32(op *Batch[float32])
+TEXT ·gather3NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3023,8 +2986,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float32].
-TEXT gather4NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func gather4NEONF32(op *Batch[float32])
+TEXT ·gather4NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3086,8 +3050,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float32].
-TEXT gather5NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func gather5NEONF32(op *Batch[float32])
+TEXT ·gather5NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3156,8 +3121,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float32].
-TEXT scatter1NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter1NEONF32(op *Batch[float32])
+TEXT ·scatter1NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3198,8 +3164,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float32].
-TEXT scatter2NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter2NEONF32(op *Batch[float32])
+TEXT ·scatter2NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3247,8 +3214,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float32].
-TEXT scatter3NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter3NEONF32(op *Batch[float32])
+TEXT ·scatter3NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3303,8 +3271,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float32].
-TEXT scatter4NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter4NEONF32(op *Batch[float32])
+TEXT ·scatter4NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3366,8 +3335,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float32].
-TEXT scatter5NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter5NEONF32(op *Batch[float32])
+TEXT ·scatter5NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3436,8 +3406,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float32].
-TEXT exchange1NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange1NEONF32(op *Batch[float32])
+TEXT ·exchange1NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3491,8 +3462,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float32].
-TEXT exchange2NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange2NEONF32(op *Batch[float32])
+TEXT ·exchange2NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3560,8 +3532,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float32].
-TEXT exchange3NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange3NEONF32(op *Batch[float32])
+TEXT ·exchange3NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3643,8 +3616,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float32].
-TEXT exchange4NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange4NEONF32(op *Batch[float32])
+TEXT ·exchange4NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3740,8 +3714,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float32].
-TEXT exchange5NEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange5NEONF32(op *Batch[float32])
+TEXT ·exchange5NEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3851,8 +3826,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Line[float32].
-TEXT ratioNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func ratioNEONF32(op *Line[float32])
+TEXT ·ratioNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R2 // X
 	MOVD 40(R0), R3 // Y
 	ADD $80, R0, R13
@@ -3919,8 +3895,9 @@ by1done:
 	BNE row
 	RET
 
-// Operands: Line[float32].
-TEXT divergenceNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func divergenceNEONF32(op *Line[float32])
+TEXT ·divergenceNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R2 // X
 	MOVD 40(R0), R3 // Y
 	VEOR V0.B16, V0.B16, V0.B16
@@ -4264,8 +4241,9 @@ by1done:
 	FMOVQ F1, 144(R0)
 	RET
 
-// Operands: Line[float32].
-TEXT excessNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func excessNEONF32(op *Line[float32])
+TEXT ·excessNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R2 // X
 	MOVD 40(R0), R3 // Y
 	ADD $80, R0, R13
@@ -4310,8 +4288,9 @@ by1done:
 	BNE row
 	RET
 
-// Operands: Line[float32].
-TEXT addNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func addNEONF32(op *Line[float32])
+TEXT ·addNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R2 // X
 	MOVD 40(R0), R3 // Y
 	ADD $80, R0, R13
@@ -4325,6 +4304,33 @@ TEXT addNEONF32<>(SB), NOSPLIT|NOFRAME, $0
 row:
 	MOVD $0, R1
 	MOVD 8(R0), R7
+
+by2:
+	CMP $8, R7
+	BLT by2done
+	ADD R1<<2, R2, R13
+	FMOVQ 0(R13), F1
+	ADD R1<<2, R2, R13
+	FMOVQ 16(R13), F2
+	ADD R1<<2, R3, R13
+	FMOVQ 0(R13), F3
+	ADD R1<<2, R3, R13
+	FMOVQ 16(R13), F4
+	VMOV V3.B16, V31.B16
+	VFMLA V0.S4, V1.S4, V31.S4
+	VMOV V31.B16, V1.B16
+	VMOV V4.B16, V31.B16
+	VFMLA V0.S4, V2.S4, V31.S4
+	VMOV V31.B16, V2.B16
+	ADD R1<<2, R3, R13
+	FMOVQ F1, 0(R13)
+	ADD R1<<2, R3, R13
+	FMOVQ F2, 16(R13)
+	ADD $8, R1, R1
+	ADD $-8, R7, R7
+	B by2
+
+by2done:
 
 by1:
 	CMP $4, R7
@@ -4349,8 +4355,9 @@ by1done:
 	BNE row
 	RET
 
-// Operands: Line[float32].
-TEXT maskNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func maskNEONF32(op *Line[float32])
+TEXT ·maskNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 40(R0), R2 // Y
 	MOVD 16(R0), R3 // X
 	MOVD 0(R0), R4 // Rows
@@ -4384,8 +4391,116 @@ by1done:
 	BNE row
 	RET
 
-// Operands: Sweep[float32].
-TEXT followNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func newtonNEONF32(op *Line[float32])
+TEXT ·newtonNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
+	MOVD 112(R0), R2 // Moved
+	MOVD 40(R0), R3 // Y
+	MOVD 88(R0), R4 // Basis
+	MOVD 16(R0), R5 // X
+	VEOR V0.B16, V0.B16, V0.B16
+	VEOR V1.B16, V1.B16, V1.B16
+	ADD $136, R0, R13
+	VLD1R (R13), [V2.S4] // Delta
+	ADD $140, R0, R13
+	VLD1R (R13), [V3.S4] // Value
+	ADD $84, R0, R13
+	VLD1R (R13), [V4.S4] // Tiny
+	MOVD 0(R0), R6 // Rows
+	MOVD 64(R0), R7 // StrideX
+	LSL $2, R7
+	MOVD 72(R0), R8 // StrideY
+	LSL $2, R8
+
+row:
+	MOVD $0, R1
+	MOVD 8(R0), R9
+
+by2:
+	CMP $8, R9
+	BLT by2done
+	ADD R1<<2, R2, R13
+	FMOVQ 0(R13), F5
+	ADD R1<<2, R2, R13
+	FMOVQ 16(R13), F6
+	ADD R1<<2, R3, R13
+	FMOVQ 0(R13), F7
+	ADD R1<<2, R3, R13
+	FMOVQ 16(R13), F8
+	VFMLA V2.S4, V5.S4, V7.S4
+	VFMLA V2.S4, V6.S4, V8.S4
+	VMOV V4.B16, V31.B16
+	VFMLA V3.S4, V5.S4, V31.S4
+	VMOV V31.B16, V5.B16
+	VMOV V4.B16, V31.B16
+	VFMLA V3.S4, V6.S4, V31.S4
+	VMOV V31.B16, V6.B16
+	WORD $0x4e25f4e7 // VFMAX V5.S4, V7.S4, V7.S4
+	WORD $0x4e26f508 // VFMAX V6.S4, V8.S4, V8.S4
+	ADD R1<<2, R3, R13
+	FMOVQ F7, 0(R13)
+	ADD R1<<2, R3, R13
+	FMOVQ F8, 16(R13)
+	ADD R1<<2, R4, R13
+	FMOVQ 0(R13), F5
+	ADD R1<<2, R4, R13
+	FMOVQ 16(R13), F6
+	WORD $0x6e27fca5 // VFDIV V7.S4, V5.S4, V5.S4
+	WORD $0x6e28fcc6 // VFDIV V8.S4, V6.S4, V6.S4
+	ADD R1<<2, R5, R13
+	FMOVQ 0(R13), F7
+	ADD R1<<2, R5, R13
+	FMOVQ 16(R13), F8
+	WORD $0x6e25dce7 // VFMUL V5.S4, V7.S4, V7.S4
+	WORD $0x6e26dd08 // VFMUL V6.S4, V8.S4, V8.S4
+	WORD $0x4e20d4e0 // VFADD V0.S4, V7.S4, V0.S4
+	WORD $0x4e20d500 // VFADD V0.S4, V8.S4, V0.S4
+	VFMLA V5.S4, V7.S4, V1.S4
+	VFMLA V6.S4, V8.S4, V1.S4
+	ADD $8, R1, R1
+	ADD $-8, R9, R9
+	B by2
+
+by2done:
+
+by1:
+	CMP $4, R9
+	BLT by1done
+	ADD R1<<2, R2, R13
+	FMOVQ 0(R13), F5
+	ADD R1<<2, R3, R13
+	FMOVQ 0(R13), F6
+	VFMLA V2.S4, V5.S4, V6.S4
+	VMOV V4.B16, V31.B16
+	VFMLA V3.S4, V5.S4, V31.S4
+	VMOV V31.B16, V5.B16
+	WORD $0x4e25f4c6 // VFMAX V5.S4, V6.S4, V6.S4
+	ADD R1<<2, R3, R13
+	FMOVQ F6, 0(R13)
+	ADD R1<<2, R4, R13
+	FMOVQ 0(R13), F5
+	WORD $0x6e26fca5 // VFDIV V6.S4, V5.S4, V5.S4
+	ADD R1<<2, R5, R13
+	FMOVQ 0(R13), F6
+	WORD $0x6e25dcc6 // VFMUL V5.S4, V6.S4, V6.S4
+	WORD $0x4e20d4c0 // VFADD V0.S4, V6.S4, V0.S4
+	VFMLA V5.S4, V6.S4, V1.S4
+	ADD $4, R1, R1
+	ADD $-4, R9, R9
+	B by1
+
+by1done:
+	ADD R7<<0, R5, R5
+	ADD R8<<0, R3, R3
+	SUBS $1, R6
+	BNE row
+	FMOVQ F0, 144(R0)
+	FMOVQ F1, 208(R0)
+	RET
+
+// func followNEONF32(op *Sweep[float32])
+TEXT ·followNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 112(R0), R6 // Next
 	MOVD $0, R2
@@ -4443,8 +4558,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float32].
-TEXT rescaleNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func rescaleNEONF32(op *Sweep[float32])
+TEXT ·rescaleNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 112(R0), R6 // Next
 	MOVD $0, R2
@@ -4504,8 +4620,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float32].
-TEXT residualNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func residualNEONF32(op *Sweep[float32])
+TEXT ·residualNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 184(R0), R6 // Ridge
 	MOVD 160(R0), R7 // Cost
@@ -4585,8 +4702,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float32].
-TEXT priorGainNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func priorGainNEONF32(op *Sweep[float32])
+TEXT ·priorGainNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 360(R0), R6 // OverRow
 	MOVD 64(R0), R7 // Gain
@@ -4705,8 +4823,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float32].
-TEXT priorCostNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func priorCostNEONF32(op *Sweep[float32])
+TEXT ·priorCostNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 360(R0), R5 // OverRow
 	MOVD 160(R0), R6 // Cost
 	MOVD 112(R0), R7 // Next
@@ -4749,8 +4868,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float32].
-TEXT jointNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func jointNEONF32(op *Sweep[float32])
+TEXT ·jointNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 64(R0), R6 // Gain
 	MOVD 160(R0), R7 // Cost
@@ -4883,8 +5003,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float32].
-TEXT jointRidgeNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func jointRidgeNEONF32(op *Sweep[float32])
+TEXT ·jointRidgeNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 64(R0), R6 // Gain
 	MOVD 160(R0), R7 // Cost
@@ -5042,8 +5163,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float32].
-TEXT relaxNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func relaxNEONF32(op *Sweep[float32])
+TEXT ·relaxNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 64(R0), R5 // Gain
 	MOVD 360(R0), R6 // OverRow
 	MOVD 16(R0), R7 // Point
@@ -5119,114 +5241,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Line[float32].
-TEXT newtonNEONF32<>(SB), NOSPLIT|NOFRAME, $0
-	MOVD 112(R0), R2 // Moved
-	MOVD 40(R0), R3 // Y
-	MOVD 88(R0), R4 // Basis
-	MOVD 16(R0), R5 // X
-	VEOR V0.B16, V0.B16, V0.B16
-	VEOR V1.B16, V1.B16, V1.B16
-	ADD $136, R0, R13
-	VLD1R (R13), [V2.S4] // Delta
-	ADD $140, R0, R13
-	VLD1R (R13), [V3.S4] // Value
-	ADD $84, R0, R13
-	VLD1R (R13), [V4.S4] // Tiny
-	MOVD 0(R0), R6 // Rows
-	MOVD 64(R0), R7 // StrideX
-	LSL $2, R7
-	MOVD 72(R0), R8 // StrideY
-	LSL $2, R8
-
-row:
-	MOVD $0, R1
-	MOVD 8(R0), R9
-
-by2:
-	CMP $8, R9
-	BLT by2done
-	ADD R1<<2, R2, R13
-	FMOVQ 0(R13), F5
-	ADD R1<<2, R2, R13
-	FMOVQ 16(R13), F6
-	ADD R1<<2, R3, R13
-	FMOVQ 0(R13), F7
-	ADD R1<<2, R3, R13
-	FMOVQ 16(R13), F8
-	VFMLA V2.S4, V5.S4, V7.S4
-	VFMLA V2.S4, V6.S4, V8.S4
-	VMOV V4.B16, V31.B16
-	VFMLA V3.S4, V5.S4, V31.S4
-	VMOV V31.B16, V5.B16
-	VMOV V4.B16, V31.B16
-	VFMLA V3.S4, V6.S4, V31.S4
-	VMOV V31.B16, V6.B16
-	WORD $0x4e25f4e7 // VFMAX V5.S4, V7.S4, V7.S4
-	WORD $0x4e26f508 // VFMAX V6.S4, V8.S4, V8.S4
-	ADD R1<<2, R3, R13
-	FMOVQ F7, 0(R13)
-	ADD R1<<2, R3, R13
-	FMOVQ F8, 16(R13)
-	ADD R1<<2, R4, R13
-	FMOVQ 0(R13), F5
-	ADD R1<<2, R4, R13
-	FMOVQ 16(R13), F6
-	WORD $0x6e27fca5 // VFDIV V7.S4, V5.S4, V5.S4
-	WORD $0x6e28fcc6 // VFDIV V8.S4, V6.S4, V6.S4
-	ADD R1<<2, R5, R13
-	FMOVQ 0(R13), F7
-	ADD R1<<2, R5, R13
-	FMOVQ 16(R13), F8
-	WORD $0x6e25dce7 // VFMUL V5.S4, V7.S4, V7.S4
-	WORD $0x6e26dd08 // VFMUL V6.S4, V8.S4, V8.S4
-	WORD $0x4e20d4e0 // VFADD V0.S4, V7.S4, V0.S4
-	WORD $0x4e20d500 // VFADD V0.S4, V8.S4, V0.S4
-	VFMLA V5.S4, V7.S4, V1.S4
-	VFMLA V6.S4, V8.S4, V1.S4
-	ADD $8, R1, R1
-	ADD $-8, R9, R9
-	B by2
-
-by2done:
-
-by1:
-	CMP $4, R9
-	BLT by1done
-	ADD R1<<2, R2, R13
-	FMOVQ 0(R13), F5
-	ADD R1<<2, R3, R13
-	FMOVQ 0(R13), F6
-	VFMLA V2.S4, V5.S4, V6.S4
-	VMOV V4.B16, V31.B16
-	VFMLA V3.S4, V5.S4, V31.S4
-	VMOV V31.B16, V5.B16
-	WORD $0x4e25f4c6 // VFMAX V5.S4, V6.S4, V6.S4
-	ADD R1<<2, R3, R13
-	FMOVQ F6, 0(R13)
-	ADD R1<<2, R4, R13
-	FMOVQ 0(R13), F5
-	WORD $0x6e26fca5 // VFDIV V6.S4, V5.S4, V5.S4
-	ADD R1<<2, R5, R13
-	FMOVQ 0(R13), F6
-	WORD $0x6e25dcc6 // VFMUL V5.S4, V6.S4, V6.S4
-	WORD $0x4e20d4c0 // VFADD V0.S4, V6.S4, V0.S4
-	VFMLA V5.S4, V6.S4, V1.S4
-	ADD $4, R1, R1
-	ADD $-4, R9, R9
-	B by1
-
-by1done:
-	ADD R7<<0, R5, R5
-	ADD R8<<0, R3, R3
-	SUBS $1, R6
-	BNE row
-	FMOVQ F0, 144(R0)
-	FMOVQ F1, 208(R0)
-	RET
-
-// Operands: Sweep[float32].
-TEXT largestNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func largestNEONF32(op *Sweep[float32])
+TEXT ·largestNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 64(R0), R6 // Gain
 	MOVD $0, R2
@@ -5264,8 +5281,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float32].
-TEXT bregmanNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func bregmanNEONF32(op *Sweep[float32])
+TEXT ·bregmanNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 88(R0), R6 // Anchor
 	MOVD 64(R0), R7 // Gain
@@ -5380,8 +5398,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float32].
-TEXT extrapolateNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func extrapolateNEONF32(op *Sweep[float32])
+TEXT ·extrapolateNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 40(R0), R6 // Prev
 	MOVD 136(R0), R7 // Ahead
@@ -5573,8 +5592,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float32].
-TEXT multiplicativeNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func multiplicativeNEONF32(op *Sweep[float32])
+TEXT ·multiplicativeNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 160(R0), R6 // Cost
 	MOVD 64(R0), R7 // Gain
@@ -5674,8 +5694,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float32].
-TEXT pushNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func pushNEONF32(op *Sweep[float32])
+TEXT ·pushNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 40(R0), R6 // Prev
 	MOVD 136(R0), R7 // Ahead
@@ -5732,8 +5753,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float32].
-TEXT descendNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func descendNEONF32(op *Sweep[float32])
+TEXT ·descendNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 160(R0), R6 // Cost
 	MOVD 216(R0), R7 // Whole
@@ -5854,8 +5876,9 @@ row:
 	BLT column
 	RET
 
-// Operands: int.
-TEXT spinNEONF32<>(SB), NOSPLIT|NOFRAME, $0
+// func spinNEONF32(op *int)
+TEXT ·spinNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1
 	VEOR V0.B16, V0.B16, V0.B16
 	VEOR V1.B16, V1.B16, V1.B16

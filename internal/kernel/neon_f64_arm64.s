@@ -27,60 +27,9 @@ DATA constants<>+152(SB)/8, $0xbfe62e42fefa39ef
 DATA constants<>+160(SB)/8, $0x3fe0000000000000
 GLOBL constants<>(SB), RODATA|NOPTR, $168
 
-DATA ·neonF64Basic+0(SB)/8, $tile1NEONF64<>(SB)
-DATA ·neonF64Basic+8(SB)/8, $tile2NEONF64<>(SB)
-DATA ·neonF64Basic+16(SB)/8, $tile3NEONF64<>(SB)
-DATA ·neonF64Basic+24(SB)/8, $tile4NEONF64<>(SB)
-DATA ·neonF64Basic+32(SB)/8, $tile5NEONF64<>(SB)
-DATA ·neonF64Basic+40(SB)/8, $dots1NEONF64<>(SB)
-DATA ·neonF64Basic+48(SB)/8, $dots2NEONF64<>(SB)
-DATA ·neonF64Basic+56(SB)/8, $dots3NEONF64<>(SB)
-DATA ·neonF64Basic+64(SB)/8, $dots4NEONF64<>(SB)
-DATA ·neonF64Basic+72(SB)/8, $dots5NEONF64<>(SB)
-DATA ·neonF64Basic+80(SB)/8, $gather1NEONF64<>(SB)
-DATA ·neonF64Basic+88(SB)/8, $gather2NEONF64<>(SB)
-DATA ·neonF64Basic+96(SB)/8, $gather3NEONF64<>(SB)
-DATA ·neonF64Basic+104(SB)/8, $gather4NEONF64<>(SB)
-DATA ·neonF64Basic+112(SB)/8, $gather5NEONF64<>(SB)
-DATA ·neonF64Basic+120(SB)/8, $scatter1NEONF64<>(SB)
-DATA ·neonF64Basic+128(SB)/8, $scatter2NEONF64<>(SB)
-DATA ·neonF64Basic+136(SB)/8, $scatter3NEONF64<>(SB)
-DATA ·neonF64Basic+144(SB)/8, $scatter4NEONF64<>(SB)
-DATA ·neonF64Basic+152(SB)/8, $scatter5NEONF64<>(SB)
-DATA ·neonF64Basic+160(SB)/8, $exchange1NEONF64<>(SB)
-DATA ·neonF64Basic+168(SB)/8, $exchange2NEONF64<>(SB)
-DATA ·neonF64Basic+176(SB)/8, $exchange3NEONF64<>(SB)
-DATA ·neonF64Basic+184(SB)/8, $exchange4NEONF64<>(SB)
-DATA ·neonF64Basic+192(SB)/8, $exchange5NEONF64<>(SB)
-DATA ·neonF64Basic+200(SB)/8, $ratioNEONF64<>(SB)
-DATA ·neonF64Basic+208(SB)/8, $divergenceNEONF64<>(SB)
-DATA ·neonF64Basic+216(SB)/8, $excessNEONF64<>(SB)
-DATA ·neonF64Basic+224(SB)/8, $addNEONF64<>(SB)
-DATA ·neonF64Basic+232(SB)/8, $maskNEONF64<>(SB)
-DATA ·neonF64Basic+240(SB)/8, $followNEONF64<>(SB)
-DATA ·neonF64Basic+248(SB)/8, $rescaleNEONF64<>(SB)
-DATA ·neonF64Basic+256(SB)/8, $residualNEONF64<>(SB)
-DATA ·neonF64Basic+264(SB)/8, $priorGainNEONF64<>(SB)
-DATA ·neonF64Basic+272(SB)/8, $priorCostNEONF64<>(SB)
-DATA ·neonF64Basic+280(SB)/8, $jointNEONF64<>(SB)
-DATA ·neonF64Basic+288(SB)/8, $jointRidgeNEONF64<>(SB)
-DATA ·neonF64Basic+296(SB)/8, $relaxNEONF64<>(SB)
-GLOBL ·neonF64Basic(SB), RODATA|NOPTR, $304
-
-DATA ·neonF64Rest+0(SB)/8, $newtonNEONF64<>(SB)
-DATA ·neonF64Rest+8(SB)/8, $largestNEONF64<>(SB)
-DATA ·neonF64Rest+16(SB)/8, $bregmanNEONF64<>(SB)
-DATA ·neonF64Rest+24(SB)/8, $extrapolateNEONF64<>(SB)
-DATA ·neonF64Rest+32(SB)/8, $multiplicativeNEONF64<>(SB)
-DATA ·neonF64Rest+40(SB)/8, $pushNEONF64<>(SB)
-DATA ·neonF64Rest+48(SB)/8, $descendNEONF64<>(SB)
-DATA ·neonF64Rest+56(SB)/8, $spinNEONF64<>(SB)
-DATA ·neonF64Rest+64(SB)/8, $narrowNEONF64<>(SB)
-DATA ·neonF64Rest+72(SB)/8, $widenNEONF64<>(SB)
-GLOBL ·neonF64Rest(SB), RODATA|NOPTR, $80
-
-// Operands: Product[float64].
-TEXT tile1NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func tile1NEONF64(op *Product[float64])
+TEXT ·tile1NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 72(R0), R1 // Rows
 	MOVD 24(R0), R2 // A
 	MOVD 0(R0), R3 // C
@@ -390,8 +339,9 @@ rows1write:
 rows1done:
 	RET
 
-// Operands: Product[float64].
-TEXT tile2NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func tile2NEONF64(op *Product[float64])
+TEXT ·tile2NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 72(R0), R1 // Rows
 	MOVD 24(R0), R2 // A
 	MOVD 0(R0), R3 // C
@@ -800,8 +750,9 @@ rows1write:
 rows1done:
 	RET
 
-// Operands: Product[float64].
-TEXT tile3NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func tile3NEONF64(op *Product[float64])
+TEXT ·tile3NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 72(R0), R1 // Rows
 	MOVD 24(R0), R2 // A
 	MOVD 0(R0), R3 // C
@@ -1228,8 +1179,9 @@ rows1write:
 rows1done:
 	RET
 
-// Operands: Product[float64].
-TEXT tile4NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func tile4NEONF64(op *Product[float64])
+TEXT ·tile4NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 72(R0), R1 // Rows
 	MOVD 24(R0), R2 // A
 	MOVD 0(R0), R3 // C
@@ -1554,8 +1506,9 @@ rows1write:
 rows1done:
 	RET
 
-// Operands: Product[float64].
-TEXT tile5NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func tile5NEONF64(op *Product[float64])
+TEXT ·tile5NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 72(R0), R1 // Rows
 	MOVD 24(R0), R2 // A
 	MOVD 0(R0), R3 // C
@@ -1898,8 +1851,9 @@ rows1write:
 rows1done:
 	RET
 
-// Operands: Batch[float64].
-TEXT dots1NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func dots1NEONF64(op *Batch[float64])
+TEXT ·dots1NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -2035,8 +1989,9 @@ singles:
 	BLT singles
 	RET
 
-// Operands: Batch[float64].
-TEXT dots2NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func dots2NEONF64(op *Batch[float64])
+TEXT ·dots2NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -2206,8 +2161,9 @@ singles:
 	BLT singles
 	RET
 
-// Operands: Batch[float64].
-TEXT dots3NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func dots3NEONF64(op *Batch[float64])
+TEXT ·dots3NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -2411,8 +2367,9 @@ singles:
 	BLT singles
 	RET
 
-// Operands: Batch[float64].
-TEXT dots4NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func dots4NEONF64(op *Batch[float64])
+TEXT ·dots4NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -2650,8 +2607,9 @@ singles:
 	BLT singles
 	RET
 
-// Operands: Batch[float64].
-TEXT dots5NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func dots5NEONF64(op *Batch[float64])
+TEXT ·dots5NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -2923,8 +2881,9 @@ singles:
 	BLT singles
 	RET
 
-// Operands: Batch[float64].
-TEXT gather1NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func gather1NEONF64(op *Batch[float64])
+TEXT ·gather1NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -2965,8 +2924,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float64].
-TEXT gather2NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func gather2NEONF64(op *Batch[float64])
+TEXT ·gather2NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3014,8 +2974,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float64].
-TEXT gather3NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func gather3NEONF64(op *Batch[float64])
+TEXT ·gather3NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3070,8 +3031,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float64].
-TEXT gather4NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func gather4NEONF64(op *Batch[float64])
+TEXT ·gather4NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3133,8 +3095,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float64].
-TEXT gather5NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func gather5NEONF64(op *Batch[float64])
+TEXT ·gather5NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3203,8 +3166,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float64].
-TEXT scatter1NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter1NEONF64(op *Batch[float64])
+TEXT ·scatter1NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3245,8 +3209,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float64].
-TEXT scatter2NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter2NEONF64(op *Batch[float64])
+TEXT ·scatter2NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3294,8 +3259,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float64].
-TEXT scatter3NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter3NEONF64(op *Batch[float64])
+TEXT ·scatter3NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3350,8 +3316,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float64].
-TEXT scatter4NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter4NEONF64(op *Batch[float64])
+TEXT ·scatter4NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3413,8 +3380,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float64].
-TEXT scatter5NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func scatter5NEONF64(op *Batch[float64])
+TEXT ·scatter5NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3483,8 +3451,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float64].
-TEXT exchange1NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange1NEONF64(op *Batch[float64])
+TEXT ·exchange1NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3538,8 +3507,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float64].
-TEXT exchange2NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange2NEONF64(op *Batch[float64])
+TEXT ·exchange2NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3607,8 +3577,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float64].
-TEXT exchange3NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange3NEONF64(op *Batch[float64])
+TEXT ·exchange3NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3690,8 +3661,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float64].
-TEXT exchange4NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange4NEONF64(op *Batch[float64])
+TEXT ·exchange4NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3787,8 +3759,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Batch[float64].
-TEXT exchange5NEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func exchange5NEONF64(op *Batch[float64])
+TEXT ·exchange5NEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1 // Own
 	MOVD 24(R0), R2 // Other
 	MOVD 56(R0), R3 // Values
@@ -3898,8 +3871,9 @@ entry:
 	BLT run
 	RET
 
-// Operands: Line[float64].
-TEXT ratioNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func ratioNEONF64(op *Line[float64])
+TEXT ·ratioNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R2 // X
 	MOVD 40(R0), R3 // Y
 	ADD $80, R0, R13
@@ -3966,8 +3940,9 @@ by1done:
 	BNE row
 	RET
 
-// Operands: Line[float64].
-TEXT divergenceNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func divergenceNEONF64(op *Line[float64])
+TEXT ·divergenceNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R2 // X
 	MOVD 40(R0), R3 // Y
 	VEOR V0.B16, V0.B16, V0.B16
@@ -4460,8 +4435,9 @@ by1done:
 	FMOVQ F1, 160(R0)
 	RET
 
-// Operands: Line[float64].
-TEXT excessNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func excessNEONF64(op *Line[float64])
+TEXT ·excessNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R2 // X
 	MOVD 40(R0), R3 // Y
 	ADD $80, R0, R13
@@ -4506,8 +4482,9 @@ by1done:
 	BNE row
 	RET
 
-// Operands: Line[float64].
-TEXT addNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func addNEONF64(op *Line[float64])
+TEXT ·addNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R2 // X
 	MOVD 40(R0), R3 // Y
 	ADD $80, R0, R13
@@ -4521,6 +4498,33 @@ TEXT addNEONF64<>(SB), NOSPLIT|NOFRAME, $0
 row:
 	MOVD $0, R1
 	MOVD 8(R0), R7
+
+by2:
+	CMP $4, R7
+	BLT by2done
+	ADD R1<<3, R2, R13
+	FMOVQ 0(R13), F1
+	ADD R1<<3, R2, R13
+	FMOVQ 16(R13), F2
+	ADD R1<<3, R3, R13
+	FMOVQ 0(R13), F3
+	ADD R1<<3, R3, R13
+	FMOVQ 16(R13), F4
+	VMOV V3.B16, V31.B16
+	VFMLA V0.D2, V1.D2, V31.D2
+	VMOV V31.B16, V1.B16
+	VMOV V4.B16, V31.B16
+	VFMLA V0.D2, V2.D2, V31.D2
+	VMOV V31.B16, V2.B16
+	ADD R1<<3, R3, R13
+	FMOVQ F1, 0(R13)
+	ADD R1<<3, R3, R13
+	FMOVQ F2, 16(R13)
+	ADD $4, R1, R1
+	ADD $-4, R7, R7
+	B by2
+
+by2done:
 
 by1:
 	CMP $2, R7
@@ -4545,8 +4549,9 @@ by1done:
 	BNE row
 	RET
 
-// Operands: Line[float64].
-TEXT maskNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func maskNEONF64(op *Line[float64])
+TEXT ·maskNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 40(R0), R2 // Y
 	MOVD 16(R0), R3 // X
 	MOVD 0(R0), R4 // Rows
@@ -4580,8 +4585,116 @@ by1done:
 	BNE row
 	RET
 
-// Operands: Sweep[float64].
-TEXT followNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func newtonNEONF64(op *Line[float64])
+TEXT ·newtonNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
+	MOVD 120(R0), R2 // Moved
+	MOVD 40(R0), R3 // Y
+	MOVD 96(R0), R4 // Basis
+	MOVD 16(R0), R5 // X
+	VEOR V0.B16, V0.B16, V0.B16
+	VEOR V1.B16, V1.B16, V1.B16
+	ADD $144, R0, R13
+	VLD1R (R13), [V2.D2] // Delta
+	ADD $152, R0, R13
+	VLD1R (R13), [V3.D2] // Value
+	ADD $88, R0, R13
+	VLD1R (R13), [V4.D2] // Tiny
+	MOVD 0(R0), R6 // Rows
+	MOVD 64(R0), R7 // StrideX
+	LSL $3, R7
+	MOVD 72(R0), R8 // StrideY
+	LSL $3, R8
+
+row:
+	MOVD $0, R1
+	MOVD 8(R0), R9
+
+by2:
+	CMP $4, R9
+	BLT by2done
+	ADD R1<<3, R2, R13
+	FMOVQ 0(R13), F5
+	ADD R1<<3, R2, R13
+	FMOVQ 16(R13), F6
+	ADD R1<<3, R3, R13
+	FMOVQ 0(R13), F7
+	ADD R1<<3, R3, R13
+	FMOVQ 16(R13), F8
+	VFMLA V2.D2, V5.D2, V7.D2
+	VFMLA V2.D2, V6.D2, V8.D2
+	VMOV V4.B16, V31.B16
+	VFMLA V3.D2, V5.D2, V31.D2
+	VMOV V31.B16, V5.B16
+	VMOV V4.B16, V31.B16
+	VFMLA V3.D2, V6.D2, V31.D2
+	VMOV V31.B16, V6.B16
+	WORD $0x4e65f4e7 // VFMAX V5.D2, V7.D2, V7.D2
+	WORD $0x4e66f508 // VFMAX V6.D2, V8.D2, V8.D2
+	ADD R1<<3, R3, R13
+	FMOVQ F7, 0(R13)
+	ADD R1<<3, R3, R13
+	FMOVQ F8, 16(R13)
+	ADD R1<<3, R4, R13
+	FMOVQ 0(R13), F5
+	ADD R1<<3, R4, R13
+	FMOVQ 16(R13), F6
+	WORD $0x6e67fca5 // VFDIV V7.D2, V5.D2, V5.D2
+	WORD $0x6e68fcc6 // VFDIV V8.D2, V6.D2, V6.D2
+	ADD R1<<3, R5, R13
+	FMOVQ 0(R13), F7
+	ADD R1<<3, R5, R13
+	FMOVQ 16(R13), F8
+	WORD $0x6e65dce7 // VFMUL V5.D2, V7.D2, V7.D2
+	WORD $0x6e66dd08 // VFMUL V6.D2, V8.D2, V8.D2
+	WORD $0x4e60d4e0 // VFADD V0.D2, V7.D2, V0.D2
+	WORD $0x4e60d500 // VFADD V0.D2, V8.D2, V0.D2
+	VFMLA V5.D2, V7.D2, V1.D2
+	VFMLA V6.D2, V8.D2, V1.D2
+	ADD $4, R1, R1
+	ADD $-4, R9, R9
+	B by2
+
+by2done:
+
+by1:
+	CMP $2, R9
+	BLT by1done
+	ADD R1<<3, R2, R13
+	FMOVQ 0(R13), F5
+	ADD R1<<3, R3, R13
+	FMOVQ 0(R13), F6
+	VFMLA V2.D2, V5.D2, V6.D2
+	VMOV V4.B16, V31.B16
+	VFMLA V3.D2, V5.D2, V31.D2
+	VMOV V31.B16, V5.B16
+	WORD $0x4e65f4c6 // VFMAX V5.D2, V6.D2, V6.D2
+	ADD R1<<3, R3, R13
+	FMOVQ F6, 0(R13)
+	ADD R1<<3, R4, R13
+	FMOVQ 0(R13), F5
+	WORD $0x6e66fca5 // VFDIV V6.D2, V5.D2, V5.D2
+	ADD R1<<3, R5, R13
+	FMOVQ 0(R13), F6
+	WORD $0x6e65dcc6 // VFMUL V5.D2, V6.D2, V6.D2
+	WORD $0x4e60d4c0 // VFADD V0.D2, V6.D2, V0.D2
+	VFMLA V5.D2, V6.D2, V1.D2
+	ADD $2, R1, R1
+	ADD $-2, R9, R9
+	B by1
+
+by1done:
+	ADD R7<<0, R5, R5
+	ADD R8<<0, R3, R3
+	SUBS $1, R6
+	BNE row
+	FMOVQ F0, 160(R0)
+	FMOVQ F1, 288(R0)
+	RET
+
+// func followNEONF64(op *Sweep[float64])
+TEXT ·followNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 112(R0), R6 // Next
 	MOVD $0, R2
@@ -4639,8 +4752,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float64].
-TEXT rescaleNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func rescaleNEONF64(op *Sweep[float64])
+TEXT ·rescaleNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 112(R0), R6 // Next
 	MOVD $0, R2
@@ -4700,8 +4814,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float64].
-TEXT residualNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func residualNEONF64(op *Sweep[float64])
+TEXT ·residualNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 184(R0), R6 // Ridge
 	MOVD 160(R0), R7 // Cost
@@ -4781,8 +4896,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float64].
-TEXT priorGainNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func priorGainNEONF64(op *Sweep[float64])
+TEXT ·priorGainNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 360(R0), R6 // OverRow
 	MOVD 64(R0), R7 // Gain
@@ -4926,8 +5042,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float64].
-TEXT priorCostNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func priorCostNEONF64(op *Sweep[float64])
+TEXT ·priorCostNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 360(R0), R5 // OverRow
 	MOVD 160(R0), R6 // Cost
 	MOVD 112(R0), R7 // Next
@@ -4970,8 +5087,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float64].
-TEXT jointNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func jointNEONF64(op *Sweep[float64])
+TEXT ·jointNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 64(R0), R6 // Gain
 	MOVD 160(R0), R7 // Cost
@@ -5104,8 +5222,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float64].
-TEXT jointRidgeNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func jointRidgeNEONF64(op *Sweep[float64])
+TEXT ·jointRidgeNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 64(R0), R6 // Gain
 	MOVD 160(R0), R7 // Cost
@@ -5263,8 +5382,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float64].
-TEXT relaxNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func relaxNEONF64(op *Sweep[float64])
+TEXT ·relaxNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 64(R0), R5 // Gain
 	MOVD 360(R0), R6 // OverRow
 	MOVD 16(R0), R7 // Point
@@ -5340,114 +5460,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Line[float64].
-TEXT newtonNEONF64<>(SB), NOSPLIT|NOFRAME, $0
-	MOVD 120(R0), R2 // Moved
-	MOVD 40(R0), R3 // Y
-	MOVD 96(R0), R4 // Basis
-	MOVD 16(R0), R5 // X
-	VEOR V0.B16, V0.B16, V0.B16
-	VEOR V1.B16, V1.B16, V1.B16
-	ADD $144, R0, R13
-	VLD1R (R13), [V2.D2] // Delta
-	ADD $152, R0, R13
-	VLD1R (R13), [V3.D2] // Value
-	ADD $88, R0, R13
-	VLD1R (R13), [V4.D2] // Tiny
-	MOVD 0(R0), R6 // Rows
-	MOVD 64(R0), R7 // StrideX
-	LSL $3, R7
-	MOVD 72(R0), R8 // StrideY
-	LSL $3, R8
-
-row:
-	MOVD $0, R1
-	MOVD 8(R0), R9
-
-by2:
-	CMP $4, R9
-	BLT by2done
-	ADD R1<<3, R2, R13
-	FMOVQ 0(R13), F5
-	ADD R1<<3, R2, R13
-	FMOVQ 16(R13), F6
-	ADD R1<<3, R3, R13
-	FMOVQ 0(R13), F7
-	ADD R1<<3, R3, R13
-	FMOVQ 16(R13), F8
-	VFMLA V2.D2, V5.D2, V7.D2
-	VFMLA V2.D2, V6.D2, V8.D2
-	VMOV V4.B16, V31.B16
-	VFMLA V3.D2, V5.D2, V31.D2
-	VMOV V31.B16, V5.B16
-	VMOV V4.B16, V31.B16
-	VFMLA V3.D2, V6.D2, V31.D2
-	VMOV V31.B16, V6.B16
-	WORD $0x4e65f4e7 // VFMAX V5.D2, V7.D2, V7.D2
-	WORD $0x4e66f508 // VFMAX V6.D2, V8.D2, V8.D2
-	ADD R1<<3, R3, R13
-	FMOVQ F7, 0(R13)
-	ADD R1<<3, R3, R13
-	FMOVQ F8, 16(R13)
-	ADD R1<<3, R4, R13
-	FMOVQ 0(R13), F5
-	ADD R1<<3, R4, R13
-	FMOVQ 16(R13), F6
-	WORD $0x6e67fca5 // VFDIV V7.D2, V5.D2, V5.D2
-	WORD $0x6e68fcc6 // VFDIV V8.D2, V6.D2, V6.D2
-	ADD R1<<3, R5, R13
-	FMOVQ 0(R13), F7
-	ADD R1<<3, R5, R13
-	FMOVQ 16(R13), F8
-	WORD $0x6e65dce7 // VFMUL V5.D2, V7.D2, V7.D2
-	WORD $0x6e66dd08 // VFMUL V6.D2, V8.D2, V8.D2
-	WORD $0x4e60d4e0 // VFADD V0.D2, V7.D2, V0.D2
-	WORD $0x4e60d500 // VFADD V0.D2, V8.D2, V0.D2
-	VFMLA V5.D2, V7.D2, V1.D2
-	VFMLA V6.D2, V8.D2, V1.D2
-	ADD $4, R1, R1
-	ADD $-4, R9, R9
-	B by2
-
-by2done:
-
-by1:
-	CMP $2, R9
-	BLT by1done
-	ADD R1<<3, R2, R13
-	FMOVQ 0(R13), F5
-	ADD R1<<3, R3, R13
-	FMOVQ 0(R13), F6
-	VFMLA V2.D2, V5.D2, V6.D2
-	VMOV V4.B16, V31.B16
-	VFMLA V3.D2, V5.D2, V31.D2
-	VMOV V31.B16, V5.B16
-	WORD $0x4e65f4c6 // VFMAX V5.D2, V6.D2, V6.D2
-	ADD R1<<3, R3, R13
-	FMOVQ F6, 0(R13)
-	ADD R1<<3, R4, R13
-	FMOVQ 0(R13), F5
-	WORD $0x6e66fca5 // VFDIV V6.D2, V5.D2, V5.D2
-	ADD R1<<3, R5, R13
-	FMOVQ 0(R13), F6
-	WORD $0x6e65dcc6 // VFMUL V5.D2, V6.D2, V6.D2
-	WORD $0x4e60d4c0 // VFADD V0.D2, V6.D2, V0.D2
-	VFMLA V5.D2, V6.D2, V1.D2
-	ADD $2, R1, R1
-	ADD $-2, R9, R9
-	B by1
-
-by1done:
-	ADD R7<<0, R5, R5
-	ADD R8<<0, R3, R3
-	SUBS $1, R6
-	BNE row
-	FMOVQ F0, 160(R0)
-	FMOVQ F1, 288(R0)
-	RET
-
-// Operands: Sweep[float64].
-TEXT largestNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func largestNEONF64(op *Sweep[float64])
+TEXT ·largestNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 64(R0), R6 // Gain
 	MOVD $0, R2
@@ -5485,8 +5500,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float64].
-TEXT bregmanNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func bregmanNEONF64(op *Sweep[float64])
+TEXT ·bregmanNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 88(R0), R6 // Anchor
 	MOVD 64(R0), R7 // Gain
@@ -5601,8 +5617,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float64].
-TEXT extrapolateNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func extrapolateNEONF64(op *Sweep[float64])
+TEXT ·extrapolateNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 40(R0), R6 // Prev
 	MOVD 136(R0), R7 // Ahead
@@ -5840,8 +5857,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float64].
-TEXT multiplicativeNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func multiplicativeNEONF64(op *Sweep[float64])
+TEXT ·multiplicativeNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 160(R0), R6 // Cost
 	MOVD 64(R0), R7 // Gain
@@ -5941,8 +5959,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float64].
-TEXT pushNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func pushNEONF64(op *Sweep[float64])
+TEXT ·pushNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 40(R0), R6 // Prev
 	MOVD 136(R0), R7 // Ahead
@@ -5999,8 +6018,9 @@ row:
 	BLT column
 	RET
 
-// Operands: Sweep[float64].
-TEXT descendNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func descendNEONF64(op *Sweep[float64])
+TEXT ·descendNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R5 // Point
 	MOVD 160(R0), R6 // Cost
 	MOVD 216(R0), R7 // Whole
@@ -6121,8 +6141,9 @@ row:
 	BLT column
 	RET
 
-// Operands: int.
-TEXT spinNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func spinNEONF64(op *int)
+TEXT ·spinNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 0(R0), R1
 	VEOR V0.B16, V0.B16, V0.B16
 	VEOR V1.B16, V1.B16, V1.B16
@@ -6155,8 +6176,9 @@ round:
 	BNE round
 	RET
 
-// Operands: Conversion.
-TEXT narrowNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func narrowNEONF64(op *Conversion)
+TEXT ·narrowNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R1 // Single
 	MOVD 40(R0), R2 // Double
 	MOVD 0(R0), R4 // Rows
@@ -6185,8 +6207,9 @@ vector:
 	BNE row
 	RET
 
-// Operands: Conversion.
-TEXT widenNEONF64<>(SB), NOSPLIT|NOFRAME, $0
+// func widenNEONF64(op *Conversion)
+TEXT ·widenNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
 	MOVD 16(R0), R1 // Single
 	MOVD 40(R0), R2 // Double
 	MOVD 0(R0), R4 // Rows

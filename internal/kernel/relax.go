@@ -17,7 +17,7 @@ func NewRelaxScratch[T Float](rows int) *RelaxScratch[T] {
 // is the cost where the gain was taken, and no entry may be fixed or penalised.
 func (s *Set[T]) RelaxedJoint(op *Sweep[T]) {
 	r, b := op.Scratch, &op.Scratch.batch
-	n := (op.Rows + DotsAtOnce - 1) / DotsAtOnce * DotsAtOnce
+	n := RoundUp(op.Rows, DotsAtOnce)
 	for k := range n {
 		r.other[k], r.means[k] = uint16(min(k, op.Rows-1)), 0
 	}

@@ -2,35 +2,21 @@
 
 package kernel
 
-import (
-	"unsafe"
+import "github.com/go-nmf/nmf/internal/kernel/cpu"
 
-	"github.com/go-nmf/nmf/internal/kernel/cpu"
-)
+// Vectors says whether this build has any vector kernels.
+const Vectors = true
 
-func basicSets[T Float]() (sets []*Set[T]) {
+func vectorSets[T Float]() (sets []*Set[T]) {
 	features := cpu.Detect()
 	if features.AVX512 {
-		sets = append(sets, basicSet[T]("avx512", 64, avx512Widths, ByPrecision[T](avx512F32Basic[:], avx512F64Basic[:])))
+		sets = append(sets, ByPrecision[T, any](avx512F32(), avx512F64()).(*Set[T]))
 	}
 	if features.AVX2 {
-		sets = append(sets, basicSet[T]("avx2", 32, avx2Widths, ByPrecision[T](avx2F32Basic[:], avx2F64Basic[:])))
+		sets = append(sets, ByPrecision[T, any](avx2F32(), avx2F64()).(*Set[T]))
 	}
 	if len(sets) == 2 {
 		sets[0].half = sets[1]
 	}
 	return sets
-}
-
-// restOf tests T by its size, which lets the compiler drop the other precision's kernels.
-func restOf[T Float](name string) table {
-	switch single := unsafe.Sizeof(T(0)) == 4; {
-	case single && name == "avx512":
-		return avx512F32Rest[:]
-	case single:
-		return avx2F32Rest[:]
-	case name == "avx512":
-		return avx512F64Rest[:]
-	}
-	return avx2F64Rest[:]
 }

@@ -2,8 +2,9 @@
 
 package kernel
 
-func basicSets[T Float]() []*Set[T] {
-	return []*Set[T]{basicSet[T]("neon", 16, neonWidths, ByPrecision[T](neonF32Basic[:], neonF64Basic[:]))}
-}
+// Vectors says whether this build has any vector kernels.
+const Vectors = true
 
-func restOf[T Float](string) table { return ByPrecision[T](neonF32Rest[:], neonF64Rest[:]) }
+func vectorSets[T Float]() []*Set[T] {
+	return []*Set[T]{ByPrecision[T, any](neonF32(), neonF64()).(*Set[T])}
+}

@@ -2,5 +2,8 @@
 
 package kernel
 
-func basicSets[T Float]() []*Set[T]    { return nil }
-func completeSets[T Float]() []*Set[T] { return nil }
+// Vectors says whether this build has any vector kernels. Without them float32 gains
+// little, so a float64 fit has no use for its code.
+const Vectors = false
+
+func vectorSets[T Float]() []*Set[T] { return nil }

@@ -36,10 +36,3 @@ func systemMemory() float64 {
 	}
 	return limit
 }
-
-// adviseHuge widens the range to whole huge pages, which Go's heap is mapped in multiples of.
-func adviseHuge(start, size uintptr) {
-	const page, madvHugepage = 2 << 20, 14
-	first := start &^ (page - 1)
-	syscall.RawSyscall(syscall.SYS_MADVISE, first, (start+size-first+page-1)&^(page-1), madvHugepage) // it is only advice
-}

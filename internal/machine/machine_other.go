@@ -6,4 +6,3 @@ import "math"
 
 func controlGroup(string) string { return "" }
 func systemMemory() float64      { return math.Inf(1) }
-func adviseHuge(_, _ uintptr)    {}

@@ -14,7 +14,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/go-nmf/nmf/internal/machine"
 	"github.com/go-nmf/nmf/internal/rowfit"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -112,7 +111,7 @@ type Start struct {
 
 // New returns a State that has seen nothing.
 func New(settings Settings, start Start) *State {
-	s := Restore(settings, start.Fixed, machine.Large[float64](int(settings.Size(count(start.Fixed)))))
+	s := Restore(settings, start.Fixed, make([]float64, int(settings.Size(count(start.Fixed)))))
 	rng, h, given := rand.New(rand.NewPCG(start.Seed, 0x6f6e6c696e65)), make([]float64, s.Cols), 0
 	if start.Ht != nil {
 		_, given = start.Ht.Dims()

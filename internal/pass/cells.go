@@ -67,5 +67,3 @@ func newCells(stored [2][]int32, entries int) *cells {
 }
 
 func (c *cells) intervals(side factor.Side) int { return len(c.cuts[side]) - 1 }
-
-func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }

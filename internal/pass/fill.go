@@ -5,7 +5,6 @@ import (
 
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
-	"github.com/go-nmf/nmf/internal/machine"
 	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -37,9 +36,9 @@ func fill[T mat.Float](c *cells, x *mat.CSR[T], keep func(i, j int, v T) bool, s
 		for k, count := range counts {
 			c.bounds[cell][k], size = size, size+count
 		}
-		size = roundUp(size, kernel.MaxLanes)
+		size = kernel.RoundUp(size, kernel.MaxLanes)
 	}
-	c.index = [2][]uint16{machine.Large[uint16](size), machine.Large[uint16](size)}
+	c.index = [2][]uint16{make([]uint16, size), make([]uint16, size)}
 	switch values {
 	case single:
 		c.single = kernel.Aligned[float32](size)

@@ -27,7 +27,6 @@ type sparse[T mat.Float] struct {
 
 const batchSize = 1024
 
-//go:noinline
 func newSparse[T mat.Float](w *walk[T], c *cells) *sparse[T] {
 	tasks := w.team.Size()
 	if tasks > 2 { // spare tasks even out the rounds
@@ -176,7 +175,7 @@ func (s *sparse[T]) batch(w *worker[T], first, end, length int, values []T) *ker
 // model returns WH at some entries, padded with zeros, or just zeros if the weights do
 // not use it. The entries before singles are in runs.
 func (s *sparse[T]) model(w *worker[T], first, singles, end int) []T {
-	y := w.y[:roundUp(end-first, kernel.MaxLanes)]
+	y := w.y[:kernel.RoundUp(end-first, kernel.MaxLanes)]
 	if clear(y); !s.usesModel() {
 		return y
 	}
@@ -184,7 +183,7 @@ func (s *sparse[T]) model(w *worker[T], first, singles, end int) []T {
 		s.set.Dots(s.batch(w, first, singles, shortRun, y))
 	}
 	if singles < end {
-		s.set.Dots(s.batch(w, singles, roundUp(end, kernel.DotsAtOnce), 1, y[singles-first:]))
+		s.set.Dots(s.batch(w, singles, kernel.RoundUp(end, kernel.DotsAtOnce), 1, y[singles-first:]))
 		clear(y[end-first:])
 	}
 	return y

@@ -1,6 +1,8 @@
 package pass
 
 import (
+	"slices"
+
 	"unsafe"
 
 	"github.com/go-nmf/nmf/internal/factor"
@@ -70,10 +72,7 @@ func newWalk[T mat.Float](d *Data, set *kernel.Set[T], t *team.Team) *walk[T] {
 		w.near = factor.H
 	}
 	w.far = w.near.Other()
-	sizeX, sizeY, ones := batchSize, batchSize, make([]T, batchSize)
-	for k := range ones {
-		ones[k] = 1
-	}
+	sizeX, sizeY, ones := batchSize, batchSize, slices.Repeat([]T{1}, batchSize)
 	if d.Dense() {
 		sizeX, sizeY = convertedRows*tileEdge, min(tileEdge, d.Dims[factor.W])*min(tileEdge, set.Pad(d.Dims[factor.H]))
 	}

@@ -1,6 +1,8 @@
 package problem
 
 import (
+	"slices"
+
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/mat"
@@ -36,4 +38,16 @@ func Uncovered[T mat.Float](x *pass.Data, least T, rank int, covers func(i, j, l
 // GivenComponents returns how many components are given on either side.
 func (s *Spec[T]) GivenComponents() int {
 	return max(s.Given[factor.W].Components(), s.Given[factor.H].Components())
+}
+
+// Underflows looks for an entry of X whose model value is too small for the pass,
+// which would misjudge it. Only fixed components can bring that about.
+func (p *Problem[T]) Underflows(z Point[T]) (i, j int, found bool) {
+	if !slices.Contains(p.Given[factor.W].Fixed, true) && !slices.Contains(p.Given[factor.H].Fixed, true) {
+		return 0, 0, false
+	}
+	tiny := factor.Tiny[T]()
+	negligible := T(p.Units.Unscaled(float64(tiny)))
+	i, j, _, found = Uncovered(p.X, negligible, p.Rank, func(i, j, l int) bool { return z[factor.W].Row(i)[l]*z[factor.H].Row(j)[l] >= tiny*tiny })
+	return i, j, found
 }

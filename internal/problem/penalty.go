@@ -1,8 +1,11 @@
 package problem
 
 import (
+	"math"
+
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/mat"
 )
 
 // Every penalty is, or is majorised by, −a·log z + b·z + c·z²/2 in each entry. The
@@ -16,42 +19,106 @@ type Penalty struct {
 	Custom Custom  // or nil
 }
 
-// uniformPenalty returns the part of the objective from L1 and L2.
-func (p *Problem[T]) uniformPenalty(z Point[T]) (sum float64) {
+// Penalties are the terms of a Problem's objective beside the divergence.
+type Penalties[T mat.Float] struct {
+	// Err is the first error of a Custom. It interrupts the Problem.
+	Err error
+
+	p            *Problem[T]
+	sides        [2]terms[T]
+	shrink       float64 // the prior's weight
+	rankOneScale float64 // of the model behind the prior, once that is fitted
+}
+
+// terms are the penalties on one factor.
+type terms[T mat.Float] struct {
+	l1, l2 float64
+	prior  prior[T]
+	custom *custom[T]
+}
+
+// scaleFor takes the weights of p into its units, and reports whether T can hold them.
+func (g *Penalties[T]) scaleFor(p *Problem[T]) bool {
+	g.p, g.shrink = p, p.Units.Scaled(p.Shrink)
+	for _, i := range factor.Sides() {
+		t := &g.sides[i]
+		t.l1, t.l2 = g.givenL1(i), math.Ldexp(p.Penalty[i].L2, 2*p.Units.factors[i]-p.Units.x)
+		if math.IsInf(float64(T(max(t.l1, t.l2, g.shrink))), 1) {
+			return false
+		}
+	}
+	return true
+}
+
+func (g *Penalties[T]) givenL1(i factor.Side) float64 {
+	return math.Ldexp(g.p.Penalty[i].L1, g.p.Units.factors[i]-g.p.Units.x)
+}
+
+// setRank follows a change of the Problem's rank.
+func (g *Penalties[T]) setRank() {
+	for _, i := range factor.Sides() {
+		if t := &g.sides[i]; g.custom(i) != nil {
+			t.l1 = g.givenL1(i)
+		} else if t.custom != nil {
+			t.l1 = g.givenL1(i) + t.custom.standIn
+		}
+	}
+	if g.rankOneScale > 0 {
+		g.placePriors()
+	}
+}
+
+// uniform returns the part of the objective from L1 and L2.
+func (g *Penalties[T]) uniform(z Point[T]) (sum float64) {
 	for i, f := range z {
-		s := &p.sides[i]
-		for l := range p.Rank {
-			sum += s.l1 * f.Sum[l]
-			if s.l2 > 0 { // a weight of zero must hide a sum of squares that overflowed
-				sum += s.l2 / 2 * f.Squares[l]
+		t := &g.sides[i]
+		for l := range f.Rank {
+			sum += t.l1 * f.Sum[l]
+			if t.l2 > 0 { // a weight of zero must hide a sum of squares that overflowed
+				sum += t.l2 / 2 * f.Squares[l]
 			}
 		}
 	}
 	return sum
 }
 
-// penalty returns all penalties at z. On the sides that gains has, it also builds
+// at returns all penalties at z. On the sides that gains has, it also builds
 // their majorisers there.
-func (p *Problem[T]) penalty(z Point[T], gains pass.Gains[T]) float64 {
-	sum := p.uniformPenalty(z)
+func (g *Penalties[T]) at(z Point[T], gains pass.Gains[T]) float64 {
+	sum := g.uniform(z)
 	for _, i := range factor.Sides() {
-		sum += p.fold(i, z[i], gains[i])
+		sum += g.fold(i, z[i], gains[i])
 	}
 	return sum
 }
 
 // fold returns the penalties on f that vary by entry. Unless gain is nil, it adds
 // their part to it.
-func (p *Problem[T]) fold(i factor.Side, f *factor.Factor[T], gain []T) (sum float64) {
-	if p.Shrink > 0 {
-		sum += p.foldPrior(i, f, gain)
+func (g *Penalties[T]) fold(i factor.Side, f *factor.Factor[T], gain []T) (sum float64) {
+	if g.p.Shrink > 0 {
+		sum += g.foldPrior(i, f, gain)
 	}
-	if c := p.custom(i); c != nil {
+	if c := g.custom(i); c != nil {
 		sum += c.fold(f, gain)
 	}
 	return sum
 }
 
-// varies reports whether side i has a penalty that varies by entry. Its entries
+// counts returns Σa over one factor, as last folded. Those act as more counts of X.
+func (g *Penalties[T]) counts(i factor.Side) (sum float64) {
+	if c := g.custom(i); c != nil {
+		for _, s := range c.sums {
+			sum += s.log
+		}
+	}
+	return sum + g.shrink*float64(g.p.X.Dims[i])*float64(g.p.Rank)
+}
+
+// vary reports whether side i has a penalty that varies by entry. Its entries
 // then need not be zero where X is.
-func (p *Problem[T]) varies(i factor.Side) bool { return p.Shrink > 0 || p.Penalty[i].Custom != nil }
+func (g *Penalties[T]) vary(i factor.Side) bool {
+	return g.p.Shrink > 0 || g.p.Penalty[i].Custom != nil
+}
+
+// any reports whether side i has a penalty at all.
+func (g *Penalties[T]) any(i factor.Side) bool { return g.sides[i].l1+g.sides[i].l2 > 0 || g.vary(i) }

@@ -1,13 +1,19 @@
-// Package problem holds what every solver works on: X, the penalties and the
-// factors, behind operations that are named as in the formulas.
+// Package problem holds what every solver works on. A [Problem] evaluates the objective, and
+// has a part for each other job:
 //
-// Everything is scaled by powers of two, so that X is near 1. Objectives, shares
-// and steps are in those units, except where a method says that they are the
-// caller's.
+//   - [Units] relate its numbers to the caller's, and [Rounding] says how far to trust them.
+//   - [Points] makes and copies factors.
+//   - [Record] keeps the best point that was evaluated.
+//   - [Penalties] are the terms beside the divergence.
 //
-// A Problem remembers the best point whose objective it has computed, without
-// copying it. So once a Point has been passed to a Problem, only the Problem's
-// operations may write to it, or code that has called [Problem.Edit].
+// The steps are types of their own, named as in the formulas: [Joint], [Bregman],
+// [Multiplicative], [Descent] and [Coordinates].
+//
+// Everything is scaled by powers of two, so that X is near 1. Objectives, shares and steps are
+// in those units, except where a comment says that they are the caller's.
+//
+// The Record does not copy its point. So once a Point has been evaluated, only a step or a
+// method of Points may write to it.
 package problem
 
 import (
@@ -24,9 +30,6 @@ import (
 // A Point is Z = (W, H).
 type Point[T mat.Float] = factor.Pair[T]
 
-// An incomparable field spares every host the code for == on its struct.
-type incomparable = [0]func()
-
 // A Spec is all that makes a Problem but X.
 type Spec[T mat.Float] struct {
 	Rank    int
@@ -42,38 +45,30 @@ type Spec[T mat.Float] struct {
 // A Problem is the objective for one X at one rank. Only one goroutine may use it.
 type Problem[T mat.Float] struct {
 	Spec[T]
-	X *pass.Data
+	X         *pass.Data
+	Units     Units
+	Rounding  Rounding
+	Points    Points[T]
+	Best      Record[T]
+	Penalties Penalties[T]
 
 	pass     *pass.Pass[T]
 	sweeper  *factor.Sweeper[T]
 	sides    [2]side[T]
 	baseline float64 // the divisor of the relative error
-	shrink   float64 // Shrink, scaled
-	level    float64 // of the rank-1 model behind the prior
-	err      error
-	best     keeper[T]
 
 	gains     pass.Gains[T]
 	majoriser Majoriser[T] // whose gains those are; zero once its anchor has changed
 	operands  kernel.Sweep[T]
-
-	// For JointStep.
-	anchorCosts  [2][]T
-	relaxedJoint func(*kernel.Sweep[T]) // bound once, so that a step allocates nothing
 }
 
-// A side is what belongs to one factor.
+// A side holds the operands of the sweeps over one factor.
 type side[T mat.Float] struct {
-	exponent int // the caller's factor is 2^exponent times the scaled one
-	l1, l2   float64
-	fixed    []bool
-	free     []T // 1 for a component that may move, 0 if fixed or padding
-	scratch  []T // for an operand with an element for each component
-	pool     *factor.Pool
-	cost     pass.Cost[T]
-	prior    prior[T]
-	custom   *custom[T]
-	shared   pass.Cost[T] // the divergence's cost, if X is not masked
+	fixed   []bool
+	free    []T // 1 for a component that may move, 0 if fixed or padding
+	scratch []T // for an operand with an element for each component
+	cost    pass.Cost[T]
+	shared  pass.Cost[T] // the divergence's cost, if X is not masked
 
 	// Floors and lifts are shares of whole[i]·inverse[l], the entry at which
 	// component l would explain all of row i. Both count unobserved cells too.
@@ -84,97 +79,70 @@ type side[T mat.Float] struct {
 
 // New returns a Problem, unless the penalties overflow at the scale of x.
 func New[T mat.Float](x *pass.Data, spec Spec[T]) (p *Problem[T], ok bool) {
-	p = &Problem[T]{Spec: spec, X: x, pass: pass.New[T, T](x, spec.Kernels, spec.Team), shrink: math.Ldexp(spec.Shrink, -2*x.Exponent)}
-	for i, exponent := range splitExponent(x.Exponent, p.Given) {
-		s := &p.sides[i]
-		s.exponent, s.pool = exponent, factor.NewPool[T](x.Dims[i]*p.Kernels.Pad(max(p.Rank, p.Widest)))
-		s.l1 = p.scaledL1(factor.Side(i))
-		s.l2 = math.Ldexp(p.Penalty[i].L2, 2*exponent-2*x.Exponent)
-		if math.IsInf(float64(T(max(s.l1, s.l2, p.shrink))), 1) {
-			return nil, false
-		}
+	p = &Problem[T]{Spec: spec, X: x, Units: newUnits(x.Exponent, spec.Given), pass: pass.New[T, T](x, spec.Kernels, spec.Team)}
+	p.Points.p = p
+	for i, rows := range x.Dims {
+		p.Points.pools[i] = factor.NewPool[T](rows * p.Kernels.Pad(max(p.Rank, p.Widest)))
+	}
+	if !p.Penalties.scaleFor(p) {
+		return nil, false
 	}
 	p.SetRank(1, Point[T]{})
-	z := p.NewPoint()
+	z := p.Points.New()
 	p.measureWholes(z)
 	p.baseline = p.measureBaseline(z)
 	if p.Shrink > 0 {
-		p.fitRankOne(z)
+		p.Penalties.fitRankOne(z)
 	}
-	for _, i := range factor.Sides() {
-		if p.Penalty[i].Custom != nil {
-			p.sides[i].custom = newCustom(p, i, spec.Rank)
-		}
-	}
+	p.Penalties.addCustoms(spec.Rank)
 	p.SetRank(spec.Rank, Point[T]{})
 	if spec.Widest > 0 {
-		p.measureStandIns()
+		p.Penalties.measureStandIns()
 	}
 	return p, true
 }
 
-func (p *Problem[T]) scaledL1(i factor.Side) float64 {
-	return math.Ldexp(p.Penalty[i].L1, p.sides[i].exponent-2*p.X.Exponent)
-}
+// Interrupted reports whether the context has ended, or a caller's penalty has failed.
+// Whatever repeats a pass over X an unknown number of times must ask, and leave a valid
+// point if so.
+func (p *Problem[T]) Interrupted() bool { return p.Penalties.Err != nil || p.Context.Err() != nil }
 
-// Interrupted reports whether the context has ended. Whatever repeats a pass over
-// X an unknown number of times must ask, and leave a valid point if so.
-//
-//go:noinline
-func (p *Problem[T]) Interrupted() bool { return p.err != nil || p.Context.Err() != nil }
-
-// NewPoint returns factors of zeros.
-func (p *Problem[T]) NewPoint() (z Point[T]) {
-	for _, i := range factor.Sides() {
-		f := p.newFactor(i)
-		p.Rows(f, func(first, end int) { clear(f.Data[first*f.Stride : end*f.Stride]) })
-		z[i] = f
+// measureWholes estimates the sum of each row and column of X from the mean of
+// its observed entries. It takes z as zeros, and leaves ones in component 0.
+func (p *Problem[T]) measureWholes(z Point[T]) {
+	for _, f := range z {
+		for row := range f.Rows {
+			f.Row(row)[0] = 1
+		}
+		f.Sum[0] = float64(f.Rows)
 	}
-	return z
-}
-
-// Clone returns a copy of z.
-func (p *Problem[T]) Clone(z Point[T]) Point[T] {
-	c := Point[T]{p.newFactor(factor.W), p.newFactor(factor.H)}
-	p.Copy(c, z)
-	return c
-}
-
-// Rows calls do on ranges of f's rows, in parallel.
-func (p *Problem[T]) Rows(f *factor.Factor[T], do func(first, end int)) {
-	p.Team.Split(f.Rows, 8192/f.Stride, do)
-}
-
-// Measure sets the sums of a factor that has been written directly.
-func (p *Problem[T]) Measure(i factor.Side, f *factor.Factor[T]) {
-	op := p.at(i, f)
-	op.Next = f.Data
-	f.SetSums(p.sweeper.Run(p.Kernels.Follow, op), kernel.Written, kernel.WrittenSquares)
-}
-
-// Copy sets dst to src.
-func (p *Problem[T]) Copy(dst, src Point[T]) {
 	for _, i := range factor.Sides() {
-		p.intoNext(dst[i], p.Kernels.Follow, p.at(i, src[i]))
+		cost := p.divergenceCost(i, z)
+		s, length := &p.sides[i], T(p.X.Dims[i.Other()])
+		s.whole = make([]T, p.X.Dims[i])
+		for row, sum := range p.X.Sums[i] {
+			observed := cost.Data[row*cost.Stride]
+			s.whole[row] = T(sum) * (length / max(1, observed))
+		}
 	}
 }
 
-// Follow sets dst to src. It returns how far dst moved and the norm of src, in the
-// caller's units.
-func (p *Problem[T]) Follow(dst, src Point[T]) (distance, norm float64) {
-	for _, i := range factor.Sides() {
-		sums := &p.intoNext(dst[i], p.Kernels.Follow, p.at(i, src[i])).Sums
-		distance = math.Hypot(distance, math.Sqrt(sum(sums[kernel.MoveSquares]))*p.Unit(i))
-		norm = math.Hypot(norm, math.Sqrt(sum(sums[kernel.WrittenSquares]))*p.Unit(i))
+// measureBaseline returns the divergence of the row means from X, or the sum of
+// X if that is zero. It takes z as measureWholes left it.
+func (p *Problem[T]) measureBaseline(z Point[T]) float64 {
+	w := z[factor.W]
+	w.Sum[0] = 0
+	for i, sum := range p.sides[factor.W].whole {
+		w.Row(i)[0] = sum / T(p.X.Dims[factor.H])
+		w.Sum[0] += float64(w.Row(i)[0])
 	}
-	return distance, norm
+	if baseline := p.pass.Divergence(z, pass.Gains[T]{}); baseline > p.Rounding.Resolution {
+		return baseline
+	}
+	return p.X.Total
 }
 
-// Edit lets change write to each factor of z directly.
-func (p *Problem[T]) Edit(z Point[T], change func(factor.Side, *factor.Factor[T])) {
-	for _, i := range factor.Sides() {
-		p.own(z[i])
-		change(i, z[i])
-		p.Measure(i, z[i])
-	}
+// TypicalEntry returns the size at which factors of equal entries would match X.
+func (p *Problem[T]) TypicalEntry() float64 {
+	return math.Sqrt(p.X.Total / float64(p.Rank) / float64(p.X.Dims[factor.W]) / float64(p.X.Dims[factor.H]))
 }

@@ -8,9 +8,15 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-// splitExponent divides X's scale 4^exponent between the two factors, so that
+// Units relate a Problem's numbers to the caller's. All are powers of two.
+type Units struct {
+	x       int    // the caller's X is 2^x times the scaled one
+	factors [2]int // and likewise each factor
+}
+
+// newUnits divides X's scale 4^exponent between the two factors, so that
 // the given ones come out near 1, or equally far from it.
-func splitExponent[T mat.Float](exponent int, g [2]Given[T]) [2]int {
+func newUnits[T mat.Float](exponent int, g [2]Given[T]) Units {
 	w, h := g[factor.W].Largest, g[factor.H].Largest
 	shift := 0
 	switch {
@@ -23,16 +29,17 @@ func splitExponent[T mat.Float](exponent int, g [2]Given[T]) [2]int {
 	}
 	room := 1020 - max(exponent, -exponent) // keeps both powers of two finite
 	shift = max(-room, min(room, shift))
-	return [2]int{exponent + shift, exponent - shift}
+	return Units{2 * exponent, [2]int{exponent + shift, exponent - shift}}
 }
 
-// Unit returns the caller's value of an entry of 1 in one factor.
-func (p *Problem[T]) Unit(i factor.Side) float64 { return math.Ldexp(1, p.sides[i].exponent) }
+// Of returns the caller's value of an entry of 1 in one factor.
+func (u Units) Of(i factor.Side) float64 { return math.Ldexp(1, u.factors[i]) }
 
-// Unscaled returns an objective in the caller's units.
-func (p *Problem[T]) Unscaled(objective float64) float64 {
-	return math.Ldexp(objective, 2*p.X.Exponent)
-}
+// Unscaled returns an objective, or a sum of X, in the caller's units.
+func (u Units) Unscaled(objective float64) float64 { return math.Ldexp(objective, u.x) }
+
+// Scaled is the inverse of Unscaled.
+func (u Units) Scaled(objective float64) float64 { return math.Ldexp(objective, -u.x) }
 
 // Export returns W and H in the caller's units, unless they overflow. Fixed
 // components are those given, to the bit. If the Problem's work is done, they may
@@ -41,7 +48,7 @@ func (p *Problem[T]) Export(z Point[T], done bool) (w, h *mat.Dense[T], ok bool)
 	var out [2][]T
 	var overflow atomic.Bool
 	for _, i := range factor.Sides() {
-		f, s, unit := z[i], &p.sides[i], p.Unit(i)
+		f, s, unit := z[i], &p.sides[i], p.Units.Of(i)
 		if size := f.Rows * f.Rank; done && p.Widest == 0 && f.Stride < 2*f.Rank {
 			out[i] = p.gains[i][:size:size]
 		} else {
@@ -51,7 +58,7 @@ func (p *Problem[T]) Export(z Point[T], done bool) (w, h *mat.Dense[T], ok bool)
 		if i == factor.H {
 			rowStep, componentStep = 1, f.Rows
 		}
-		p.Rows(f, func(first, end int) {
+		p.Points.Rows(f, func(first, end int) {
 			for row := first; row < end; row++ {
 				for l, z := range f.Row(row) {
 					v := T(float64(z) * unit)

@@ -14,11 +14,11 @@ import (
 // is guessed from how small it is beside its gradient, boldly at first, and
 // then checked: the objective must not rise, nor optimality be lost. If the
 // Problem is interrupted first, z comes back as it is.
-func (p *Problem[T]) ExactZeros(z Point[T], found Findings, optimal func(Point[T], Findings) bool) (Point[T], Findings) {
+func (p *Problem[T]) ExactZeros(z Point[T], found Findings, tol float64) (Point[T], Findings) {
 	if p.Interrupted() {
 		return z, found
 	}
-	trial, wasOptimal := p.NewPoint(), optimal(z, found)
+	trial, wasOptimal := p.Points.New(), p.Optimal(z, found, tol)
 	// Once interrupted, this skips its pass, and gives findings that are refused.
 	inspect := func(z Point[T]) Findings {
 		if p.Interrupted() {
@@ -28,7 +28,7 @@ func (p *Problem[T]) ExactZeros(z Point[T], found Findings, optimal func(Point[T
 	}
 	covers := func(i, j, l int) bool { return trial[factor.W].Row(i)[l] > 0 && trial[factor.H].Row(j)[l] > 0 }
 	for boldness := 1.0; boldness > 1e-9 && !p.Interrupted(); boldness /= 10 {
-		p.Copy(trial, z)
+		p.Points.Copy(trial, z)
 		p.editEntries(trial, func(e entry) T {
 			if float64(z[e.side].Data[e.index])*e.price*e.price < boldness*e.rowSum*(e.price-e.gain) {
 				return 0
@@ -56,7 +56,7 @@ func (p *Problem[T]) ExactZeros(z Point[T], found Findings, optimal func(Point[T
 			})
 			tried = inspect(trial)
 		}
-		if !p.Rose(found.Objective, tried.Objective) && (!wasOptimal || optimal(trial, tried)) {
+		if !p.Rounding.Rose(found.Objective, tried.Objective) && (!wasOptimal || p.Optimal(trial, tried, tol)) {
 			return trial, tried
 		}
 		inspect(z)
@@ -72,45 +72,47 @@ type entry struct {
 }
 
 // editEntries replaces each free entry of z, which must be the point last inspected.
-//
-//go:noinline
 func (p *Problem[T]) editEntries(z Point[T], change func(entry) T) {
-	p.Edit(z, func(i factor.Side, f *factor.Factor[T]) {
+	p.Points.Edit(z, func(i factor.Side, f *factor.Factor[T]) {
 		s := &p.sides[i]
 		for row := range f.Rows {
 			for l, v := range f.Row(row) {
 				if k := row*f.Stride + l; !s.fixed[l] {
-					price := float64(s.cost.Data[row*s.cost.Stride+l]) + s.l1 + s.l2*float64(v)
-					f.Data[k] = change(entry{i, k, price, float64(p.gains[i][k]), p.X.Sums[i][row]})
+					gain, linear, ridge := p.coefficients(i, row, l)
+					f.Data[k] = change(entry{i, k, linear + ridge*float64(v), gain, p.X.Sums[i][row]})
 				}
 			}
 		}
 	})
 }
 
-// TidyBest moves the best point's free entries to their optimum in the rows and
-// columns with nothing positive in X, and returns that point. The optimum is zero,
-// which also tells a Model that it knows nothing of them. Unless the point is final,
-// the least value stands in for it, since a solver may return there.
-func (p *Problem[T]) TidyBest(final bool) Point[T] {
-	value := factor.Tiny[T]()
+// ClearEmptyLines moves the free entries of z to their optimum in the rows and columns with
+// nothing positive in X, and returns the result. If z is the best point, the solver keeps its
+// own factors as they were.
+//
+// The optimum is zero, which also tells a Model that it knows nothing of them. Unless z is
+// final, the least entry stands in for that, since a solver may return there.
+func (p *Problem[T]) ClearEmptyLines(z Point[T], final bool) Point[T] {
+	value, isBest := factor.Tiny[T](), z == p.Best.Point
 	if final {
 		value = 0
 	}
 	for _, i := range factor.Sides() {
-		if p.varies(i) || !slices.Contains(p.X.Active[i], false) {
+		if p.Penalties.vary(i) || !slices.Contains(p.X.Active[i], false) {
 			continue
 		}
-		p.own(p.best.Best[i]) // which parts it from the solver's
-		f := p.best.Best[i]
+		p.Points.own(z[i])
+		if isBest {
+			z[i] = p.Best.Point[i]
+		}
 		for row, active := range p.X.Active[i] {
-			for l := 0; l < f.Rank && !active; l++ {
+			for l := 0; l < p.Rank && !active; l++ {
 				if !p.sides[i].fixed[l] {
-					f.Row(row)[l] = value
+					z[i].Row(row)[l] = value
 				}
 			}
 		}
-		p.Measure(i, f)
+		p.Points.Measure(i, z[i])
 	}
-	return p.best.Best
+	return z
 }

@@ -18,7 +18,7 @@ type agd[T mat.Float] struct {
 }
 
 func newAGD[T mat.Float](p *problem.Problem[T], start problem.Point[T]) *agd[T] {
-	return &agd[T]{state: state[T]{p: p, z: start}, spare: p.NewPoint()}
+	return &agd[T]{state: state[T]{p: p, z: start}, spare: p.Points.New()}
 }
 
 func (s *agd[T]) Step() {
@@ -32,9 +32,10 @@ func (s *agd[T]) Step() {
 // begin sets both steps to 1/(10·L₀).
 func (s *agd[T]) begin() {
 	f := s.p.Majorise(s.z)
-	shares := s.p.LargestShares(f)
+	bregman := problem.NewBregman(s.p)
+	shares := bregman.LargestShares(f)
 	for _, i := range factor.Sides() {
-		s.setLength(i, s.p.StepLength(i, 10*max(shares[factor.W], shares[factor.H], s.p.LongerAxis())))
+		s.setLength(i, s.p.Units.StepLength(i, 10*max(shares[factor.W], shares[factor.H], bregman.LongerAxis())))
 	}
 	s.objective = f.Objective
 }
@@ -54,7 +55,7 @@ func (s *agd[T]) search(i factor.Side) {
 	trial[i] = s.spare[i]
 	for range maxHalvings {
 		bound := descent.Step(trial, s.lengths[i])
-		if objective := s.p.Objective(trial); !s.p.Rose(max(0, min(bound, s.objective)), objective) {
+		if objective := s.p.Objective(trial); !s.p.Rounding.Rose(max(0, min(bound, s.objective)), objective) {
 			s.z, s.spare[i], s.objective = trial, s.z[i], objective
 			s.setLength(i, growth*s.lengths[i])
 			return

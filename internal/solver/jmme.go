@@ -7,82 +7,105 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-// JMMe is MMBPGe with a constant L for each entry, under the −log part of φ
-// alone. That step is joint majorisation-minimisation, or EM. To it JMMe adds
-// extrapolation that stays positive, a longer step where that is stable, and a lift
-// for entries that are near zero but have a negative gradient. No proof covers those.
+const (
+	// Window is how many iterations progress is judged over. Extrapolation ripples within it.
+	Window = 10
+	// lookEvery is how often JMMe takes the objective, which costs logarithms.
+	lookEvery = Window / 2
+	// firstLift is the lift from a random start, in even shares of a row.
+	firstLift = 3
+	// slackAtFirst is about that of a random start. Slack falls as 1/k, so it tells a start's age.
+	slackAtFirst = 0.15
+	// AnyAge is the oldest that a start is taken to be, so that the lift can leave a saddle point.
+	AnyAge = 1000
+)
+
+// JMMe is MMBPGe with a constant L for each entry, under the −log part of φ alone. That step
+// is joint majorisation-minimisation, or EM. JMMe makes it bolder in three ways, and falls
+// back on a plain step whenever they fail. The numbers below are those of docs/solvers.md.
 type JMMe[T mat.Float] struct {
 	state[T]
-	Pace      Pace
-	y         problem.Point[T] // z, extrapolated
-	theta     momentum
-	relax     relaxation
-	objective float64 // at the last y that was checked
+	y     problem.Point[T] // z, extrapolated
+	joint *problem.Joint[T]
+	theta momentum
+	omega stepLength
+
 	steps     int
-	checks    int // passed, the start's included
+	lift, age float64 // the lift is their ratio
+	seen      float64 // the objective at the last look
+	before    float64 // the lowest objective when the window began
 }
 
-// A Pace sizes JMMe's lift, as level/k. It outlasts a change of precision.
-type Pace struct {
-	level float64
-	k     int
-}
-
-// PaceAt returns the pace for a start that has had so many iterations.
-func PaceAt(age int) Pace { return Pace{level: 3, k: age} }
-
-// NewJMMe returns the solver.
-func NewJMMe[T mat.Float](p *problem.Problem[T], start problem.Point[T], pace Pace) *JMMe[T] {
-	s := &JMMe[T]{state: state[T]{p: p, z: start}, Pace: pace, y: p.Clone(start), relax: relaxation{omega: 1}, objective: math.Inf(1)}
-	s.theta.next()
-	return s
+// NewJMMe returns the solver. It lifts as if the start had had at most so many iterations.
+func NewJMMe[T mat.Float](p *problem.Problem[T], start problem.Point[T], oldest float64) *JMMe[T] {
+	return &JMMe[T]{
+		state: state[T]{p: p, z: p.Points.Clone(start)}, y: start,
+		joint: problem.NewJoint(p), omega: stepLength{1, math.Inf(1)}, lift: firstLift, age: oldest,
+	}
 }
 
 // Step implements [Solver].
 func (s *JMMe[T]) Step() {
-	const always, every = 8, 4 // looking for a rise more often finds it no sooner
 	s.steps++
-	if s.steps > always && s.steps%every != 0 {
-		s.move(s.p.MajoriseQuickly(s.y))
-		return
+	var f problem.Majoriser[T]
+	switch { // 1. The pass at Y.
+	case s.steps == 1:
+		f = s.begin()
+	case s.steps%Window == 0:
+		f = s.guard(s.look()) // 3.
+	case s.steps%lookEvery == 0:
+		f = s.look() // 2.
+	default:
+		f = s.p.MajoriseQuickly(s.y)
 	}
+
+	s.age++
+	steepness := s.joint.Step(s.z, f, s.lift/s.age, s.theta.next(), s.omega.times) // 4 and 5.
+	s.omega.adapt(steepness)
+
+	if s.steps%Window == 1 {
+		s.p.Penalties.Balance(s.y, s.z) // 6.
+	}
+}
+
+// begin sizes the lift for the start. One that shakes up a random start to good effect would
+// undo a start that is nearly stationary, such as an earlier result.
+func (s *JMMe[T]) begin() problem.Majoriser[T] {
 	f := s.p.Majorise(s.y)
-	if s.p.Rose(s.objective, f.Objective) {
-		f = s.restart()
-	} else if s.checks++; !s.p.Rose(f.Objective, s.objective) {
-		// Rounding would hide a rise too. A lift that overshoots in a light row would
-		// then go on for ever, and keep the row from its minimum.
-		s.Pace.level *= 0.9
-	}
-	s.move(f)
-
-	worth := 0.0 // of a balance: a tenth of the gain since the last check
-	if !math.IsInf(s.objective, 1) {
-		worth = 0.1 * math.Abs(s.objective-f.Objective)
-	}
-	s.p.Balance(s.z, s.y, worth)
-	s.objective = f.Objective
+	s.age = min(s.age, slackAtFirst/problem.NewPlain(s.p, f).Slack)
+	s.seen, s.before = f.Objective, f.Objective
+	return f
 }
 
-func (s *JMMe[T]) move(f problem.Majoriser[T]) {
-	s.Pace.k++
-	steepness := s.p.JointStep(s.z, f, s.Pace.level/float64(s.Pace.k), s.theta.next(), s.relax.omega)
-	s.relax.adapt(s.Pace.k, steepness)
+// look takes the objective at Y, and grows less bold if it has risen.
+func (s *JMMe[T]) look() problem.Majoriser[T] {
+	f := s.p.Majorise(s.y)
+	if s.p.Rounding.Rose(s.seen, f.Objective) {
+		s.restart()
+	}
+	s.seen = f.Objective
+	return f
 }
 
-// restart answers a rise, and returns the majoriser to go on from.
-func (s *JMMe[T]) restart() problem.Majoriser[T] {
+// guard ends a window. That must end at the best point so far, and must have gained what a
+// plain step from there is sure to. Otherwise guard takes that step, and goes on from it.
+func (s *JMMe[T]) guard(f problem.Majoriser[T]) problem.Majoriser[T] {
+	best := &s.p.Best
+	if !best.Empty() && (best.Point != s.y || s.before-f.Objective < problem.NewPlain(s.p, f).Gain) {
+		s.p.Points.Copy(s.y, best.Point)
+		problem.NewPlain(s.p, s.p.Majorise(s.y)).Take()
+		s.p.Points.Copy(s.z, s.y)
+		s.restart()
+		best.Forget() // the step cannot rise, whatever rounding makes of it
+		f = s.p.Majorise(s.y)
+		s.seen = f.Objective
+	}
+	s.before = best.Objective
+	return f
+}
+
+func (s *JMMe[T]) restart() {
 	s.restarts.Rise++
 	s.theta.restart()
-	s.Pace.level /= 2
-	// Only the lift can spoil a first step. It shakes up a random start to good
-	// effect, but would waste one that is nearly stationary, such as an earlier
-	// result. So go back to such a start, and lift far less.
-	const nearlyStationary = 0.02
-	if s.checks == 1 && !(s.p.Inspect(s.p.Record().Best).Slack > nearlyStationary) {
-		s.Pace.level /= 8
-		s.p.ReturnToBest(s.z)
-		s.p.Copy(s.y, s.z)
-	}
-	return s.p.Majorise(s.y)
+	s.lift /= 2
 }

@@ -8,15 +8,16 @@ import (
 // mmbpge is Algorithm 4 of Takahashi, Tanaka and Ikeda.
 type mmbpge[T mat.Float] struct {
 	state[T]
-	prev  problem.Point[T] // Zᵏ⁻¹, whose memory then serves for Yᵏ and Zᵏ⁺¹
-	theta momentum
-	rho   float64
-	rule  StepRule
-	guard safeguard[T]
+	bregman problem.Bregman[T]
+	prev    problem.Point[T] // Zᵏ⁻¹, whose memory then serves for Yᵏ and Zᵏ⁺¹
+	theta   momentum
+	rho     float64
+	rule    StepRule
+	guard   safeguard[T]
 }
 
 func newMMBPGe[T mat.Float](p *problem.Problem[T], start problem.Point[T], rule StepRule, rho float64) *mmbpge[T] {
-	s := &mmbpge[T]{state: state[T]{p: p, z: start}, prev: p.Clone(start), rho: rho, rule: rule}
+	s := &mmbpge[T]{state: state[T]{p: p, z: start}, bregman: problem.NewBregman(p), prev: p.Points.Clone(start), rho: rho, rule: rule}
 	s.guard = newSafeguard(&s.state)
 	return s
 }
@@ -35,8 +36,8 @@ func (s *mmbpge[T]) Step() {
 		y = s.restart()
 	}
 
-	lambda := s.guard.damp(stepSizes(s.p, f, s.rule)) // λₖ
-	s.p.BregmanStep(s.prev, y, f, lambda)             // Zᵏ⁺¹
+	lambda := s.guard.damp(stepSizes(s.bregman, f, s.rule)) // λₖ
+	s.bregman.Step(s.prev, y, f, lambda)                    // Zᵏ⁺¹
 	s.z, s.prev = s.prev, s.z
 }
 
@@ -47,7 +48,7 @@ func (s *mmbpge[T]) extrapolate() problem.Point[T] {
 		return s.z
 	}
 	y := s.prev
-	switch ahead, behind, positive := s.p.Extrapolate(y, s.z, s.prev, beta); {
+	switch ahead, behind, positive := s.bregman.Extrapolate(y, s.z, s.prev, beta); {
 	case !positive:
 		s.restarts.Nonpositive++
 	case ahead > s.rho*behind: // D(Zᵏ, Yᵏ) > ρ·D(Zᵏ⁻¹, Zᵏ)

@@ -8,10 +8,13 @@ import (
 
 // mu is the multiplicative update of Lee and Seung: each factor in turn moves
 // to the exact minimum of the penalised majoriser.
-type mu[T mat.Float] struct{ state[T] }
+type mu[T mat.Float] struct {
+	state[T]
+	step problem.Multiplicative[T]
+}
 
 func newMU[T mat.Float](p *problem.Problem[T], start problem.Point[T]) *mu[T] {
-	return &mu[T]{state[T]{p: p, z: start}}
+	return &mu[T]{state[T]{p: p, z: start}, problem.NewMultiplicative(p)}
 }
 
 func (s *mu[T]) Step() {
@@ -21,5 +24,5 @@ func (s *mu[T]) Step() {
 
 func (s *mu[T]) update(i factor.Side) {
 	withObjective := i == factor.W // once in an iteration is enough
-	s.p.Minimise(i, s.p.MajoriseSide(i, s.z, withObjective))
+	s.step.Minimise(i, s.p.MajoriseSide(i, s.z, withObjective))
 }

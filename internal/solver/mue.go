@@ -15,13 +15,13 @@ type mue[T mat.Float] struct {
 }
 
 func newMUe[T mat.Float](p *problem.Problem[T], start problem.Point[T]) *mue[T] {
-	return &mue[T]{mu: *newMU(p, start), prev: p.Clone(start)}
+	return &mue[T]{mu: *newMU(p, start), prev: p.Points.Clone(start)}
 }
 
 func (s *mue[T]) Step() {
 	beta := s.theta.next()
 	for _, i := range factor.Sides() {
-		s.p.Push(i, s.prev, s.z, s.prev, beta)
+		s.step.Push(i, s.prev, s.z, s.prev, beta)
 		s.z[i], s.prev[i] = s.prev[i], s.z[i]
 		s.update(i)
 	}

@@ -12,7 +12,6 @@ import (
 // one. A climb halves the step, as far as that one, and each success wins a little
 // back. It leaves a run that never climbs as the paper has it.
 type safeguard[T mat.Float] struct {
-	_       incomparable
 	solver  *state[T]
 	damping float64     // the share of the rule's step
 	safe    bool        // whether the last step was no longer than a proven one
@@ -39,7 +38,7 @@ func (g *safeguard[T]) damp(lambda, proven [2]float64) [2]float64 {
 func (g *safeguard[T]) rejects(next problem.Point[T], f problem.Majoriser[T]) bool {
 	p := g.solver.p
 	after := p.Majorise(next) // which the next iteration then gets for nothing
-	if p.Rose(f.Objective, after.Objective) && !g.safe && f.Objective <= math.MaxFloat64 && !p.Interrupted() {
+	if p.Rounding.Rose(f.Objective, after.Objective) && !g.safe && f.Objective <= math.MaxFloat64 && !p.Interrupted() {
 		g.shorten()
 		return true
 	}
@@ -51,10 +50,10 @@ func (g *safeguard[T]) rejects(next problem.Point[T], f problem.Majoriser[T]) bo
 // it moves the iterate, and f with it, back to the best point.
 func (g *safeguard[T]) retreats(f *problem.Majoriser[T], rule StepRule) bool {
 	p, z := g.solver.p, g.solver.z
-	climbed := g.seen > 0 && !(rule.Proven && g.safe) && p.Rose(slices.Max(g.recent[:]), f.Objective)
+	climbed := g.seen > 0 && !(rule.Proven && g.safe) && p.Rounding.Rose(slices.Max(g.recent[:]), f.Objective)
 	if climbed {
 		g.shorten()
-		p.ReturnToBest(z)
+		p.Points.Copy(z, p.Best.Point)
 		*f = p.Majorise(z)
 	}
 	g.recent[g.seen%len(g.recent)] = f.Objective

@@ -25,7 +25,6 @@ type Restarts struct{ Nonpositive, Distance, Rise int }
 
 // Settings are those of all solvers. The table hands each its own.
 type Settings struct {
-	Pace Pace     // of JMMe
 	Step StepRule // of MMBPG and MMBPGe
 	Rho  float64  // of MMBPGe
 }
@@ -47,7 +46,7 @@ func Methods[T mat.Float]() []Method[T] {
 		Z = problem.Point[T]
 	)
 	return []Method[T]{
-		{"jmme", true, func(p P, z Z, s Settings) Solver[T] { return NewJMMe(p, z, s.Pace) }},
+		{"jmme", true, func(p P, z Z, _ Settings) Solver[T] { return NewJMMe(p, z, AnyAge) }},
 		{"mmbpg", true, func(p P, z Z, s Settings) Solver[T] { return newMMBPG(p, z, s.Step) }},
 		{"mmbpge", true, func(p P, z Z, s Settings) Solver[T] { return newMMBPGe(p, z, s.Step, s.Rho) }},
 		{"mu", true, func(p P, z Z, _ Settings) Solver[T] { return newMU(p, z) }},
@@ -59,7 +58,6 @@ func Methods[T mat.Float]() []Method[T] {
 
 // state is what every solver has.
 type state[T mat.Float] struct {
-	_        incomparable
 	p        *problem.Problem[T]
 	z        problem.Point[T]
 	restarts Restarts
@@ -67,6 +65,3 @@ type state[T mat.Float] struct {
 
 func (s *state[T]) Iterate() problem.Point[T] { return s.z }
 func (s *state[T]) Restarts() Restarts        { return s.restarts }
-
-// An incomparable field spares every host the code for == on its struct.
-type incomparable = [0]func()

@@ -21,15 +21,15 @@ type StepRule struct {
 const provenMargin = 1 - 0x1p-10
 
 // stepSizes returns, for each side, the rule's λ and the longest that is proven.
-func stepSizes[T mat.Float](p *problem.Problem[T], f problem.Majoriser[T], rule StepRule) (lambda, proven [2]float64) {
-	shares := p.LargestShares(f)
+func stepSizes[T mat.Float](b problem.Bregman[T], f problem.Majoriser[T], rule StepRule) (lambda, proven [2]float64) {
+	shares := b.LargestShares(f)
 	if rule.Split == [2]float64{} {
 		both := slices.Max(shares[:])
 		shares = [2]float64{both, both}
 	}
 	for i, l := range shares {
 		times := cmp.Or(rule.Split[i], 1)
-		proven[i] = provenMargin / max(l, p.LongerAxis())
+		proven[i] = provenMargin / max(l, b.LongerAxis())
 		if lambda[i] = times * proven[i]; !rule.Proven && l > 0 {
 			lambda[i] = times / l
 		}

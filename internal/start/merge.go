@@ -26,7 +26,7 @@ func merge[T mat.Float](p *problem.Problem[T], z problem.Point[T], count int) (r
 				scale[l] = 1 / max(z[side.Other()].Sum[l], leastMass)
 			}
 		}
-		p.Rows(z[side], func(first, end int) {
+		p.Points.Rows(z[side], func(first, end int) {
 			for i := first; i < end; i++ {
 				row, margin, k := z[side].Row(i), margins[side].Row(i), 0
 				for l := p.Rank - 1; l >= given; l-- {
@@ -74,6 +74,10 @@ func newClusters[T mat.Float](p *problem.Problem[T], margins problem.Point[T]) *
 
 const leastMass = 1e-200 // keeps the ratios of masses finite
 
+// nearlyAlike is the distance below which refitting wins back most of what a join loses.
+// Without it, two large halves of one part would outweigh two small parts.
+const nearlyAlike = 0.03
+
 // estimate sets the loss for a < b. Joining two disjoint blocks loses their mass
 // times the entropy of its split, and the loss vanishes as they come to agree on
 // either side.
@@ -82,15 +86,16 @@ func (c *clusters) estimate(a, b int) {
 	apart := max(0, 1-c.overlap[factor.W][a][b]) * max(0, 1-c.overlap[factor.H][a][b])
 	loss := (ma*math.Log1p(mb/ma) + mb*math.Log1p(ma/mb)) * apart
 	if w, h := c.fixed[factor.W][a], c.fixed[factor.H][a]; w && h {
-		loss = math.Inf(1)
-	} else if w || h { // b must take a's shape on the fixed side
+		loss, apart = math.Inf(1), 1
+	} else if w || h { // b must take a's shape on the fixed side, at a divergence near 4·apart
 		overlap := c.overlap[factor.W][a][b]
 		if h {
 			overlap = c.overlap[factor.H][a][b]
 		}
-		loss = 4 * mb * max(0, 1-overlap) / max(overlap, leastMass)
+		apart = max(0, 1-overlap)
+		loss = 4 * mb * apart / max(overlap, leastMass)
 	}
-	c.loss[b][a] = loss
+	c.loss[b][a] = loss * min(1, apart/nearlyAlike)
 }
 
 // closest returns the pair a < b with the least loss.

@@ -29,7 +29,7 @@ func NNDSVDa[T mat.Float](p *problem.Problem[T], rng *rand.Rand) problem.Point[T
 		return Scaled(p, rng)
 	}
 
-	z := p.NewPoint()
+	z := p.Points.New()
 	for l, value := range values[:min(len(values), p.Rank)] {
 		sign := 1.0
 		if partNorm(vectors[factor.W], l, -1)*partNorm(vectors[factor.H], l, -1) > partNorm(vectors[factor.W], l, 1)*partNorm(vectors[factor.H], l, 1) {

@@ -9,17 +9,20 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
+// meanRowShare is how much of the mean row a seed gets, so that none of its entries has far to grow.
+const meanRowShare = 0.1
+
 // seed fills the components of z from first on, which are zero, with what the
 // others leave unexplained. Call that matrix E. Each new component draws a row i,
-// and gets h ∝ E_i plus a tenth of E's mean row, and w ∝ E·h. Together they weigh as
+// and gets h ∝ E_i plus a little of E's mean row, and w ∝ E·h. Together they weigh as
 // much as E.
 //
 // A component that is zero on one side adds nothing to WH. So its other side can
 // hold a vector for the pass to multiply by E.
 func seed[T mat.Float](p *problem.Problem[T], z problem.Point[T], first int, rng *rand.Rand) {
 	w := z[factor.W]
-	rows, total := newLottery(p, z, first)
-	setFrom(w, first, func(int, int) T { return T(0.1 / float64(w.Rows)) })
+	rows, total := newRowDraw(p, z, first)
+	setFrom(w, first, func(int, int) T { return T(meanRowShare / float64(w.Rows)) })
 	for l := first; l < p.Rank; l++ {
 		w.Row(rows.draw(rng))[l]++
 	}
@@ -28,13 +31,12 @@ func seed[T mat.Float](p *problem.Problem[T], z problem.Point[T], first int, rng
 	fill := func(side factor.Side) {
 		f, product := z[side], p.Unexplained(side, z)
 		setFrom(f, first, func(i, l int) T { return product[i*f.Stride+l] })
-		p.Measure(side, f)
+		p.Points.Measure(side, f)
 		setFrom(f, first, func(i, l int) T {
-			// A little of every row, so that no entry has far to grow.
-			share := float64(f.Row(i)[l])/max(f.Sum[l], math.SmallestNonzeroFloat64) + 0.02*rng.Float64()/float64(f.Rows)
+			share := float64(f.Row(i)[l]) / max(f.Sum[l], math.SmallestNonzeroFloat64)
 			return max(factor.Tiny[T](), T(size*share))
 		})
-		p.Measure(side, f)
+		p.Points.Measure(side, f)
 	}
 	fill(factor.H)
 	setFrom(w, first, func(int, int) T { return 0 })
@@ -50,37 +52,35 @@ func setFrom[T mat.Float](f *factor.Factor[T], first int, value func(i, l int) T
 	}
 }
 
-// A lottery draws rows that the model fits badly.
-type lottery struct {
-	tickets []float64
-}
+// A rowDraw has a weight for each row that the model fits badly, until that row is drawn.
+type rowDraw []float64
 
-// newLottery also returns the sum of E. It borrows component first of z.
-func newLottery[T mat.Float](p *problem.Problem[T], z problem.Point[T], first int) (_ lottery, total float64) {
+// newRowDraw also returns the sum of E. It borrows component first of z.
+func newRowDraw[T mat.Float](p *problem.Problem[T], z problem.Point[T], first int) (_ rowDraw, total float64) {
 	w, h := z[factor.W], z[factor.H]
 	setFrom(h, first, func(int, int) T { return 1 })
 	sums := p.Unexplained(factor.W, z)[first:]
 	setFrom(h, first, func(int, int) T { return 0 })
 
-	rows := lottery{make([]float64, w.Rows)}
+	rows := make(rowDraw, w.Rows)
 	for i, whole := range p.X.Sums[factor.W] {
 		// By its sum alone, a small block that has no component would be lost
 		// among the noise of the large ones.
 		sum := float64(sums[i*w.Stride])
 		fraction := sum / max(whole, float64(factor.Tiny[T]()))
-		rows.tickets[i], total = sum*fraction*fraction, total+sum
+		rows[i], total = sum*fraction*fraction, total+sum
 	}
 	return rows, total
 }
 
-func (r lottery) draw(rng *rand.Rand) (row int) {
+func (r rowDraw) draw(rng *rand.Rand) (row int) {
 	all := 0.0
-	for _, t := range r.tickets {
+	for _, t := range r {
 		all += t
 	}
-	for left := all*rng.Float64() - r.tickets[0]; left > 0 && row+1 < len(r.tickets); left -= r.tickets[row] {
+	for left := all*rng.Float64() - r[0]; left > 0 && row+1 < len(r); left -= r[row] {
 		row++
 	}
-	r.tickets[row] /= 100
+	r[row] = 0
 	return row
 }

@@ -13,20 +13,20 @@ import (
 
 // Unscaled returns the given components, and draws the others uniform on (0, 1].
 func Unscaled[T mat.Float](p *problem.Problem[T], rng *rand.Rand) problem.Point[T] {
-	z := p.NewPoint()
+	z := p.Points.New()
 	for _, i := range factor.Sides() {
-		fill(p, i, z[i], 1/p.Unit(i), rng)
+		fill(p, i, z[i], 1/p.Units.Of(i), rng)
 	}
 	return z
 }
 
 // Scaled is like Unscaled, but sizes what it draws to match X.
 func Scaled[T mat.Float](p *problem.Problem[T], rng *rand.Rand) problem.Point[T] {
-	z := p.NewPoint()
+	z := p.Points.New()
 	for _, i := range factor.Sides() {
 		size := 1.0
 		if g := p.Given[i]; g.Largest > 0 && g.Components() < p.Rank { // drawn components should weigh as much as given ones
-			size = 2 * mean(g.Start.Data()) / p.Unit(i)
+			size = 2 * mean(g.Start.Data()) / p.Units.Of(i)
 		}
 		fill(p, i, z[i], size, rng)
 	}
@@ -36,7 +36,7 @@ func Scaled[T mat.Float](p *problem.Problem[T], rng *rand.Rand) problem.Point[T]
 
 // fill copies in the given components, and draws the others up to size.
 func fill[T mat.Float](p *problem.Problem[T], i factor.Side, f *factor.Factor[T], size float64, rng *rand.Rand) {
-	g, unit := &p.Given[i], 1/p.Unit(i)
+	g, unit := &p.Given[i], 1/p.Units.Of(i)
 	for row := range f.Rows {
 		values := f.Row(row)
 		if g.Components() > 0 {
@@ -48,7 +48,7 @@ func fill[T mat.Float](p *problem.Problem[T], i factor.Side, f *factor.Factor[T]
 			values[l] = T(size * (1 - rng.Float64()))
 		}
 	}
-	p.Measure(i, f)
+	p.Points.Measure(i, f)
 }
 
 func mean[T mat.Float](values []T) (m float64) {
@@ -71,12 +71,12 @@ func matchTotal[T mat.Float](p *problem.Problem[T], z problem.Point[T]) {
 	}
 	for i, f := range z {
 		if p.Given[i].Start == nil {
-			p.Rows(f, func(first, end int) {
+			p.Points.Rows(f, func(first, end int) {
 				for k := first * f.Stride; k < end*f.Stride; k++ {
 					f.Data[k] *= T(scale)
 				}
 			})
-			p.Measure(factor.Side(i), f)
+			p.Points.Measure(factor.Side(i), f)
 		}
 	}
 }
@@ -109,10 +109,9 @@ func LiftZeros[T mat.Float](p *problem.Problem[T], z problem.Point[T], rng *rand
 	if len(zeros[factor.W])+len(zeros[factor.H]) == 0 {
 		return asGiven
 	}
-	asGiven = p.Clone(z)
+	asGiven = p.Points.Clone(z)
 	for i, f := range z {
-		// At this size a factor of equal entries would match X against another.
-		typical := math.Sqrt(p.X.Total / float64(p.Rank) / float64(p.X.Dims[factor.W]) / float64(p.X.Dims[factor.H]))
+		typical := p.TypicalEntry()
 		if own := f.Total() / float64(f.Rows*f.Rank); own > 2*float64(tiny) {
 			typical = own
 		}

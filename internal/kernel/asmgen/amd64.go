@@ -36,6 +36,7 @@ func (a amd64) packed() string  { return pick(a.file, "PS", "PD") }
 func (a amd64) single() string  { return pick(a.file, "SS", "SD") }
 func (a amd64) integer() string { return pick(a.file, "D", "Q") }
 
+func (a amd64) enter() { a.emit("MOVQ", "op+0(FP)", a.r(operands)) }
 func (a amd64) leave() { a.emit("VZEROUPPER"); a.emit("RET") }
 
 func (a amd64) loadWord(dst gpr, src mem)   { a.emit("MOVQ", a.mem(src), a.r(dst)) }

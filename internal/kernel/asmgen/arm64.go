@@ -36,6 +36,7 @@ func (a arm64) arithmetic(name string, opcode uint32, dst, x, y vreg) {
 	a.encoded(fmt.Sprintf("%s %s, %s, %s", name, a.v(y), a.v(x), a.v(dst)), opcode, dst, x, y)
 }
 
+func (a arm64) enter() { a.emit("MOVD", "op+0(FP)", a.r(operands)) }
 func (a arm64) leave() { a.emit("RET") }
 
 func (a arm64) loadWord(dst gpr, src mem)   { a.emit("MOVD", a.mem(src), a.r(dst)) }

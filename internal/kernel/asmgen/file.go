@@ -19,7 +19,6 @@ type file struct {
 	text      strings.Builder
 	constants []uint64
 	functions []function
-	basic     int // how many of them JMMe needs; they come first
 
 	operandType reflect.Type // of the function being written
 	gprsUsed    int
@@ -73,7 +72,8 @@ func (f *file) function(field string, width int, body func()) {
 	fn := function{name, field, width > 0, f.operandType.Name()}
 	f.functions = append(f.functions, fn)
 
-	fmt.Fprintf(&f.text, "\n// Operands: %s.\nTEXT %s<>(SB), NOSPLIT|NOFRAME, $0\n", fn.operand, name)
+	fmt.Fprintf(&f.text, "\n// func %s(op *%s)\nTEXT ·%[1]s(SB), NOSPLIT|NOFRAME, $0-8\n", name, fn.operand)
+	f.m.enter()
 	body()
 	f.m.leave()
 }
@@ -159,56 +159,31 @@ func (f *file) assembly() []byte {
 		out = fmt.Appendf(out, "DATA constants<>+%d(SB)/%d, $0x%0*x\n", i*f.size, f.size, 2*f.size, bits)
 	}
 	out = fmt.Appendf(out, "GLOBL constants<>(SB), RODATA|NOPTR, $%d\n", len(f.constants)*f.size)
-	for part, functions := range f.parts() {
-		table := f.table(part)
-		out = append(out, '\n')
-		for i, fn := range functions {
-			out = fmt.Appendf(out, "DATA ·%s+%d(SB)/8, $%s<>(SB)\n", table, 8*i, fn.name)
-		}
-		out = fmt.Appendf(out, "GLOBL ·%s(SB), RODATA|NOPTR, $%d\n", table, 8*len(functions))
-	}
 	return append(out, f.text.String()...)
 }
 
-func (f *file) parts() [2][]function {
-	return [2][]function{f.functions[:f.basic], f.functions[f.basic:]}
-}
-
-func (f *file) table(part int) string {
-	return fmt.Sprintf("%sF%d%s", f.name, 8*f.size, [2]string{"Basic", "Rest"}[part])
-}
-
-// declarations returns the Go side of the file: its tables of addresses.
-func (f *file) declarations() (text string) {
-	for part, functions := range f.parts() {
-		text += fmt.Sprintf("%s [%d]uintptr\n", f.table(part), len(functions))
-	}
-	return text
-}
-
-// binders returns the functions that fill a Set from such tables. They serve every
-// target, and so take its widths. The file must be of float64.
-func (f *file) binders() string {
-	var b strings.Builder
-	for part, rest := range f.parts() {
-		fmt.Fprintf(&b, "\nfunc (s *Set[T]) bind%s(code table%s) {\n", [2]string{"Basic", "Rest"}[part], [2]string{", widest widths"}[part])
-		for len(rest) > 0 {
-			first := rest[0]
-			for len(rest) > 0 && rest[0].field == first.field {
-				rest = rest[1:]
-			}
-			operand := strings.Replace(first.operand, "float64", "T", 1)
-			if field := "s." + first.field; first.listed {
-				length := "widest.batch"
-				if first.field == "tile" {
-					length = "widest.tile"
-				}
-				fmt.Fprintf(&b, "%s = make([]func(*%s), %s)\nfor k := range %[1]s {\ncode.bind(unsafe.Pointer(&%[1]s[k]))\n}\n", field, operand, length)
-			} else {
-				fmt.Fprintf(&b, "code.bind(unsafe.Pointer(&%s))\n", field)
+// declarations returns the Go side of the file: a function that makes its Set, and a
+// declaration of each kernel for go vet to check the assembly against.
+func (f *file) declarations() string {
+	var set, kernels strings.Builder
+	fmt.Fprintf(&set, "\nfunc %sF%d() *Set[float%[2]d] {\nreturn &Set[float%[2]d]{\nName: %[1]q, Lanes: %[3]d,\n", f.name, 8*f.size, f.lanes())
+	for k, fn := range f.functions {
+		fmt.Fprintf(&kernels, "\n//go:noescape\nfunc %s(op *%s)\n", fn.name, fn.operand)
+		if k == 0 || f.functions[k-1].field != fn.field {
+			set.WriteString(fn.field + ": ")
+			if fn.listed {
+				fmt.Fprintf(&set, "[]func(*%s){", fn.operand)
 			}
 		}
-		b.WriteString("}\n")
+		set.WriteString(fn.name)
+		switch {
+		case k+1 < len(f.functions) && f.functions[k+1].field == fn.field:
+			set.WriteString(", ")
+		case fn.listed:
+			set.WriteString("},\n")
+		default:
+			set.WriteString(",\n")
+		}
 	}
-	return b.String()
+	return set.String() + "}\n}\n" + kernels.String()
 }

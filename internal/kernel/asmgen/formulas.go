@@ -22,8 +22,17 @@ func (f *file) lines() {
 		over := x.minus(l.read("Y")).atLeast(l.number(0))
 		l.write("Y", over.times(over.over(x.atLeast(l.scalar("Tiny")))))
 	})
-	f.line("Add", 1, func(l *loop) { l.write("Y", l.read("X").timesPlus(l.scalar("Scale"), l.read("Y"))) })
+	f.line("Add", 2, func(l *loop) { l.write("Y", l.read("X").timesPlus(l.scalar("Scale"), l.read("Y"))) })
 	f.line("Mask", 1, func(l *loop) { l.write("Y", l.read("Y").times(l.read("X"))) })
+	f.line("Newton", 2, func(l *loop) {
+		moved := l.read("Moved")
+		y := moved.timesPlus(l.scalar("Delta"), l.read("Y")).atLeast(moved.timesPlus(l.scalar("Value"), l.scalar("Tiny")))
+		l.write("Y", y)
+		q := l.read("Basis").over(y)
+		xq := l.read("X").times(q)
+		l.sum(0, xq)
+		l.sumProduct(1, xq, q)
+	})
 }
 
 func (f *file) sweeps() {
@@ -35,19 +44,6 @@ func (f *file) sweeps() {
 	f.sweep("Joint", func(s *sweep) { s.joint(false) })
 	f.sweep("JointRidge", func(s *sweep) { s.joint(true) })
 	f.sweep("relax", (*sweep).relax)
-}
-
-// rivals writes the kernels that JMMe does not use.
-func (f *file) rivals() {
-	f.line("Newton", 2, func(l *loop) {
-		moved := l.read("Moved")
-		y := moved.timesPlus(l.scalar("Delta"), l.read("Y")).atLeast(moved.timesPlus(l.scalar("Value"), l.scalar("Tiny")))
-		l.write("Y", y)
-		q := l.read("Basis").over(y)
-		xq := l.read("X").times(q)
-		l.sum(0, xq)
-		l.sumProduct(1, xq, q)
-	})
 	f.sweep("Largest", (*sweep).largest)
 	f.sweep("Bregman", (*sweep).bregman)
 	f.sweep("Extrapolate", (*sweep).extrapolate)

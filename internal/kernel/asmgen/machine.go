@@ -39,6 +39,7 @@ const (
 // registers as sources. A machine may overwrite the last vector register,
 // except in load, store, broadcast, zero and accumulate.
 type machine interface {
+	enter() // loads the address of the operands
 	leave()
 
 	loadWord(dst gpr, src mem)

@@ -46,30 +46,25 @@ func targets() []target {
 
 // generate returns the content of each file by name.
 func generate() (map[string][]byte, error) {
-	files, binders := map[string][]byte{}, ""
+	files := map[string][]byte{}
 	for _, t := range targets() {
 		var stubs strings.Builder
-		stubs.WriteString(header + "package kernel\n\nvar (\n")
+		stubs.WriteString(header + "package kernel\n")
 		for _, size := range []int{4, 8} {
 			f := newFile(t, size)
 			f.tiles()
 			f.batches()
 			f.lines()
 			f.sweeps()
-			f.basic = len(f.functions)
-			f.rivals()
 			f.spin()
 			if size == 8 {
 				f.conversions()
-				binders = f.binders()
 			}
 			files[fmt.Sprintf("%s_f%d_%s.s", t.name, 8*size, t.arch)] = f.assembly()
 			stubs.WriteString(f.declarations())
 		}
-		fmt.Fprintf(&stubs, "%sWidths = widths{tile: %d, batch: %d}\n)\n", t.name, len(tileHeights(t)), t.widestBatch)
 		files[t.name+"_"+t.arch+".go"] = []byte(stubs.String())
 	}
-	files["binders.go"] = []byte(strings.Replace(header, "!purego", "!purego && (amd64 || arm64)", 1) + "package kernel\n\nimport \"unsafe\"\n" + binders)
 	for name, content := range files {
 		if strings.HasSuffix(name, ".go") {
 			var err error

@@ -201,12 +201,41 @@ func (p Problem) AGD(z Point, iterations int) Point {
 	return z
 }
 
+// Slack returns Σ|w·g| over W.
+func (p Problem) Slack(z Point) float64 {
+	g := p.Gradient(z)
+	return g.Sum(func(i, l int) float64 { return math.Abs(z.W[i][l] * g[i][l]) })
+}
+
+// Total returns the sum of X.
+func (p Problem) Total() (total float64) {
+	for i := range p.X {
+		total += p.Mass(i)
+	}
+	return total
+}
+
+// SureGain returns what a plain step of W is sure to gain, by docs/convergence.md.
+func (p Problem) SureGain(z Point) float64 {
+	s := p.Slack(z)
+	return s * s / (4 * (2*p.Total() + s))
+}
+
+// PlainStep moves the factor whose sure gain is the larger to the minimum of its majoriser.
+func (p Problem) PlainStep(z Point) Point {
+	if p.T().SureGain(z.T()) > p.SureGain(z) {
+		return p.T().PlainStep(z.T()).T()
+	}
+	return Point{p.minimiser(p.Shares(z), z, func(int, int) float64 { return 0 }), z.H}
+}
+
 // JMMe runs the default solver, without the balancing of two penalised factors.
 func (p Problem) JMMe(z Point, iterations int) Point {
-	prev, theta, level, last := z, 1.0, 3.0, math.Inf(1)
-	omega, steepness := 1.0, 0.0
+	prev, beta, theta, level := z, 0.0, 1.0, 3.0
+	best, last, before := z, p.Objective(z), p.Objective(z)
+	omega, steepness := 1.0, math.Inf(1)
+	age := min(1000, 0.15*p.Total()/max(p.Slack(z), p.T().Slack(z.T())))
 	for k := 1; k <= iterations; k++ {
-		beta := nesterov(&theta)
 		beyond := func(z, prev Matrix) Matrix {
 			return z.Map(func(i, j int) float64 {
 				v, delta := z[i][j], z[i][j]-prev[i][j]
@@ -217,24 +246,30 @@ func (p Problem) JMMe(z Point, iterations int) Point {
 			})
 		}
 		y := Point{beyond(z.W, prev.W), beyond(z.H, prev.H)}
-		if k <= 8 || k%4 == 0 {
+		if k%5 == 0 {
 			objective := p.Objective(y)
 			if objective > last {
 				theta, level = 1, level/2
 			}
-			last = objective
+			if last = objective; objective <= p.Objective(best) {
+				best = y
+			}
 		}
-		lift := level / float64(k)
+		if k%10 == 0 {
+			if last > p.Objective(best) || before-last < max(p.SureGain(y), p.T().SureGain(y.T())) {
+				y = p.PlainStep(best)
+				z, best, last, theta, level = y, y, p.Objective(y), 1, level/2
+			}
+			before = last
+		}
+		lift := level / (age + float64(k))
 		sharesW, steepW := p.relaxedShares(y, omega)
 		sharesH, steepH := p.T().relaxedShares(y.T(), omega)
 		w := p.jointStep(sharesW, y, y, lift)
 		h := p.T().jointStep(sharesH, y.T(), Point{w, y.H}.T(), lift).T()
-		prev, z = z, Point{w, h}
+		prev, z, beta = z, Point{w, h}, nesterov(&theta)
 
-		change := 1.2
-		if k > 8 {
-			change = max(0.5, min(1.2, 1.07*steepness/(steepW+steepH)))
-		}
+		change := max(0.5, min(1.2, 1.07*steepness/(steepW+steepH)))
 		omega, steepness = max(1, min(128, omega*change)), steepW+steepH
 	}
 	return z
@@ -260,16 +295,12 @@ func (p Problem) relaxedShares(y Point, omega float64) (shares Matrix, steepness
 
 // jointStep returns the W for the shares at y, with H taken from now.
 func (p Problem) jointStep(shares Matrix, y, now Point, lift float64) Matrix {
-	cost := p.Cost(now)
-	total := 0.0
-	for i := range p.X {
-		total += p.Mass(i)
-	}
+	cost, total := p.Cost(now), p.Total()
 	return p.minimiser(shares, now, func(i, l int) float64 {
 		if shares[i][l]/y.W[i][l] <= cost[i][l]+p.L1W+p.L2W*y.W[i][l] {
 			return 0
 		}
 		mass := p.X.Sum(func(i, j int) float64 { return y.W[i][l] * y.H[l][j] })
-		return lift * min(1/float64(len(y.H)), 4*mass/total)
+		return min(1, lift*min(1/float64(len(y.H)), 4*mass/total))
 	})
 }

@@ -24,27 +24,28 @@ type prior[T mat.Float] struct {
 	ratios                  []float64 // Σ z/μ by component, at the last point evaluated
 }
 
-// fitRankOne sets each side's line and count, and p.level, so that X is near
-// level·u·vᵀ. The rank must be 1.
+// fitRankOne sets each side's line and count, and the scale at which
+// scale·u·vᵀ is near X. The rank must be 1.
 //
 // A line's factor is (its sum + count)/(its expected sum + count), which is near 1 if
 // it has little data. The count is the noise's dispersion over the variance between
 // lines, both by moments. That gives about 10 for ratings, and 1 for sparse counts.
-func (p *Problem[T]) fitRankOne(z Point[T]) {
+func (g *Penalties[T]) fitRankOne(z Point[T]) {
+	p := g.p
 	const rounds = 6
 	for i, f := range z {
-		p.sides[i].prior.line = slices.Repeat([]float64{1}, f.Rows)
+		g.sides[i].prior.line = slices.Repeat([]float64{1}, f.Rows)
 	}
-	p.level = 1
+	g.rankOneScale = 1
 	for range rounds {
-		p.loadRankOne(z)
-		p.level *= p.X.Total / p.ModelTotal(z)
-		p.loadRankOne(z)
+		g.loadRankOne(z)
+		g.rankOneScale *= p.X.Total / p.ModelTotal(z)
+		g.loadRankOne(z)
 		// Zeros say little of the noise, and sparse data is nearly all zeros.
 		dispersion := 2 * p.pass.Divergence(z, pass.Gains[T]{}) / float64(p.X.Positive)
 		for _, i := range [2]factor.Side{factor.H, factor.W} { // W last, as Transform finds it
-			p.sides[i].prior.fitLines(p.X.Sums[i], p.expectedSums(i, z), dispersion)
-			p.loadRankOne(z)
+			g.sides[i].prior.fitLines(p.X.Sums[i], g.expectedSums(i, z), dispersion)
+			g.loadRankOne(z)
 		}
 		if p.Interrupted() {
 			return
@@ -53,18 +54,19 @@ func (p *Problem[T]) fitRankOne(z Point[T]) {
 }
 
 // loadRankOne sets z to the rank-1 model.
-func (p *Problem[T]) loadRankOne(z Point[T]) {
+func (g *Penalties[T]) loadRankOne(z Point[T]) {
 	for i, f := range z {
-		for row, v := range p.sides[i].prior.line {
-			f.Row(row)[0] = T(v * math.Sqrt(p.level))
+		for row, v := range g.sides[i].prior.line {
+			f.Row(row)[0] = T(v * math.Sqrt(g.rankOneScale))
 		}
 		f.Measure()
 	}
 }
 
 // expectedSums returns the sum that each line would have if its factor were 1.
-func (p *Problem[T]) expectedSums(i factor.Side, z Point[T]) func(line int) float64 {
-	cost, root := p.divergenceCost(i, z), math.Sqrt(p.level)
+func (g *Penalties[T]) expectedSums(i factor.Side, z Point[T]) func(line int) float64 {
+	p := g.p
+	cost, root := p.divergenceCost(i, z), math.Sqrt(g.rankOneScale)
 	return func(line int) float64 { return root * float64(cost.Data[line*cost.Stride]) }
 }
 
@@ -84,19 +86,19 @@ func (r *prior[T]) fitLines(sums []float64, expected func(line int) float64, dis
 
 // placePriors sets the modes for the current rank. They are equal on the two sides,
 // in the caller's units, unless one side is fixed and the other must make up for it.
-func (p *Problem[T]) placePriors() {
+func (g *Penalties[T]) placePriors() {
+	p := g.p
 	// A component that is fixed at zero explains nothing, so the others share the model.
 	sharing := 0
 	for l := range p.Rank {
-		isEmpty := func(i factor.Side) bool { return p.Given[i].Holds(l) && p.fixedSize(i, l) == 0 }
+		isEmpty := func(i factor.Side) bool { return p.Given[i].Holds(l) && g.fixedSize(i, l) == 0 }
 		if !isEmpty(factor.W) && !isEmpty(factor.H) {
 			sharing++
 		}
 	}
-	even := math.Sqrt(p.level / float64(max(1, sharing)))
+	even := math.Sqrt(g.rankOneScale / float64(max(1, sharing)))
 	for _, i := range factor.Sides() {
-		s := &p.sides[i]
-		r := &s.prior
+		s, r := &p.sides[i], &g.sides[i].prior
 		r.component, r.ratios, r.overComponent = make([]float64, p.Rank), make([]float64, p.Rank), make([]T, len(s.free))
 		if r.overLine == nil {
 			r.overLine = make([]T, len(r.line))
@@ -105,10 +107,10 @@ func (p *Problem[T]) placePriors() {
 			}
 		}
 		for l := range p.Rank {
-			r.component[l] = math.Ldexp(even, p.X.Exponent-s.exponent)
-			if own := p.fixedSize(i, l); own > 0 {
+			r.component[l] = math.Ldexp(even, p.X.Exponent-p.Units.factors[i])
+			if own := g.fixedSize(i, l); own > 0 {
 				r.component[l] = own
-			} else if other := p.fixedSize(i.Other(), l); other > 0 {
+			} else if other := g.fixedSize(i.Other(), l); other > 0 {
 				r.component[l] = even * even / other
 			}
 			r.overComponent[l] = s.free[l] * T(1/r.component[l])
@@ -117,36 +119,40 @@ func (p *Problem[T]) placePriors() {
 }
 
 // fixedSize returns the sum of a fixed component over that of the rank-1 factor, or 0.
-func (p *Problem[T]) fixedSize(i factor.Side, l int) (size float64) {
+func (g *Penalties[T]) fixedSize(i factor.Side, l int) (size float64) {
+	p := g.p
 	if !p.Given[i].Holds(l) {
 		return 0
 	}
-	line := p.sides[i].prior.line
+	line := g.sides[i].prior.line
 	for row := range line {
-		size += float64(p.Given[i].Start.At(row, l)) / p.Unit(i)
+		size += float64(p.Given[i].Start.At(row, l)) / p.Units.Of(i)
 	}
 	return size / sum(line)
 }
 
-func (p *Problem[T]) priorOperands(i factor.Side, f *factor.Factor[T]) *kernel.Sweep[T] {
-	op, r := p.at(i, f), &p.sides[i].prior
-	op.OverRow, op.OverColumn, op.Count = r.overLine, r.overComponent, T(p.shrink)
+func (g *Penalties[T]) priorOperands(i factor.Side, f *factor.Factor[T]) *kernel.Sweep[T] {
+	p := g.p
+	op, r := p.at(i, f), &g.sides[i].prior
+	op.OverRow, op.OverColumn, op.Count = r.overLine, r.overComponent, T(g.shrink)
 	return op
 }
 
-func (p *Problem[T]) foldPrior(i factor.Side, f *factor.Factor[T], gain []T) float64 {
-	op, s := p.priorOperands(i, f), &p.sides[i]
+func (g *Penalties[T]) foldPrior(i factor.Side, f *factor.Factor[T], gain []T) float64 {
+	p := g.p
+	op, s := g.priorOperands(i, f), &p.sides[i]
 	if op.Next = op.Gain; gain == nil {
 		op.Count = 0 // which leaves the Problem's gain as it is
 	}
 	totals := p.sweeper.Run(p.Kernels.PriorGain, op)
-	copy(s.prior.ratios, totals.Sums[kernel.PriorRatio])
-	return p.shrink * s.sumFree(totals.Sums[kernel.PriorBurg])
+	copy(g.sides[i].prior.ratios, totals.Sums[kernel.PriorRatio])
+	return g.shrink * s.sumFree(totals.Sums[kernel.PriorBurg])
 }
 
 // addPriorCost sets out to cost, which may be the same, plus a/μ.
-func (p *Problem[T]) addPriorCost(i factor.Side, cost, out pass.Cost[T]) {
-	op := p.priorOperands(i, p.best.store[i])
+func (g *Penalties[T]) addPriorCost(i factor.Side, cost, out pass.Cost[T]) {
+	p := g.p
+	op := g.priorOperands(i, p.Best.spare[i])
 	op.Cost, op.CostStride, op.Next = cost.Data, cost.Stride, out.Data
 	p.sweeper.Run(p.Kernels.PriorCost, op)
 }
@@ -156,13 +162,14 @@ func (p *Problem[T]) addPriorCost(i factor.Side, cost, out pass.Cost[T]) {
 //	μ_l = components[l]·(Σx + count)/(Σcolumns + count)
 //
 // where both sums are over the row's observed entries.
-func (p *Problem[T]) RowPrior() (count float64, columns, components []float64) {
-	w := &p.sides[factor.W].prior
-	for _, v := range p.sides[factor.H].prior.line {
-		columns = append(columns, p.Unscaled(p.level*v))
+func (g *Penalties[T]) RowPrior() (count float64, columns, components []float64) {
+	p := g.p
+	w := &g.sides[factor.W].prior
+	for _, v := range g.sides[factor.H].prior.line {
+		columns = append(columns, p.Units.Unscaled(g.rankOneScale*v))
 	}
 	for _, v := range w.component {
-		components = append(components, v*p.Unit(factor.W))
+		components = append(components, v*p.Units.Of(factor.W))
 	}
-	return p.Unscaled(w.count), columns, components
+	return p.Units.Unscaled(w.count), columns, components
 }

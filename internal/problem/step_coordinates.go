@@ -40,7 +40,7 @@ func (c *Coordinates[T]) prepare() {
 		c.shared = kernel.Aligned[T](longest * p.Rank)
 	}
 	for range p.Team.Size() {
-		r := &Row[T]{ctx: p.Context, shrink: p.shrink, set: p.Kernels, x: kernel.Aligned[T](longest), y: kernel.Aligned[T](longest), basis: c.shared}
+		r := &Row[T]{ctx: p.Context, shrink: p.Penalties.shrink, set: p.Kernels, x: kernel.Aligned[T](longest), y: kernel.Aligned[T](longest), basis: c.shared}
 		if !p.X.Dense() {
 			r.basis = kernel.Aligned[T](longest * p.Rank)
 		}
@@ -64,9 +64,9 @@ func (c *Coordinates[T]) Update(i factor.Side, z Point[T]) {
 	}
 	p.updateCost(i, z)
 	c.side, c.z, c.old = i, z, z[i].Data
-	p.release(z[i])
+	p.Points.release(z[i])
 	p.Team.Run(c.tasks(), c)
-	p.Measure(i, z[i])
+	p.Points.Measure(i, z[i])
 }
 
 func (c *Coordinates[T]) tasks() int { return min(256, (c.z[c.side].Rows+15)/16) }
@@ -87,6 +87,7 @@ func (c *Coordinates[T]) Do(task, worker int) {
 // load sets r to row i, its stored entries of X and their model values.
 func (c *Coordinates[T]) load(r *Row[T], i int) {
 	r.side, r.index, r.entries = &c.p.sides[c.side], i, c.z[c.side].Row(i)
+	r.l1, r.l2 = c.p.Penalties.sides[c.side].l1, c.p.Penalties.sides[c.side].l2
 	index, x := c.lines[c.side].Append(r.x[:0], i)
 	length := r.set.Pad(max(1, len(x)))
 	clear(r.x[len(x):length])
@@ -106,14 +107,14 @@ func (c *Coordinates[T]) load(r *Row[T], i int) {
 
 // A Row is one row of a factor, and the objective as a function of it.
 type Row[T mat.Float] struct {
-	set         *kernel.Set[T]
-	side        *side[T]
-	shrink      float64
-	index       int
-	entries     []T
-	x, y, basis []T // basis is the other factor at x, a component to a row
-	line        kernel.Line[T]
-	product     kernel.Product[T]
+	set            *kernel.Set[T]
+	side           *side[T]
+	shrink, l1, l2 float64
+	index          int
+	entries        []T
+	x, y, basis    []T // basis is the other factor at x, a component to a row
+	line           kernel.Line[T]
+	product        kernel.Product[T]
 
 	ctx         context.Context
 	work        int // entries visited since ctx was last asked
@@ -141,10 +142,10 @@ func (r *Row[T]) cost(l int) T { return r.side.cost.Data[r.index*r.side.cost.Str
 // Floor returns the least value that entry l may take.
 func (r *Row[T]) Floor(l int) float64 {
 	s, cost, tiny := r.side, r.cost(l), float64(factor.Tiny[T]())
-	price := max(float64(cost)+s.l1, tiny)
+	price := max(float64(cost)+r.l1, tiny)
 	floor := max(tiny, float64(factor.Floor[T]()*s.whole[r.index]*(cost*s.inverse[l]))/price)
 	if r.shrink > 0 { // the minimum if the row had no data
-		floor = max(floor, 2*r.shrink/(price+math.Sqrt(price*price+4*s.l2*r.shrink)))
+		floor = max(floor, 2*r.shrink/(price+math.Sqrt(price*price+4*r.l2*r.shrink)))
 	}
 	return floor
 }
@@ -159,7 +160,7 @@ func (r *Row[T]) Derivatives(l int) (slope, curvature float64) {
 	if r.shrink > 0 {
 		gain, curvature = gain+r.shrink/z, curvature+r.shrink/z/z
 	}
-	return float64(r.cost(l)) + r.side.l1 + r.side.l2*z - gain, curvature + r.side.l2
+	return float64(r.cost(l)) + r.l1 + r.l2*z - gain, curvature + r.l2
 }
 
 // Set changes the entry whose derivatives were taken last.

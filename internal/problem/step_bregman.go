@@ -6,12 +6,18 @@ import (
 
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/mat"
 )
 
-// The operations of MMBPG and MMBPGe, in the geometry of φ(z) = −log z + z²/2.
+// Bregman is the step of MMBPG and MMBPGe, in the geometry of φ(z) = −log z + z²/2.
+type Bregman[T mat.Float] struct{ p *Problem[T] }
+
+// NewBregman returns the step for p.
+func NewBregman[T mat.Float](p *Problem[T]) Bregman[T] { return Bregman[T]{p} }
 
 // LargestShares returns, for each side, the largest Σ αX over its free entries.
-func (p *Problem[T]) LargestShares(f Majoriser[T]) (largest [2]float64) {
+func (b Bregman[T]) LargestShares(f Majoriser[T]) (largest [2]float64) {
+	p := b.p
 	for _, i := range factor.Sides() {
 		largest[i] = p.sides[i].maxFree(p.sweeper.Run(p.Kernels.Largest, p.at(i, f.anchor[i])).Peaks)
 	}
@@ -19,19 +25,21 @@ func (p *Problem[T]) LargestShares(f Majoriser[T]) (largest [2]float64) {
 }
 
 // LongerAxis returns max(m, n), the other bound on L, in the units of the shares.
-func (p *Problem[T]) LongerAxis() float64 {
-	return math.Ldexp(float64(slices.Max(p.X.Dims[:])), -2*p.X.Exponent)
+func (b Bregman[T]) LongerAxis() float64 {
+	p := b.p
+	return p.Units.Scaled(float64(slices.Max(p.X.Dims[:])))
 }
 
 // Extrapolate sets y, which may be prev, to z + β(z − prev). It returns the
 // distances D_φ(z, y) and D_φ(prev, z), and whether y is positive.
-func (p *Problem[T]) Extrapolate(y, z, prev Point[T], beta float64) (ahead, behind float64, positive bool) {
+func (b Bregman[T]) Extrapolate(y, z, prev Point[T], beta float64) (ahead, behind float64, positive bool) {
+	p := b.p
 	positive = true
 	for _, i := range factor.Sides() {
 		op, s := p.at(i, z[i]), &p.sides[i]
 		op.Prev, op.Beta = prev[i].Data, T(beta)
 		totals := p.intoAhead(y[i], p.Kernels.Extrapolate, op)
-		squares := math.Ldexp(s.sumFree(totals.Sums[kernel.MoveSquares])/2, 2*s.exponent)
+		squares := math.Ldexp(s.sumFree(totals.Sums[kernel.MoveSquares])/2, 2*p.Units.factors[i])
 		ahead += s.sumFree(totals.Sums[kernel.BurgAhead]) + beta*beta*squares
 		behind += s.sumFree(totals.Sums[kernel.BurgBehind]) + squares
 		positive = positive && s.maxFree(totals.Peaks) == 0
@@ -39,16 +47,17 @@ func (p *Problem[T]) Extrapolate(y, z, prev Point[T], beta float64) (ahead, behi
 	return ahead, behind, positive
 }
 
-// BregmanStep sets next, which may be y, to the Z that minimises
+// Step sets next, which may be y, to the Z that minimises
 //
 //	⟨∇f̂(y), Z − y⟩ + g(Z) + D_φ(Z, y)/λ
 //
 // where each side has its own λ.
-func (p *Problem[T]) BregmanStep(next, y Point[T], f Majoriser[T], lambda [2]float64) {
+func (b Bregman[T]) Step(next, y Point[T], f Majoriser[T], lambda [2]float64) {
+	p := b.p
 	p.updateCost(factor.W, y)
 	p.updateCost(factor.H, y)
 	for _, i := range factor.Sides() {
-		logWeight, squareWeight := p.kernelWeights(i)
+		logWeight, squareWeight := b.kernelWeights(i)
 		op := p.at(i, y[i])
 		op.Anchor, op.Step = f.anchor[i].Data, T(lambda[i]*logWeight)
 		op.LogWeight, op.SquareWeight = T(logWeight), T(squareWeight)
@@ -58,8 +67,9 @@ func (p *Problem[T]) BregmanStep(next, y Point[T], f Majoriser[T], lambda [2]flo
 
 // kernelWeights undoes the scaling for φ, which is not scale-free: in a factor's
 // unit u it is −log z + u²·z²/2. Both weights are divided by the larger.
-func (p *Problem[T]) kernelWeights(i factor.Side) (log, square float64) {
+func (b Bregman[T]) kernelWeights(i factor.Side) (log, square float64) {
+	p := b.p
 	tiny := float64(factor.Tiny[T]())
-	ratio := max(tiny*tiny, min(1/(tiny*tiny), math.Ldexp(1, 2*p.sides[i].exponent)))
+	ratio := max(tiny*tiny, min(1/(tiny*tiny), math.Ldexp(1, 2*p.Units.factors[i])))
 	return min(1, 1/ratio), min(1, ratio)
 }

@@ -16,13 +16,22 @@ type Custom func(z, a, b, c *mat.Dense[float64]) (float64, error)
 // custom is the state of one side's Custom.
 type custom[T mat.Float] struct {
 	side       factor.Side
-	fold       func(f *factor.Factor[T], gain []T) float64 // bound by newCustom, so that a twin does not link it
+	p          *Problem[T]
 	rank       int
 	z, a, b, c *mat.Dense[float64]
 	linear     []T // b and c in the Problem's units, shaped like the factor
 	ridge      []T
 	standIn    float64   // the weight of ℓ1 at other ranks
 	sums       []scaling // of its majoriser, by component
+}
+
+// addCustoms sets up the caller's penalties, which are for the given rank.
+func (g *Penalties[T]) addCustoms(rank int) {
+	for _, i := range factor.Sides() {
+		if g.p.Penalty[i].Custom != nil {
+			g.sides[i].custom = newCustom(g.p, i, rank)
+		}
+	}
 }
 
 func newCustom[T mat.Float](p *Problem[T], i factor.Side, rank int) *custom[T] {
@@ -33,17 +42,16 @@ func newCustom[T mat.Float](p *Problem[T], i factor.Side, rank int) *custom[T] {
 		}
 		return mat.NewDense[float64](rows, rank, nil)
 	}
-	c := &custom[T]{side: i, rank: rank, sums: make([]scaling, rank), linear: kernel.Aligned[T](rows * stride), ridge: kernel.Aligned[T](rows * stride)}
+	c := &custom[T]{p: p, side: i, rank: rank, sums: make([]scaling, rank), linear: kernel.Aligned[T](rows * stride), ridge: kernel.Aligned[T](rows * stride)}
 	for _, m := range []**mat.Dense[float64]{&c.z, &c.a, &c.b, &c.c} {
 		*m = matrix()
 	}
-	c.fold = func(f *factor.Factor[T], gain []T) float64 { return foldCustom(p, c, f, gain) }
 	return c
 }
 
 // custom returns side i's, if it has one. It is defined at the final rank only.
-func (p *Problem[T]) custom(i factor.Side) *custom[T] {
-	if c := p.sides[i].custom; c != nil && c.rank == p.Rank {
+func (g *Penalties[T]) custom(i factor.Side) *custom[T] {
+	if c := g.sides[i].custom; c != nil && c.rank == g.p.Rank {
 		return c
 	}
 	return nil
@@ -51,14 +59,14 @@ func (p *Problem[T]) custom(i factor.Side) *custom[T] {
 
 // measureStandIns sets the ℓ1 that takes the place of each Custom at other ranks than its own,
 // so that a search for a start feels its pull. That is the mean b at factors of equal entries.
-func (p *Problem[T]) measureStandIns() {
-	typical := math.Sqrt(p.X.Total / float64(p.Rank) / float64(p.X.Dims[factor.W]) / float64(p.X.Dims[factor.H]))
+func (g *Penalties[T]) measureStandIns() {
+	p, typical := g.p, g.p.TypicalEntry()
 	for _, i := range factor.Sides() {
-		c := p.custom(i)
+		c := g.custom(i)
 		if c == nil {
 			continue
 		}
-		f := p.newFactor(i)
+		f := p.Points.newFactor(i)
 		for k := range f.Data {
 			f.Data[k] = T(typical)
 		}
@@ -71,27 +79,26 @@ func (p *Problem[T]) measureStandIns() {
 	}
 }
 
-// Err returns the first error of a Custom. It interrupts the Problem.
-func (p *Problem[T]) Err() error { return p.err }
-
-func foldCustom[T mat.Float](p *Problem[T], c *custom[T], f *factor.Factor[T], gain []T) float64 {
-	if p.err != nil || !(f.Total() <= math.MaxFloat64) { // a step that overflowed is no fault of the penalty
+// fold returns the penalty at f. Unless gain is nil, it also takes the majoriser there.
+func (c *custom[T]) fold(f *factor.Factor[T], gain []T) float64 {
+	p := c.p
+	if p.Penalties.Err != nil || !(f.Total() <= math.MaxFloat64) { // a step that overflowed is no fault of the penalty
 		return math.Inf(1)
 	}
 	rowStep, componentStep := f.Rank, 1
 	if c.side == factor.H {
 		rowStep, componentStep = 1, f.Rows
 	}
-	unit, z := p.Unit(c.side), c.z.Data()
+	unit, z := p.Units.Of(c.side), c.z.Data()
 	for i := range f.Rows {
 		for l, v := range f.Row(i) {
 			z[i*rowStep+l*componentStep] = float64(v) * unit
 		}
 	}
 	var value float64
-	scale, call := math.Ldexp(1, -2*p.X.Exponent), p.Penalty[c.side].Custom
+	scale, call := p.Units.Scaled(1), p.Penalty[c.side].Custom
 	if gain == nil {
-		value, p.err = call(c.z, nil, nil, nil)
+		value, p.Penalties.Err = call(c.z, nil, nil, nil)
 		return value * scale
 	}
 
@@ -100,7 +107,7 @@ func foldCustom[T mat.Float](p *Problem[T], c *custom[T], f *factor.Factor[T], g
 	clear(linear)
 	clear(ridge)
 	clear(c.sums)
-	value, p.err = call(c.z, c.a, c.b, c.c)
+	value, p.Penalties.Err = call(c.z, c.a, c.b, c.c)
 	for i := range f.Rows {
 		for l, v := range f.Row(i) {
 			if from, to := i*rowStep+l*componentStep, i*f.Stride+l; !p.sides[c.side].fixed[l] {

@@ -10,7 +10,6 @@ import (
 
 // A Descent is the proximal gradient steps of one factor from one point.
 type Descent[T mat.Float] struct {
-	_      incomparable
 	p      *Problem[T]
 	side   factor.Side
 	from   Point[T]
@@ -22,7 +21,7 @@ type Descent[T mat.Float] struct {
 func NewDescent[T mat.Float](p *Problem[T], i factor.Side, z Point[T], objective float64) Descent[T] {
 	p.MajoriseSide(i, z, false)
 	p.updateCost(i, z)
-	return Descent[T]{p: p, side: i, from: z, smooth: objective - p.uniformPenalty(z)}
+	return Descent[T]{p: p, side: i, from: z, smooth: objective - p.Penalties.uniform(z)}
 }
 
 // Step moves that side of trial, whose other side is the starting point's, by a
@@ -33,11 +32,9 @@ func (d Descent[T]) Step(trial Point[T], length float64) (bound float64) {
 	op := p.at(i, d.from[i])
 	op.Step = T(length)
 	sums := &p.intoNext(trial[i], p.Kernels.Descend, op).Sums
-	return d.smooth + p.sides[i].sumFree(sums[kernel.MoveSlope]) + sum(sums[kernel.MoveSquares])/(2*length) + p.uniformPenalty(trial)
+	return d.smooth + p.sides[i].sumFree(sums[kernel.MoveSlope]) + sum(sums[kernel.MoveSquares])/(2*length) + p.Penalties.uniform(trial)
 }
 
 // StepLength returns the length of a gradient step 1/L, for an L in the units of
-// [Problem.LargestShares].
-func (p *Problem[T]) StepLength(i factor.Side, l float64) float64 {
-	return math.Ldexp(1/l, -2*p.sides[i].exponent)
-}
+// [Bregman.LargestShares].
+func (u Units) StepLength(i factor.Side, l float64) float64 { return math.Ldexp(1/l, -2*u.factors[i]) }

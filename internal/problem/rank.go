@@ -1,0 +1,79 @@
+package problem
+
+import (
+	"slices"
+	"unsafe"
+
+	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// SetRank changes the rank, up to Spec.Widest, and clears the record. It returns z,
+// if that is not zero, cut short or continued with zeros. All other points that the
+// Problem has made are lost.
+func (p *Problem[T]) SetRank(rank int, z Point[T]) Point[T] { return Adopt(p, rank, z) }
+
+// Adopt is SetRank for a z that may come from the same problem in the other precision.
+// That one is then unusable until its own next SetRank or Adopt.
+func Adopt[T, From mat.Float](p *Problem[T], rank int, z Point[From]) (adopted Point[T]) {
+	p.Rank = rank
+	for _, i := range factor.Sides() {
+		old, pool := z[i], p.Points.pools[i]
+		if old == nil {
+			factor.Reclaim[T](pool, nil)
+			continue
+		}
+		factor.Reclaim(pool, old.Data)
+		f, least := p.Points.newFactor(i), T(0)
+		if unsafe.Sizeof(T(0)) < unsafe.Sizeof(From(0)) { // InFloat32 allows no fixed zeros
+			least = factor.Tiny[T]()
+		}
+		p.Points.Rows(f, func(first, end int) {
+			clear(f.Data[first*f.Stride : end*f.Stride])
+			for row := first; row < end; row++ {
+				to := f.Row(row)
+				for l, v := range old.Row(row)[:min(rank, old.Rank)] {
+					to[l] = max(T(v), least)
+				}
+			}
+		})
+		factor.Reclaim(pool, f.Data)
+		adopted[i] = f
+	}
+	p.allocate()
+	for i, f := range adopted {
+		if f != nil {
+			p.Points.Measure(factor.Side(i), f)
+		}
+	}
+	return adopted
+}
+
+// allocate makes all that depends on the rank.
+func (p *Problem[T]) allocate() {
+	p.pass.SetRank(p.Rank, p.Points.take)
+	p.sweeper = factor.NewSweeper(p.Kernels, p.Team, slices.Max(p.X.Dims[:]), p.Rank)
+	p.Rounding = Rounding{p.pass.Resolution(), p.X, factor.Epsilon[T](), p.pass.Noise()}
+	stride := p.Kernels.Pad(p.Rank)
+	for _, i := range factor.Sides() {
+		s := &p.sides[i]
+		p.gains[i], p.Best.spare[i] = p.Points.take(i), p.Points.newFactor(i)
+		s.shared = pass.Cost[T]{Data: kernel.Aligned[T](stride)}
+		s.cost = s.shared
+		if p.X.Masked() || p.Penalties.vary(i) {
+			s.cost = pass.Cost[T]{Data: p.Points.take(i), Stride: stride}
+		}
+		s.fixed, s.free, s.scratch, s.inverse = make([]bool, p.Rank), make([]T, stride), make([]T, stride), make([]T, stride)
+		for l := range p.Rank {
+			s.fixed[l] = p.Given[i].Holds(l)
+			if !s.fixed[l] {
+				s.free[l] = 1
+			}
+		}
+	}
+	p.Penalties.setRank()
+	p.majoriser = Majoriser[T]{}
+	p.Best.Forget()
+}

@@ -1,0 +1,137 @@
+package klnmf
+
+import (
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/fit"
+	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/problem"
+	"github.com/go-nmf/nmf/internal/solver"
+	"github.com/go-nmf/nmf/internal/start"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// Streams of the random generator, so that one seed serves unrelated draws.
+const (
+	streamStart = iota + 1
+	streamHoldout
+	streamResample
+)
+
+// A run is a fit from one start.
+type run struct {
+	opts   *Options
+	rank   int
+	number int       // of the start
+	began  time.Time // moved forward by the time that does not count
+	trace  []TracePoint
+}
+
+func (r *run) seed() uint64 { return r.opts.Seed + uint64(r.number) }
+
+// settings translates the options.
+func (r *run) settings() *fit.Settings {
+	o := r.opts
+	s := &fit.Settings{MaxIter: o.MaxIter, Target: o.Target, Tol: o.Tol, UntilKKT: o.Stop == StopKKT, ExactZeros: o.ExactZeros}
+	if o.Stop == StopStep {
+		s.StepTol, s.Tol = o.Tol, max(o.Tol, defaultTol)
+	}
+	if o.TraceEvery > 0 {
+		s.Trace, s.TraceEvery = r.record, o.TraceEvery
+	}
+	if o.Progress != nil {
+		s.Progress = r.report
+	}
+	return s
+}
+
+func (r *run) record(iteration int, measure func() problem.Quality) {
+	elapsed := time.Since(r.began)
+	r.trace = append(r.trace, TracePoint{iteration, elapsed, Quality(measure())})
+	r.began = time.Now().Add(-elapsed)
+}
+
+func (r *run) report(iteration int, lowest float64) {
+	elapsed := time.Since(r.began)
+	r.opts.Progress(Progress{r.number, r.opts.Starts, r.rank, iteration, r.opts.MaxIter, lowest, elapsed})
+	r.began = time.Now().Add(-elapsed)
+}
+
+// inFloat32 returns p in float32, or nil if that cannot hold it or would not pay. It pays for
+// JMMe on vector kernels, once X is large enough for two threads.
+func (t *task[T]) inFloat32(p *problem.Problem[T], opts *Options) *problem.Problem[float32] {
+	if !kernel.Vectors || kernel.ByPrecision[T](true, false) || p.Kernels.Name == "go" {
+		return nil
+	}
+	if opts.Solver != JMMe || opts.Stop == StopStep || opts.MaxIter <= solver.Window || pass.UsefulThreads(t.x, t.set.Lanes, p.Rank) == 1 {
+		return nil
+	}
+	set := kernel.Named[float32](p.Kernels.Name)
+	if !p.X.Dense() {
+		set = set.ForRank(p.Rank)
+	}
+	return problem.InFloat32(p, set)
+}
+
+// solve makes the run. Coarse is p in float32, or nil.
+func solve[T mat.Float](r *run, p *problem.Problem[T], coarse *problem.Problem[float32]) (*Result[T], error) {
+	p.SetRank(p.Rank, problem.Point[T]{})
+	rng := rand.New(rand.NewPCG(r.seed(), streamStart))
+	var z problem.Point[T]
+	switch r.opts.Init {
+	case InitMerged:
+		z = start.Merged(p, coarse, rng, r.opts.MaxIter)
+	case InitNNDSVDa:
+		z = start.NNDSVDa(p, rng)
+	case InitUnscaled:
+		z = start.Unscaled(p, rng)
+	default:
+		z = start.Scaled(p, rng)
+	}
+	asGiven, settings := start.LiftZeros(p, z, rng), r.settings()
+
+	// A start of the caller's, or one that ignores the scale of X, may be beyond float32.
+	unknown := p.GivenComponents() > 0 || r.opts.Init == InitUnscaled
+	if kernel.Vectors && coarse != nil && asGiven[factor.W] == nil && !p.Interrupted() && !(unknown && problem.NeedsFloat64(p, z)) {
+		return resultOf(r, p, fit.Run(p, fit.NewMixed(p, coarse, z, settings), settings))
+	}
+	s := solver.Methods[T]()[r.opts.Solver].New(p, z, r.opts.settings())
+	return resultOf(r, p, fit.Run(p, fit.NewSingle(p, s, asGiven, settings), settings))
+}
+
+// resultOf returns the outcome in the caller's units, unless T cannot hold it.
+func resultOf[T mat.Float](r *run, p *problem.Problem[T], o fit.Outcome[T]) (*Result[T], error) {
+	if err := p.Penalties.Err; err != nil {
+		return nil, err
+	}
+	if o.Point[factor.W] == nil {
+		return nil, errorf(ErrRange, "the objective overflows at the start, which is too far from the scale of X")
+	}
+	if i, j, found := p.Underflows(o.Point); found {
+		return nil, errorf(ErrRange, "the fixed factors make WH[%d,%d] too small for %T; raise their least entries", i, j, T(0))
+	}
+	w, h, ok := p.Export(o.Point, r.number == r.opts.Starts-1)
+	if q := o.Quality; !ok || !finite(q.Objective) || !finite(q.RelativeError) || !finite(q.KKTW+q.KKTH) {
+		return nil, errorf(ErrRange, "the result overflows; scale X, the start or the penalties")
+	}
+	return &Result[T]{
+		W: w, H: h, Quality: Quality(o.Quality), Status: Status(o.Status), Iterations: o.Iterations,
+		Restarts: Restarts(o.Restarts), Seed: r.seed(), Trace: r.trace, settings: modelOptions(p, r.opts),
+	}, nil
+}
+
+// modelOptions returns what a Model needs to treat new rows as p treats its own.
+func modelOptions[T mat.Float](p *problem.Problem[T], opts *Options) ModelOptions {
+	settings := ModelOptions{L1W: opts.L1W, L2W: opts.L2W, Missing: opts.Missing}
+	if opts.Shrink > 0 {
+		count, columns, components := p.Penalties.RowPrior()
+		settings.Prior = &Prior{opts.Shrink, count, columns, components}
+	}
+	return settings
+}
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
