@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/rowfit"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -147,11 +148,4 @@ func (m *Model[T]) H() *mat.Dense[T] { return m.ht.Transpose() }
 func (m *Model[T]) Options() ModelOptions { return m.opts.clone() }
 
 // Predict returns entry (i, j) of WH.
-func (m *Model[T]) Predict(i, j int) float64 { return dot(m.w.Row(i), m.ht.Row(j)) }
-
-func dot[T, U mat.Float](x []T, y []U) (sum float64) {
-	for l, v := range x {
-		sum += float64(v) * float64(y[l])
-	}
-	return sum
-}
+func (m *Model[T]) Predict(i, j int) float64 { return kernel.Dot(m.w.Row(i), m.ht.Row(j)) }

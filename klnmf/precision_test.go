@@ -3,11 +3,13 @@ package klnmf_test
 import (
 	"context"
 	"errors"
+	"math"
 	"runtime"
 	"slices"
 	"testing"
 
 	"github.com/go-nmf/nmf/internal/testing/dataset"
+	"github.com/go-nmf/nmf/internal/testing/reference"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -66,6 +68,45 @@ func TestFloat32StageCanBeCanceledAndTraced(t *testing.T) {
 		traced := fit(t, x, 4, o)
 		if traced.Quality != plain.Quality || len(traced.Trace) != traced.Iterations+1 {
 			t.Errorf("%d points for %d iterations, ending at %+v against %+v", len(traced.Trace), traced.Iterations, traced.Quality, plain.Quality)
+		}
+	}
+}
+
+func TestExactStartConvergesAtOnce(t *testing.T) {
+	rng := dataset.Rand(1)
+	w, h := dataset.Uniform(rng, 200, 6), dataset.Uniform(rng, 6, 150)
+	if res := fit(t, dataset.Product(w, h), 6, options{W0: w, H0: h, MaxIter: 20}); res.Status != klnmf.Converged || res.Iterations > 10 {
+		t.Errorf("%v after %d iterations", res.Status, res.Iterations)
+	}
+}
+
+func TestProgressNeverRises(t *testing.T) {
+	x := dataset.Counts(dataset.Rand(1), 200, 150, 6, 3)
+	first := fit(t, x, 6, options{ExactZeros: true})
+	for _, o := range []options{{W0: first.W, H0: first.H}, {Tol: 1e-12}} {
+		last := math.Inf(1)
+		o.Progress = func(p klnmf.Progress) {
+			if p.Objective > last {
+				t.Errorf("iteration %d reports %v, after %v", p.Iteration, p.Objective, last)
+			}
+			last = p.Objective
+		}
+		near(t, "the objective against the last report", fit(t, x, 6, o).Objective, last, 1e-5)
+	}
+}
+
+// Float32 cannot hold such a line, however the fit ends.
+func TestFaintLinesKeepTheirSize(t *testing.T) {
+	x := dataset.Counts(dataset.Rand(1), 200, 150, 6, 3)
+	for j := range x.Row(1) {
+		x.Row(1)[j] *= 1e-25
+	}
+	target := 1.01 * fit(t, x, 6, options{}).Objective
+	for _, o := range []options{{MaxIter: 40}, {Target: target}} {
+		rows, cols := fit(t, x, 6, o), fit(t, x.Transpose(), 6, o)
+		for _, z := range []reference.Point{pointOf(rows.W, rows.H), pointOf(cols.W, cols.H).T()} {
+			modelled := reference.Matrix{x.Row(1)}.Sum(func(_, j int) float64 { return z.Model(1, j) })
+			near(t, "the faint line's sum", modelled, problemOf(x, o).Mass(1), 0.5)
 		}
 	}
 }

@@ -2,9 +2,9 @@ package klnmf
 
 import (
 	"context"
-	"math"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/holdout"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -58,49 +58,37 @@ func ChooseRank[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, 
 	}
 	curve, total, hidden := make([]RankScore, len(ranks)), 0.0, 0.0
 	plain := Options{Missing: opts.Missing, Shrink: opts.Shrink, Threads: opts.Threads, Kernel: opts.Kernel, MaxIter: 20}
-	runs := newSeries(&opts, maxFolds*len(ranks))
-	for number := range maxFolds {
+	runs := newSeries(&opts, holdout.Folds*len(ranks))
+	for number := range holdout.Folds {
 		f, err := t.newFold(opts.Seed, number)
 		if err != nil {
 			return nil, err
 		}
-		_, best, err := f.try(1, plain)
+		_, best, err := t.try(f, 1, plain)
 		if err != nil {
 			return nil, err
 		}
 		for k, rank := range ranks {
-			res, losses, err := f.try(rank, opts)
+			res, losses, err := t.try(f, rank, opts)
 			if err != nil {
 				return nil, err
 			}
 			runs.done++
 			curve[k].Rank = rank
-			curve[k].HeldOut += losses.cappedBy(best) / maxFolds
-			curve[k].Training += res.Divergence / maxFolds
-			if losses.total() < best.total() {
+			curve[k].HeldOut += losses.CappedBy(best) / holdout.Folds
+			curve[k].Training += res.Divergence / holdout.Folds
+			if losses.Total() < best.Total() {
 				best = losses
 			}
 		}
-		total, hidden = f.total, hidden+float64(f.seen.Positive)/float64(f.hidden.Groups-1)
+		total, hidden = f.Total, hidden+f.Hidden()/holdout.Folds
 	}
-	return choose(curve, total, hidden)
-}
-
-// choose takes the sum of X, and how many positive entries the folds hid in all.
-func choose(curve []RankScore, total, hidden float64) (*RankChoice, error) {
-	lowest := math.Inf(1)
+	var scores []float64
 	for _, score := range curve {
 		if !finite(score.HeldOut) {
 			return nil, errorf(ErrRange, "the held-out divergence overflows at rank %d", score.Rank)
 		}
-		lowest = min(lowest, score.HeldOut)
+		scores = append(scores, score.HeldOut)
 	}
-	// A divergence over the dispersion is a log-likelihood, so a rank must make the hidden
-	// entries e³ = 20 times as likely as a smaller one does. On noiseless data, every rank
-	// above the true one scores zero up to rounding.
-	const logOdds, rounding = 3, 1e-8
-	dispersion := 2 * lowest * maxFolds / hidden
-	tie := logOdds*dispersion/maxFolds + rounding*total
-	k := slices.IndexFunc(curve, func(s RankScore) bool { return s.HeldOut <= lowest+tie })
-	return &RankChoice{curve[k].Rank, curve}, nil
+	return &RankChoice{ranks[holdout.FirstOfTheBest(scores, total, hidden)], curve}, nil
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -69,11 +70,11 @@ func (m *Model[T]) lineShares() (shares [2][]float64) {
 	for l := 0; l < len(sums[1]) && rows == 0; l++ {
 		sums[0][l] = 1 / cmp.Or(sums[1][l], 1)
 	}
-	total := dot(sums[0], sums[1])
+	total := kernel.Dot(sums[0], sums[1])
 	for side, f := range [2]*mat.Dense[T]{&m.w, &m.ht} {
 		lines, _ := f.Dims()
 		for i := range lines {
-			shares[side] = append(shares[side], dot(f.Row(i), sums[1-side])/total)
+			shares[side] = append(shares[side], kernel.Dot(f.Row(i), sums[1-side])/total)
 		}
 	}
 	return shares

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -49,13 +50,13 @@ func highestGap[T mat.Float](x mat.Matrix[T], missing Missing, w, ht *mat.Dense[
 		peaks, heights := columnPeaks(other)
 		lines, _ := own.Dims()
 		for line := range lines {
-			if dot(own.Row(line), heights) <= max(least, y) {
+			if kernel.Dot(own.Row(line), heights) <= max(least, y) {
 				continue
 			}
 			for _, peak := range peaks {
 				var cell [2]int
 				cell[side], cell[side.Other()] = line, peak
-				if v := dot(own.Row(line), other.Row(peak)); v > y && unobserved(cell[factor.W], cell[factor.H]) {
+				if v := kernel.Dot(own.Row(line), other.Row(peak)); v > y && unobserved(cell[factor.W], cell[factor.H]) {
 					row, col, y = cell[factor.W], cell[factor.H], v
 				}
 			}

@@ -120,3 +120,11 @@ func atLeast[T Float](x, floor T) T {
 	}
 	return x
 }
+
+// Dot returns the inner product of x and y, in float64. It is for rows of a few entries.
+func Dot[T, U Float](x []T, y []U) (sum float64) {
+	for l, v := range x {
+		sum += float64(v) * float64(y[l])
+	}
+	return sum
+}

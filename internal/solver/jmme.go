@@ -26,7 +26,7 @@ const (
 type JMMe[T mat.Float] struct {
 	state[T]
 	y     problem.Point[T] // z, extrapolated
-	joint *problem.Joint[T]
+	joint jointStep[T]
 	theta momentum
 	omega stepLength
 
@@ -34,6 +34,11 @@ type JMMe[T mat.Float] struct {
 	lift, age float64 // the lift is their ratio
 	seen      float64 // the objective at the last look
 	before    float64 // the lowest objective when the window began
+}
+
+// A jointStep is [problem.Joint]. The guarantee holds whatever it does, and a test spoils it.
+type jointStep[T mat.Float] interface {
+	Step(z problem.Point[T], f problem.Majoriser[T], lift, beta, omega float64) (steepness float64)
 }
 
 // NewJMMe returns the solver. It lifts as if the start had had at most so many iterations.
