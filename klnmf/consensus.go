@@ -81,7 +81,8 @@ func fitRuns[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts C
 	// Whole runs share the cores best, if the memory of several at once is no matter.
 	const small = 256 << 20
 	each, together := opts.Options, 1
-	if each.Progress = nil; fitBytes(x, rank, &each) < small && each.PenaltyW == nil && each.PenaltyH == nil {
+	each.Progress = nil
+	if fitBytes(x, rank, &each) < small && each.PenaltyW == nil && each.PenaltyH == nil {
 		each.Threads, together = 1, min(team.Limit(opts.Threads), opts.Runs)
 	}
 	type outcome struct {
@@ -90,7 +91,8 @@ func fitRuns[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts C
 	}
 	one := func(ctx context.Context, number int) (o outcome) {
 		settings, data := each, x
-		if settings.Seed += uint64(number * max(1, each.Starts)); opts.Resample {
+		settings.Seed += uint64(number * max(1, each.Starts))
+		if opts.Resample {
 			data, o.err = Resample(x, settings.Seed)
 		}
 		if o.err == nil {
@@ -122,7 +124,8 @@ func fitRuns[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts C
 			stop()
 			continue
 		}
-		if hs = append(hs, o.res.H); opts.Progress != nil {
+		hs = append(hs, o.res.H)
+		if opts.Progress != nil {
 			limit := cmp.Or(each.MaxIter, defaultMaxIter)
 			opts.Progress(Progress{len(hs) - 1, opts.Runs, rank, o.res.Iterations, limit, o.res.Objective, time.Since(began)})
 		}

@@ -55,7 +55,8 @@ func putFloats[T mat.Float](out *fileWriter, values []T) {
 }
 
 func (out *fileWriter) finish() error {
-	if out.put(out.checksum.Sum32()); out.err == nil {
+	out.put(out.checksum.Sum32())
+	if out.err == nil {
 		out.err = out.w.Flush()
 	}
 	if out.err != nil {
@@ -78,7 +79,8 @@ func (f fileFormat) newReader(r io.Reader) (in *fileReader, version uint32) {
 	if magic := in.bytes(uint64(len(f.magic))); !bytes.HasPrefix([]byte(f.magic), magic) {
 		in.err = errorf(ErrCorrupt, "it does not begin as a klnmf %s does", f.noun)
 	}
-	if in.value(&version); in.err == nil && version > f.newest {
+	in.value(&version)
+	if in.err == nil && version > f.newest {
 		in.err = errorf(errors.ErrUnsupported, "the %s has format version %d, and this release reads up to %d", f.noun, version, f.newest)
 	}
 	return in, version
@@ -111,7 +113,8 @@ func (in *fileReader) value(v any) {
 func (in *fileReader) verify(part string) {
 	want := in.checksum.Sum32()
 	var got uint32
-	if in.value(&got); in.err == nil && got != want {
+	in.value(&got)
+	if in.err == nil && got != want {
 		in.err = errorf(ErrCorrupt, "the checksum of its %s does not match", part)
 	}
 }

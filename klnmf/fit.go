@@ -61,7 +61,8 @@ func (t *task[T]) newProblem(data *pass.Data, rank int, opts *Options) (*problem
 		return nil, err
 	}
 	spec := problem.Spec[T]{Rank: rank, Penalty: opts.penalties(), Shrink: opts.Shrink, Given: given, Team: t.workers, Context: t.ctx}
-	if opts.Init = opts.settledInit(rank, spec.GivenComponents()); opts.Init == InitMerged {
+	opts.Init = opts.settledInit(rank, spec.GivenComponents())
+	if opts.Init == InitMerged {
 		spec.Widest = start.Widest(rank, rank-spec.GivenComponents())
 	}
 	spec.Kernels = kernelsFor(t.x, t.set, rank, spec.Widest)
@@ -86,7 +87,8 @@ func (t *task[T]) fit(data *pass.Data, rank int, opts Options, began time.Time) 
 		if err != nil {
 			return nil, err
 		}
-		if res.Kernel = t.set.Name; best == nil || res.Objective < best.Objective {
+		res.Kernel = t.set.Name
+		if best == nil || res.Objective < best.Objective {
 			best = res
 		}
 		switch res.Status {

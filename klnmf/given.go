@@ -93,7 +93,8 @@ func convertFrom[T, From mat.Float](name string, m *mat.Dense[From]) (*mat.Dense
 	for i := range rows {
 		row := out.Row(i)
 		for j, v := range m.Row(i) {
-			if row[j] = T(v); !(v >= 0 && finite(float64(row[j]))) {
+			row[j] = T(v)
+			if !(v >= 0 && finite(float64(row[j]))) {
 				if cause := faultOf(float64(v)); cause != nil {
 					return nil, &EntryError{name, i, j, float64(v), cause}
 				}

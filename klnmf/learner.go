@@ -119,7 +119,8 @@ func inLearnerRange(v float64) bool { return 1e-60 <= v && v <= 1e60 }
 // that test can do without it.
 func (l *Learner[T]) lock() error {
 	if l != nil {
-		if l.mutex.Lock(); l.state != nil {
+		l.mutex.Lock()
+		if l.state != nil {
 			return nil
 		}
 		l.mutex.Unlock()

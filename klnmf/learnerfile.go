@@ -52,7 +52,8 @@ func LoadLearner[T mat.Float](r io.Reader) (*Learner[T], error) {
 	var h learnerHeader
 	in, version := learnerFormat().newReader(r)
 	in.value(&h)
-	if in.verify("header"); in.err != nil {
+	in.verify("header")
+	if in.err != nil {
 		return nil, in.err
 	}
 	if version == 0 || h.Cols > math.MaxInt32 || h.Rank > uint64(maxRank(1, int(h.Cols))) || h.Fixed > h.Rank {
@@ -67,7 +68,8 @@ func LoadLearner[T mat.Float](r io.Reader) (*Learner[T], error) {
 	early := earlyRows{decodeIndices[int](in.bytes(4 * uint64(h.EarlyPointers))), decodeIndices[int32](in.bytes(4 * uint64(h.EarlyEntries))), nil}
 	early.values = decodeFloats[float64](in.bytes(8*uint64(h.EarlyEntries)), 8)
 	contents := in.bytes(8 * uint64(settings.Size(int(h.Fixed))))
-	if in.verify("contents"); in.err != nil {
+	in.verify("contents")
+	if in.err != nil {
 		return nil, in.err
 	}
 

@@ -91,7 +91,8 @@ func (l *Learner[T]) fittedTo(ctx context.Context, early earlyRows) *online.Stat
 
 	start := online.Start{Seed: o.Seed, Ht: ht, Fixed: make([]bool, rank), Weights: columnSums(res.W), Rows: float64(min(early.rows(), enoughRows))}
 	for k, size := range columnSums(res.H.Transpose()) {
-		if start.Fixed[k] = slices.Contains(o.FixH, k); start.Fixed[k] || size == 0 {
+		start.Fixed[k] = slices.Contains(o.FixH, k)
+		if start.Fixed[k] || size == 0 {
 			continue
 		}
 		start.Weights[k] *= size

@@ -48,11 +48,13 @@ func (m *Model[T]) Save(w io.Writer) error {
 	}
 	extras, version := fileExtras{HasNames: m.opts.ComponentNames != nil}, uint32(1)
 	prior := cmp.Or(m.opts.Prior, &Prior{})
-	if extras.Shrink, extras.Count = prior.Shrink, prior.Count; extras != (fileExtras{}) {
+	extras.Shrink, extras.Count = prior.Shrink, prior.Count
+	if extras != (fileExtras{}) {
 		version = 2
 	}
 	out := modelFormat().newWriter(w, version)
-	if out.put(header); version >= 2 {
+	out.put(header)
+	if version >= 2 {
 		out.put(extras)
 	}
 	out.put(out.checksum.Sum32())
@@ -84,7 +86,8 @@ func Load[T mat.Float](r io.Reader) (*Model[T], error) {
 	if extras.Shrink != 0 || extras.Count != 0 {
 		prior = &Prior{extras.Shrink, extras.Count, decodeFloats[float64](in.bytes(8*h.Cols), 8), decodeFloats[float64](in.bytes(8*h.Rank), 8)}
 	}
-	if in.verify("contents"); in.err != nil {
+	in.verify("contents")
+	if in.err != nil {
 		return nil, in.err
 	}
 
@@ -109,10 +112,12 @@ func Load[T mat.Float](r io.Reader) (*Model[T], error) {
 }
 
 func (in *fileReader) header(version uint32) (h fileHeader, extras fileExtras, err error) {
-	if in.value(&h); version >= 2 {
+	in.value(&h)
+	if version >= 2 {
 		in.value(&extras)
 	}
-	if in.verify("header"); in.err != nil {
+	in.verify("header")
+	if in.err != nil {
 		return h, extras, in.err
 	}
 	if version == 0 || h.ElementSize != 4 && h.ElementSize != 8 || max(h.Rows, h.Cols) > math.MaxInt32 ||

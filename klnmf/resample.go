@@ -69,7 +69,8 @@ func poisson(rng *rand.Rand, mean float64) (count float64) {
 	for {
 		u, v := rng.Float64()-0.5, rng.Float64()
 		edge := 0.5 - math.Abs(u)
-		if count = math.Floor((2*a/edge+b)*u + mean + 0.43); edge >= 0.07 && v <= sure {
+		count = math.Floor((2*a/edge+b)*u + mean + 0.43)
+		if edge >= 0.07 && v <= sure {
 			return count
 		}
 		if count < 0 || edge < 0.013 && v > edge {

@@ -70,7 +70,7 @@ func (t *task[T]) inFloat32(p *problem.Problem[T], opts *Options) *problem.Probl
 	if opts.Solver != JMMe || opts.Stop == StopStep || opts.MaxIter <= solver.Window || pass.UsefulThreads(t.x, t.set.Lanes, p.Rank) == 1 {
 		return nil
 	}
-	set := kernel.Named[float32](p.Kernels.Name)
+	set := kernel.Vector[float32](p.Kernels.Name)
 	if !p.X.Dense() {
 		set = set.ForRank(p.Rank)
 	}

@@ -73,7 +73,8 @@ func fitBytes[T mat.Float](x mat.Matrix[T], rank int, opts *Options) float64 {
 		points += 2
 	}
 	settled := *opts
-	if settled.fillDefaults(); settled.settledInit(rank, 0) == InitMerged {
+	settled.fillDefaults()
+	if settled.settledInit(rank, 0) == InitMerged {
 		widest = start.Widest(rank, rank)
 	}
 	const perLine = 24 // sums and flags for each row and column

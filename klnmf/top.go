@@ -83,7 +83,8 @@ func (m *Model[T]) lineShares() (shares [2][]float64) {
 // top takes O(n·log k) time and O(k) memory: it collects candidates, and cuts
 // them back to the best k whenever they have doubled.
 func top(k, n int, labels []string, value func(int) float64) []Ranked {
-	if k = min(k, n); k <= 0 {
+	k = min(k, n)
+	if k <= 0 {
 		return nil
 	}
 	best, bar := make([]Ranked, 0, min(2*k, n)), -1.0
@@ -94,7 +95,8 @@ func top(k, n int, labels []string, value func(int) float64) []Ranked {
 	}
 	for i := range n {
 		if v := value(i); v > bar {
-			if best = append(best, Ranked{Index: i, Value: v}); len(best) == 2*k {
+			best = append(best, Ranked{Index: i, Value: v})
+			if len(best) == 2*k {
 				cut()
 			}
 		}

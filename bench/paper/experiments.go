@@ -122,7 +122,8 @@ func (s *study) conduct(e experiment) (outcome, error) {
 				continue
 			}
 			m.opts.Seed, m.opts.MaxIter = uint64(instance), m.opts.MaxIter/s.shorten
-			if m.opts.TraceEvery = m.opts.MaxIter; instance == 0 {
+			m.opts.TraceEvery = m.opts.MaxIter
+			if instance == 0 {
 				m.opts.TraceEvery = max(1, m.opts.MaxIter/150)
 			}
 			res, err := klnmf.Fit(context.Background(), x, e.rank, m.opts)

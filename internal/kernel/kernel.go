@@ -51,21 +51,32 @@ type Set[T Float] struct {
 // Available returns the sets that this machine can run, fastest first. They are
 // shared, and must not be changed.
 func Available[T Float]() []*Set[T] {
-	entry := &available[ByPrecision[T](0, 1)]
-	entry.once.Do(func() { entry.sets = append(vectorSets[T](), portable[T]()) })
-	return entry.sets.([]*Set[T])
-}
-
-// available holds the sets of each precision, from their first use.
-var available [2]struct {
-	once sync.Once
-	sets any
+	return cached(&allSets, func() []*Set[T] { return append(vectorSets[T](), portable[T]()) })
 }
 
 // Named returns the available set of that name, the fastest one if name is
 // empty, or nil.
-func Named[T Float](name string) *Set[T] {
-	for _, s := range Available[T]() {
+func Named[T Float](name string) *Set[T] { return find(Available[T](), name) }
+
+// Vector is Named without the portable set, which a program then need not link.
+func Vector[T Float](name string) *Set[T] { return find(cached(&onlyVectors, vectorSets[T]), name) }
+
+// A cache holds a list of sets for each precision, from its first use.
+type cache [2]struct {
+	once sync.Once
+	sets any
+}
+
+var allSets, onlyVectors cache
+
+func cached[T Float](c *cache, build func() []*Set[T]) []*Set[T] {
+	entry := &c[ByPrecision[T](0, 1)]
+	entry.once.Do(func() { entry.sets = build() })
+	return entry.sets.([]*Set[T])
+}
+
+func find[T Float](sets []*Set[T], name string) *Set[T] {
+	for _, s := range sets {
 		if name == "" || name == s.Name {
 			return s
 		}

@@ -20,7 +20,8 @@ func (s *Set[T]) Multiply(p *Product[T], cols int) {
 	for left := cols / s.Lanes; ; {
 		width := strip(left, len(s.tile))
 		s.tile[width-1](p)
-		if left -= width; left == 0 {
+		left -= width
+		if left == 0 {
 			return
 		}
 		p.B, p.C = p.B[width*s.Lanes:], p.C[width*s.Lanes:]

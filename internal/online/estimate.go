@@ -17,21 +17,21 @@ const (
 // An estimator makes H of a memory.
 type estimator struct {
 	*State
-	from     *memory
-	lift     float64 // the share of the rank-1 model that is mixed in, so that small entries can grow
-	evidence float64 // how many rows the means stand for
-	level    float64 // the mean observed entry
-	whole    float64 // the sum of a typical row, if all of it were observed
+	from      *memory
+	lift      float64 // the share of the rank-1 model that is mixed in, so that small entries can grow
+	evidence  float64 // how many rows the means stand for
+	meanEntry float64 // the mean observed entry
+	whole     float64 // the sum of a typical row, if all of it were observed
 }
 
 func (s *State) estimator(from *memory, lift float64) estimator {
-	e := estimator{State: s, from: from, lift: lift, evidence: max(1, *s.seen), level: sum(s.lasting.totals) / *s.lasting.cells}
+	e := estimator{State: s, from: from, lift: lift, evidence: max(1, *s.seen), meanEntry: sum(s.lasting.totals) / *s.lasting.cells}
 	for _, limit := range [2]float64{s.Rows, s.HalfLife / math.Ln2} {
 		if limit > 0 {
 			e.evidence = min(e.evidence, max(1, limit))
 		}
 	}
-	e.whole = e.level * float64(s.Cols)
+	e.whole = e.meanEntry * float64(s.Cols)
 	return e
 }
 
@@ -42,7 +42,7 @@ func (e *estimator) typical(j int) float64 {
 	if e.Masked {
 		rows = weight * record[observed]
 	}
-	return (weight*sum(counts) + typicalEntries*e.level) / (rows + typicalEntries)
+	return (weight*sum(counts) + typicalEntries*e.meanEntry) / (rows + typicalEntries)
 }
 
 // column sets h to column j of H, and returns the mean of that column of X.
@@ -83,7 +83,7 @@ func (e *estimator) place(prior *rowfit.Prior) {
 	if prior == nil {
 		return
 	}
-	prior.Count = typicalEntries * e.level
+	prior.Count = typicalEntries * e.meanEntry
 	for l, unit := range e.unit {
 		prior.Components[l] = e.whole / float64(e.Rank) / unit
 	}

@@ -15,7 +15,8 @@ func Learn[T mat.Float](ctx context.Context, s *State, x mat.Matrix[T], t *team.
 	st, undo := &step{State: s, workspace: s.workspace(), ctx: ctx, team: t}, journal{State: s, scalars: slices.Clone(s.scalars)}
 	for first, end := 0, 0; first < rows; first = end {
 		end = first + (rows-first)/max(1, (rows-first)/s.stepLength())
-		if load(st, x, first, end); st.total == 0 { // such rows say nothing of H
+		load(st, x, first, end)
+		if st.total == 0 { // such rows say nothing of H
 			continue
 		}
 		if *s.scaled == 0 {
@@ -24,7 +25,8 @@ func Learn[T mat.Float](ctx context.Context, s *State, x mat.Matrix[T], t *team.
 			*s.scaled = 1
 		}
 		st.draftH()
-		if st.fitW(); ctx.Err() != nil {
+		st.fitW()
+		if ctx.Err() != nil {
 			undo.restore()
 			return ctx.Err()
 		}

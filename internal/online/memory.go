@@ -52,7 +52,8 @@ func (m *memory) begin(l int, h []float64, weight float64) {
 	m.totals[l], m.costs[l], *m.cells = weight*sum(h), weight, float64(m.Cols)
 	for j, v := range h {
 		record, counts, costs := m.record(j)
-		if counts[l] = weight * v; m.Masked {
+		counts[l] = weight * v
+		if m.Masked {
 			record[observed], costs[l] = 1, weight
 		}
 	}
@@ -71,9 +72,9 @@ func (m *memory) rescale(factor, cells float64) {
 	}
 }
 
-// blend sets mean to keep·mean + weight·news.
-func blend(mean []float64, keep float64, news []float64, weight float64) {
-	for l, v := range news[:len(mean)] {
+// blend sets mean to keep·mean + weight·updates.
+func blend(mean []float64, keep float64, updates []float64, weight float64) {
+	for l, v := range updates[:len(mean)] {
 		mean[l] = keep*mean[l] + weight*v
 	}
 }

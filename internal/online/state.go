@@ -124,11 +124,13 @@ func New(settings Settings, start Start) *State {
 	}
 	for l := range s.Rank {
 		for j := range h {
-			if h[j] = 0; l < given {
+			h[j] = 0
+			if l < given {
 				h[j] = start.Ht.At(j, l)
 			}
 		}
-		if s.unit[l] = sum(h); s.unit[l] == 0 && !s.fixed[l] {
+		s.unit[l] = sum(h)
+		if s.unit[l] == 0 && !s.fixed[l] {
 			for j := range h {
 				h[j] = 1 + noise*rng.ExpFloat64()
 			}
@@ -172,7 +174,8 @@ func (s *State) Answer() (ht *mat.Dense[float64], weights []float64, prior *rowf
 	for j := range s.Cols {
 		typical := e.column(j, ht.Row(j))
 		for l, unit := range s.unit {
-			if ht.Row(j)[l] *= unit; s.fixed[l] { // to the bit
+			ht.Row(j)[l] *= unit
+			if s.fixed[l] { // to the bit
 				ht.Row(j)[l] = s.fixedComponent(l)[j]
 			}
 		}

@@ -28,8 +28,8 @@ type workspace struct {
 	values []float64
 	ratios []float64 // x/y
 
-	weights, spent []float64 // by row: W, and W as the costs count it
-	news           []float64 // by column in use: its gains, its costs and the rows that list it
+	weights, costed []float64 // by row: W, and W as the costs count it
+	updates         []float64 // by column in use: its gains, its costs and the rows that list it
 }
 
 func (s *State) workspace() *workspace {
@@ -85,7 +85,8 @@ func load[T mat.Float](s *step, x mat.Matrix[T], first, end int) {
 				continue
 			}
 			use(j)
-			if s.cols, s.values = append(s.cols, int32(j)), append(s.values, v); math.IsNaN(v) {
+			s.cols, s.values = append(s.cols, int32(j)), append(s.values, v)
+			if math.IsNaN(v) {
 				gaps++
 			} else if v > 0 {
 				s.total, s.positive = s.total+v, s.positive+1
@@ -93,7 +94,8 @@ func load[T mat.Float](s *step, x mat.Matrix[T], first, end int) {
 		}
 		s.starts = append(s.starts, len(s.cols))
 	}
-	if s.cells = float64(s.rows)*float64(s.Cols) - float64(gaps); s.Absent {
+	s.cells = float64(s.rows)*float64(s.Cols) - float64(gaps)
+	if s.Absent {
 		s.cells = float64(len(s.cols))
 	}
 }
@@ -112,7 +114,8 @@ func (s *step) draftH() {
 	totals := make([]float64, s.Rank)
 	if s.lazy() {
 		for l, fixed := range s.fixed {
-			if totals[l] = s.sums[l]; !fixed {
+			totals[l] = s.sums[l]
+			if !fixed {
 				totals[l] = e.total(l)
 			}
 		}
@@ -126,7 +129,7 @@ func (s *step) draftH() {
 
 // fitW sets the weights and the ratios.
 func (s *step) fitW() {
-	s.ratios, s.weights, s.spent = sized(s.ratios, len(s.cols)), sized(s.weights, s.rows*s.stride), sized(s.spent, s.rows*s.stride)
+	s.ratios, s.weights, s.costed = sized(s.ratios, len(s.cols)), sized(s.weights, s.rows*s.stride), sized(s.costed, s.rows*s.stride)
 	newtonSteps := 0
 	if 2**s.lasting.positive > *s.lasting.cells && !s.Absent {
 		newtonSteps = stepsOnFullRows
@@ -140,9 +143,10 @@ func (s *step) fitW() {
 			for k := from; k < to; k++ {
 				solver.Take(int(s.cols[k]), s.values[k])
 			}
-			ratios := solver.Estimate(stepsOnW, newtonSteps, s.weights[i*s.stride:], s.spent[i*s.stride:])
+			ratios := solver.Estimate(stepsOnW, newtonSteps, s.weights[i*s.stride:], s.costed[i*s.stride:])
 			for k := from; k < to; k++ {
-				if s.ratios[k] = 0; s.values[k] > 0 {
+				s.ratios[k] = 0
+				if s.values[k] > 0 {
 					s.ratios[k], ratios = ratios[0], ratios[1:]
 				}
 			}
@@ -167,17 +171,17 @@ type blending struct {
 
 // remember blends the step's rows into the memories.
 func (s *step) remember() {
-	spent := make([]float64, s.Rank)
+	costed := make([]float64, s.Rank)
 	for i := range s.rows {
-		blend(spent, 1, s.spent[i*s.stride:], 1)
+		blend(costed, 1, s.costed[i*s.stride:], 1)
 	}
 	// Each sum is taken in the order of the rows, however the columns are shared out.
-	s.news = sized(s.news, len(s.used)*s.newsSize())
+	s.updates = sized(s.updates, len(s.used)*s.updateSize())
 	s.team.Split(len(s.used), max(512, len(s.used)/s.team.Size()), s.addUp)
 
 	totals := make([]float64, s.Rank)
 	for k := range s.used {
-		blend(totals, 1, s.news[k*s.newsSize():], 1)
+		blend(totals, 1, s.updates[k*s.updateSize():], 1)
 	}
 	var all [2]blending
 	for k, time := range s.timePassed(s.rows) {
@@ -186,67 +190,69 @@ func (s *step) remember() {
 		*m.clock, *m.cells = *m.clock+time, keep**m.cells+all[k].weight*s.cells
 		*m.positive = keep**m.positive + all[k].weight*s.positive
 		blend(m.totals, keep, totals, all[k].weight)
-		blend(m.costs, keep, spent, all[k].weight)
+		blend(m.costs, keep, costed, all[k].weight)
 	}
 	s.team.Split(len(s.used), 512, func(first, end int) {
 		for k := first; k < end; k++ {
-			s.update(k, all, spent)
+			s.update(k, all, costed)
 		}
 	})
 	*s.seen += float64(s.rows)
 }
 
-func (s *step) newsSize() int {
+func (s *step) updateSize() int {
 	if s.Masked {
 		return 2*s.stride + s.set.Lanes
 	}
 	return s.stride
 }
 
-// addUp sets the news of some of the columns in use. It leaves counts in place of gains.
+// addUp sets the updates of some of the columns in use. It leaves counts in place of gains.
 func (s *step) addUp(first, end int) {
-	line, size := &kernel.Line[float64]{Rows: 1, Len: s.stride}, s.newsSize()
+	line, size := &kernel.Line[float64]{Rows: 1, Len: s.stride}, s.updateSize()
 	for i := range s.rows {
-		weights, spent := s.weights[i*s.stride:], s.spent[i*s.stride:]
+		weights, costed := s.weights[i*s.stride:], s.costed[i*s.stride:]
 		for k := s.starts[i]; k < s.starts[i+1]; k++ {
 			at := int(s.place[s.cols[k]]) - 1
 			if at < first || at >= end {
 				continue
 			}
-			news := s.news[at*size:][:size]
-			line.X, line.Y, line.Scale = weights, news, s.ratios[k]
-			if s.set.Add(line); s.Absent || math.IsNaN(s.values[k]) {
-				line.X, line.Y, line.Scale = spent, news[s.stride:], 1
+			updates := s.updates[at*size:][:size]
+			line.X, line.Y, line.Scale = weights, updates, s.ratios[k]
+			s.set.Add(line)
+			if s.Absent || math.IsNaN(s.values[k]) {
+				line.X, line.Y, line.Scale = costed, updates[s.stride:], 1
 				s.set.Add(line)
-				news[2*s.stride]++
+				updates[2*s.stride]++
 			}
 		}
 	}
 	for at := first; at < end; at++ {
-		news := s.news[at*size:][:s.Rank]
+		updates := s.updates[at*size:][:s.Rank]
 		for l, h := range s.basis.Column(int(s.used[at])) {
-			news[l] *= h
+			updates[l] *= h
 		}
 	}
 }
 
-// update blends in the news of the k-th column in use. Spent is the sum over all rows.
-func (s *step) update(k int, all [2]blending, spent []float64) {
-	news := s.news[k*s.newsSize():][:s.newsSize()]
+// update blends in the updates of the k-th column in use. Costed is the sum over all rows.
+func (s *step) update(k int, all [2]blending, costed []float64) {
+	updates := s.updates[k*s.updateSize():][:s.updateSize()]
 	if s.Masked && !s.Absent { // what was added up is the gaps
-		rows := float64(s.rows) - news[2*s.stride]
-		for l, whole := range spent {
-			news[s.stride+l] = max(0, whole-news[s.stride+l]) * min(1, rows)
+		rows := float64(s.rows) - updates[2*s.stride]
+		for l, whole := range costed {
+			updates[s.stride+l] = max(0, whole-updates[s.stride+l]) * min(1, rows)
 		}
-		news[2*s.stride] = rows
+		updates[2*s.stride] = rows
 	}
 	for _, b := range all {
 		record, counts, costs := b.record(int(s.used[k]))
 		keep := b.fading(record)
 		record[stamp] = *b.clock
-		if blend(counts, keep, news, b.weight); s.Masked {
-			blend(costs, keep, news[s.stride:], b.weight)
-			record[observed] = keep*record[observed] + b.weight*news[2*s.stride]
+		blend(counts, keep, updates, b.weight)
+		if s.Masked {
+			blend(costs, keep, updates[s.stride:], b.weight)
+			record[observed] = keep*record[observed] + b.weight*updates[2*s.stride]
 		}
 	}
 }

@@ -62,7 +62,8 @@ func (p *Pass[T]) costAroundGaps(side factor.Side, other *factor.Factor[T], out 
 			continue
 		}
 		for l, gap := range row {
-			if row[l] = whole[l] - gap; row[l] < cancelled*whole[l] {
+			row[l] = whole[l] - gap
+			if row[l] < cancelled*whole[l] {
 				row[l] = p.sumObserved(side, i, other, l)
 			}
 		}

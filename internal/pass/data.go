@@ -71,7 +71,8 @@ func NewData[T mat.Float](x mat.Matrix[T], spec Spec, t *team.Team) *Data {
 	stored, values := measure(d, x)
 	switch x := x.(type) {
 	case *mat.Dense[T]:
-		if d.dense = x; d.hides() {
+		d.dense = x
+		if d.hides() {
 			d.dense, d.mask = hideDense(x, spec.Holdout)
 		}
 	case *mat.CSR[T]:
@@ -109,7 +110,8 @@ func (d *Data) Mean() float64 { return math.Ldexp(d.Total/float64(d.Positive), 2
 func measure[T mat.Float](d *Data, x mat.Matrix[T]) (stored [2][]int32, values precision) {
 	_, sparse := x.(*mat.CSR[T])
 	for side, n := range d.Dims {
-		if d.Sums[side], d.Active[side] = make([]float64, n), make([]bool, n); sparse {
+		d.Sums[side], d.Active[side] = make([]float64, n), make([]bool, n)
+		if sparse {
 			stored[side] = make([]int32, n)
 		}
 	}
@@ -124,7 +126,8 @@ func measure[T mat.Float](d *Data, x mat.Matrix[T]) (stored [2][]int32, values p
 				continue
 			}
 			x := float64(v * scale)
-			if count++; sparse {
+			count++
+			if sparse {
 				colStored[j]++
 				exact = exact && float64(float32(x)) == x
 			}
@@ -133,7 +136,8 @@ func measure[T mat.Float](d *Data, x mat.Matrix[T]) (stored [2][]int32, values p
 				positive++
 			}
 		}
-		if d.Sums[factor.W][i], d.Active[factor.W][i] = sum, positive > 0; sparse {
+		d.Sums[factor.W][i], d.Active[factor.W][i] = sum, positive > 0
+		if sparse {
 			stored[factor.W][i] = int32(count)
 		}
 		d.Total, d.Positive, d.stored = d.Total+sum, d.Positive+positive, d.stored+count

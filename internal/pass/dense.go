@@ -88,12 +88,14 @@ func cut(n, intervals, multiple int) []int {
 }
 
 func (d *dense[T]) run() sums {
-	if d.phase = d.phases[0]; d.usesModel() {
+	d.phase = d.phases[0]
+	if d.usesModel() {
 		d.team.Run(d.transposeTasks(), d)
 	}
 	d.phase = d.phases[1]
 	d.team.Run(len(d.copies)+1, d)
-	if d.phase = d.phases[2]; d.gains[d.far] != nil && len(d.copies) > 0 {
+	d.phase = d.phases[2]
+	if d.gains[d.far] != nil && len(d.copies) > 0 {
 		d.team.Run(d.addTasks(), d)
 	}
 	return addUp(d.sums)

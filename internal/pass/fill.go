@@ -120,7 +120,8 @@ func (s *stretch) place(next *[len(runLengths) + 1]int) int {
 		first = s.first[0]
 	}
 	at := first + s.placed
-	if s.placed++; s.placed == s.count {
+	s.placed++
+	if s.placed == s.count {
 		s.placed, s.count = 0, 0
 	}
 	return at

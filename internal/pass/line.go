@@ -51,7 +51,8 @@ type Lines[T mat.Float] struct {
 func NewLines[T mat.Float](d *Data, side factor.Side) *Lines[T] {
 	l := &Lines[T]{Longest: d.Dims[side.Other()], data: d, side: side}
 	if !d.Dense() {
-		if l.sparse, l.Longest = d.source.(*mat.CSR[T]), 0; side == factor.H {
+		l.sparse, l.Longest = d.source.(*mat.CSR[T]), 0
+		if side == factor.H {
 			l.sparse = l.sparse.Transpose()
 		}
 		for i := range d.Dims[side] {
@@ -80,7 +81,8 @@ func (l *Lines[T]) Append(x []T, i int) (index []int32, _ []T) {
 	index, values := l.sparse.Row(i)
 	for k, v := range values {
 		var at [2]int
-		if at[l.side], at[l.side.Other()] = i, int(index[k]); !(v > 0) || l.data.spec.Holdout.Hides(at[factor.W], at[factor.H]) {
+		at[l.side], at[l.side.Other()] = i, int(index[k])
+		if !(v > 0) || l.data.spec.Holdout.Hides(at[factor.W], at[factor.H]) {
 			v = 0
 		}
 		x = append(x, v*scale)

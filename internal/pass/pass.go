@@ -47,7 +47,10 @@ func New[T, From mat.Float](d *Data, set *kernel.Set[T], t *team.Team) *Pass[T] 
 	p := &Pass[T]{Data: d, walk: newWalk(d, set, t)}
 	if d.Dense() {
 		p.main = newDense(p.walk, newSource[T, From](p.walk, d.dense, d.scale), newSource[T, From](p.walk, d.mask, 1))
-	} else if p.main = newSparse(p.walk, d.cells); d.gaps != nil {
+	} else {
+		p.main = newSparse(p.walk, d.cells)
+	}
+	if d.gaps != nil {
 		p.gaps = newSparse(p.walk, d.gaps.cells)
 	}
 	return p

@@ -55,7 +55,8 @@ func (s *sparse[T]) halves(w *worker[T], near, far, size int, warm bool) {
 		s.warm(w, near, far, size)
 		warm = true
 	}
-	if size /= 2; size == 0 {
+	size /= 2
+	if size == 0 {
 		s.pair(w, near, far)
 		return
 	}
@@ -176,7 +177,8 @@ func (s *sparse[T]) batch(w *worker[T], first, end, length int, values []T) *ker
 // not use it. The entries before singles are in runs.
 func (s *sparse[T]) model(w *worker[T], first, singles, end int) []T {
 	y := w.y[:kernel.RoundUp(end-first, kernel.MaxLanes)]
-	if clear(y); !s.usesModel() {
+	clear(y)
+	if !s.usesModel() {
 		return y
 	}
 	if first < singles {

@@ -107,7 +107,8 @@ const convertedRows = 16
 func (e *edged[T, From]) block(w *worker[T], x []From, stride int, y []T, rows, cols int, total *sums) {
 	l := &w.line
 	for top := 0; top < rows; top += l.Rows {
-		if l.Len, l.Y = cols, y[top*l.StrideY:]; unsafe.Sizeof(T(0)) == unsafe.Sizeof(From(0)) {
+		l.Len, l.Y = cols, y[top*l.StrideY:]
+		if unsafe.Sizeof(T(0)) == unsafe.Sizeof(From(0)) {
 			l.Rows, l.X, l.StrideX, l.Scale = rows, as[T](x), stride, T(e.scale)
 		} else {
 			l.Rows, l.X, l.StrideX, l.Scale = min(convertedRows, rows-top), w.x, cols, 1

@@ -90,7 +90,8 @@ func (p *Problem[T]) lineSlack(z Point[T]) (worst float64) {
 					l2 += float64(c.ridge[row*f.Stride+l])
 				}
 				share := v * float64(gain[l])
-				if scale += share; entry > least && !s.fixed[l] {
+				scale += share
+				if entry > least && !s.fixed[l] {
 					slack += math.Abs(v*(float64(cost[l])+t.l1+l2*v) - share)
 				}
 			}

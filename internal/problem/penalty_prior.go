@@ -141,7 +141,8 @@ func (g *Penalties[T]) priorOperands(i factor.Side, f *factor.Factor[T]) *kernel
 func (g *Penalties[T]) foldPrior(i factor.Side, f *factor.Factor[T], gain []T) float64 {
 	p := g.p
 	op, s := g.priorOperands(i, f), &p.sides[i]
-	if op.Next = op.Gain; gain == nil {
+	op.Next = op.Gain
+	if gain == nil {
 		op.Count = 0 // which leaves the Problem's gain as it is
 	}
 	totals := p.sweeper.Run(p.Kernels.PriorGain, op)

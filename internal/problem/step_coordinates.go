@@ -128,7 +128,8 @@ func (r *Row[T]) Len() int { return len(r.entries) }
 // not been interrupted.
 func (r *Row[T]) Movable(l int) bool {
 	const workPerPoll = 1 << 16
-	if r.work += r.line.Len; r.work >= workPerPoll {
+	r.work += r.line.Len
+	if r.work >= workPerPoll {
 		r.work, r.interrupted = 0, r.ctx.Err() != nil
 	}
 	return !r.side.fixed[l] && !r.interrupted

@@ -73,7 +73,8 @@ func blankBasis(cols, rank int, l1, l2 float64, prior *Prior) *Basis {
 }
 
 func (b *Basis) sumPrior() {
-	if b.expected = 0; b.prior != nil {
+	b.expected = 0
+	if b.prior != nil {
 		for _, v := range b.prior.Columns {
 			b.expected += v
 		}

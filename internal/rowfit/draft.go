@@ -20,17 +20,18 @@ func (b *Basis) Column(j int) []float64 { return b.row(j) }
 // SetTotals gives the sum of each component of a draft. Whole says that rows will be begun
 // without absent, so that all the prior's Columns are needed.
 func (b *Basis) SetTotals(totals []float64, whole bool) {
-	if copy(b.total, totals); whole {
+	copy(b.total, totals)
+	if whole {
 		b.sumPrior()
 	}
 }
 
 // Estimate is Solve by so many multiplicative steps, which leave every weight positive, and
-// then up to so many of Newton's. It sets weights, for the components as the draft has them. It sets spent to what they
+// then up to so many of Newton's. It sets weights, for the components as the draft has them. It sets costed to what they
 // would be if the price of ℓ1 and ℓ2 went into them, which leaves H no reason to grow.
 //
 // It returns x/y for each positive entry, valid until the next row.
-func (s *Solver) Estimate(steps, newtonSteps int, weights, spent []float64) (ratios []float64) {
+func (s *Solver) Estimate(steps, newtonSteps int, weights, costed []float64) (ratios []float64) {
 	largest, sum := s.pose()
 	if sum == 0 {
 		return nil
@@ -42,8 +43,9 @@ func (s *Solver) Estimate(steps, newtonSteps int, weights, spent []float64) (rat
 	for l, w := range s.w {
 		weights[l] = w * sum * largest
 		penalty := s.l1 / s.unit[l]
-		if spent[l] = weights[l]; s.price[l] > penalty {
-			spent[l] *= 1 + (penalty+s.ridge[l]*w)/(s.price[l]-penalty)
+		costed[l] = weights[l]
+		if s.price[l] > penalty {
+			costed[l] *= 1 + (penalty+s.ridge[l]*w)/(s.price[l]-penalty)
 		}
 	}
 	return s.ratio

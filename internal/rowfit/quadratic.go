@@ -49,7 +49,8 @@ func (q *quadratic) minimise(w, g []float64) []float64 {
 // shift changes coordinate l by delta, or as far as its bound allows.
 func (q *quadratic) shift(l int, delta float64) {
 	to := max(q.move[l]+delta, -q.w[l])
-	if delta = to - q.move[l]; delta != 0 {
+	delta = to - q.move[l]
+	if delta != 0 {
 		q.move[l] = to
 		slope := q.slope[:len(q.move)]
 		for k, v := range q.row(l) {

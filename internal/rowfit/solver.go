@@ -45,7 +45,8 @@ func newSolver(b *Basis) *Solver {
 func (s *Solver) Begin(absent bool) {
 	s.absent, s.hidden, s.cols, s.x = absent, s.hidden[:0], s.cols[:0], s.x[:0]
 	s.sum, s.expected = 0, 0
-	if clear(s.price); !absent {
+	clear(s.price)
+	if !absent {
 		s.expected = s.Basis.expected
 		copy(s.price, s.total)
 	}
@@ -58,7 +59,8 @@ func (s *Solver) Take(j int, x float64) {
 		s.hide(j)
 		return
 	}
-	if s.sum += x; s.absent {
+	s.sum += x
+	if s.absent {
 		s.expect(j, 1)
 		for l, v := range s.row(j) {
 			s.price[l] += v
@@ -115,7 +117,8 @@ func (s *Solver) mendPrices() {
 // short of the optimum if ctx ends.
 func (s *Solver) Solve(ctx context.Context) []float64 {
 	largest, sum := s.pose()
-	if clear(s.weights); sum == 0 {
+	clear(s.weights)
+	if sum == 0 {
 		return s.weights
 	}
 	s.warmUp(warmUpSteps)
@@ -132,7 +135,8 @@ func (s *Solver) Solve(ctx context.Context) []float64 {
 // pose scales the row and sets its prices. It returns what x was divided by, as two
 // factors, which are 0 if there is nothing to fit.
 func (s *Solver) pose() (largest, sum float64) {
-	if s.mendPrices(); s.prior != nil {
+	s.mendPrices()
+	if s.prior != nil {
 		s.addPrior()
 	}
 	if len(s.x) == 0 {

@@ -34,7 +34,8 @@ func newtonOnEachEntry[T mat.Float](row *problem.Row[T]) {
 			if slope, curvature := row.Derivatives(l); curvature > 0 {
 				next = max(floor, old-slope/curvature)
 			}
-			if row.Set(l, next); !(math.Abs(next-old) >= old/2) {
+			row.Set(l, next)
+			if !(math.Abs(next-old) >= old/2) {
 				break
 			}
 		}

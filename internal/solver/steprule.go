@@ -30,7 +30,8 @@ func stepSizes[T mat.Float](b problem.Bregman[T], f problem.Majoriser[T], rule S
 	for i, l := range shares {
 		times := cmp.Or(rule.Split[i], 1)
 		proven[i] = provenMargin / max(l, b.LongerAxis())
-		if lambda[i] = times * proven[i]; !rule.Proven && l > 0 {
+		lambda[i] = times * proven[i]
+		if !rule.Proven && l > 0 {
 			lambda[i] = times / l
 		}
 	}

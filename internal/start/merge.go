@@ -22,7 +22,8 @@ func merge[T mat.Float](p *problem.Problem[T], z problem.Point[T], count int) (r
 	scale := make([]float64, p.Rank)
 	for _, side := range factor.Sides() {
 		for l, mass := range c.mass {
-			if scale[l] = 1 / math.Sqrt(mass); c.fixed[side.Other()][l] {
+			scale[l] = 1 / math.Sqrt(mass)
+			if c.fixed[side.Other()][l] {
 				scale[l] = 1 / max(z[side.Other()].Sum[l], leastMass)
 			}
 		}

@@ -39,11 +39,13 @@ func Leading(ctx context.Context, x Operator, dims [2]int, width int, rng *rand.
 	var rotation *mat.Dense[float64]
 	for range 1 + powerIterations {
 		x.Apply(false, right, left)
-		if left, _, _ = m.thin(left); left == nil {
+		left, _, _ = m.thin(left)
+		if left == nil {
 			return vectors, nil
 		}
 		x.Apply(true, left, right)
-		if right, values, rotation = m.thin(right); right == nil {
+		right, values, rotation = m.thin(right)
+		if right == nil {
 			return vectors, nil
 		}
 	}

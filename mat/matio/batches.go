@@ -56,7 +56,8 @@ func (b *builder[T]) beginRow(row int) *Error {
 	if row < s.row {
 		return b.holdWhole()
 	}
-	if s.row = row; b.entries.Count < batchEntries && row-s.first < batchRows {
+	s.row = row
+	if b.entries.Count < batchEntries && row-s.first < batchRows {
 		return nil
 	}
 	t, err := b.take(row - s.first)
@@ -65,7 +66,8 @@ func (b *builder[T]) beginRow(row int) *Error {
 		errors.As(err, &e) // a Store's own indices are sound
 		return e
 	}
-	if s.first = row; !s.yield(t) {
+	s.first = row
+	if !s.yield(t) {
 		return errorf(errStopped, "")
 	}
 	return nil

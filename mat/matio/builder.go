@@ -73,7 +73,8 @@ func oriented[V any](transpose bool, row, col V) (V, V) {
 // place returns where entry (i, j) of the file goes in the Table being made.
 func (b *builder[T]) place(i, j int) (int, int) {
 	i, j = oriented(b.opts.Transpose, i, j)
-	if i -= b.batches.first; b.renumber[0] != nil {
+	i -= b.batches.first
+	if b.renumber[0] != nil {
 		i = int(b.renumber[0][i])
 	}
 	if b.renumber[1] != nil {
@@ -99,7 +100,8 @@ func (b *builder[T]) promise(entries, most int64) *Error {
 	if limit := b.opts.maxEntries(); entries > int64(limit) && !b.batches.flowing() && !b.counting {
 		return errorf(ErrTooLarge, "%d entries exceed the limit of %d", entries, limit).see("MaxEntries")
 	}
-	if b.promised = most; !b.batches.flowing() {
+	b.promised = most
+	if !b.batches.flowing() {
 		b.expect()
 	}
 	return nil
@@ -169,7 +171,8 @@ func (b *builder[T]) add(i, j int, v T) *Error {
 
 // leaveOut counts a value that is not stored.
 func (b *builder[T]) leaveOut() *Error {
-	if b.unstored++; b.tooEmpty() {
+	b.unstored++
+	if b.tooEmpty() {
 		return b.emptinessError()
 	}
 	return nil
@@ -189,7 +192,8 @@ func (b *builder[T]) emptinessError() *Error {
 // keepLabel returns text as a label, whose memory it counts.
 func (b *builder[T]) keepLabel(text []byte) (string, *Error) {
 	const overhead = 80 // with the slack of a growing slice or map
-	if b.entries.Room -= float64(len(text) + overhead); b.entries.Room < 0 {
+	b.entries.Room -= float64(len(text) + overhead)
+	if b.entries.Room < 0 {
 		return "", b.outOfMemory()
 	}
 	return string(text), nil

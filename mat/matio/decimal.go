@@ -108,7 +108,8 @@ func (d *decimals[T]) learn(r layout.Record, k int) {
 	case !mayGroup:
 		d.mark = mark
 	case d.doubt == nil:
-		if d.doubtMark = mark; d.typed { // a workbook's own mark is the likelier
+		d.doubtMark = mark
+		if d.typed { // a workbook's own mark is the likelier
 			d.doubtMark = '.'
 		}
 		d.doubt = blame(r, k, errorf(ErrAmbiguous, "%q may mark decimals or thousands", mark).see("Decimal"))

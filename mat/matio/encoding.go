@@ -101,7 +101,8 @@ func (u *utf16Reader) Read(p []byte) (int, error) {
 	for u.decoded.Len() < len(p) && u.err == nil {
 		c := u.readUnit()
 		if utf16.IsSurrogate(c) {
-			if c = utf16.DecodeRune(c, u.readUnit()); c == utf8.RuneError {
+			c = utf16.DecodeRune(c, u.readUnit())
+			if c == utf8.RuneError {
 				u.err = errorf(ErrMalformed, "UTF-16 text has half a surrogate pair").see("Encoding")
 			}
 		}
@@ -116,7 +117,8 @@ func (u *utf16Reader) Read(p []byte) (int, error) {
 }
 
 func (u *utf16Reader) readUnit() rune {
-	if _, u.err = io.ReadFull(u.r, u.unit[:]); u.err == io.ErrUnexpectedEOF {
+	_, u.err = io.ReadFull(u.r, u.unit[:])
+	if u.err == io.ErrUnexpectedEOF {
 		u.err = errorf(ErrMalformed, "UTF-16 text ends within a character").see("Encoding")
 	}
 	if u.err != nil {

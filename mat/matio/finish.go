@@ -51,7 +51,8 @@ func (b *builder[T]) take(rows int) (*Table[T], error) {
 
 	t := &Table[T]{Matrix: m}
 	rowLabels, colLabels := oriented(b.opts.Transpose, &b.labels[0], &b.labels[1])
-	if t.ColLabels = *colLabels; *rowLabels != nil {
+	t.ColLabels = *colLabels
+	if *rowLabels != nil {
 		t.RowLabels, *rowLabels = (*rowLabels)[:rows:rows], (*rowLabels)[rows:]
 	}
 	b.source.Repeats += b.entries.Repeats
@@ -61,7 +62,8 @@ func (b *builder[T]) take(rows int) (*Table[T], error) {
 		}
 	}
 	b.warnOfTotals(t)
-	if t.Source = b.source; b.source.Format != "xlsx" {
+	t.Source = b.source
+	if b.source.Format != "xlsx" {
 		t.Source.Encoding = b.encoding
 	}
 	b.emptyStore()

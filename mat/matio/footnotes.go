@@ -83,7 +83,8 @@ func (b *builder[T]) aboveFootnotes(r *records, width, firstLine int) iter.Seq[l
 			case !begun:
 				begun = !blank && r.Line >= firstLine
 			case blank && len(r.Cells) == 1 && !r.Cells[0].Quoted: // it is never a row, so it need not wait
-				if belowBlank = true; !yield(r.Record) {
+				belowBlank = true
+				if !yield(r.Record) {
 					return
 				}
 				continue

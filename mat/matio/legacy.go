@@ -33,7 +33,8 @@ func (b *builder[T]) decodeLabels(lists ...[]string) error {
 	}
 	for _, labels := range lists {
 		for k := 0; k < len(labels) && b.encoding == windowsName; k++ {
-			if labels[k] = fromWindows1252(labels[k]); b.opts.Encoding == "" && isGarbled(labels[k]) {
+			labels[k] = fromWindows1252(labels[k])
+			if b.opts.Encoding == "" && isGarbled(labels[k]) {
 				b.warn(errorf(ErrAmbiguous, "the labels are not UTF-8, and look garbled as Windows-1252; save the file as UTF-8").quoting([]byte(labels[k])))
 			}
 		}

@@ -37,7 +37,8 @@ func (l *lines) split(data []byte, atEOF bool) (advance int, line []byte, err er
 			continue
 		}
 		end := l.searched + k
-		if advance = end + 1; data[end] == '\r' {
+		advance = end + 1
+		if data[end] == '\r' {
 			if advance == len(data) && !atEOF {
 				return 0, nil, nil // an LF may follow
 			}

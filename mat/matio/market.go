@@ -20,7 +20,8 @@ func (b *builder[T]) readMarket(text *lines) error {
 // readMarketEntries reads all that follows the header. Keep, if set, gives each row's new
 // index, or −1 to leave it out.
 func (b *builder[T]) readMarketEntries(text *lines, h marketHeader, keep []int32) error {
-	if h.keep = keep; h.symmetric || h.array && !b.opts.Transpose {
+	h.keep = keep
+	if h.symmetric || h.array && !b.opts.Transpose {
 		b.holdWhole()
 	}
 	if err := b.announce(h); err != nil {
@@ -46,7 +47,8 @@ func (b *builder[T]) readMarketEntries(text *lines, h marketHeader, keep []int32
 		if err := b.addMarketValue(&h, i, j, rest); err != nil {
 			return err.at(text.number, column)
 		}
-		if below, above = below || i > j, above || i < j; h.symmetric && below && above {
+		below, above = below || i > j, above || i < j
+		if h.symmetric && below && above {
 			return text.blame(errorf(ErrMalformed, "a symmetric matrix lists entries on both sides of its diagonal"))
 		}
 		if h.array {

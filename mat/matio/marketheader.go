@@ -61,7 +61,8 @@ func (b *builder[T]) readMarketHeader(text *lines) (h marketHeader, err error) {
 		if line := skipBlanks(text.text); len(line) > 0 && '0' <= line[0] && line[0] <= '9' {
 			return h, text.blame(errorf(ErrMalformed, "the Matrix Market banner must come before the numbers"))
 		}
-		if text.skip(); !text.next() {
+		text.skip()
+		if !text.next() {
 			return h, text.endedEarly("before its banner")
 		}
 	}

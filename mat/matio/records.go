@@ -78,7 +78,8 @@ func (r *records) next() bool {
 		rest = r.skipPadding(rest)
 		quoted := len(rest) > 0 && rest[0] == '"' && !(complete && r.spansDelimiter(rest))
 		if quoted {
-			if rest = r.unquote(rest[1:]); r.failure != nil {
+			rest = r.unquote(rest[1:])
+			if r.failure != nil {
 				return false
 			}
 		}

@@ -74,7 +74,8 @@ func (b *builder[T]) readRows(r *records, l *layout.Table, numbers *decimals[T])
 		b.warn(fromProblem(problem))
 	}
 	t := &tableReader[T]{builder: b, layout: l, numbers: numbers, keys: make([][]string, len(l.Keys))}
-	if b.settle = t.settleLabels; b.opts.Transpose {
+	b.settle = t.settleLabels
+	if b.opts.Transpose {
 		b.holdWhole()
 	}
 	for row := range b.aboveFootnotes(r, l.End, l.FirstLine) {

@@ -21,7 +21,8 @@ func (t *tableReader[T]) settleLabels(n int) error {
 	if !t.decided {
 		t.decideKeys(keys, names)
 	}
-	if t.labels = [2][]string{}; t.joined > 0 {
+	t.labels = [2][]string{}
+	if t.joined > 0 {
 		t.labels[0] = joinKeys(keys[:t.joined])
 	}
 	for j := 0; j < len(l.Values) && names != nil; j++ {
@@ -55,7 +56,8 @@ func (t *tableReader[T]) decideKeys(keys [][]string, names []string) {
 		}
 		return strings.Join(described, ", ")
 	}
-	if t.source.Labels = t.joined > 0; t.joined > 1 {
+	t.source.Labels = t.joined > 0
+	if t.joined > 1 {
 		t.notef("joined %s to label the rows", list(l.Keys[:t.joined]))
 	}
 	if aside := slices.Sorted(slices.Values(slices.Concat(l.Keys[t.joined:], l.Aside))); aside != nil {

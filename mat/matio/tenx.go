@@ -128,7 +128,8 @@ func (b *builder[T]) chooseFeatures(f *features) (keep []int32, _ error) {
 	}
 	var kept features
 	for k, t := range f.types {
-		if keep = append(keep, -1); isWanted(t) {
+		keep = append(keep, -1)
+		if isWanted(t) {
 			keep[k], kept.ids, kept.symbols = int32(len(kept.ids)), append(kept.ids, f.ids[k]), append(kept.symbols, f.symbols[k])
 		}
 	}

@@ -84,7 +84,8 @@ func (t *tripletReader[T]) addTriplet(r layout.Record) *Error {
 			return blame(r, k, errorf(ErrMalformed, "empty label"))
 		}
 		var known bool
-		if at[side], known = t.sets[side].indices[string(r.Cells[k].Text)]; !known {
+		at[side], known = t.sets[side].indices[string(r.Cells[k].Text)]
+		if !known {
 			label, err := t.keepLabel(r.Cells[k].Text)
 			if err != nil {
 				return err
@@ -147,7 +148,8 @@ func (o *labelOrder) accepts(label []byte, legacy bool) bool {
 		text = []byte(fromWindows1252(string(label)))
 	}
 	value, err := strconv.ParseInt(string(label), 10, 64)
-	if o.text = o.text || err != nil; o.last != nil {
+	o.text = o.text || err != nil
+	if o.last != nil {
 		o.badValues, o.badBytes = o.badValues || value <= o.lastValue, o.badBytes || bytes.Compare(text, o.lastText) < 0
 	}
 	o.last, o.lastText, o.lastValue = append(o.last[:0], label...), append(o.lastText[:0], text...), value

@@ -23,7 +23,8 @@ func isDocword(head [][]byte) bool {
 		if _, ok := number.Digits(fields[0]); !ok {
 			return false
 		}
-		if widths = append(widths, len(fields)); len(widths) == 4 {
+		widths = append(widths, len(fields))
+		if len(widths) == 4 {
 			break
 		}
 	}
@@ -176,7 +177,8 @@ func (b *builder[T]) readVocabulary(text *lines) error {
 		if err != nil {
 			return err
 		}
-		if b.vocabulary = append(b.vocabulary, label); label == "" {
+		b.vocabulary = append(b.vocabulary, label)
+		if label == "" {
 			text.skip()
 		}
 	}

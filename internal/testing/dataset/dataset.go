@@ -79,7 +79,7 @@ func Counts(rng *rand.Rand, rows, cols, rank int, mean float64) *mat.Dense[float
 // log-normal, as skewed as those of MovieLens.
 func Ratings(rng *rand.Rand, rows, cols, entries int) *mat.CSR[float64] {
 	rowPtr := rowLengths(rng, rows, cols, entries)
-	popular := lottery(rng, cols, 1.1)
+	popular := skewedDraw(rng, cols, 1.1)
 	colIdx, values, takenBy := make([]int32, entries), make([]float64, entries), make([]int, cols)
 	for i := range rows {
 		row := colIdx[rowPtr[i]:rowPtr[i+1]]
@@ -98,7 +98,7 @@ func Ratings(rng *rand.Rand, rows, cols, entries int) *mat.CSR[float64] {
 
 // rowLengths returns the row pointers. No row is more than half full.
 func rowLengths(rng *rand.Rand, rows, cols, entries int) []int {
-	rowPtr, long := make([]int, rows+1), lottery(rng, rows, 1.6)
+	rowPtr, long := make([]int, rows+1), skewedDraw(rng, rows, 1.6)
 	for left := entries - rows; left > 0; {
 		if i := long(); rowPtr[i+1] < cols/2 {
 			rowPtr[i+1]++
@@ -111,8 +111,8 @@ func rowLengths(rng *rand.Rand, rows, cols, entries int) []int {
 	return rowPtr
 }
 
-// lottery returns a function that draws from [0, n), with log-normal weights.
-func lottery(rng *rand.Rand, n int, sigma float64) func() int {
+// skewedDraw returns a function that draws from [0, n), with log-normal weights.
+func skewedDraw(rng *rand.Rand, n int, sigma float64) func() int {
 	const ticketsEach = 16 // on average
 	var tickets []int32
 	for i := range n {

@@ -50,7 +50,8 @@ func (b *Bregman) Run(z Point, iterations int) Point {
 				y, z, theta, damping = best, best, 1, damping/2
 				b.Rise++
 			}
-			if seen = append(seen, b.Objective(y)); b.Objective(y) < b.Objective(best) {
+			seen = append(seen, b.Objective(y))
+			if b.Objective(y) < b.Objective(best) {
 				best = y
 			}
 			damping = min(1, 1.01*damping)
@@ -231,7 +232,7 @@ func (p Problem) PlainStep(z Point) Point {
 
 // JMMe runs the default solver, without the balancing of two penalised factors.
 func (p Problem) JMMe(z Point, iterations int) Point {
-	prev, beta, theta, level := z, 0.0, 1.0, 3.0
+	prev, beta, theta, boldness := z, 0.0, 1.0, 3.0
 	best, last, before := z, p.Objective(z), p.Objective(z)
 	omega, steepness := 1.0, math.Inf(1)
 	age := min(1000, 0.15*p.Total()/max(p.Slack(z), p.T().Slack(z.T())))
@@ -249,20 +250,21 @@ func (p Problem) JMMe(z Point, iterations int) Point {
 		if k%5 == 0 {
 			objective := p.Objective(y)
 			if objective > last {
-				theta, level = 1, level/2
+				theta, boldness = 1, boldness/2
 			}
-			if last = objective; objective <= p.Objective(best) {
+			last = objective
+			if objective <= p.Objective(best) {
 				best = y
 			}
 		}
 		if k%10 == 0 {
 			if last > p.Objective(best) || before-last < max(p.SureGain(y), p.T().SureGain(y.T())) {
 				y = p.PlainStep(best)
-				z, best, last, theta, level = y, y, p.Objective(y), 1, level/2
+				z, best, last, theta, boldness = y, y, p.Objective(y), 1, boldness/2
 			}
 			before = last
 		}
-		lift := level / (age + float64(k))
+		lift := boldness / (age + float64(k))
 		sharesW, steepW := p.relaxedShares(y, omega)
 		sharesH, steepH := p.T().relaxedShares(y.T(), omega)
 		w := p.jointStep(sharesW, y, y, lift)
@@ -286,7 +288,8 @@ func (p Problem) relaxedShares(y Point, omega float64) (shares Matrix, steepness
 	return shares.Map(func(i, l int) float64 {
 		even := y.W[i][l] * cost[i][l] * p.Mass(i) / p.overRow(i, func(j int, _ float64) float64 { return y.Model(i, j) })
 		q := shares[i][l] / even
-		if steepness += even * (q - 1) * (q - 1) / (q + 1); q > 1 {
+		steepness += even * (q - 1) * (q - 1) / (q + 1)
+		if q > 1 {
 			return even * (1 + omega*(q-1))
 		}
 		return even * q / (q + omega*(1-q))

@@ -95,7 +95,8 @@ func findConsensus[T mat.Float](ctx context.Context, c *console, cmd *consensusC
 		opts.Progress = line.countRuns
 		found, err = klnmf.FitConsensus(ctx, matrix, job.rank, klnmf.ConsensusOptions{Options: opts, Runs: cmd.runs, Resample: cmd.resample})
 	}
-	if line.clear(); found == nil { // an interrupted one has both a result and an error
+	line.clear()
+	if found == nil { // an interrupted one has both a result and an error
 		return explainFit(err, x, "-rank")
 	}
 	if !cmd.resample { // the spread of the starts is no confidence interval
@@ -115,7 +116,8 @@ func loadRuns[T mat.Float](c *console, cmd *consensusCommand, paths []string, x 
 		_, cols, rank := model.Dims()
 		stored, job := model.Options(), &cmd.job
 		h := startFactor{letter: "h", along: "column", path: path, values: model.H(), labels: stored.ColLabels}
-		if job.rank = cmp.Or(job.rank, rank); rank != job.rank {
+		job.rank = cmp.Or(job.rank, rank)
+		if rank != job.rank {
 			return nil, fmt.Errorf("%s has rank %d, want %d", path, rank, job.rank)
 		}
 		if err := h.load(c, x.Cols, x.colLabels, rank); err != nil {

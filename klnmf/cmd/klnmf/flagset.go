@@ -40,7 +40,8 @@ func (f *flagSet) parse(args []string, operandName string) error {
 		if err := all.Parse(args); err != nil {
 			return err
 		}
-		if args = all.Args(); len(args) > 0 {
+		args = all.Args()
+		if len(args) > 0 {
 			operands, args = append(operands, args[0]), args[1:]
 		}
 	}

@@ -47,7 +47,8 @@ func (l *listingFlags) printComponents(c *console, components []report.Component
 	width := max(len(l.rowNoun), len(l.colNoun))
 	titles := 3
 	for _, component := range components {
-		if titles = max(titles, utf8.RuneCountInString(inert.Clip(component.Name, maxLabel))); component.Stability != nil {
+		titles = max(titles, utf8.RuneCountInString(inert.Clip(component.Name, maxLabel)))
+		if component.Stability != nil {
 			titles = max(titles, len("stability -0.00")-len(" 100.0%"))
 		}
 	}

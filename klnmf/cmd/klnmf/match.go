@@ -42,7 +42,8 @@ func showMatches(c *console, model *klnmf.Model[float64], path string, asJSON bo
 		matches[l] = match{Component: component.Number, Name: component.Name, Cosine: -1}
 		for k := range count {
 			if cos := cosine(own.Row(l), known.Row(k)); cos > matches[l].Cosine {
-				if matches[l].Cosine, matches[l].Match = cos, strconv.Itoa(k+1); names != nil {
+				matches[l].Cosine, matches[l].Match = cos, strconv.Itoa(k+1)
+				if names != nil {
 					matches[l].Match = names[k]
 				}
 			}

@@ -134,7 +134,8 @@ func (r *onlineRun) learn(ctx context.Context, c *console) error {
 	for r.Pass < r.passes {
 		began, done, batches := time.Now(), 0, uint64(0)
 		for b, err := range r.data.rows.Shuffled(rand.New(rand.NewPCG(r.job.opts.Seed, r.Pass))) {
-			if done, batches = done+b.Len(), batches+1; err == nil && batches <= r.Batch {
+			done, batches = done+b.Len(), batches+1
+			if err == nil && batches <= r.Batch {
 				continue
 			}
 			if err == nil {
@@ -154,7 +155,8 @@ func (r *onlineRun) learn(ctx context.Context, c *console) error {
 			}
 			line.show("pass %d of %d over %s, %d%%", r.Pass+1, r.passes, r.data.name, 100*int64(done)/int64(r.data.Rows))
 		}
-		if r.Pass, r.Batch = r.Pass+1, 0; time.Since(began) > time.Second {
+		r.Pass, r.Batch = r.Pass+1, 0
+		if time.Since(began) > time.Second {
 			line.clear()
 			c.notef("pass %d of %d over %s done", r.Pass, r.passes, r.data.name)
 		}

@@ -166,7 +166,8 @@ func (t *tally) add(x *mat.CSR[float64], w *mat.Dense[float64]) {
 		} else {
 			t.divergence += max(0, unlisted)
 		}
-		if t.total += total; total > 0 {
+		t.total += total
+		if total > 0 {
 			t.baseline += entropy - total*math.Log(total/float64(observed))
 		}
 	}

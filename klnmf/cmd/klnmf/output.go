@@ -118,7 +118,8 @@ func checkWritable(paths ...string) error {
 		if path == "" {
 			continue
 		}
-		if path = filepath.Clean(path); seen[path] {
+		path = filepath.Clean(path)
+		if seen[path] {
 			return usagef("two outputs would both be written to %s", path)
 		}
 		seen[path] = true

@@ -91,7 +91,8 @@ func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, 
 	var unfinished, fits int
 	opts.Progress = func(p klnmf.Progress) {
 		line.update(p)
-		if fits = p.Runs; p.Iteration == p.MaxIter {
+		fits = p.Runs
+		if p.Iteration == p.MaxIter {
 			unfinished++
 		}
 	}
@@ -131,15 +132,18 @@ func (s *rankSummary) print(c *console, asJSON bool) error {
 	if asJSON {
 		return c.printJSON(s)
 	}
-	if c.printf("%4s %14s %14s", "rank", "held out", "training"); s.StableRank != nil {
+	c.printf("%4s %14s %14s", "rank", "held out", "training")
+	if s.StableRank != nil {
 		c.printf(" %16s %6s", "stability: least", "mean")
 	}
 	for _, score := range s.Curve {
-		if c.printf("\n%4d %#14.7g %#14.7g", score.Rank, score.HeldOut, score.Training); s.StableRank != nil {
+		c.printf("\n%4d %#14.7g %#14.7g", score.Rank, score.HeldOut, score.Training)
+		if s.StableRank != nil {
 			c.printf(" %16.2f %6.2f", *score.Least, *score.Mean)
 		}
 	}
-	if c.printf("\n\nchosen rank: %d\n", s.Rank); s.StableRank != nil {
+	c.printf("\n\nchosen rank: %d\n", s.Rank)
+	if s.StableRank != nil {
 		c.printf("largest stable rank: %s\n", s.stableRank())
 	}
 	return nil

@@ -12,7 +12,8 @@ import (
 
 // parseShrink reads the value of -shrink.
 func (s *solverFlags) parseShrink(text string) (err error) {
-	if s.autoShrink, s.opts.Shrink = text == "auto", 0; s.autoShrink {
+	s.autoShrink, s.opts.Shrink = text == "auto", 0
+	if s.autoShrink {
 		return nil
 	}
 	if s.opts.Shrink, err = parseNonnegative(text); err != nil {
@@ -29,7 +30,8 @@ func settleShrink[T mat.Float](ctx context.Context, c *console, s *solverFlags, 
 	line, trial := newProgressLine(c, preparing), *opts
 	trial.Progress, trial.Target, trial.TraceEvery, trial.Starts = line.update, 0, 0, 0
 	choice, err := klnmf.ChooseShrink(ctx, x, rank, trial)
-	if line.clear(); err != nil {
+	line.clear()
+	if err != nil {
 		return err
 	}
 	// What is printed must give this very fit.

@@ -16,7 +16,8 @@ const leastStable, meanStable = 0.5, 0.8
 // addStability gives each point of the curve the stability of a consensus at its rank.
 func addStability[T mat.Float](ctx context.Context, c *console, x mat.Matrix[T], opts klnmf.ConsensusOptions, s *rankSummary) error {
 	_, err := klnmf.Resample(x, 0)
-	if opts.Resample = err == nil; !opts.Resample {
+	opts.Resample = err == nil
+	if !opts.Resample {
 		c.notef("the data is not counts, so stability is over starts alone, which is kinder than over resamples")
 	}
 	line := newProgressLine(c, preparing)
@@ -33,7 +34,8 @@ func addStability[T mat.Float](ctx context.Context, c *console, x mat.Matrix[T],
 		for _, v := range found.Stability {
 			mean += v / float64(point.Rank)
 		}
-		if point.Least, point.Mean = &least, &mean; least >= leastStable && mean >= meanStable {
+		point.Least, point.Mean = &least, &mean
+		if least >= leastStable && mean >= meanStable {
 			*s.StableRank = point.Rank
 		}
 	}

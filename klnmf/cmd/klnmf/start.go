@@ -46,7 +46,8 @@ func (s *startFlags) declareH(f *flagSet) {
 }
 
 func (s *startFactor) parseFix(list string) (err error) {
-	if s.fixAll = list == "all"; !s.fixAll {
+	s.fixAll = list == "all"
+	if !s.fixAll {
 		s.fix, err = parseList(list)
 	}
 	return err

@@ -64,7 +64,8 @@ func (w weights) tables(o *factorFlags, model *klnmf.Model[float64], names []str
 			for i := 0; i < b.Len() && !w.labelled && names != nil; i++ {
 				t.RowLabels = append(t.RowLabels, strconv.Itoa(done+i+1))
 			}
-			if done += b.Len(); !yield(t, nil) {
+			done += b.Len()
+			if !yield(t, nil) {
 				return
 			}
 		}
@@ -117,7 +118,8 @@ func (w weights) file(o *factorFlags, model *klnmf.Model[float64], names []strin
 func writeTables(out io.Writer, tables iter.Seq2[*matio.Table[float64], error]) error {
 	var header, text bytes.Buffer
 	for t, err := range tables {
-		if text.Reset(); err == nil {
+		text.Reset()
+		if err == nil {
 			err = matio.WriteCSV(&text, t)
 		}
 		if err == nil {
@@ -157,7 +159,8 @@ func (v *tableView) At(i, j int) float64 {
 	}
 	for i >= v.end && v.err == nil {
 		var t *matio.Table[float64]
-		if t, v.err, _ = v.next(); v.err == nil {
+		t, v.err, _ = v.next()
+		if v.err == nil {
 			rows, _ := t.Matrix.Dims()
 			v.Matrix, v.first, v.end = t.Matrix, v.end, v.end+rows
 		}

@@ -120,7 +120,8 @@ func usualWidth(sample []Record) (width int) {
 	votes := make(map[int]int)
 	for _, r := range body(sample) {
 		n := len(r.Cells)
-		if votes[n]++; votes[n] > votes[width] || votes[n] == votes[width] && n > width {
+		votes[n]++
+		if votes[n] > votes[width] || votes[n] == votes[width] && n > width {
 			width = n
 		}
 	}

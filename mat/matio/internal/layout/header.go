@@ -47,7 +47,8 @@ func (d *detector) isHeader() (bool, *Problem) {
 	t := noTitle
 	switch {
 	case corner.Kind() == Text:
-		if t = titleOf(corner, true); titleOf(d.rows[0].Cells[0], true) >= t { // it is one label among its like
+		t = titleOf(corner, true)
+		if titleOf(d.rows[0].Cells[0], true) >= t { // it is one label among its like
 			t = plainTitle
 		}
 	case !labelled:

@@ -111,7 +111,8 @@ func Detect(sample []Record, opts *Options) (*Table, *Problem) {
 func Declared(header Record, describing, values int, opts *Options) (*Table, *Problem) {
 	d := &detector{Table: &Table{End: describing + values, FirstLine: header.Line + 1}, opts: opts}
 	d.top = Record{d.cells(header), header.Line}
-	if d.header = d.top.Cells; len(d.header) != d.End {
+	d.header = d.top.Cells
+	if len(d.header) != d.End {
 		return nil, problemf(Malformed, d.top, "the header has %s where %d are announced", Count(len(d.header), "cell"), d.End)
 	}
 	if _, p := d.findListed(); p != nil {
@@ -140,7 +141,8 @@ func (t *Table) Describe(position int) string {
 // findListed finds the columns that the options list. It reports whether that took a header.
 func (d *detector) findListed() (named bool, p *Problem) {
 	f := finder{top: d.top, width: d.End, shortfall: d.End - len(d.top.Cells), opts: d.opts}
-	if d.chosen, p = f.findAll("LabelColumns", d.opts.LabelColumns); p == nil {
+	d.chosen, p = f.findAll("LabelColumns", d.opts.LabelColumns)
+	if p == nil {
 		d.dropped, p = f.findAll("Drop", d.opts.Drop)
 	}
 	for _, list := range []*[]int{&d.chosen, &d.dropped} {

@@ -31,7 +31,8 @@ func FindTriplets(sample []Record, columns []string, opts *Options) (Triplets, *
 		}
 		return l, p
 	}
-	if l.Row, l.Col, l.Value = places[0], places[1], places[2]; l.Row == l.Col || l.Row == l.Value || l.Col == l.Value || slices.Max(places) >= l.Width {
+	l.Row, l.Col, l.Value = places[0], places[1], places[2]
+	if l.Row == l.Col || l.Row == l.Value || l.Col == l.Value || slices.Max(places) >= l.Width {
 		return l, problemf(BadOption, top, "triplets need three different columns of the data").see("Triplets")
 	}
 	k := l.Value - l.shortfall(top)

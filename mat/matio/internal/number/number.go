@@ -32,7 +32,8 @@ func IsMissing(text []byte) bool {
 	}
 	var lower [4]byte // which spares a file of gaps as many allocations
 	for k, c := range text {
-		if lower[k] = c; 'A' <= c && c <= 'Z' {
+		lower[k] = c
+		if 'A' <= c && c <= 'Z' {
 			lower[k] += 'a' - 'A'
 		}
 	}
@@ -77,7 +78,8 @@ func withoutFortran(text []byte) string {
 		return string(text[:at]) + "e" + string(text[at+1:])
 	}
 	// Three digits of exponent leave no room for the letter.
-	if at = len(text) - len("-105"); at > 2 && text[1] == '.' && isDigit(text[at-1]) && (text[at] == '-' || text[at] == '+') && text[at+1] != '0' {
+	at = len(text) - len("-105")
+	if at > 2 && text[1] == '.' && isDigit(text[at-1]) && (text[at] == '-' || text[at] == '+') && text[at+1] != '0' {
 		return string(text[:at]) + "e" + string(text[at:])
 	}
 	return string(text)

@@ -68,7 +68,8 @@ func (l *log[T]) closeRun() {
 	if l.length > 1 {
 		code |= longRun
 	}
-	if p.runs = binary.AppendVarint(p.runs, code); code&newRow != 0 {
+	p.runs = binary.AppendVarint(p.runs, code)
+	if code&newRow != 0 {
 		p.runs = binary.AppendVarint(p.runs, int64(l.i-l.lastI))
 	}
 	if code&longRun != 0 {
@@ -90,7 +91,8 @@ func (l *log[T]) replay(visit func(i, j int, v T)) {
 		}
 		for len(p.runs) > 0 {
 			code, length := next(), 1
-			if j += int(code >> 2); code&newRow != 0 {
+			j += int(code >> 2)
+			if code&newRow != 0 {
 				i += int(next())
 			}
 			if code&longRun != 0 {

@@ -70,11 +70,13 @@ func (s *Store[T]) Add(i, j int, v T) error {
 		s.addListed(i, j, v)
 	default:
 		if s.log.isFull() {
-			if s.log.turnPage(); !s.hasRoom(float64(s.Count) * sizeOf[T]()) {
+			s.log.turnPage()
+			if !s.hasRoom(float64(s.Count) * sizeOf[T]()) {
 				return ErrMemory
 			}
 		}
-		if s.log.add(i, j, v); s.moveAt > 0 && s.Count >= s.moveAt {
+		s.log.add(i, j, v)
+		if s.moveAt > 0 && s.Count >= s.moveAt {
 			return s.move(s.expected)
 		}
 	}
@@ -115,7 +117,8 @@ func (s *Store[T]) addDense(i, j int, v T) {
 
 // Matrix returns the entries as a matrix of the given shape, with repeats added up.
 func (s *Store[T]) Matrix(rows, cols int) (m mat.Matrix[T], err error) {
-	if s.rows, s.cols = rows, cols; s.dense == nil && s.list == nil && s.suitsDense(s.Count) {
+	s.rows, s.cols = rows, cols
+	if s.dense == nil && s.list == nil && s.suitsDense(s.Count) {
 		if err := s.move(s.Count); err != nil {
 			return nil, err
 		}

@@ -52,7 +52,8 @@ func (s *Sheet) Uncomputed() (formulas []Formula) {
 func (s *Sheet) Read(p []byte) (int, error) {
 	for s.pending.Len() < len(p) && s.err == nil {
 		var token xml.Token
-		if token, s.err = s.tokens.next(); s.err != nil {
+		token, s.err = s.tokens.next()
+		if s.err != nil {
 			break
 		}
 		if e, ok := token.(xml.StartElement); ok && e.Name.Local == "row" {

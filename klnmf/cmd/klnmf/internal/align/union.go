@@ -33,7 +33,8 @@ func (u *Union) Add(labels []string, width int, complete bool) ([]int32, error) 
 		if width != u.Width {
 			return nil, fmt.Errorf("it has %d columns and the files before it have %d; matching by label needs labels on all", width, u.Width)
 		}
-		if u.ByPosition = true; u.Labels == nil {
+		u.ByPosition = true
+		if u.Labels == nil {
 			u.Labels = slices.Clip(labels)
 		}
 		return places, nil

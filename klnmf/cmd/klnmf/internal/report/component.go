@@ -40,7 +40,8 @@ func (c Component) heading() string {
 // Shown returns the rows and columns to describe the component by: the largest if asked
 // for, or if nothing sets it apart, and else the distinctive ones.
 func (c Component) Shown(largest bool) (rows, cols []Entry) {
-	if rows, cols = c.DistinctiveRows, c.DistinctiveCols; largest || len(rows) == 0 {
+	rows, cols = c.DistinctiveRows, c.DistinctiveCols
+	if largest || len(rows) == 0 {
 		rows = c.Rows
 	}
 	if largest || len(cols) == 0 {

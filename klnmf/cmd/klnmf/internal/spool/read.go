@@ -93,7 +93,8 @@ func (s *Spool) load(data []byte, blocks []block) ([]byte, error) {
 	data = slices.Grow(data, size)
 	for _, b := range blocks {
 		inFile := int(max(0, min(int64(b.size), s.written-b.start)))
-		if data = data[:len(data)+inFile]; inFile > 0 {
+		data = data[:len(data)+inFile]
+		if inFile > 0 {
 			if _, err := s.file.ReadAt(data[len(data)-inFile:], b.start); err != nil {
 				return nil, fmt.Errorf("cannot read the temporary copy of the rows: %w", err)
 			}
@@ -147,7 +148,8 @@ func (s *Spool) decode(rows [][]byte) (*mat.CSR[float64], error) {
 			step, row = cutVarint(row)
 			code, row = cutVarint(row)
 			v := float64(code >> 1)
-			if j += step; code == 1 {
+			j += step
+			if code == 1 {
 				v, row = math.Float64frombits(binary.LittleEndian.Uint64(row)), row[8:]
 			}
 			cols, values = append(cols, int32(j)), append(values, v)

@@ -63,7 +63,8 @@ func Append[T mat.Float](s *Spool, part int, x mat.Matrix[T], place []int32, lab
 		if labels != nil {
 			label = labels[i]
 		}
-		if s.appendRow(part, label); len(s.tail) >= tailBytes {
+		s.appendRow(part, label)
+		if len(s.tail) >= tailBytes {
 			if err := s.spill(); err != nil {
 				return fmt.Errorf("cannot write a temporary copy of the rows: %w", err)
 			}
