@@ -66,8 +66,9 @@ func TestPlainStepGainsWhatItIsSureOf(t *testing.T) {
 			from, step := written(z), problem.NewPlain(p, p.Majorise(z))
 			sure := max(formulas.SureGain(from), formulas.T().SureGain(from.T()))
 			step.Take()
-			gained, want := formulas.Objective(from)-formulas.Objective(written(z)), formulas.Objective(formulas.PlainStep(from))
-			if math.Abs(step.Gain-sure) > 1e-9*sure || gained < sure || math.Abs(formulas.Objective(written(z))-want) > 1e-9*want {
+			after, tie := formulas.Objective(written(z)), min(formulas.SureGain(from), formulas.T().SureGain(from.T())) > sure*(1-1e-9)
+			gained, want := formulas.Objective(from)-after, formulas.Objective(formulas.PlainStep(from))
+			if math.Abs(step.Gain-sure) > 1e-9*sure || gained < sure || !tie && math.Abs(after-want) > 1e-9*want {
 				t.Fatalf("seed %d: sure of %v, and by the formulas of %v; it gained %v", seed, step.Gain, sure, gained)
 			}
 			least = min(least, gained/sure)
