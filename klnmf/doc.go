@@ -15,7 +15,7 @@
 //
 // [MMBPG] and [MMBPGe] are the methods of Takahashi, Tanaka and Ikeda
 // (arXiv:2405.11185). The default solver, [JMMe], is this package's extension
-// of them. It is much faster, and has no convergence proof.
+// of them. It is much faster, and its best points provably approach the KKT conditions.
 //
 // Nothing here prints, changes its inputs or leaves a goroutine running.
 package klnmf

@@ -14,8 +14,8 @@ type Solver int
 // The solvers. All minimise the same objective.
 const (
 	// JMMe is joint majorisation-minimisation with extrapolation. It is this
-	// package's extension of MMBPGe and its fastest solver. It has no
-	// convergence proof.
+	// package's extension of MMBPGe and its fastest solver. Its best points
+	// provably approach the KKT conditions.
 	JMMe Solver = iota
 	// MMBPG is the majorisation-minimisation Bregman proximal gradient method
 	// of Takahashi, Tanaka and Ikeda.
