@@ -45,7 +45,7 @@ type jointStep[T mat.Float] interface {
 func NewJMMe[T mat.Float](p *problem.Problem[T], start problem.Point[T], oldest float64) *JMMe[T] {
 	return &JMMe[T]{
 		state: state[T]{p: p, z: p.Points.Clone(start)}, y: start,
-		joint: problem.NewJoint(p), omega: stepLength{1, math.Inf(1)}, lift: firstLift, age: oldest,
+		joint: problem.NewJoint(p), omega: stepLength{firstStep, math.Inf(1)}, lift: firstLift, age: oldest,
 	}
 }
 

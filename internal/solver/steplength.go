@@ -14,6 +14,8 @@ const (
 	steadyGrowth = 1.07
 	// leastChange and mostChange bound the factor on ω in one iteration, as steepness is erratic.
 	leastChange, mostChange = 0.5, 1.2
+	// firstStep spares data with overlapping components the climb from 1. Other data soon lowers it.
+	firstStep = 4
 	// longestStep keeps ω finite where the gradient vanishes.
 	longestStep = 128
 )

@@ -234,7 +234,7 @@ func (p Problem) PlainStep(z Point) Point {
 func (p Problem) JMMe(z Point, iterations int) Point {
 	prev, beta, theta, boldness := z, 0.0, 1.0, 3.0
 	best, last, before := z, p.Objective(z), p.Objective(z)
-	omega, steepness := 1.0, math.Inf(1)
+	omega, steepness := 4.0, math.Inf(1)
 	age := min(1000, 0.15*p.Total()/max(p.Slack(z), p.T().Slack(z.T())))
 	for k := 1; k <= iterations; k++ {
 		beyond := func(z, prev Matrix) Matrix {
