@@ -92,7 +92,7 @@ func checkFixed[T mat.Float](t *testing.T, got reference.Matrix, given mat.AnyDe
 // agree compares two statements of a problem after a few iterations, which spread rounding a little.
 func agree[T mat.Float](t *testing.T, what string, got, want, total float64) {
 	t.Helper()
-	if !(math.Abs(got-want) <= kernel.ByPrecision[T](100., 1000.)*rounding[T](want, total)) {
+	if got != want && !(math.Abs(got-want) <= kernel.ByPrecision[T](100., 1000.)*rounding[T](want, total)) {
 		t.Errorf("%s: %v against %v", what, got, want)
 	}
 }

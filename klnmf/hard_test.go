@@ -96,6 +96,16 @@ func TestHardInputs(t *testing.T) {
 	}
 }
 
+func TestHardInputsConvergeFromAnySeed(t *testing.T) {
+	for _, c := range hardCases() {
+		for c.opts.Seed = range seeds(20) {
+			if res := fit(t, storages(c.x)[c.opts.Seed%2], c.rank, c.opts); res.Status != klnmf.Converged {
+				t.Errorf("%s, seed %d: %v", c.name, c.opts.Seed, res.Status)
+			}
+		}
+	}
+}
+
 func checkHard[T mat.Float](t *testing.T, c hardCase, x mat.Matrix[T]) {
 	total := 0.0
 	for _, v := range c.x.Data() {

@@ -55,7 +55,9 @@ func Adopt[T, From mat.Float](p *Problem[T], rank int, z Point[From]) (adopted P
 func (p *Problem[T]) allocate() {
 	p.pass.SetRank(p.Rank, p.Points.take)
 	p.sweeper = factor.NewSweeper(p.Kernels, p.Team, slices.Max(p.X.Dims[:]), p.Rank)
-	p.Rounding = Rounding{p.pass.Resolution(), p.X, factor.Epsilon[T](), p.pass.Noise()}
+	// Each model value is a sum of Rank products, whose rounding leaves even an exact fit a divergence.
+	modelError := float64(p.Rank) * factor.Epsilon[T]()
+	p.Rounding = Rounding{p.pass.Resolution(), p.X, factor.Epsilon[T](), p.pass.Noise() + modelError*modelError*p.X.Total}
 	stride := p.Kernels.Pad(p.Rank)
 	for _, i := range factor.Sides() {
 		s := &p.sides[i]

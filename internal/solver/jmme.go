@@ -95,8 +95,10 @@ func (s *JMMe[T]) look() problem.Majoriser[T] {
 // guard ends a window. That must end at the best point so far, and must have gained what a
 // plain step from there is sure to. Otherwise guard takes that step, and goes on from it.
 func (s *JMMe[T]) guard(f problem.Majoriser[T]) problem.Majoriser[T] {
-	best := &s.p.Best
-	if !best.Empty() && (best.Point != s.y || s.before-f.Objective < problem.NewPlain(s.p, f).Gain) {
+	best, rose := &s.p.Best, s.p.Rounding.Rose
+	switch {
+	case best.Empty(): // the start overflowed
+	case best.Point != s.y || rose(s.before-problem.NewPlain(s.p, f).Gain, f.Objective):
 		s.p.Points.Copy(s.y, best.Point)
 		problem.NewPlain(s.p, s.p.Majorise(s.y)).Take()
 		s.p.Points.Copy(s.z, s.y)
@@ -104,6 +106,9 @@ func (s *JMMe[T]) guard(f problem.Majoriser[T]) problem.Majoriser[T] {
 		best.Forget() // the step cannot rise, whatever rounding makes of it
 		f = s.p.Majorise(s.y)
 		s.seen = f.Objective
+	case !rose(f.Objective, s.before):
+		// Rounding hides the progress. It would hide a lift that overshoots in a light row, too.
+		s.lift /= 2
 	}
 	s.before = best.Objective
 	return f
