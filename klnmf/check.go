@@ -36,6 +36,9 @@ func checkProblem[T mat.Float](x mat.Matrix[T], ranks []int, opts *Options) (pas
 			return pass.Spec{}, errorf(ErrRank, "%d is not between 1 and %d, the limit for a %d×%d matrix", rank, limit, rows, cols)
 		}
 	}
+	if err := opts.Weights.check(rows, cols); err != nil {
+		return pass.Spec{}, err
+	}
 	if err := checkMemory(rows, cols, slices.Max(ranks), fitBytes(x, slices.Max(ranks), opts)); err != nil {
 		return pass.Spec{}, err
 	}

@@ -44,5 +44,5 @@ func Combine[T mat.Float](ctx context.Context, x mat.Matrix[T], hs []*mat.Dense[
 	if res == nil {
 		return nil, err
 	}
-	return &Consensus[T]{Result: res, Stability: c.Stability, Lower: c.Lower, Upper: c.Upper, Runs: len(hs)}, err
+	return &Consensus[T]{Result: res, Stability: c.Stability, Fixed: c.Fixed, Lower: c.Lower, Upper: c.Upper, Runs: len(hs)}, err
 }

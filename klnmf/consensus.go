@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"time"
 
@@ -20,6 +21,7 @@ type ConsensusOptions struct {
 	Runs int
 	// Resample gives each run its own [Resample] of X, from its seed. Stability
 	// then measures the noise in the data too, and not only the choice of start.
+	// The draws have the dispersion of Options.Weights.
 	Resample bool
 }
 
@@ -32,6 +34,9 @@ type Consensus[T mat.Float] struct {
 	// Stability is, for each component, the mean cosine silhouette of its matches. It is
 	// near 1 if every run finds the component, and near or below 0 if it is noise.
 	Stability []float64
+	// Fixed marks the components that were held fixed, whose Stability means nothing.
+	// [Combine] knows them by their being the same in every run.
+	Fixed []bool
 	// Lower and Upper bound the middle 95% of the runs, for each entry of H. If the runs
 	// were of resamples, that is a bootstrap confidence interval.
 	Lower, Upper *mat.Dense[T]
@@ -60,6 +65,9 @@ func FitConsensus[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, o
 	c, failed := Combine(context.WithoutCancel(ctx), x, hs, opts.Options)
 	if failed != nil {
 		return nil, failed
+	}
+	for l := range c.Fixed {
+		c.Fixed[l] = slices.Contains(opts.FixH, l)
 	}
 	if interrupted {
 		c.Status = Canceled
@@ -93,7 +101,7 @@ func fitRuns[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts C
 		settings, data := each, x
 		settings.Seed += uint64(number * max(1, each.Starts))
 		if opts.Resample {
-			data, o.err = Resample(x, settings.Seed)
+			data, o.err = ResampleDispersed(x, opts.Weights.dispersion(), settings.Seed)
 		}
 		if o.err == nil {
 			o.res, o.err = Fit(ctx, data, rank, settings)

@@ -1,6 +1,7 @@
 package klnmf_test
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -32,6 +33,7 @@ func TestContract(t *testing.T) {
 		"Transform":    {checkTransform[float32], checkTransform[float64], nil},
 		"ChooseRank":   {checkChooseRank[float32], checkChooseRank[float64], starts},
 		"FitConsensus": {checkConsensus[float32], checkConsensus[float64], []string{"fixed W", "given start"}},
+		"Attribute":    {checkAttribute[float32], checkAttribute[float64], nil},
 		"Learner":      {checkLearner[float32], checkLearner[float64], []string{"huge", "fixed all H"}},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -114,7 +116,7 @@ func checkFit[T mat.Float](t *testing.T, s *scenario) bool {
 
 	start := res.Trace[0].Objective
 	if o.W0 != nil && o.H0 != nil { // which may be infinite, or not a number
-		if given := p.objective(pointOf(o.W0.(*dense), o.H0.(*dense))); given < start {
+		if given := p.objective(p.weigh(pointOf(o.W0.(*dense), o.H0.(*dense)))); given < start {
 			start = given
 		}
 	}
@@ -167,10 +169,10 @@ func checkTransform[T mat.Float](t *testing.T, s *scenario) bool {
 	w := run(s)
 	checkEntries(t, w)
 	x, o := stated[T](s)
-	p := statementOf(x, options{L1W: o.L1W, L2W: o.L2W, Shrink: o.Shrink, Missing: o.Missing}, settings.Prior)
-	p.checkKKT(t, pointOf(w, res.H), kernel.ByPrecision[T](1e-5, 1e-7))
+	p := statementOf(x, options{L1W: o.L1W, L2W: o.L2W, Shrink: o.Shrink, Missing: o.Missing, Weights: ofNewRows(s)}, settings.Prior)
+	p.checkKKT(t, p.weigh(pointOf(w, res.H)), kernel.ByPrecision[T](1e-5, 1e-7))
 	objective := func(w *mat.Dense[T]) float64 {
-		z := pointOf(w, res.H)
+		z := p.weigh(pointOf(w, res.H))
 		return p.Objective(z) + p.extra(z.W)
 	}
 	if fitted := objective(res.W); objective(w) > fitted+rounding[T](fitted, p.total()) {
@@ -178,6 +180,68 @@ func checkTransform[T mat.Float](t *testing.T, s *scenario) bool {
 	}
 	agree[T](t, "the other storage", objective(run(s.with(otherStorage))), objective(w), p.total())
 	return true
+}
+
+// ofNewRows returns the weights that the manual says Transform gives to the scenario's rows.
+func ofNewRows(s *scenario) *klnmf.Weights {
+	if s.Weights == nil {
+		return nil
+	}
+	w := &klnmf.Weights{Cols: s.Weights.Cols}
+	for _, row := range reference.From(s.x) {
+		var worth, sum float64
+		for j, v := range row {
+			if v > 0 && s.Weights.Dispersion > 0 {
+				worth, sum = worth+v/(1+s.Weights.Dispersion*v), sum+v*w.Cols[j]
+			}
+		}
+		w.Rows = append(w.Rows, cmp.Or(worth, 1)/cmp.Or(sum, 1))
+	}
+	return w
+}
+
+// checkAttribute offers the components of a short fit.
+func checkAttribute[T mat.Float](t *testing.T, s *scenario) bool {
+	x, o := stated[T](s)
+	catalogue := fit(t, x, s.rank, options{Missing: o.Missing, MaxIter: 5}).H
+	opts := klnmf.AttributeOptions{Threads: s.Threads}
+	if s.resample {
+		opts.Draws = 2
+	}
+	run := func(s *scenario) *klnmf.Attribution[T] {
+		found, _ := call(t, s, func(x mat.Matrix[T], o options) (*klnmf.Attribution[T], error) {
+			opts.Missing, opts.Threads = o.Missing, o.Threads
+			return klnmf.Attribute(t.Context(), x, catalogue, opts)
+		})
+		return found
+	}
+	found := run(s)
+	checkEntries(t, found.W)
+	if s.resample {
+		checkEntries(t, found.Lower, found.Upper, found.Chosen)
+	}
+	// Each row's amounts are the best for the components that it has.
+	p, h := statementOf(x, options{Missing: o.Missing}, nil), reference.From[T](catalogue)
+	z := reference.Point{W: reference.From[T](found.W), H: h.Map(func(l, j int) float64 { return h[l][j] / total(h[l]) })}
+	price, gain := p.gradient(z)
+	for i, row := range z.W {
+		for l, amount := range row {
+			if amount > 0 && !(math.Abs(gain[i][l]-price[i][l]) <= 1e-4*price[i][l]) {
+				t.Errorf("row %d has %v of component %d, at a gain of %v for a price of %v", i, amount, l, gain[i][l], price[i][l])
+			}
+		}
+	}
+	if !reflect.DeepEqual(run(s.with(oneThread)), found) || !reflect.DeepEqual(run(s.with(otherStorage)), found) {
+		t.Error("one thread, or the other storage, gives another answer")
+	}
+	return true
+}
+
+func total(values []float64) (sum float64) {
+	for _, v := range values {
+		sum += v
+	}
+	return sum
 }
 
 func checkChooseRank[T mat.Float](t *testing.T, s *scenario) bool {

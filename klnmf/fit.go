@@ -26,10 +26,20 @@ func Fit[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts Optio
 		return nil, err
 	}
 	defer t.workers.Close()
-	data := pass.NewData(x, t.spec, t.workers)
+	data := pass.NewData(t.x, t.spec, t.workers)
 	res, err := t.fit(data, rank, opts, began)
-	if res != nil {
-		res.Warnings = warnings(x, t.spec.Largest, data.Mean(), res, &opts)
+	return t.deliver(data, res, err, &opts)
+}
+
+// deliver completes a result, which may be nil, of the whole of the task's X.
+func (t *task[T]) deliver(data *pass.Data, res *Result[T], err error, opts *Options) (*Result[T], error) {
+	if res == nil {
+		opts.Weights.unweighEntry(err)
+		return nil, err
+	}
+	res.Warnings = warnings(t.x, t.spec.Largest, data.Mean(), res, opts)
+	if failed := unweigh(res, opts); failed != nil {
+		return nil, failed
 	}
 	return res, err
 }
@@ -37,7 +47,7 @@ func Fit[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts Optio
 // A task is a checked X, and the threads that will fit it.
 type task[T mat.Float] struct {
 	ctx     context.Context
-	x       mat.Matrix[T]
+	x       mat.Matrix[T] // with any weights multiplied in
 	spec    pass.Spec
 	set     *kernel.Set[T]
 	workers *team.Team // for the caller to close
@@ -47,6 +57,11 @@ func newTask[T mat.Float](ctx context.Context, x mat.Matrix[T], ranks []int, opt
 	spec, err := checkProblem(x, ranks, opts)
 	if err != nil {
 		return nil, err
+	}
+	if opts.Weights != nil {
+		if x, spec, err = weigh(x, opts); err != nil {
+			return nil, err
+		}
 	}
 	set := kernel.Named[T](opts.Kernel)
 	workers := team.New(min(team.Limit(opts.Threads), pass.UsefulThreads(x, set.Lanes, slices.Max(ranks))))
@@ -58,6 +73,9 @@ func (t *task[T]) newProblem(data *pass.Data, rank int, opts *Options) (*problem
 	opts.fillDefaults()
 	given, err := readGiven[T](data, rank, opts)
 	if err != nil {
+		return nil, err
+	}
+	if err := weighStart(&given, opts.Weights); err != nil {
 		return nil, err
 	}
 	spec := problem.Spec[T]{Rank: rank, Penalty: opts.penalties(), Shrink: opts.Shrink, Given: given, Team: t.workers, Context: t.ctx}

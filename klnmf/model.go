@@ -1,9 +1,11 @@
 package klnmf
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 
+	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/rowfit"
 	"github.com/go-nmf/nmf/mat"
@@ -27,6 +29,8 @@ type ModelOptions struct {
 	L1W, L2W float64
 	// Prior is the shrinkage that Transform applies, or nil.
 	Prior *Prior
+	// Weights are those that Transform applies, or nil. A model keeps no Rows.
+	Weights *Weights
 	// Missing says which entries Transform takes as unobserved.
 	Missing Missing
 	// RowLabels and ColLabels name the rows and columns of X. Either may be nil.
@@ -95,7 +99,8 @@ func NewModel[T mat.Float](w, h *mat.Dense[T], opts ModelOptions) (*Model[T], er
 	case opts.ComponentNames != nil && len(opts.ComponentNames) != rank:
 		return nil, errorf(ErrShape, "%d names for %d components", len(opts.ComponentNames), rank)
 	}
-	if err := opts.Prior.check(cols, rank); err != nil {
+	opts.Weights = opts.Weights.forModel()
+	if err := cmp.Or(opts.Prior.check(cols, rank), opts.Weights.check(rows, cols)); err != nil {
 		return nil, err
 	}
 	if err := firstBroken(nonnegative([]string{"L1W", "L2W"}, opts.L1W, opts.L2W), missingKinds.known("Missing", opts.Missing)); err != nil {
@@ -109,7 +114,7 @@ func NewModel[T mat.Float](w, h *mat.Dense[T], opts ModelOptions) (*Model[T], er
 	}
 	m := &Model[T]{w: *w.Clone(), ht: *h.Transpose(), opts: opts.clone()}
 	m.basis = sync.OnceValue(func() *rowfit.Basis {
-		return rowfit.NewBasis(&m.ht, m.opts.L1W, m.opts.L2W, (*rowfit.Prior)(m.opts.Prior))
+		return rowfit.NewBasis(&m.ht, m.opts.Weights.side(factor.H), m.opts.L1W, m.opts.L2W, (*rowfit.Prior)(m.opts.Prior))
 	})
 	m.shares = sync.OnceValue(m.lineShares)
 	return m, nil
@@ -125,6 +130,7 @@ func (m *Model[T]) checkMade() error {
 func (o ModelOptions) clone() ModelOptions {
 	o.RowLabels, o.ColLabels = slices.Clone(o.RowLabels), slices.Clone(o.ColLabels)
 	o.ComponentNames = slices.Clone(o.ComponentNames)
+	o.Weights = o.Weights.forModel()
 	if p := o.Prior; p != nil {
 		o.Prior = &Prior{p.Shrink, p.Count, slices.Clone(p.Columns), slices.Clone(p.Components)}
 	}

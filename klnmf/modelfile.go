@@ -8,12 +8,13 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/mat"
 )
 
 // The format is specified in docs/model-file.md. A released version must load
 // for ever: change it only under a new version number.
-func modelFormat() fileFormat { return fileFormat{"model", "\x89KLNMF\r\n", 2} }
+func modelFormat() fileFormat { return fileFormat{"model", "\x89KLNMF\r\n", 3} }
 
 type fileHeader struct {
 	ElementSize, Missing         uint8
@@ -26,6 +27,12 @@ type fileHeader struct {
 type fileExtras struct {
 	HasNames      bool
 	Shrink, Count float64 // of the prior; 0 if there is none
+}
+
+// fileWeights follow those from version 3 on.
+type fileWeights struct {
+	HasColumns bool
+	Dispersion float64
 }
 
 // Save writes the model to w, in a versioned, checksummed format that every
@@ -52,16 +59,22 @@ func (m *Model[T]) Save(w io.Writer) error {
 	if extras != (fileExtras{}) {
 		version = 2
 	}
+	if m.opts.Weights != nil {
+		version = 3
+	}
 	out := modelFormat().newWriter(w, version)
 	out.put(header)
 	if version >= 2 {
 		out.put(extras)
 	}
+	if version >= 3 {
+		out.put(fileWeights{m.opts.Weights.Cols != nil, m.opts.Weights.Dispersion})
+	}
 	out.put(out.checksum.Sum32())
 	out.put(labels)
 	putFloats(out, m.w.Data())
 	putFloats(out, m.H().Data())
-	putFloats(out, slices.Concat(prior.Columns, prior.Components))
+	putFloats(out, slices.Concat(prior.Columns, prior.Components, m.opts.Weights.side(factor.H)))
 	return out.finish()
 }
 
@@ -73,7 +86,7 @@ func (m *Model[T]) Save(w io.Writer) error {
 // [errors.ErrUnsupported].
 func Load[T mat.Float](r io.Reader) (*Model[T], error) {
 	in, version := modelFormat().newReader(r)
-	h, extras, err := in.header(version)
+	h, extras, weighted, err := in.header(version)
 	if err != nil {
 		return nil, err
 	}
@@ -86,12 +99,16 @@ func Load[T mat.Float](r io.Reader) (*Model[T], error) {
 	if extras.Shrink != 0 || extras.Count != 0 {
 		prior = &Prior{extras.Shrink, extras.Count, decodeFloats[float64](in.bytes(8*h.Cols), 8), decodeFloats[float64](in.bytes(8*h.Rank), 8)}
 	}
+	weights := &Weights{Dispersion: weighted.Dispersion}
+	if weighted.HasColumns {
+		weights.Cols = decodeFloats[float64](in.bytes(8*h.Cols), 8)
+	}
 	in.verify("contents")
 	if in.err != nil {
 		return nil, in.err
 	}
 
-	opts := ModelOptions{L1W: h.L1W, L2W: h.L2W, Prior: prior, Missing: Missing(h.Missing)}
+	opts := ModelOptions{L1W: h.L1W, L2W: h.L2W, Prior: prior, Weights: weights, Missing: Missing(h.Missing)}
 	if h.HasRowLabels {
 		opts.RowLabels, labels = cutLabels(labels, rows)
 	}
@@ -111,21 +128,24 @@ func Load[T mat.Float](r io.Reader) (*Model[T], error) {
 	return m, nil
 }
 
-func (in *fileReader) header(version uint32) (h fileHeader, extras fileExtras, err error) {
+func (in *fileReader) header(version uint32) (h fileHeader, extras fileExtras, weighted fileWeights, err error) {
 	in.value(&h)
 	if version >= 2 {
 		in.value(&extras)
 	}
+	if version >= 3 {
+		in.value(&weighted)
+	}
 	in.verify("header")
 	if in.err != nil {
-		return h, extras, in.err
+		return h, extras, weighted, in.err
 	}
 	if version == 0 || h.ElementSize != 4 && h.ElementSize != 8 || max(h.Rows, h.Cols) > math.MaxInt32 ||
 		h.Cols == 0 || h.Rank == 0 || h.Rank > uint64(maxRank(int(h.Rows), int(h.Cols))) || h.LabelBytes > math.MaxInt {
-		return h, extras, errorf(ErrCorrupt, "impossible header: version %d, %d×%d at rank %d, %d-byte numbers, %d bytes of labels",
+		return h, extras, weighted, errorf(ErrCorrupt, "impossible header: version %d, %d×%d at rank %d, %d-byte numbers, %d bytes of labels",
 			version, h.Rows, h.Cols, h.Rank, h.ElementSize, h.LabelBytes)
 	}
-	return h, extras, nil
+	return h, extras, weighted, nil
 }
 
 // cutLabels returns up to count labels from the front of data, and the rest.

@@ -32,6 +32,10 @@ type Options struct {
 	// Missing says which entries of X are unobserved. By default none is.
 	Missing Missing
 
+	// Weights, if set, say how much each row and column of X counts.
+	// [EstimateWeights] finds them for counts that vary more than Poisson's.
+	Weights *Weights
+
 	// Init is how the start is made, where W0 and H0 do not give it.
 	Init Init
 	// Seed seeds the start. Equal options give equal results, bit for bit.

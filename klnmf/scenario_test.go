@@ -57,6 +57,12 @@ var dimensions = []dimension{
 		"own killing l1": func(s *scenario) { s.PenaltyW, s.L1H = elastic{l1: 30 * s.root()}, 30*s.root() },
 		"own penalties":  func(s *scenario) { s.PenaltyW, s.PenaltyH = logSparsity{s.size, 0.1 * s.root()}, smoothness{2} },
 	},
+	{
+		"weights": func(s *scenario) { s.Weights = &klnmf.Weights{Rows: s.drawWeights(0), Cols: s.drawWeights(1)} },
+		"dispersed": func(s *scenario) {
+			s.Weights = &klnmf.Weights{Cols: s.drawWeights(1), Dispersion: 0.1 / max(1, s.size)}
+		},
+	},
 	{"shrink": func(s *scenario) { s.Shrink = 0.5 * s.size }},
 	{
 		"given start":   func(s *scenario) { s.W0, s.H0 = s.drawW(3), s.drawH(3) },
@@ -127,6 +133,16 @@ func (s *scenario) rounded(m *dense) *dense {
 
 func (s *scenario) drawW(rank int) *dense { m, _ := s.x.Dims(); return s.draw(m, rank) }
 func (s *scenario) drawH(rank int) *dense { _, n := s.x.Dims(); return s.draw(rank, n) }
+
+// drawWeights returns powers of two for the rows or the columns, so that the least entry that a
+// solver keeps can still be recognised.
+func (s *scenario) drawWeights(side int) (weights []float64) {
+	m, n := s.x.Dims()
+	for range [2]int{m, n}[side] {
+		weights = append(weights, math.Ldexp(1, 1-s.rng.IntN(5)))
+	}
+	return weights
+}
 
 func emptied(h *dense) *dense {
 	clear(h.Row(0))

@@ -63,6 +63,9 @@ func fitBytes[T mat.Float](x mat.Matrix[T], rank int, opts *Options) float64 {
 	} else if opts.Missing == MissingNaN {
 		matrices += 2
 	}
+	if opts.Weights != nil {
+		matrices++
+	}
 	if opts.Missing != MissingNone || opts.Shrink > 0 {
 		points += 2 // the costs
 	}

@@ -14,7 +14,7 @@ import (
 func solveW[T mat.Float](ctx context.Context, x mat.Matrix[T], h *mat.Dense[T], all Options) (*Result[T], error) {
 	opts := Options{
 		L1W: all.L1W, L1H: all.L1H, L2W: all.L2W, L2H: all.L2H, Shrink: all.Shrink, PenaltyW: all.PenaltyW, PenaltyH: all.PenaltyH,
-		Missing: all.Missing, Threads: all.Threads, Kernel: all.Kernel, H0: h,
+		Missing: all.Missing, Weights: all.Weights, Threads: all.Threads, Kernel: all.Kernel, H0: h,
 	}
 	rank, _ := h.Dims()
 	for l := range rank {
@@ -30,16 +30,16 @@ func solveW[T mat.Float](ctx context.Context, x mat.Matrix[T], h *mat.Dense[T], 
 		return nil, err
 	}
 	defer t.workers.Close()
-	data := pass.NewData(x, t.spec, t.workers)
+	data := pass.NewData(t.x, t.spec, t.workers)
 	p, err := t.newProblem(data, rank, &opts)
 	if err != nil {
 		return nil, err
 	}
-	model, err := NewModel(nil, h, modelOptions(p, &opts))
+	model, err := NewModel(nil, p.Given[factor.H].Start.Transpose(), modelOptions(p, &opts))
 	if err != nil {
 		return nil, err
 	}
-	w, err := model.transform(ctx, x, opts.Threads)
+	w, err := model.transform(ctx, t.x, opts.Threads)
 	if err != nil {
 		return nil, err
 	}
@@ -56,6 +56,6 @@ func solveW[T mat.Float](ctx context.Context, x mat.Matrix[T], h *mat.Dense[T], 
 	if err != nil {
 		return nil, err
 	}
-	res.Kernel, res.Warnings = t.set.Name, warnings(x, t.spec.Largest, data.Mean(), res, &opts)
-	return res, nil
+	res.Kernel = t.set.Name
+	return t.deliver(data, res, nil, &opts)
 }

@@ -20,6 +20,26 @@ type statement struct {
 	own     [2]klnmf.Penalty
 	fixed   [2][]int
 	flipped bool
+	weights klnmf.Weights // which are multiplied into X already
+}
+
+// weighed multiplies the rows and the columns of m by weights, either of which may be nil.
+func weighed(m reference.Matrix, byRow, byColumn []float64) reference.Matrix {
+	return m.Map(func(i, j int) float64 {
+		v := m[i][j]
+		if byRow != nil {
+			v *= byRow[i]
+		}
+		if byColumn != nil {
+			v *= byColumn[j]
+		}
+		return v
+	})
+}
+
+// weigh takes factors from X's units to the statement's.
+func (s statement) weigh(z reference.Point) reference.Point {
+	return reference.Point{W: weighed(z.W, s.weights.Rows, nil), H: weighed(z.H, nil, s.weights.Cols)}
 }
 
 // statementOf takes the prior, which may be nil, of the result that is to be judged.
@@ -32,6 +52,9 @@ func statementOf[T mat.Float](x mat.Matrix[T], o options, prior *klnmf.Prior) st
 			}
 			return s.X[i][j]
 		})
+	}
+	if o.Weights != nil {
+		s.X, s.weights = weighed(s.X, o.Weights.Rows, o.Weights.Cols), *o.Weights
 	}
 	if prior == nil {
 		return s
@@ -63,6 +86,7 @@ func isEmpty(component []float64) float64 { return 1 - math.Ceil(min(1, slices.M
 func (s statement) transposed() statement {
 	return statement{
 		s.T(), s.shrink, [2]reference.Matrix{s.modes[1], s.modes[0]}, [2]klnmf.Penalty{s.own[1], s.own[0]}, [2][]int{s.fixed[1], s.fixed[0]}, !s.flipped,
+		klnmf.Weights{Rows: s.weights.Cols, Cols: s.weights.Rows},
 	}
 }
 
@@ -184,7 +208,8 @@ func rounding[T mat.Float](objective, total float64) float64 {
 func checkSound[T mat.Float](t *testing.T, x mat.Matrix[T], opts options, res *klnmf.Result[T]) statement {
 	t.Helper()
 	checkEntries(t, res.W, res.H)
-	s, z := statementOf(x, opts, modelOf(t, res).Options().Prior), pointOf(res.W, res.H)
+	s := statementOf(x, opts, modelOf(t, res).Options().Prior)
+	z := s.weigh(pointOf(res.W, res.H))
 	for name, pair := range map[string][2]float64{"Objective": {res.Objective, s.objective(z)}, "Divergence": {res.Divergence, s.Divergence(z)}} {
 		if !(math.Abs(pair[0]-pair[1]) <= rounding[T](pair[1], s.total())) {
 			t.Errorf("%s = %v, but the factors give %v", name, pair[0], pair[1])

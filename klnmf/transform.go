@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/dispersion"
+	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/internal/rowfit"
 	"github.com/go-nmf/nmf/internal/team"
@@ -12,7 +14,7 @@ import (
 )
 
 // Transform returns the W that best fits new rows x with the model's H fixed,
-// under the model's penalties and kind of missing data.
+// under the model's penalties, weights and kind of missing data.
 //
 // Each row is solved on its own to its optimum, so its result does not depend on
 // the others, and a sparse row costs nothing for the columns it does not store.
@@ -39,7 +41,7 @@ func (m *Model[T]) transform(ctx context.Context, x mat.Matrix[T], threads int) 
 		return nil, err
 	}
 	ctx = team.Yielding(ctx)
-	job := &transformJob[T]{ctx, m.basis(), m.opts.Missing == MissingAbsent, x, mat.NewDense[T](rows, rank, nil)}
+	job := &transformJob[T]{ctx, m.basis(), m.opts.Missing == MissingAbsent, m.opts.Weights, x, mat.NewDense[T](rows, rank, nil)}
 	workers := team.New(threads)
 	workers.Run(tasks, job)
 	workers.Close()
@@ -71,11 +73,12 @@ func (m *Model[T]) checkRows(x mat.Matrix[T]) error {
 const rowsPerTransformTask = 16
 
 type transformJob[T mat.Float] struct {
-	ctx    context.Context
-	basis  *rowfit.Basis
-	absent bool
-	x      mat.Matrix[T]
-	w      *mat.Dense[T]
+	ctx     context.Context
+	basis   *rowfit.Basis
+	absent  bool
+	weights *Weights
+	x       mat.Matrix[T]
+	w       *mat.Dense[T]
 }
 
 // Do implements [team.Job].
@@ -86,11 +89,16 @@ func (t *transformJob[T]) Do(task, _ int) {
 	for i := task * rowsPerTransformTask; i < min(rows, (task+1)*rowsPerTransformTask) && t.ctx.Err() == nil; i++ {
 		solver.Begin(t.absent)
 		index, values := pass.Row(t.x, i)
-		for k, v := range values {
-			solver.Take(pass.Column(index, k), float64(v))
+		u, v := 1.0, t.weights.side(factor.H)
+		if a := t.weights.dispersion(); a > 0 {
+			u = dispersion.RowWeight(index, values, v, a)
+		}
+		for k, value := range values {
+			j := pass.Column(index, k)
+			solver.Take(j, u*float64(value)*dispersion.WeightAt(v, j))
 		}
 		for l, weight := range solver.Solve(t.ctx) {
-			t.w.Set(i, l, T(weight))
+			t.w.Set(i, l, T(weight/u))
 		}
 	}
 }

@@ -2,9 +2,9 @@ package cluster
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/dispersion"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -13,8 +13,7 @@ import (
 type Consensus[T mat.Float] struct {
 	Mean, Lower, Upper *mat.Dense[T]
 	Stability          []float64
-
-	fixed []bool // the same in every run
+	Fixed              []bool // the same in every run
 }
 
 // Combine matches the components of the runs, whose order does not matter. Unless keepScale is
@@ -22,9 +21,9 @@ type Consensus[T mat.Float] struct {
 func Combine[T mat.Float](hs []*mat.Dense[T], keepScale bool) *Consensus[T] {
 	hs = slices.SortedFunc(slices.Values(hs), compareRows[T])
 	rank, cols := hs[0].Dims()
-	c := &Consensus[T]{Mean: hs[0].Clone(), Lower: hs[0].Clone(), Upper: hs[0].Clone(), fixed: make([]bool, rank)}
+	c := &Consensus[T]{Mean: hs[0].Clone(), Lower: hs[0].Clone(), Upper: hs[0].Clone(), Fixed: make([]bool, rank)}
 	for l := range rank {
-		c.fixed[l] = !slices.ContainsFunc(hs, func(h *mat.Dense[T]) bool { return !slices.Equal(h.Row(l), hs[0].Row(l)) })
+		c.Fixed[l] = !slices.ContainsFunc(hs, func(h *mat.Dense[T]) bool { return !slices.Equal(h.Row(l), hs[0].Row(l)) })
 	}
 	runs := make([]*mat.Dense[float64], len(hs))
 	for k, h := range hs {
@@ -35,14 +34,14 @@ func Combine[T mat.Float](hs []*mat.Dense[T], keepScale bool) *Consensus[T] {
 			}
 		}
 	}
-	matching := Match(runs, c.fixed)
+	matching := Match(runs, c.Fixed)
 	c.Stability = matching.Stability
 	for l := range rank {
 		members := make([][]T, len(hs))
 		for k, run := range hs {
 			members[k] = run.Row(matching.Member[k][l])
 		}
-		if !c.fixed[l] {
+		if !c.Fixed[l] {
 			summarise(members, keepScale, c.Mean.Row(l), c.Lower.Row(l), c.Upper.Row(l))
 		}
 	}
@@ -70,18 +69,14 @@ func summarise[T mat.Float](members [][]T, keepScale bool, mean, lower, upper []
 		scale = 1
 	}
 	values := make([]float64, len(members))
-	quantile := func(p float64) T {
-		whole, part := math.Modf(max(0, min(count-1, p*(count+1)-1)))
-		return T(values[int(whole)]*(1-part) + values[min(int(whole)+1, len(values)-1)]*part)
-	}
 	for j := range mean {
 		sum := 0.0
 		for k, member := range members {
 			values[k] = float64(member[j]) / cmp.Or(sums[k], 1) * scale
 			sum += values[k]
 		}
-		slices.Sort(values)
-		mean[j], lower[j], upper[j] = T(sum/count), quantile(0.025), quantile(0.975)
+		low, high := dispersion.Middle95(values)
+		mean[j], lower[j], upper[j] = T(sum/count), T(low), T(high)
 	}
 }
 
@@ -90,8 +85,8 @@ func summarise[T mat.Float](members [][]T, keepScale bool, mean, lower, upper []
 func (c *Consensus[T]) Cover(x mat.Matrix[T]) {
 	const trace = 1e-9
 	rows, cols := x.Dims()
-	covered, largest := make([]bool, cols), make([]T, len(c.fixed))
-	for l := range c.fixed {
+	covered, largest := make([]bool, cols), make([]T, len(c.Fixed))
+	for l := range c.Fixed {
 		for j, v := range c.Mean.Row(l) {
 			covered[j], largest[l] = covered[j] || v > 0, max(largest[l], v)
 		}
@@ -100,8 +95,8 @@ func (c *Consensus[T]) Cover(x mat.Matrix[T]) {
 		index, values := pass.Row(x, i)
 		for k, v := range values {
 			j := pass.Column(index, k)
-			for l := 0; l < len(c.fixed) && v > 0 && !covered[j]; l++ {
-				if !c.fixed[l] {
+			for l := 0; l < len(c.Fixed) && v > 0 && !covered[j]; l++ {
+				if !c.Fixed[l] {
 					c.Mean.Set(l, j, largest[l]*trace)
 				}
 			}

@@ -6,7 +6,7 @@ package plot
 
 import "slices"
 
-// A Chart is a [Lines], a [Bars], a [Columns] or a [Heatmap].
+// A Chart is a [Lines], a [Bars], a [Columns], a [Stacks] or a [Heatmap].
 type Chart interface {
 	size() (width, height float64)
 	draw(c *canvas)

@@ -34,15 +34,20 @@ type Prior struct {
 	Columns, Components []float64
 }
 
-// NewBasis copies ht, which has a column for each component. The prior may be nil.
-func NewBasis[T mat.Float](ht *mat.Dense[T], l1, l2 float64, prior *Prior) *Basis {
+// NewBasis copies ht, which has a column for each component. Each of its rows is multiplied by its
+// weight. The weights and the prior may be nil.
+func NewBasis[T mat.Float](ht *mat.Dense[T], weights []float64, l1, l2 float64, prior *Prior) *Basis {
 	cols, rank := ht.Dims()
 	b := blankBasis(cols, rank, l1, l2, prior)
 	b.unit, b.known = make([]float64, rank), make([]bool, cols)
 	b.sumPrior()
 	for j := range cols {
 		for l, v := range ht.Row(j) {
-			b.unit[l] = max(b.unit[l], float64(v))
+			b.row(j)[l] = float64(v)
+			if weights != nil {
+				b.row(j)[l] *= weights[j]
+			}
+			b.unit[l] = max(b.unit[l], b.row(j)[l])
 		}
 	}
 	for l, largest := range b.unit {
@@ -52,8 +57,9 @@ func NewBasis[T mat.Float](ht *mat.Dense[T], l1, l2 float64, prior *Prior) *Basi
 		b.unit[l] = cmp.Or(b.unit[l], 1)
 	}
 	for j := range cols {
-		for l, v := range ht.Row(j) {
-			if share := float64(v) / b.unit[l]; share > negligible {
+		for l, v := range b.row(j) {
+			b.row(j)[l] = 0
+			if share := v / b.unit[l]; share > negligible {
 				b.row(j)[l], b.known[j] = share, true
 				b.total[l] += share
 			}

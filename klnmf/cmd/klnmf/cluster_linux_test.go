@@ -57,6 +57,7 @@ func TestClusterScriptEqualsTheCommand(t *testing.T) {
 		counts.csv -rank 2 -solver mmbpge -step proven -step-w 2 -step-h 3 -rho 0.5 -l1 0.1 -l2 0.2 -l1w 0.3 -l1h 0 -l2w 0 -l2h 1 -iters 50
 		counts.csv -rank 2 -transpose -header -labels -label-column recipe -drop basil -delimiter , -decimal . -encoding utf-8 -max-dim 99 -max-entries 99
 		ratings.csv -rank 2 -triplets user,film,rating -missing absent -shrink 1
+		counts.csv -rank 1 -weights auto -resample -seed 3
 		x.mtx -rank 1 -vocabulary words.txt
 		refused counts.csv -rank 2 -shrink auto
 		refused counts.csv -rank 2 -runs 5

@@ -33,7 +33,7 @@ func (cmd *consensusCommand) declare(f *flagSet) {
 	cmd.job.declare(f, "the number `R` of components, unless MODELs or -h0 give it")
 	g := f.group(mainGroup)
 	g.Func("runs", "make `N` fits, seeded S, S+1 and so on (default 20)", into(&cmd.runs, parseCount))
-	g.BoolVar(&cmd.resample, "resample", false, "the fits are of Poisson resamples of the counts; give intervals for H")
+	g.BoolVar(&cmd.resample, "resample", false, "the fits are of resamples of the counts; give intervals for H")
 	cmd.start.declareH(f)
 	cmd.input.declare(f)
 }
@@ -84,6 +84,9 @@ func findConsensus[T mat.Float](ctx context.Context, c *console, cmd *consensusC
 	ctx, release := catchInterrupt(ctx)
 	defer release()
 	opts := job.opts
+	if err := settleWeights(ctx, c, &job.solver, matrix, job.rank, &opts); err != nil {
+		return explainFit(err, x, "-rank")
+	}
 	if err := settleShrink(ctx, c, &job.solver, matrix, job.rank, &opts); err != nil {
 		return explainFit(err, x, "-rank")
 	}

@@ -45,5 +45,8 @@ func fitDemo[T mat.Float](ctx context.Context, c *console, job *fitJob) error {
 	}
 	x := describe("Words in the doc comments of Go's standard packages", t)
 	c.notef("finding topics among %d words in the doc comments of %d standard Go packages", x.Cols, x.Rows)
+	if err := settleWeights(ctx, c, &job.solver, t.Matrix, job.rank, &job.opts); err != nil {
+		return explainFit(err, x, "-rank")
+	}
 	return runFit(ctx, c, job, t.Matrix, x)
 }

@@ -38,7 +38,7 @@ func (*fitCommand) help() help {
 func (cmd *fitCommand) declare(f *flagSet) {
 	cmd.job.declare(f, "the number `R` of components, unless a start gives it; klnmf rank helps to choose it")
 	cmd.job.declareSingle(f)
-	f.group(mainGroup).BoolVar(&cmd.resample, "resample", false, "fit a Poisson resample of the counts, drawn from -seed, for klnmf consensus")
+	f.group(mainGroup).BoolVar(&cmd.resample, "resample", false, "fit a resample of the counts, drawn from -seed, for klnmf consensus")
 	g := f.group("Data larger than memory")
 	g.BoolVar(&cmd.online, "online", false, "learn from batches of rows; the same command resumes a run that was stopped")
 	g.Func("passes", fmt.Sprintf("go through the rows `N` times (default %d, or more if they are few)", usualPasses), into(&cmd.passes, parseCount))
@@ -107,6 +107,9 @@ func warnOfLeftPenalties(c *console, earlier klnmf.ModelOptions, job *fitJob) {
 	if earlier.Prior != nil && !job.solver.autoShrink {
 		note("shrink", earlier.Prior.Shrink, job.opts.Shrink)
 	}
+	if earlier.Weights != nil && !job.solver.autoWeights {
+		left = append(left, "weights")
+	}
 	if left != nil {
 		c.warnf("this fit leaves behind the model's %s, and any penalties on H, which a model does not record", strings.Join(left, " "))
 	}
@@ -122,8 +125,11 @@ func readAndFit[T mat.Float](ctx context.Context, c *console, cmd *fitCommand, p
 	if err := cmd.start.apply(c, x, job); err != nil {
 		return err
 	}
+	if err := settleWeights(ctx, c, &job.solver, matrix, job.rank, &job.opts); err != nil {
+		return explainFit(err, x, "-rank")
+	}
 	if cmd.resample {
-		if matrix, err = klnmf.Resample(matrix, job.opts.Seed); err != nil {
+		if matrix, err = klnmf.ResampleDispersed(matrix, dispersionOf(&job.opts), job.opts.Seed); err != nil {
 			return explainFit(err, x, "-rank")
 		}
 	}

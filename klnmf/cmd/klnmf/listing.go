@@ -48,17 +48,14 @@ func (l *listingFlags) printComponents(c *console, components []report.Component
 	titles := 3
 	for _, component := range components {
 		titles = max(titles, utf8.RuneCountInString(inert.Clip(component.Name, maxLabel)))
-		if component.Stability != nil {
+		if component.Standing() != "" {
 			titles = max(titles, len("stability -0.00")-len(" 100.0%"))
 		}
 	}
 	c.printf("\n")
 	for _, component := range components {
 		rows, cols := component.Shown(l.largest)
-		stability := ""
-		if component.Stability != nil {
-			stability = fmt.Sprintf("stability %.2f", *component.Stability)
-		}
+		stability := component.Standing()
 		head := fmt.Sprintf("%*s %5.1f%%", titles, inert.Clip(component.Title(), maxLabel), 100*component.Share)
 		c.printf("%s  %-*s  %s\n", head, width, l.colNoun, names(cols))
 		if len(rows) > 0 || stability != "" {

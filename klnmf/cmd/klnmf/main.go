@@ -7,6 +7,7 @@
 //	klnmf fit -rank R [-online] [flags] FILE...
 //	klnmf rank [-ranks LIST] [flags] FILE...
 //	klnmf consensus [-rank R] [flags] FILE [MODEL...]
+//	klnmf attribute -catalogue FILE -out DIR [flags] COUNTS...
 //	klnmf transform -model MODEL -out DIR [flags] FILE...
 //	klnmf show [flags] MODEL
 //	klnmf version
@@ -46,7 +47,7 @@ type command interface {
 }
 
 func commands() []command {
-	return []command{new(demoCommand), new(fitCommand), new(rankCommand), new(consensusCommand), new(transformCommand), new(showCommand), versionCommand{}}
+	return []command{new(demoCommand), new(fitCommand), new(rankCommand), new(consensusCommand), new(attributeCommand), new(transformCommand), new(showCommand), versionCommand{}}
 }
 
 func main() {

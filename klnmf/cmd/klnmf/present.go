@@ -40,7 +40,10 @@ func present[T mat.Float](c *console, j *fitJob, x input, o outcomeOf[T]) error 
 	summary := summarize(x, o.opts, o.Result, o.elapsed)
 	summary.Runs, summary.Components = o.Runs, report.Digest(shown, j.listing.top)
 	for k := 0; k < len(order) && o.Stability != nil; k++ {
-		summary.Components[k].Stability = &o.Stability[order[k]]
+		summary.Components[k].Fixed = o.Fixed[order[k]]
+		if !o.Fixed[order[k]] {
+			summary.Components[k].Stability = &o.Stability[order[k]]
+		}
 	}
 	files := append(factorFiles(&j.factors, shown), staged.File{Path: j.factors.inFolder(modelFile), Write: model.Save}, traceFile(j.trace, o.Trace))
 	var bounds [2]*mat.Dense[T]

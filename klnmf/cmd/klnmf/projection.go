@@ -68,6 +68,9 @@ func (p *projection) dropColumns(dropped, fileLabels []string) (*align.Match, er
 	if prior := p.opts.Prior; prior != nil {
 		prior.Columns = match.Dense(mat.NewDense(1, len(prior.Columns), prior.Columns)).Data()
 	}
+	if w := p.opts.Weights; w != nil && w.Cols != nil {
+		w.Cols = match.Dense(mat.NewDense(1, len(w.Cols), w.Cols)).Data()
+	}
 	return align.Labels(fileLabels, kept)
 }
 

@@ -30,6 +30,7 @@ type rankSummary struct {
 	shape
 	Rank       int         `json:"rank"`
 	Shrink     float64     `json:"shrink"`
+	Dispersion *float64    `json:"dispersion,omitempty"`
 	StableRank *int        `json:"stable_rank,omitempty"` // the largest, or 0
 	Curve      []rankScore `json:"curve"`
 	Seconds    float64     `json:"seconds"`
@@ -84,6 +85,9 @@ func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, 
 	ctx, release := catchInterrupt(ctx)
 	defer release()
 
+	if err := settleWeights(ctx, c, &cmd.solver, matrix, slices.Max(cmd.ranks), &opts); err != nil {
+		return explainFit(err, x, "-ranks")
+	}
 	if err := settleShrink(ctx, c, &cmd.solver, matrix, slices.Max(cmd.ranks), &opts); err != nil {
 		return explainFit(err, x, "-ranks")
 	}
@@ -103,7 +107,7 @@ func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, 
 		return explainFit(err, x, "-ranks")
 	}
 
-	summary := rankSummary{shape: x.shape, Rank: choice.Rank, Shrink: opts.Shrink}
+	summary := rankSummary{shape: x.shape, Rank: choice.Rank, Shrink: opts.Shrink, Dispersion: reportedDispersion(&opts)}
 	for _, score := range choice.Curve {
 		summary.Curve = append(summary.Curve, rankScore{Rank: score.Rank, HeldOut: score.HeldOut, Training: score.Training})
 	}

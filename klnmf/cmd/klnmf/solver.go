@@ -16,10 +16,11 @@ const (
 
 // solverFlags are the options that fitting and choosing a rank share.
 type solverFlags struct {
-	opts       klnmf.Options
-	l1, l2     float64
-	autoShrink bool
-	float32    bool
+	opts        klnmf.Options
+	l1, l2      float64
+	autoShrink  bool
+	autoWeights bool
+	float32     bool
 }
 
 func (s *solverFlags) declare(f *flagSet) {
@@ -34,6 +35,7 @@ func (s *solverFlags) declare(f *flagSet) {
 	g.BoolVar(&s.float32, "float32", false, "compute in single precision")
 	g.IntVar(&o.Threads, "threads", 0, "use at most `N` threads (default 0, all); the result is the same")
 	g.Func("kernel", "`NAME` is avx512, avx2, neon or go (default the fastest here)", into(&o.Kernel, parseText))
+	g.Func("weights", "`KIND` is none (default), or auto for counts that vary more than Poisson's", into(&s.autoWeights, parseWeights))
 
 	g = f.group("Penalties")
 	g.Func("shrink", "pull each entry toward the rank-1 model by `V` counts; auto chooses V by held-out entries", s.parseShrink)

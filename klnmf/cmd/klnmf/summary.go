@@ -17,6 +17,7 @@ type fitSummary struct {
 	Rank          int                `json:"rank"`
 	Solver        klnmf.Solver       `json:"solver"`
 	Shrink        float64            `json:"shrink"`
+	Dispersion    *float64           `json:"dispersion,omitempty"` // under -weights auto
 	Kernel        string             `json:"kernel"`
 	Seed          uint64             `json:"seed"`
 	Runs          int                `json:"runs,omitempty"` // of a consensus
@@ -41,7 +42,7 @@ type restarts struct {
 func summarize[T mat.Float](x input, opts *klnmf.Options, res *klnmf.Result[T], elapsed time.Duration) *fitSummary {
 	_, rank := res.W.Dims()
 	return &fitSummary{
-		shape: x.shape, Rank: rank, Solver: opts.Solver, Shrink: opts.Shrink, Kernel: res.Kernel, Seed: res.Seed,
+		shape: x.shape, Rank: rank, Solver: opts.Solver, Shrink: opts.Shrink, Dispersion: reportedDispersion(opts), Kernel: res.Kernel, Seed: res.Seed,
 		Iterations: res.Iterations, Status: res.Status, Restarts: restarts(res.Restarts), Seconds: elapsed.Seconds(),
 		Objective: res.Objective, Divergence: res.Divergence, RelativeError: res.RelativeError, KKTW: res.KKTW, KKTH: res.KKTH,
 	}
@@ -62,6 +63,9 @@ func (s *fitSummary) facts() []report.Fact {
 	if s.Runs > 0 {
 		facts[3].Value = fmt.Sprintf("%v, %.3f s", s.Status, s.Seconds) // its W takes no iterations
 		facts = slices.Insert(facts, 2, report.Fact{Name: "consensus", Value: "of " + plural(s.Runs, "run") + ", with W refitted"})
+	}
+	if s.Dispersion != nil {
+		facts = slices.Insert(facts, 2, report.Fact{Name: "dispersion", Value: fmt.Sprintf("%.3g", *s.Dispersion)})
 	}
 	if s.Shrink > 0 {
 		facts = slices.Insert(facts, 2, report.Fact{Name: "shrinkage", Value: fmt.Sprint(s.Shrink)})

@@ -16,6 +16,7 @@ type Component struct {
 	Number    int      `json:"component"` // from 1
 	Name      string   `json:"name,omitempty"`
 	Stability *float64 `json:"stability,omitempty"` // in a consensus
+	Fixed     bool     `json:"fixed,omitempty"`     // in a consensus, in place of a stability
 	Share     float64  `json:"share"`               // of the sum of WH
 	// Rows and Cols are the largest entries, as shares of the component.
 	Rows []Entry `json:"top_rows"`
@@ -29,10 +30,21 @@ type Component struct {
 // Title returns the component's name or, failing that, its number.
 func (c Component) Title() string { return cmp.Or(c.Name, strconv.Itoa(c.Number)) }
 
+// Standing returns what a consensus says of the component, or "".
+func (c Component) Standing() string {
+	switch {
+	case c.Fixed:
+		return "fixed"
+	case c.Stability != nil:
+		return fmt.Sprintf("stability %.2f", *c.Stability)
+	}
+	return ""
+}
+
 func (c Component) heading() string {
 	heading := fmt.Sprintf("%s · %.1f%%", cmp.Or(c.Name, "Component "+c.Title()), 100*c.Share)
-	if c.Stability != nil {
-		heading += fmt.Sprintf(" · stability %.2f", *c.Stability)
+	if standing := c.Standing(); standing != "" {
+		heading += " · " + standing
 	}
 	return heading
 }

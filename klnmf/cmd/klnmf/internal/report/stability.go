@@ -13,7 +13,12 @@ const aboutStability = "Stability is near 1 for a component that every run finds
 func Stability(components []Component, runs int) Section {
 	chart := plot.Bars{Title: fmt.Sprintf("Over %d runs", runs), Width: 480}
 	for _, c := range components {
-		chart.Bars = append(chart.Bars, plot.Bar{Label: c.Title(), Value: math.Round(100**c.Stability) / 100})
+		if !c.Fixed {
+			chart.Bars = append(chart.Bars, plot.Bar{Label: c.Title(), Value: math.Round(100**c.Stability) / 100})
+		}
+	}
+	if chart.Bars == nil {
+		return Section{Title: "Stability", Note: "Every component is fixed."}
 	}
 	return Section{"Stability", aboutStability, []Figure{{chart}}}
 }

@@ -1,0 +1,142 @@
+package attribute
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/rowfit"
+)
+
+// A row is one row of counts, and the means to fit any set of components to it. Only one
+// goroutine may use it.
+type row struct {
+	ctx context.Context
+	h   [][]float64 // the catalogue; each component sums to 1 or 0
+
+	x        []float64 // by column, NaN if unobserved
+	positive []int     // the columns where x is
+	weights  []float64 // by column
+	costs    []float64 // by component: its weighted sum over the observed columns
+
+	bases map[int]*rowfit.Basis // by the size of a set
+}
+
+// A fit is the best amounts of a set of components.
+type fit struct {
+	set     []int // in increasing order
+	amounts []float64
+	means   []float64 // at the positive columns
+	loss    float64   // the weighted divergence, less a constant
+}
+
+// load takes the counts, with every observed cell weighted 1.
+func (r *row) load(x []float64) {
+	r.x, r.positive = x, r.positive[:0]
+	for j, v := range x {
+		if v > 0 {
+			r.positive = append(r.positive, j)
+		}
+	}
+	r.weigh(nil, 0)
+}
+
+// weigh gives each cell the weight 1/(1 + a·μ). The means may be nil if a is 0.
+func (r *row) weigh(means []float64, a float64) {
+	r.weights, r.costs = slices.Grow(r.weights[:0], len(r.x))[:len(r.x)], r.costs[:0]
+	for j, v := range r.x {
+		switch {
+		case math.IsNaN(v):
+			r.weights[j] = 0
+		case a > 0:
+			r.weights[j] = 1 / (1 + a*means[j])
+		default:
+			r.weights[j] = 1
+		}
+	}
+	for _, component := range r.h {
+		cost := 0.0
+		for j, v := range component {
+			cost += r.weights[j] * v
+		}
+		r.costs = append(r.costs, cost)
+	}
+}
+
+// leastMean stands in for 0 where a set leaves a count unexplained, which makes its loss huge but finite.
+const leastMean = 1e-200
+
+func (r *row) solve(set []int) fit {
+	basis := r.bases[len(set)]
+	if basis == nil {
+		basis = rowfit.NewDraft(len(r.x), slices.Repeat([]float64{1}, len(set)), 0, 0, nil)
+		r.bases[len(set)] = basis
+	}
+	f := fit{set: set, amounts: make([]float64, len(set)), means: make([]float64, len(r.positive))}
+	for l, k := range set {
+		f.amounts[l] = r.costs[k] // borrowed for the totals
+	}
+	basis.SetTotals(f.amounts, false)
+	solver := basis.Borrow()
+	defer solver.Release()
+	solver.Begin(false)
+	for _, j := range r.positive {
+		column, reached := basis.Column(j), false
+		for l, k := range set {
+			column[l] = r.h[k][j]
+			reached = reached || column[l] > 0
+		}
+		if reached {
+			solver.Take(j, r.weights[j]*r.x[j])
+		}
+	}
+	copy(f.amounts, solver.Solve(r.ctx))
+
+	for l, k := range set {
+		f.loss += f.amounts[l] * r.costs[k]
+	}
+	for n, j := range r.positive {
+		for l, v := range basis.Column(j) {
+			f.means[n] += f.amounts[l] * v
+		}
+		f.means[n] = max(f.means[n], leastMean)
+		f.loss += r.weights[j] * r.x[j] * (math.Log(r.x[j]/f.means[n]) - 1)
+	}
+	return f
+}
+
+// favours reports whether a little of component k would lower the loss of f.
+func (r *row) favours(f fit, k int) bool {
+	const rounding = 1e-6 // which the gradient of a component's twin is within
+	gain := 0.0
+	for n, j := range r.positive {
+		gain += r.weights[j] * r.x[j] / f.means[n] * r.h[k][j]
+	}
+	return gain > r.costs[k]*(1+rounding) && !slices.Contains(f.set, k)
+}
+
+// allMeans returns those of f in every column.
+func (r *row) allMeans(f fit) []float64 {
+	means := make([]float64, len(r.x))
+	for l, k := range f.set {
+		for j, v := range r.h[k] {
+			means[j] += f.amounts[l] * v
+		}
+	}
+	return means
+}
+
+// freedom returns the number of observed cells, less that of the components that f uses.
+func (r *row) freedom(f fit) (n float64) {
+	for _, v := range r.x {
+		if !math.IsNaN(v) {
+			n++
+		}
+	}
+	for _, amount := range f.amounts {
+		if amount > 0 {
+			n--
+		}
+	}
+	return n
+}

@@ -1,0 +1,185 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/go-nmf/nmf/internal/inert"
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
+	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio"
+)
+
+const intervalDraws = 40
+
+type attributeCommand struct {
+	catalogue, report string
+	intervals, json   bool
+	opts              klnmf.AttributeOptions
+	output            factorFlags
+	input             inputFlags
+}
+
+// An attributeSummary is the JSON output of the command attribute.
+type attributeSummary struct {
+	shape
+	Dispersion  float64          `json:"dispersion"`
+	Seconds     float64          `json:"seconds"`
+	Components  []attributed     `json:"components"`
+	Unexplained []unexplainedRow `json:"unexplained"`
+}
+
+type attributed struct {
+	Name   string  `json:"name"`
+	Rows   int     `json:"rows"` // that have it
+	Amount float64 `json:"amount"`
+}
+
+type unexplainedRow struct {
+	Index  int     `json:"index"` // from 1
+	Label  string  `json:"label"`
+	Cosine float64 `json:"cosine"`
+	Misfit float64 `json:"misfit"`
+}
+
+func (*attributeCommand) help() help {
+	return help{
+		name: "attribute", summary: "find which known components each row has", flags: "-catalogue FILE -out DIR [flags]", operand: manyFiles,
+		details: "Attribute finds which components of a catalogue are present in each row of counts,\n" +
+			"and how many counts each gives. The others get exact zeros. The catalogue is a\n" +
+			"table, either way up, or a model. Columns are matched by label.\n\n" + aboutFiles,
+		examples: []string{"-catalogue cosmic.tsv -out result -report result.html counts.csv", "-catalogue extracted -intervals -out result counts.csv"},
+	}
+}
+
+func (cmd *attributeCommand) declare(f *flagSet) {
+	g := f.group(mainGroup)
+	g.Func("catalogue", "the known components, in a table or model `FILE`", into(&cmd.catalogue, parseText))
+	g.BoolVar(&cmd.intervals, "intervals", false, "also give 95% bounds for W, and how often each component was chosen")
+	g.Uint64Var(&cmd.opts.Seed, "seed", 0, "seed the draws for -intervals with `S` (default 0)")
+	g.IntVar(&cmd.opts.Threads, "threads", 0, "use at most `N` threads (default 0, all); the result is the same")
+	g = f.group(outputGroup)
+	g.Func("out", "write W.csv and fit.csv to the folder `DIR`", into(&cmd.output.folder, parseText))
+	g.Func("report", "write each row's amounts, stacked, to the HTML `FILE`", into(&cmd.report, parseText))
+	g.BoolVar(&cmd.json, "json", false, jsonUsage)
+	cmd.input.declare(f)
+}
+
+func (cmd *attributeCommand) run(ctx context.Context, c *console, f *flagSet) error {
+	if cmd.catalogue == "" || cmd.output.folder == "" {
+		return usagef("attribute needs -catalogue and -out")
+	}
+	if err := cmp.Or(f.needs("seed", "intervals"), checkWritable(cmd.output.path("W"), cmd.output.path("fit"), cmd.report)); err != nil {
+		return err
+	}
+	known, err := readCatalogue(c, cmd.catalogue)
+	if err != nil {
+		return err
+	}
+	matrix, x, err := readStacked[float64](ctx, c, f.operands(), cmd.input)
+	if err != nil {
+		return err
+	}
+	if known, err = known.over(c, x); err != nil {
+		return fmt.Errorf("%s: %w", cmd.catalogue, err)
+	}
+
+	ctx, release := catchInterrupt(ctx)
+	defer release()
+	line, began := newProgressLine(c, "attributing"), time.Now()
+	cmd.opts.Missing = cmd.input.missing
+	cmd.opts.Progress = func(done float64) { line.show("attributing %s, %.0f%%", plural(x.Rows, "row"), 100*done) }
+	if cmd.intervals {
+		cmd.opts.Draws = intervalDraws
+	}
+	found, err := klnmf.Attribute(ctx, matrix, known.values, cmd.opts)
+	line.clear()
+	if entry := new(klnmf.EntryError); errors.As(err, &entry) && entry.Err == klnmf.ErrUnreachable {
+		entry.Err = errors.New("no component of the catalogue reaches that column (see -drop)")
+	}
+	if err != nil {
+		return explainFit(err, x, "-catalogue")
+	}
+	return cmd.present(c, x, known.names, found, time.Since(began))
+}
+
+func (cmd *attributeCommand) present(c *console, x input, names []string, found *klnmf.Attribution[float64], elapsed time.Duration) error {
+	rows := orNumbers(x.rowLabels, x.Rows)
+	summary := attributeSummary{shape: x.shape, Dispersion: found.Dispersion, Seconds: elapsed.Seconds(), Unexplained: []unexplainedRow{}}
+	for k, name := range names {
+		component := attributed{Name: name}
+		for i := range rows {
+			if amount := found.W.At(i, k); amount > 0 {
+				component.Rows, component.Amount = component.Rows+1, component.Amount+amount
+			}
+		}
+		summary.Components = append(summary.Components, component)
+	}
+	for _, i := range found.Unexplained {
+		summary.Unexplained = append(summary.Unexplained, unexplainedRow{i + 1, rows[i], found.Cosine[i], found.Misfit[i]})
+	}
+	facts := []report.Fact{
+		{Name: "matrix", Value: x.shape.String()},
+		{Name: "catalogue", Value: plural(len(names), "component")},
+		{Name: "dispersion", Value: fmt.Sprintf("%.3g", found.Dispersion)},
+		{Name: "unexplained", Value: plural(len(found.Unexplained), "row")},
+		{Name: "time", Value: fmt.Sprintf("%.3f s", summary.Seconds)},
+	}
+
+	table := func(name string, values *mat.Dense[float64], columns []string) staged.File {
+		return factorFile(&cmd.output, name, matio.Table[float64]{Matrix: values, RowLabels: rows, ColLabels: columns})
+	}
+	measures := mat.NewDense(2, x.Rows, slices.Concat(found.Cosine, found.Misfit)).Transpose()
+	files := []staged.File{table("W", found.W, names), table("fit", measures, []string{"cosine", "misfit"})}
+	if cmd.intervals {
+		files = append(files, table("W-lower", found.Lower, names), table("W-upper", found.Upper, names), table("chosen", found.Chosen, names))
+	}
+	page := report.Page{Title: filepath.Base(x.name), Facts: facts, Sections: []report.Section{report.Amounts(found.W, rows, names)}}
+	saveErr := save(c, append(files, staged.File{Path: cmd.report, Write: page.Write})...)
+	printErr := summary.print(c, facts, cmd.json)
+	for _, pair := range found.Twins {
+		c.warnf("components %q and %q have one shape, so the first gets the amounts of both", names[pair[0]], names[pair[1]])
+	}
+	summary.warn(c)
+	return cmp.Or(saveErr, printErr)
+}
+
+func (s *attributeSummary) print(c *console, facts []report.Fact, asJSON bool) error {
+	if asJSON {
+		return c.printJSON(s)
+	}
+	for _, fact := range facts {
+		c.printf("%-15s %s\n", fact.Name, fact.Value)
+	}
+	c.printf("\n%-15s %6s %12s\n", "component", "rows", "counts")
+	for _, component := range s.Components {
+		if component.Rows > 0 {
+			c.printf("%-15s %6d %12.0f\n", inert.Clip(component.Name, maxLabel), component.Rows, component.Amount)
+		}
+	}
+	return nil
+}
+
+// warn names the rows that are explained worst.
+func (s *attributeSummary) warn(c *console) {
+	const most = 10
+	worst := slices.SortedStableFunc(slices.Values(s.Unexplained), func(a, b unexplainedRow) int { return cmp.Compare(b.Misfit, a.Misfit) })
+	var named []string
+	for _, row := range worst[:min(most, len(worst))] {
+		named = append(named, fmt.Sprintf("%q", row.Label))
+	}
+	if len(worst) > most {
+		named = append(named, "and more, which -json lists")
+	}
+	if named != nil {
+		c.warnf("the catalogue cannot explain %s, and may lack a component: %s", plural(len(worst), "row"), strings.Join(named, ", "))
+	}
+}

@@ -1,0 +1,105 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strconv"
+
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/align"
+	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio"
+)
+
+// A catalogue is known components, if its rows are those.
+type catalogue struct {
+	values        *mat.Dense[float64]
+	names, labels []string // of its rows and its columns, or nil
+}
+
+func (k catalogue) turned() catalogue { return catalogue{k.values.Transpose(), k.labels, k.names} }
+
+// readCatalogue reads a table, or the H of a model.
+func readCatalogue(c *console, path string) (catalogue, error) {
+	if isModel(path) {
+		model, err := loadModel(path)
+		if err != nil {
+			return catalogue{}, err
+		}
+		return catalogue{model.H(), componentLabels(model), model.Options().ColLabels}, nil
+	}
+	t, err := matio.ReadFile[float64](path, matio.Options{NonNegative: true})
+	if err != nil {
+		_, err = withoutOptions(err, path)
+		return catalogue{}, err
+	}
+	warnOfReading(c, t.Source, path)
+	if rows, cols := t.Matrix.Dims(); float64(rows)*float64(cols) > mostDenseCells {
+		return catalogue{}, fmt.Errorf("%s: %d × %d is too large for a catalogue", path, rows, cols)
+	}
+	return catalogue{asDense(t.Matrix), t.RowLabels, t.ColLabels}, nil
+}
+
+// isModel reports whether path is a folder, or a file that begins as models do.
+func isModel(path string) bool {
+	const magic = "\x89KLNM"
+	info, err := os.Stat(path)
+	if err != nil || !info.Mode().IsRegular() {
+		return err == nil && info.IsDir()
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	head := make([]byte, len(magic))
+	n, _ := file.Read(head)
+	return string(head[:n]) == magic
+}
+
+// over returns the catalogue the right way up, with the columns of x and a name for each component.
+func (k catalogue) over(c *console, x input) (catalogue, error) {
+	var best *align.Match
+	found := k
+	for _, way := range []catalogue{k, k.turned()} {
+		if way.labels == nil || x.colLabels == nil {
+			continue
+		}
+		match, err := align.Labels(way.labels, x.colLabels)
+		if err != nil {
+			return k, err
+		}
+		if best == nil || match.Shared() > best.Shared() {
+			best, found = match, way
+		}
+	}
+	rows, cols := k.values.Dims()
+	switch {
+	case best != nil && best.Shared() > 0:
+		c.notef("matched %s by label", plural(best.Shared(), "column"))
+		if len(best.Unknown) > 0 {
+			c.warnf("left out %s of the catalogue that the counts lack, such as %q", plural(len(best.Unknown), "column"), best.Unknown[0])
+		}
+		found.values = best.Dense(found.values)
+	case x.colLabels != nil && k.labels != nil && k.names != nil:
+		return k, fmt.Errorf("it has %q and %q where the counts have %q (see -transpose)", k.labels[0], k.names[0], x.colLabels[0])
+	case cols == x.Cols || rows == x.Cols:
+		c.notef("matched %s by position", plural(x.Cols, "column"))
+		found = k
+		if cols != x.Cols {
+			found = k.turned()
+		}
+	default:
+		return k, fmt.Errorf("it is %d × %d, and the counts have %s (see -transpose)", rows, cols, plural(x.Cols, "column"))
+	}
+	components, _ := found.values.Dims()
+	found.names = orNumbers(found.names, components)
+	return found, nil
+}
+
+// orNumbers returns the labels, or else n numbers from 1.
+func orNumbers(labels []string, n int) []string {
+	for k := len(labels); k < n; k++ {
+		labels = append(labels, strconv.Itoa(k+1))
+	}
+	return labels
+}
