@@ -33,16 +33,17 @@ type cohort struct{ rows, offered []int }
 func cohorts(candidates *mat.Dense[float64], offerAll bool) (all []cohort) {
 	rows, _ := candidates.Dims()
 	for i := range rows {
-		if i == 0 || !slices.Equal(candidates.Row(i), candidates.Row(i-1)) {
+		at := slices.IndexFunc(all, func(c cohort) bool { return slices.Equal(candidates.Row(c.rows[0]), candidates.Row(i)) })
+		if at < 0 {
 			var c cohort
 			for k, v := range candidates.Row(i) {
 				if v > 0 || offerAll {
 					c.offered = append(c.offered, k)
 				}
 			}
-			all = append(all, c)
+			at, all = len(all), append(all, c)
 		}
-		all[len(all)-1].rows = append(all[len(all)-1].rows, i)
+		all[at].rows = append(all[at].rows, i)
 	}
 	return all
 }
@@ -137,7 +138,7 @@ func extractionF1(found, truth *mat.Dense[float64]) float64 {
 }
 
 // BenchmarkExtraction is that of Liu and others. It does what the commands rank and consensus do
-// with -weights auto, and then fit -from. Use -benchtime 5x for five seeds.
+// with -weights auto. Use -benchtime 5x for five seeds.
 func BenchmarkExtraction(b *testing.B) {
 	x, truth := signatures(b, "extraction_counts"), signatures(b, "extraction_truth")
 	fmt.Fprintln(os.Stdout, "Published F1: mSigHdp 0.82; SigProfilerExtractor 0.79.")
@@ -150,7 +151,7 @@ func BenchmarkExtraction(b *testing.B) {
 			b.Fatal(err)
 		}
 	}
-	var ofConsensus, ofFit float64
+	var sum float64
 	for seed := uint64(0); b.Loop(); seed++ {
 		weights, err := klnmf.EstimateWeights(b.Context(), x, slices.Max(ranks), klnmf.Options{})
 		must(err)
@@ -160,10 +161,8 @@ func BenchmarkExtraction(b *testing.B) {
 		must(err)
 		c, err := klnmf.FitConsensus(b.Context(), x, choice.Rank, klnmf.ConsensusOptions{Options: klnmf.Options{Weights: weights, Seed: 20 * seed}})
 		must(err)
-		refined := fit(b, x, choice.Rank, klnmf.Options{Weights: weights, W0: c.W, H0: c.H})
-		b.Logf("seed %d: dispersion %.3f, rank %d, F1 %.3f and %.3f", seed, weights.Dispersion, choice.Rank, extractionF1(c.H, truth), extractionF1(refined.H, truth))
-		ofConsensus, ofFit = ofConsensus+extractionF1(c.H, truth), ofFit+extractionF1(refined.H, truth)
+		b.Logf("seed %d: dispersion %.3f, rank %d, F1 %.3f", seed, weights.Dispersion, choice.Rank, extractionF1(c.H, truth))
+		sum += extractionF1(c.H, truth)
 	}
-	b.ReportMetric(ofConsensus/float64(b.N), "F1")
-	b.ReportMetric(ofFit/float64(b.N), "F1-refitted")
+	b.ReportMetric(sum/float64(b.N), "F1")
 }

@@ -2,7 +2,6 @@ package klnmf
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/dispersion"
@@ -173,7 +172,7 @@ func unweigh[T mat.Float](res *Result[T], opts *Options) error {
 
 // unweighEntry takes the value in an error about an entry of X or WH back to X's units.
 func (w *Weights) unweighEntry(err error) {
-	if e := new(EntryError); errors.As(err, &e) && (e.Matrix == "X" || e.Matrix == "WH") {
+	if e, ok := err.(*EntryError); ok && (e.Matrix == "X" || e.Matrix == "WH") {
 		e.Value /= dispersion.WeightAt(w.side(factor.W), e.Row) * dispersion.WeightAt(w.side(factor.H), e.Col)
 	}
 }

@@ -162,7 +162,7 @@ func (t *Task) resample(r *row, i int, out *Row, f fit, prices []float64, a floa
 		lower, upper := dispersion.Middle95(draws[k])
 		zeros, _ := slices.BinarySearch(draws[k], math.SmallestNonzeroFloat64)
 		out.Lower, out.Upper = append(out.Lower, min(lower, out.Amounts[k])), append(out.Upper, max(upper, out.Amounts[k]))
-		out.Chosen = append(out.Chosen, 1-float64(zeros)/float64(t.Draws))
+		out.Chosen = append(out.Chosen, float64(t.Draws-zeros)/float64(t.Draws))
 	}
 }
 
