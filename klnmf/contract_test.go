@@ -312,9 +312,10 @@ func checkLearner[T mat.Float](t *testing.T, s *scenario) bool {
 	rows, cols := s.x.Dims()
 	run := func(s *scenario) (*klnmf.Model[T], bool) {
 		return call(t, s, func(x mat.Matrix[T], o options) (*klnmf.Model[T], error) {
-			l, err := klnmf.NewLearner[T](cols, s.rank, klnmf.LearnerOptions{
+			opts := klnmf.LearnerOptions{
 				L1W: o.L1W, L2W: o.L2W, Shrink: o.Shrink, Missing: o.Missing, Seed: o.Seed, H0: o.H0, FixH: o.FixH, HalfLife: s.halfLife, Threads: o.Threads,
-			})
+			}
+			l, err := klnmf.NewLearner[T](cols, s.rank, opts)
 			for first := 0; first < rows && err == nil; first += s.batch {
 				batch, _ := stated[T](s.with(func(s *scenario) {
 					s.x = mat.NewDense(min(s.batch, rows-first), cols, s.x.Data()[first*cols:min(rows, first+s.batch)*cols])
@@ -322,6 +323,10 @@ func checkLearner[T mat.Float](t *testing.T, s *scenario) bool {
 				before := bitsOf[T](batch)
 				if err = l.Learn(t.Context(), batch); bitsOf[T](batch) != before {
 					t.Error("a batch changed")
+				}
+				if model, failed := l.Model(nil); s.update && first == 0 && err == nil && failed == nil {
+					opts.H0 = nil
+					l, err = model.Learner(opts)
 				}
 			}
 			if err != nil {

@@ -3,6 +3,7 @@ package klnmf
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 	"sync"
 
@@ -36,10 +37,10 @@ type LearnerOptions struct {
 	FixH []int
 
 	// HalfLife, if positive, is for data that drifts: a row's weight halves at least once
-	// in so many rows. Otherwise the Learner's memory grows with the rows that it has seen.
+	// in so many rows. Otherwise the Learner forgets only what it made of the rows before H settled.
 	HalfLife float64
 	// Rows, if positive, is the number of rows in an X that will be passed more than once,
-	// so that Shrink does not take a repeated row for new evidence.
+	// so that a repeated row is not taken for new evidence.
 	Rows int
 
 	// Threads is as in [Options].
@@ -48,11 +49,12 @@ type LearnerOptions struct {
 
 // NewLearner returns a Learner for rows of cols entries.
 func NewLearner[T mat.Float](cols, rank int, opts LearnerOptions) (*Learner[T], error) {
-	return newLearner[T](cols, rank, opts, online.Start{})
+	return newLearner[T](cols, rank, opts, online.Start{}, 0)
 }
 
-// Learner returns a Learner that starts from the model's H, and gives it the weight of
-// the model's rows. Penalties and the kind of missing data come from opts alone.
+// Learner returns a Learner that goes on from the model, whose [Evidence] it adds to that of new
+// rows. To pass those more than once, set opts.Rows to their number. Penalties and the kind of
+// missing data come from opts alone.
 func (m *Model[T]) Learner(opts LearnerOptions) (*Learner[T], error) {
 	if err := m.checkMade(); err != nil {
 		return nil, err
@@ -60,15 +62,38 @@ func (m *Model[T]) Learner(opts LearnerOptions) (*Learner[T], error) {
 	if opts.H0 != nil {
 		return nil, optionErrorf("H0", "means nothing when a model is the start")
 	}
-	rows, cols, rank := m.Dims()
+	_, cols, rank := m.Dims()
+	e := m.Evidence()
 	opts.H0 = m.H()
-	return newLearner[T](cols, rank, opts, online.Start{Weights: columnSums(&m.w), Rows: float64(rows)})
+	largest := slices.Max(e.Components)
+	if e.Rows == 0 || largest == 0 {
+		return newLearner[T](cols, rank, opts, online.Start{}, 0)
+	}
+	if !inLearnerRange(largest) || !inLearnerRange(e.Rows) {
+		return nil, errorf(ErrRange, "the model stands for %g rows with sums of about %g; scale X", e.Rows, largest)
+	}
+	start := online.Start{Counts: e.Components, Observed: sharesOf(e.Columns, e.Rows)}
+	if e.Columns == nil && m.opts.Missing == MissingNone {
+		start.Observed = slices.Repeat([]float64{1}, cols)
+	}
+	if m.opts.Prior != nil {
+		start.Shrink = m.opts.Prior.Shrink
+	}
+	return newLearner[T](cols, rank, opts, start, e.Rows)
 }
 
-// givenRows is the least number of rows that a start of the caller's stands for.
+// sharesOf divides the counts by the rows, in place.
+func sharesOf(counts []float64, rows float64) []float64 {
+	for j := range counts {
+		counts[j] = min(1, counts[j]/rows)
+	}
+	return counts
+}
+
+// givenRows is the number of rows that a start stands for, if it does not say.
 const givenRows = 1024
 
-func newLearner[T mat.Float](cols, rank int, opts LearnerOptions, start online.Start) (*Learner[T], error) {
+func newLearner[T mat.Float](cols, rank int, opts LearnerOptions, start online.Start, inherited float64) (*Learner[T], error) {
 	if err := opts.check(cols, rank); err != nil {
 		return nil, err
 	}
@@ -82,10 +107,15 @@ func newLearner[T mat.Float](cols, rank int, opts LearnerOptions, start online.S
 	start.Seed, start.Ht, start.Fixed = opts.Seed, given.Start, make([]bool, rank)
 	early := earlyRows{rowPtr: []int{0}}
 	if copy(start.Fixed, given.Fixed) == rank {
-		start.Rows, early = max(start.Rows, givenRows), earlyRows{}
+		early = earlyRows{}
+	}
+	if len(given.Fixed) == rank && inherited == 0 {
+		start.Rows = givenRows
 	}
 	opts.H0, opts.FixH = nil, slices.Clone(opts.FixH)
-	return &Learner[T]{opts: opts, early: early, state: online.New(opts.settings(cols, rank), start)}, nil
+	settings := opts.settings(cols, rank)
+	settings.Inherited = inherited
+	return &Learner[T]{opts: opts, early: early, state: online.New(settings, start)}, nil
 }
 
 func (o *LearnerOptions) check(cols, rank int) error {
@@ -95,7 +125,7 @@ func (o *LearnerOptions) check(cols, rank int) error {
 	if limit := maxRank(1, cols); rank < 1 || rank > limit {
 		return errorf(ErrRank, "%d is not between 1 and %d, the limit for %d columns", rank, limit, cols)
 	}
-	const copies = 3 // with a step's scratch and the journal that can undo a batch
+	const copies = 4 // with an inherited memory, a step's scratch and the journal that can undo a batch
 	return cmp.Or(firstBroken(
 		missingKinds.known("Missing", o.Missing),
 		nonnegative([]string{"L1W", "L2W", "Shrink", "HalfLife", "Rows", "Threads"}, o.L1W, o.L2W, o.Shrink, o.HalfLife, float64(o.Rows), float64(o.Threads)),
@@ -172,6 +202,33 @@ func (l *Learner[T]) Learn(ctx context.Context, batch mat.Matrix[T]) error {
 	return err
 }
 
+// AddColumns appends so many columns, which later batches must have too. The rows so far count
+// as zero there or, with missing values, as unobserved. Fixed components are zero there.
+// Over many calls, the cost is in proportion to the columns added.
+func (l *Learner[T]) AddColumns(n int) error {
+	if err := l.lock(); err != nil {
+		return err
+	}
+	defer l.mutex.Unlock()
+	if n < 0 || n > math.MaxInt32-l.state.Cols {
+		return errorf(ErrShape, "cannot add %d columns to %d", n, l.state.Cols)
+	}
+	err := l.opts.check(l.state.Cols+n, l.state.Rank)
+	if err == nil {
+		l.state.AddColumns(n)
+	}
+	return err
+}
+
+// Dims returns the number of columns that a batch must have, and the rank.
+func (l *Learner[T]) Dims() (cols, rank int) {
+	if l.lock() != nil {
+		return 0, 0
+	}
+	defer l.mutex.Unlock()
+	return l.state.Cols, l.state.Rank
+}
+
 // Model returns what has been learnt so far, with the given column labels or nil. Its W
 // has one row, which is the average of those seen. [Model.Transform] gives the others.
 func (l *Learner[T]) Model(colLabels []string) (*Model[T], error) {
@@ -179,11 +236,16 @@ func (l *Learner[T]) Model(colLabels []string) (*Model[T], error) {
 		return nil, err
 	}
 	ht, weights, prior := l.state.Answer()
+	rows, observers := l.state.Evidence()
 	l.mutex.Unlock()
 	w, errW := convertFrom[T]("W", mat.NewDense(1, len(weights), weights))
 	h, errH := convertFrom[T]("H", ht.Transpose())
 	if err := cmp.Or(errW, errH); err != nil {
 		return nil, err
 	}
-	return NewModel(w, h, ModelOptions{L1W: l.opts.L1W, L2W: l.opts.L2W, Prior: (*Prior)(prior), Missing: l.opts.Missing, ColLabels: colLabels})
+	m, err := NewModel(w, h, ModelOptions{L1W: l.opts.L1W, L2W: l.opts.L2W, Prior: (*Prior)(prior), Missing: l.opts.Missing, ColLabels: colLabels})
+	if err == nil {
+		m.evidence = &Evidence{rows, m.averageCounts(), observers}
+	}
+	return m, err
 }

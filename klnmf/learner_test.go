@@ -168,7 +168,7 @@ func TestLearnerFollowsDrift(t *testing.T) {
 	learn := func(halfLife float64) float64 {
 		l := newLearner(t, 60, 4, klnmf.LearnerOptions{HalfLife: halfLife})
 		teach(t, l, before, 10, 500)
-		return divergenceOf(after, modelledBy(t, teach(t, l, after, 2, 100), after)) / divergenceOf(after, means)
+		return divergenceOf(after, modelledBy(t, teach(t, l, after, 5, 100), after)) / divergenceOf(after, means)
 	}
 	if steady, nimble := learn(0), learn(50); !(nimble < 1 && steady > 1.2) {
 		t.Errorf("over the planted divergence: %g with forgetting, and %g without", nimble, steady)
@@ -232,6 +232,7 @@ func (c endsLater) Err() error {
 
 func TestFailedBatchChangesNothing(t *testing.T) {
 	x, _, _ := topics(9, 400)
+	x.Set(200, 7, 1e5) // so that a component is reborn in the midst of a batch
 	for _, opts := range []klnmf.LearnerOptions{{Threads: 1}, {Threads: 1, H0: dataset.Uniform(dataset.Rand(1), 2, 60), Missing: klnmf.MissingNaN}} {
 		l := newLearner(t, 60, 2, opts)
 		for range 2 { // fresh, and then taught
@@ -302,8 +303,11 @@ func TestStoredLearner(t *testing.T) {
 		t.Fatal(err)
 	}
 	l, err := klnmf.LoadLearner[float64](bytes.NewReader(file))
-	if err != nil || !bytes.Equal(stateOf(t, l), file) {
-		t.Fatalf("got %v, or it did not load whole", err)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if l, err = klnmf.LoadLearner[float64](bytes.NewReader(stateOf(t, l))); err != nil { // in today's format
+		t.Fatal(err)
 	}
 	x := rows([]float64{10, 30, 20, 20})
 	for k, y := range modelledBy(t, teach(t, l, x, 0, 1), x).Data() {
@@ -339,7 +343,17 @@ func FuzzLearner(f *testing.F) {
 		for range 12 {
 			x := scaled(dataset.Thin(rng, dataset.Uniform(rng, 1+rng.IntN(12), cols), rng.Float64()), unit*math.Pow(wild(), 0.15))
 			batch := []mat.Matrix[float64]{x, withGaps(seed, x, rng.Float64()), observedOnly(withGaps(seed, x, rng.Float64()))}[opts.Missing]
-			modelledBy(t, teach(t, l, batch, 1, 12), batch)
+			model := teach(t, l, batch, 1, 12)
+			modelledBy(t, model, batch)
+			if rng.IntN(4) == 0 {
+				again := opts
+				again.H0 = nil
+				if next, err := model.Learner(again); err == nil {
+					l = next
+				} else if !errors.Is(err, klnmf.ErrRange) {
+					t.Fatal(err)
+				}
+			}
 			if _, err := klnmf.LoadLearner[float64](bytes.NewReader(stateOf(t, l))); err != nil {
 				t.Fatal(err)
 			}

@@ -11,7 +11,7 @@ import (
 
 // The format is specified in docs/model-file.md, and falls under the same promise as
 // that of models.
-func learnerFormat() fileFormat { return fileFormat{"learner", "\x89KLNML\r\n", 1} }
+func learnerFormat() fileFormat { return fileFormat{"learner", "\x89KLNML\r\n", 2} }
 
 type learnerHeader struct {
 	Missing                                uint8
@@ -27,11 +27,12 @@ func (l *Learner[T]) Save(w io.Writer) error {
 		return err
 	}
 	defer l.mutex.Unlock()
-	o, out := &l.opts, learnerFormat().newWriter(w, 1)
+	o, out := &l.opts, learnerFormat().newWriter(w, 2)
 	out.put(learnerHeader{
 		uint8(o.Missing), uint64(l.state.Cols), uint64(l.state.Rank), uint64(len(o.FixH)), uint64(o.Rows), uint64(o.Threads), o.Seed,
 		uint32(len(l.early.rowPtr)), uint32(len(l.early.cols)), o.L1W, o.L2W, o.Shrink, o.HalfLife,
 	})
+	out.put(l.state.Inherited)
 	out.put(out.checksum.Sum32())
 	for _, component := range o.FixH {
 		out.put(uint32(component))
@@ -41,7 +42,9 @@ func (l *Learner[T]) Save(w io.Writer) error {
 	}
 	out.put(l.early.cols)
 	putFloats(out, l.early.values)
-	putFloats(out, l.state.Numbers())
+	for _, part := range l.state.Parts() {
+		putFloats(out, part)
+	}
 	return out.finish()
 }
 
@@ -52,11 +55,15 @@ func LoadLearner[T mat.Float](r io.Reader) (*Learner[T], error) {
 	var h learnerHeader
 	in, version := learnerFormat().newReader(r)
 	in.value(&h)
+	var inherited float64
+	if version >= 2 {
+		in.value(&inherited)
+	}
 	in.verify("header")
 	if in.err != nil {
 		return nil, in.err
 	}
-	if version == 0 || h.Cols > math.MaxInt32 || h.Rank > uint64(maxRank(1, int(h.Cols))) || h.Fixed > h.Rank {
+	if version == 0 || h.Cols > math.MaxInt32 || h.Rank > uint64(maxRank(1, int(h.Cols))) || h.Fixed > h.Rank || inherited != 0 && !inLearnerRange(inherited) {
 		return nil, errorf(ErrCorrupt, "impossible header: version %d, %d columns at rank %d", version, h.Cols, h.Rank)
 	}
 	opts := LearnerOptions{
@@ -64,10 +71,15 @@ func LoadLearner[T mat.Float](r io.Reader) (*Learner[T], error) {
 		Rows: int(min(h.Rows, math.MaxInt)), Threads: int(min(h.Threads, math.MaxInt32)),
 	}
 	settings := opts.settings(int(h.Cols), int(h.Rank))
+	settings.Inherited = inherited
+	size := settings.Size(int(h.Fixed))
+	if version == 1 {
+		size = settings.FirstSize(int(h.Fixed))
+	}
 	components := decodeIndices[int](in.bytes(4 * h.Fixed))
 	early := earlyRows{decodeIndices[int](in.bytes(4 * uint64(h.EarlyPointers))), decodeIndices[int32](in.bytes(4 * uint64(h.EarlyEntries))), nil}
 	early.values = decodeFloats[float64](in.bytes(8*uint64(h.EarlyEntries)), 8)
-	contents := in.bytes(8 * uint64(settings.Size(int(h.Fixed))))
+	contents := in.bytes(8 * uint64(size))
 	in.verify("contents")
 	if in.err != nil {
 		return nil, in.err
@@ -83,7 +95,11 @@ func LoadLearner[T mat.Float](r io.Reader) (*Learner[T], error) {
 	if err := opts.check(settings.Cols, settings.Rank); err != nil {
 		return nil, corruptBy(err)
 	}
-	state := online.Restore(settings, fixed, decodeFloats[float64](contents, 8))
+	numbers := decodeFloats[float64](contents, 8)
+	if version == 1 {
+		numbers = settings.Upgrade(int(h.Fixed), numbers)
+	}
+	state := online.Restore(settings, fixed, numbers)
 	if !state.Sound() {
 		return nil, errorf(ErrCorrupt, "it holds numbers that no learner could")
 	}

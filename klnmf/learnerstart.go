@@ -28,14 +28,24 @@ type earlyRows struct {
 
 func (e earlyRows) rows() int { return len(e.rowPtr) - 1 }
 
+// informative returns how many of the rows have a positive entry.
+func (e earlyRows) informative() (n int) {
+	for i := range e.rows() {
+		if slices.ContainsFunc(e.values[e.rowPtr[i]:e.rowPtr[i+1]], func(v float64) bool { return v > 0 }) {
+			n++
+		}
+	}
+	return n
+}
+
 func (e earlyRows) full() bool { return e.rows() >= mostRows || len(e.values) >= mostEntries }
 
-// withRows leaves e's own entries as they are. It skips rows with nothing positive.
+// withRows leaves e's own entries as they are. It skips empty rows until there is another.
 func withRows[T mat.Float](e earlyRows, x mat.Matrix[T]) earlyRows {
 	rows, _ := x.Dims()
 	for i := 0; i < rows && !e.full(); i++ {
 		index, values := pass.Row(x, i)
-		if !slices.ContainsFunc(values, func(v T) bool { return v > 0 }) {
+		if e.rows() == 0 && !slices.ContainsFunc(values, func(v T) bool { return v > 0 }) {
 			continue
 		}
 		for k, v := range values {
@@ -54,8 +64,8 @@ func (l *Learner[T]) startFor(ctx context.Context, batch mat.Matrix[T]) (*online
 		return l.state, l.early, nil
 	}
 	early, least := withRows(l.early, batch), 2*l.state.Rank
-	enough := early.rows() >= max(enoughRows, least) || early.full()
-	grown := bits.Len(uint(early.rows()/least)*2)/2 > bits.Len(uint(l.early.rows()/least)*2)/2
+	enough := early.informative() >= max(enoughRows, least) || early.full()
+	grown := bits.Len(uint(early.informative()/least)*2)/2 > bits.Len(uint(l.early.informative()/least)*2)/2
 	state := l.state
 	if enough || grown {
 		if fitted := l.fittedTo(ctx, early); fitted != nil {
@@ -89,16 +99,20 @@ func (l *Learner[T]) fittedTo(ctx context.Context, early earlyRows) *online.Stat
 		return nil
 	}
 
-	start := online.Start{Seed: o.Seed, Ht: ht, Fixed: make([]bool, rank), Weights: columnSums(res.W), Rows: float64(min(early.rows(), enoughRows))}
+	start := online.Start{Seed: o.Seed, Ht: ht, Fixed: make([]bool, rank), Counts: columnSums(res.W), Rows: float64(min(early.rows(), enoughRows))}
+	start.Observed = sharesOf(res.observers, float64(early.rows()))
+	start.Taught, _ = l.state.Evidence()
 	for k, size := range columnSums(res.H.Transpose()) {
 		start.Fixed[k] = slices.Contains(o.FixH, k)
+		start.Counts[k] *= size
 		if start.Fixed[k] || size == 0 {
 			continue
 		}
-		start.Weights[k] *= size
 		for j, v := range res.H.Row(k) {
 			ht.Set(j, k, v/size)
 		}
 	}
-	return online.New(l.state.Settings, start)
+	state := online.New(l.state.Settings, start)
+	online.Scale(state, x)
+	return state
 }

@@ -21,6 +21,8 @@ type Model[T mat.Float] struct {
 	opts   ModelOptions
 	basis  func() *rowfit.Basis // built by the first Transform
 	shares func() [2][]float64  // and by the first distinctive ranking
+
+	evidence *Evidence // or nil, if W tells it
 }
 
 // ModelOptions are what a [Model] holds beside its factors.
@@ -73,7 +75,17 @@ func (p *Prior) check(cols, rank int) error {
 func (r *Result[T]) Model(rowLabels, colLabels []string) (*Model[T], error) {
 	opts := r.settings
 	opts.RowLabels, opts.ColLabels = rowLabels, colLabels
-	return NewModel(r.W, r.H, opts)
+	m, err := NewModel(r.W, r.H, opts)
+	if err != nil {
+		return nil, err
+	}
+	rows, cols, _ := m.Dims()
+	if len(r.observers) == cols {
+		m.evidence = &Evidence{float64(rows), m.averageCounts(), r.observers}
+	} else if rows == 1 {
+		m.evidence = &Evidence{Rows: 1, Components: m.averageCounts()}
+	}
+	return m, nil
 }
 
 // NewModel returns a Model that holds copies of w (m×rank), h (rank×n) and opts.

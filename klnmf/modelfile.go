@@ -8,7 +8,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -31,8 +30,9 @@ type fileExtras struct {
 
 // fileWeights follow those from version 3 on.
 type fileWeights struct {
-	HasColumns bool
-	Dispersion float64
+	HasColumns                bool
+	Dispersion                float64
+	HasEvidence, HasObservers bool
 }
 
 // Save writes the model to w, in a versioned, checksummed format that every
@@ -59,7 +59,13 @@ func (m *Model[T]) Save(w io.Writer) error {
 	if extras != (fileExtras{}) {
 		version = 2
 	}
-	if m.opts.Weights != nil {
+	weights, evidence := cmp.Or(m.opts.Weights, &Weights{}), []float64(nil)
+	weighted := fileWeights{HasColumns: weights.Cols != nil, Dispersion: weights.Dispersion}
+	if e := m.evidence; e != nil {
+		weighted.HasEvidence, weighted.HasObservers = true, e.Columns != nil
+		evidence = slices.Concat([]float64{e.Rows}, e.Components, e.Columns)
+	}
+	if weighted != (fileWeights{}) {
 		version = 3
 	}
 	out := modelFormat().newWriter(w, version)
@@ -68,13 +74,13 @@ func (m *Model[T]) Save(w io.Writer) error {
 		out.put(extras)
 	}
 	if version >= 3 {
-		out.put(fileWeights{m.opts.Weights.Cols != nil, m.opts.Weights.Dispersion})
+		out.put(weighted)
 	}
 	out.put(out.checksum.Sum32())
 	out.put(labels)
 	putFloats(out, m.w.Data())
 	putFloats(out, m.H().Data())
-	putFloats(out, slices.Concat(prior.Columns, prior.Components, m.opts.Weights.side(factor.H)))
+	putFloats(out, slices.Concat(prior.Columns, prior.Components, weights.Cols, evidence))
 	return out.finish()
 }
 
@@ -103,6 +109,14 @@ func Load[T mat.Float](r io.Reader) (*Model[T], error) {
 	if weighted.HasColumns {
 		weights.Cols = decodeFloats[float64](in.bytes(8*h.Cols), 8)
 	}
+	var evidence Evidence
+	if weighted.HasEvidence {
+		in.value(&evidence.Rows)
+		evidence.Components = decodeFloats[float64](in.bytes(8*h.Rank), 8)
+	}
+	if weighted.HasEvidence && weighted.HasObservers {
+		evidence.Columns = decodeFloats[float64](in.bytes(8*h.Cols), 8)
+	}
 	in.verify("contents")
 	if in.err != nil {
 		return nil, in.err
@@ -122,6 +136,9 @@ func Load[T mat.Float](r io.Reader) (*Model[T], error) {
 		return nil, errorf(ErrCorrupt, "the labels do not match the header")
 	}
 	m, err := NewModel(mat.NewDense(rows, rank, decodeFloats[T](w, size)), mat.NewDense(rank, cols, decodeFloats[T](hData, size)), opts)
+	if err == nil && weighted.HasEvidence {
+		m, err = m.WithEvidence(evidence)
+	}
 	if err != nil {
 		return nil, corruptBy(err)
 	}

@@ -37,7 +37,7 @@ func checkLoads[T mat.Float](t *testing.T, r io.Reader, want *klnmf.Model[T]) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !reflect.DeepEqual([]any{got.W(), got.H(), got.Options()}, []any{want.W(), want.H(), want.Options()}) {
+	if !reflect.DeepEqual([]any{got.W(), got.H(), got.Options(), got.Evidence()}, []any{want.W(), want.H(), want.Options(), want.Evidence()}) {
 		t.Errorf("loaded %v, %v, %+v", got.W(), got.H(), got.Options())
 	}
 }
@@ -72,6 +72,29 @@ func TestVersion2Loads(t *testing.T) {
 	}
 }
 
+// newestModel has all that version 3 adds.
+func newestModel(t testing.TB) *klnmf.Model[float32] {
+	old := newerModel(t)
+	opts := old.Options()
+	opts.Weights = &klnmf.Weights{Cols: []float64{1, 0.5, 0.25}, Dispersion: 0.125}
+	model, err := newModel(t, old.W(), old.H(), opts).WithEvidence(klnmf.Evidence{Rows: 500, Components: []float64{7, 8}, Columns: []float64{500, 20, 0}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return model
+}
+
+// The file was written from the format's description. Never regenerate it.
+func TestVersion3Loads(t *testing.T) {
+	file, err := os.ReadFile("../testdata/model-v3.klnmf")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if checkLoads(t, bytes.NewReader(file), newestModel(t)); !bytes.Equal(saved(t, newestModel(t)), file) {
+		t.Error("Save writes other bytes")
+	}
+}
+
 func TestModelsRoundTripInOneStream(t *testing.T) {
 	bare := newModel(t, nil, rows([]float64{1, 2}), klnmf.ModelOptions{})
 	stream := iotest.OneByteReader(bytes.NewReader(slices.Concat(
@@ -94,6 +117,7 @@ func TestLoadAcrossPrecisions(t *testing.T) {
 func TestEveryDamageIsCaught(t *testing.T) {
 	checkDamage(t, saved(t, sampleModel[float64](t)))
 	checkDamage(t, saved(t, newerModel(t)))
+	checkDamage(t, saved(t, newestModel(t)))
 }
 
 func checkDamage(t *testing.T, file []byte) {
@@ -115,8 +139,8 @@ func checkDamage(t *testing.T, file []byte) {
 func resealed(file []byte) []byte {
 	file = slices.Clone(file)
 	header := 64
-	if len(file) > 8 && file[8] == 2 {
-		header = 81
+	if len(file) > 8 && file[8] >= 2 {
+		header = []int{81, 92}[min(1, file[8]-2)]
 	}
 	for _, at := range []int{header, len(file) - 4} {
 		if at >= 64 && at+4 <= len(file) {
@@ -159,6 +183,7 @@ func FuzzLoad(f *testing.F) {
 	f.Add(saved(f, sampleModel[float64](f)))
 	f.Add(saved(f, sampleModel[float32](f)))
 	f.Add(saved(f, newerModel(f)))
+	f.Add(saved(f, newestModel(f)))
 	f.Add(saved(f, newModel(f, nil, rows([]float64{1}), klnmf.ModelOptions{})))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		// Valid checksums let the mutations reach the code behind them.

@@ -28,7 +28,8 @@ type Result[T mat.Float] struct {
 	// Trace follows the solver's iterates, if Options.TraceEvery asked for it.
 	Trace []TracePoint
 
-	settings ModelOptions
+	settings  ModelOptions
+	observers []float64 // as in Evidence.Columns
 }
 
 // Quality measures a pair of factors against X.

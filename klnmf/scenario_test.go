@@ -23,6 +23,7 @@ type scenario struct {
 	size           float64 // of X's entries, for the options that have units
 	single, sparse bool
 	resample       bool
+	update         bool // a Learner goes on from its model of the first batch
 	halfLife       float64
 	batch          int
 }
@@ -80,6 +81,7 @@ var dimensions = []dimension{
 	{"resample": func(s *scenario) { s.resample = true }},
 	{"half-life": func(s *scenario) { s.halfLife = 20 }},
 	{"row by row": func(s *scenario) { s.batch = 1 }},
+	{"update": func(s *scenario) { s.update = true }},
 }
 
 func each[V any](values []V, name func(V) string, set func(*scenario, V)) dimension {

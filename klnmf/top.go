@@ -18,10 +18,7 @@ type Ranked struct {
 
 // TopPredictions returns the k columns with the largest values in row i of WH,
 // largest first. Ties go to the lower index, here and in the other rankings.
-func (m *Model[T]) TopPredictions(i, k int) []Ranked {
-	_, cols, _ := m.Dims()
-	return top(k, cols, m.opts.ColLabels, func(j int) float64 { return m.Predict(i, j) })
-}
+func (m *Model[T]) TopPredictions(i, k int) []Ranked { return m.Recommend(i, k, nil) }
 
 // TopColumns returns the k columns with the largest values in a component's row
 // of H, largest first.
@@ -80,30 +77,44 @@ func (m *Model[T]) lineShares() (shares [2][]float64) {
 	return shares
 }
 
-// top takes O(n·log k) time and O(k) memory: it collects candidates, and cuts
-// them back to the best k whenever they have doubled.
 func top(k, n int, labels []string, value func(int) float64) []Ranked {
-	k = min(k, n)
-	if k <= 0 {
-		return nil
+	r := newRanking(k, n)
+	for i := 0; i < n && r.k > 0; i++ {
+		r.offer(i, value(i))
 	}
-	best, bar := make([]Ranked, 0, min(2*k, n)), -1.0
-	cut := func() {
-		slices.SortFunc(best, func(a, b Ranked) int { return cmp.Or(cmp.Compare(b.Value, a.Value), a.Index-b.Index) })
-		best = best[:k]
-		bar = best[k-1].Value
-	}
-	for i := range n {
-		if v := value(i); v > bar {
-			best = append(best, Ranked{Index: i, Value: v})
-			if len(best) == 2*k {
-				cut()
-			}
+	return r.finish(labels)
+}
+
+// A ranking takes O(n·log k) time and O(k) memory: it collects candidates, and cuts
+// them back to the best k whenever they have doubled.
+type ranking struct {
+	k    int
+	bar  float64 // which a candidate must exceed
+	best []Ranked
+}
+
+func newRanking(k, n int) *ranking { return &ranking{k: max(0, min(k, n)), bar: -1} }
+
+// offer takes candidates in increasing order.
+func (r *ranking) offer(index int, value float64) {
+	if value > r.bar {
+		r.best = append(r.best, Ranked{Index: index, Value: value})
+		if len(r.best) == 2*r.k {
+			r.cut()
+			r.bar = r.best[r.k-1].Value
 		}
 	}
-	cut()
-	for place := 0; place < k && labels != nil; place++ {
-		best[place].Label = labels[best[place].Index]
+}
+
+func (r *ranking) cut() {
+	slices.SortFunc(r.best, func(a, b Ranked) int { return cmp.Or(cmp.Compare(b.Value, a.Value), a.Index-b.Index) })
+	r.best = r.best[:min(r.k, len(r.best))]
+}
+
+func (r *ranking) finish(labels []string) []Ranked {
+	r.cut()
+	for place := 0; place < len(r.best) && labels != nil; place++ {
+		r.best[place].Label = labels[r.best[place].Index]
 	}
-	return best
+	return r.best
 }

@@ -12,40 +12,86 @@ import (
 // it leaves s as it was and returns the context's error.
 func Learn[T mat.Float](ctx context.Context, s *State, x mat.Matrix[T], t *team.Team) error {
 	rows, _ := x.Dims()
-	st, undo := &step{State: s, workspace: s.workspace(), ctx: ctx, team: t}, journal{State: s, scalars: slices.Clone(s.scalars)}
+	st, undo := s.newStep(), journal{State: s, scalars: slices.Clone(s.scalars)}
+	st.ctx, st.team = ctx, t
 	for first, end := 0, 0; first < rows; first = end {
 		end = first + (rows-first)/max(1, (rows-first)/s.stepLength())
 		load(st, x, first, end)
-		if st.total == 0 { // such rows say nothing of H
+		const fewest = 1e-6 // positive entries in a typical row, so that empty rows cannot fade it to nothing
+		if st.total == 0 && (*s.scaled == 0 || *s.recent.positive < fewest) {
 			continue
 		}
 		if *s.scaled == 0 {
-			undo.everything = slices.Clone(s.numbers)
-			s.rescale(st.total/float64(st.rows), st.cells/float64(st.rows), st.positive/float64(st.rows))
-			*s.scaled = 1
+			undo.keepEverything()
+			st.scaleStart()
 		}
 		st.draftH()
 		st.fitW()
+		pair, reborn := st.tryRebirth()
 		if ctx.Err() != nil {
 			undo.restore()
 			return ctx.Err()
+		}
+		if reborn {
+			undo.keepEverything()
+			s.merge(pair)
 		}
 		if end < rows {
 			undo.keep(st.used)
 		}
 		st.remember()
+
+		// A component forgets its counts only as new ones replace them.
+		for _, m := range s.running() {
+			for l, count := range s.mass {
+				if m.faded(l, count) {
+					if end < rows {
+						undo.keepEverything()
+					}
+					m.reweigh(l, count)
+				}
+			}
+		}
 	}
 	return nil
+}
+
+// Scale gives the start of s the scale of the rows that it was fitted to.
+func Scale(s *State, x mat.Matrix[float64]) {
+	rows, _ := x.Dims()
+	st := s.newStep()
+	load(st, x, 0, rows)
+	st.scaleStart()
+	s.work = nil // which is larger than a step needs
+}
+
+func (s *State) newStep() *step {
+	if s.work == nil {
+		s.work = s.newWorkspace(s.Cols)
+	}
+	return &step{State: s, workspace: s.work}
+}
+
+func (s *step) scaleStart() {
+	rows := float64(s.rows)
+	s.rescale(s.total/rows, s.cells/rows, s.positive/rows)
+	*s.scaled = 1
 }
 
 // A journal holds what a batch has overwritten.
 type journal struct {
 	*State
-	everything []float64 // if the batch changed it all
+	everything []float64 // as it was when a step first changed it all
 	scalars    []float64
 	kept       map[int32]bool
 	columns    []int32
 	records    []float64
+}
+
+func (j *journal) keepEverything() {
+	if j.everything == nil {
+		j.everything = slices.Concat(j.Parts()...)
+	}
 }
 
 func (j *journal) keep(columns []int32) {
@@ -60,7 +106,7 @@ func (j *journal) keep(columns []int32) {
 			continue
 		}
 		j.kept[col], j.columns = true, append(j.columns, col)
-		for _, m := range j.memories() {
+		for _, m := range j.running() {
 			record, _, _ := m.record(int(col))
 			j.records = append(j.records, record...)
 		}
@@ -68,12 +114,14 @@ func (j *journal) keep(columns []int32) {
 }
 
 func (j *journal) restore() {
+	for _, part := range j.Parts() {
+		j.everything = j.everything[copy(part, j.everything):]
+	}
 	copy(j.State.scalars, j.scalars)
 	for _, col := range j.columns {
-		for _, m := range j.memories() {
+		for _, m := range j.running() {
 			record, _, _ := m.record(int(col))
 			j.records = j.records[copy(record, j.records):]
 		}
 	}
-	copy(j.numbers, j.everything)
 }

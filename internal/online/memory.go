@@ -38,9 +38,11 @@ func (m *memory) record(j int) (record, counts, costs []float64) {
 	return record, record[firstCount:][:m.Rank], record[firstCount+m.Rank:]
 }
 
+// forgotten is the age at which a weight is zero. Any later, and products would turn subnormal.
+const forgotten = 200
+
 // fading returns what a record must be multiplied by to bring it up to date.
 func (m *memory) fading(record []float64) float64 {
-	const forgotten = 200 // any later, and products would turn subnormal
 	if age := *m.clock - record[stamp]; age < forgotten {
 		return math.Exp(-age)
 	}
@@ -49,13 +51,26 @@ func (m *memory) fading(record []float64) float64 {
 
 // begin makes component l equal to h, which sums to 1 or 0, with the given weight.
 func (m *memory) begin(l int, h []float64, weight float64) {
-	m.totals[l], m.costs[l], *m.cells = weight*sum(h), weight, float64(m.Cols)
+	m.totals[l], m.costs[l], *m.cells, *m.positive = weight*sum(h), weight, float64(m.Cols), 1
 	for j, v := range h {
 		record, counts, costs := m.record(j)
 		counts[l] = weight * v
 		if m.Masked {
 			record[observed], costs[l] = 1, weight
 		}
+	}
+}
+
+// observe takes means of whole rows, and keeps those of the given share of rows in each column.
+func (m *memory) observe(share func(j int) float64) {
+	const rarest = 1e-30 // so that some entry is observed
+	*m.cells = 0
+	clear(m.totals)
+	for j := range m.Cols {
+		record, counts, _ := m.record(j)
+		blend(record[observed:], max(rarest, share(j)), record[observed:], 0)
+		blend(m.totals, 1, counts, 1)
+		*m.cells += record[observed]
 	}
 }
 
@@ -69,6 +84,24 @@ func (m *memory) rescale(factor, cells float64) {
 		record, _, _ := m.record(j)
 		record[observed] *= coverage
 		blend(record[firstCount:], factor, record[firstCount:], 0)
+	}
+}
+
+// faded reports whether component l has less than half of the given count.
+func (m *memory) faded(l int, count float64) bool {
+	return 0 < m.totals[l] && m.totals[l] < count/2
+}
+
+// reweigh gives component l that count, and keeps its shape.
+func (m *memory) reweigh(l int, count float64) {
+	factor := min(1e30, count/m.totals[l])
+	m.totals[l], m.costs[l] = factor*m.totals[l], factor*m.costs[l]
+	for j := range m.Cols {
+		_, counts, costs := m.record(j)
+		counts[l] *= factor
+		if m.Masked {
+			costs[l] *= factor
+		}
 	}
 }
 

@@ -11,20 +11,50 @@ const (
 
 	headStart = 64 // rows, so that the first ones do not erase the start at once
 	reach     = 11 // the recent memory goes back so many times the root of the rows seen
-	recency   = 4  // and the lasting one goes back one part in so many
+	recency   = 4  // and the lasting one goes back one part in so many, until H has settled
+
+	// Under a half-life the recent memory goes back at most so many times the root of its span.
+	// H can only follow a drift if that memory is renewed many times within the span.
+	driftReach = 5
+
+	// H has settled after so many rows, and so many more positive entries for each of its own.
+	settlingRows, settlingEntries = 20_000, 10
 
 	liftPerUnknown, mostLift = 0.02, 0.3
 	noise                    = 0.2 // in a random start
 )
 
-// timePassed returns how far so many more rows move the clocks of the two memories.
-func (s *State) timePassed(rows int) (times [2]float64) {
-	before, after := *s.seen+headStart, *s.seen+headStart+float64(rows)
+// timePassed returns how far so many more rows move the clocks of the two running memories, and
+// then that of one which forgets nothing but by the half-life.
+func (s *State) timePassed(rows int) (times [3]float64) {
+	before := s.Inherited + *s.seen + headStart
+	after := before + float64(rows)
 	times[0] = 2 * (math.Sqrt(after) - math.Sqrt(before)) / reach
-	times[1] = min(times[0], recency*math.Log(after/before))
+
+	// The lasting memory forgets only what an unsettled H made of the rows, or what they repeat.
+	settled := after
+	if s.Rows == 0 {
+		settled = min(after, settlingRows + settlingEntries*float64(s.Cols)*float64(s.Rank) / *s.lasting.positive)
+	}
+	turn, lost := max(before, settled), settled*(1-1.0/recency)
+	times[1] = min(times[0], recency*math.Log(turn/before)+math.Log((after-lost)/(turn-lost)))
+
+	least := 0.0
 	if s.HalfLife > 0 {
-		least := min(30, math.Ln2*float64(rows)/s.HalfLife)
-		times = [2]float64{max(times[0], least), max(times[1], least)}
+		span := s.HalfLife / math.Ln2
+		least = float64(rows) / span
+		times[0] = max(times[0], float64(rows)/(driftReach*math.Sqrt(span)))
+	}
+	if s.Inherited > 0 { // then the running memories hold the new rows alone
+		reach := *s.seen
+		if s.Rows > 0 {
+			reach = min(reach, max(s.Rows, reach/recency))
+		}
+		least = max(least, math.Log1p(float64(rows)/reach))
+	}
+	times[2] = math.Log(after / before)
+	for k, time := range times {
+		times[k] = min(30, max(time, least))
 	}
 	return times
 }

@@ -6,62 +6,88 @@
 // those: the counts H ⊙ WᵀR over the costs WᵀM.
 //
 // There are two sets of means. Steps work from the recent one, whose short memory lets H
-// move quickly. The answer comes from the lasting one, which is far less noisy.
+// move quickly. The answer comes from the lasting one, which is far less noisy. A State that
+// goes on from a model keeps that model's means in a third, which no step changes.
 package online
 
 import (
-	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/rowfit"
 	"github.com/go-nmf/nmf/mat"
 )
 
-// Settings do not change while learning.
+// Settings do not change while learning, but for added columns.
 type Settings struct {
 	Cols, Rank     int
 	Masked, Absent bool // some entries are unobserved; those are all that are not stored
 	L1, L2, Shrink float64
 	HalfLife, Rows float64 // in rows, or 0
+	Inherited      float64 // the rows of the model that it goes on from, or 0
 }
 
 // A State is all that has been learnt. Within it each component of H sums to about 1.
 type State struct {
 	Settings
-	numbers []float64 // backs the rest
+	fixed []bool
+	unit  []float64   // the size of each component, as the caller knows it
+	given [][]float64 // by component: a fixed one, as given
 
-	fixed    []bool
-	nthFixed []int     // by component, how many before it are fixed
-	unit     []float64 // the size of each component, as the caller knows it
-	given    []float64 // the fixed components, as given
-	scalars  []float64 // all that a step changes, apart from records
-	seen     *float64  // rows
-	scaled   *float64  // 1 once the start has been given the scale of X
+	scalars []float64 // backs the next six, and all that a step changes but the records
+	seen    *float64  // rows, with those that the start stands for
+	scaled  *float64  // 1 once the start has been given the scale of X
+	taught  *float64  // rows that were really seen
+	misfit  *float64  // the divergence of a typical row
+	untried *float64  // the divergence of the rows since a rebirth was last tried
+	mass    []float64 // by component: its mean count in all the rows that a running memory stands for
 
-	recent, lasting memory
-	work            *workspace // made by the first step
+	recent, lasting, inherited memory
+	work                       *workspace // made by the first step
+}
+
+// laterScalars returns how many of the scalars the first format lacked.
+func (s Settings) laterScalars() int { return 3 + s.Rank }
+
+func (s Settings) scalarCount() int { return 2 + s.laterScalars() + s.memoryCount()*(3+2*s.Rank) }
+
+func (s Settings) memoryCount() int {
+	if s.Inherited > 0 {
+		return 3
+	}
+	return 2
 }
 
 // Size returns how many numbers a State holds.
 func (s Settings) Size(fixed int) int64 {
-	cols, rank := int64(s.Cols), int64(s.Rank)
-	return rank + cols*int64(fixed) + 2 + 2*(3+2*rank) + 2*cols*int64(s.recordSize())
+	return int64(s.Rank+s.scalarCount()) + int64(s.Cols)*int64(fixed+s.memoryCount()*s.recordSize())
 }
 
-// Restore returns the State whose Numbers those are. It keeps both slices.
+// FirstSize is Size for the first format.
+func (s Settings) FirstSize(fixed int) int64 { return s.Size(fixed) - int64(s.laterScalars()) }
+
+// Upgrade turns the numbers of the first format into those of today's.
+func (s Settings) Upgrade(fixed int, numbers []float64) []float64 {
+	seen := s.Rank + fixed*s.Cols
+	lastingTotals := numbers[seen+2+3+2*s.Rank+3:][:s.Rank]
+	return slices.Insert(numbers, seen+2, append([]float64{numbers[seen], 0, 0}, lastingTotals...)...)
+}
+
+// Restore returns the State whose Parts make up those numbers. It keeps both slices.
 func Restore(settings Settings, fixed []bool, numbers []float64) *State {
-	s, rest := &State{Settings: settings, numbers: numbers, fixed: fixed}, numbers
+	s := &State{Settings: settings, fixed: fixed, given: make([][]float64, len(fixed))}
 	take := func(n int) (part []float64) {
-		part, rest = rest[:n:n], rest[n:]
+		part, numbers = numbers[:n:n], numbers[n:]
 		return part
 	}
+	s.unit = take(s.Rank)
 	for l := range fixed {
-		s.nthFixed = append(s.nthFixed, count(fixed[:l]))
+		if fixed[l] {
+			s.given[l] = take(s.Cols)
+		}
 	}
-	s.unit, s.given = take(s.Rank), take(s.Cols*count(fixed))
-	s.scalars = rest[:len(rest)-2*s.Cols*s.recordSize()]
-	s.seen, s.scaled = &take(1)[0], &take(1)[0]
+	s.scalars = numbers[:s.scalarCount()]
+	s.seen, s.scaled, s.taught, s.misfit, s.untried = &take(1)[0], &take(1)[0], &take(1)[0], &take(1)[0], &take(1)[0]
+	s.mass = take(s.Rank)
 	for _, m := range s.memories() {
 		*m = memory{Settings: &s.Settings, clock: &take(1)[0], cells: &take(1)[0], positive: &take(1)[0], totals: take(s.Rank), costs: take(s.Rank)}
 	}
@@ -80,14 +106,23 @@ func count(flags []bool) (n int) {
 	return n
 }
 
-// Numbers returns the whole of s, in the order of docs/model-file.md.
-func (s *State) Numbers() []float64 { return s.numbers }
+// Parts returns the whole of s, in the order of docs/model-file.md.
+func (s *State) Parts() [][]float64 {
+	parts := slices.Concat([][]float64{s.unit}, s.given, [][]float64{s.scalars})
+	for _, m := range s.memories() {
+		parts = append(parts, m.records)
+	}
+	return parts
+}
 
 // Sound reports whether learning could have led to s, as far as its arithmetic cares.
 func (s *State) Sound() bool {
-	sound := slices.Min(s.unit) > 0 && !slices.ContainsFunc(s.numbers, func(v float64) bool { return !(0 <= v && v < 1e150) })
+	sound := slices.Min(s.unit) > 0
+	for _, part := range s.Parts() {
+		sound = sound && !slices.ContainsFunc(part, func(v float64) bool { return !(0 <= v && v < 1e150) })
+	}
 	for _, m := range s.memories() {
-		sound = sound && *m.cells > 0 && *m.positive > 0 && sum(m.totals) > 0
+		sound = sound && *m.cells > 0 && (*m.positive > 0 || m == &s.inherited) && sum(m.totals) > 0
 		for j := 0; j < s.Cols && sound; j++ {
 			record, _, _ := m.record(j)
 			sound = record[stamp] <= *m.clock
@@ -96,87 +131,43 @@ func (s *State) Sound() bool {
 	return sound
 }
 
-func (s *State) memories() [2]*memory { return [2]*memory{&s.recent, &s.lasting} }
-
-func (s *State) fixedComponent(l int) []float64 { return s.given[s.nthFixed[l]*s.Cols:][:s.Cols] }
-
-// A Start is where learning begins.
-type Start struct {
-	Seed    uint64
-	Ht      *mat.Dense[float64] // the first components, or nil
-	Fixed   []bool              // by component
-	Weights []float64           // the components' sums in W, or nil
-	Rows    float64             // how many rows the start stands for
+func (s *State) memories() []*memory {
+	return []*memory{&s.recent, &s.lasting, &s.inherited}[:s.memoryCount()]
 }
 
-// New returns a State that has seen nothing.
-func New(settings Settings, start Start) *State {
-	s := Restore(settings, start.Fixed, make([]float64, int(settings.Size(count(start.Fixed)))))
-	rng, h, given := rand.New(rand.NewPCG(start.Seed, 0x6f6e6c696e65)), make([]float64, s.Cols), 0
-	if start.Ht != nil {
-		_, given = start.Ht.Dims()
-	}
-	mass := 0.0
-	for j := 0; j < s.Cols && start.Weights != nil; j++ {
-		for l, v := range start.Ht.Row(j) {
-			mass += start.Weights[l] * v
-		}
-	}
-	for l := range s.Rank {
-		for j := range h {
-			h[j] = 0
-			if l < given {
-				h[j] = start.Ht.At(j, l)
-			}
-		}
-		s.unit[l] = sum(h)
-		if s.unit[l] == 0 && !s.fixed[l] {
-			for j := range h {
-				h[j] = 1 + noise*rng.ExpFloat64()
-			}
-		}
-		weight, total := 1.0, max(sum(h), math.SmallestNonzeroFloat64)
-		if s.unit[l] == 0 {
-			s.unit[l] = 1
-		}
-		if mass > 0 {
-			const least = 1e-3 // of an even share, so that an unused component can come back
-			weight = max(least, float64(s.Rank)*start.Weights[l]*s.unit[l]/mass)
-		}
-		if s.fixed[l] {
-			copy(s.fixedComponent(l), h)
-		}
-		for j := range h {
-			h[j] /= total
-		}
-		for _, m := range s.memories() {
-			m.begin(l, h, weight)
-		}
-	}
-	*s.seen = start.Rows
-	s.rescale(1, float64(s.Cols), 1)
-	return s
-}
+// running returns the memories that steps are blended into.
+func (s *State) running() [2]*memory { return [2]*memory{&s.recent, &s.lasting} }
 
-// rescale makes the start look like rows with the given sum, observed cells and positive entries.
-func (s *State) rescale(total, cells, positive float64) {
+// AddColumns appends columns in which the rows so far were zero or, if X is masked, unobserved.
+func (s *State) AddColumns(n int) {
+	s.Cols += n
+	for l, fixed := range s.fixed {
+		if fixed {
+			s.given[l] = append(s.given[l], make([]float64, n)...)
+		}
+	}
 	for _, m := range s.memories() {
-		m.rescale(total/sum(m.totals), cells)
-		*m.positive = positive
+		m.records = append(m.records, make([]float64, n*s.recordSize())...)
+		if !s.Masked {
+			*m.cells += float64(n)
+		}
+	}
+	if s.work != nil && s.Cols > len(s.work.place) {
+		s.work = s.newWorkspace(s.Cols + s.Cols/4)
 	}
 }
 
 // Answer returns the transpose of H, the weights of an average row, and the prior on
 // a row's weights if there is one.
 func (s *State) Answer() (ht *mat.Dense[float64], weights []float64, prior *rowfit.Prior) {
-	ht, prior = mat.NewDense[float64](s.Cols, s.Rank, nil), s.newPrior()
+	ht, prior = mat.NewDense[float64](s.Cols, s.Rank, nil), s.newPrior(s.Cols)
 	e := s.estimator(&s.lasting, 0)
 	for j := range s.Cols {
 		typical := e.column(j, ht.Row(j))
 		for l, unit := range s.unit {
 			ht.Row(j)[l] *= unit
 			if s.fixed[l] { // to the bit
-				ht.Row(j)[l] = s.fixedComponent(l)[j]
+				ht.Row(j)[l] = s.given[l][j]
 			}
 		}
 		if prior != nil {
@@ -184,18 +175,30 @@ func (s *State) Answer() (ht *mat.Dense[float64], weights []float64, prior *rowf
 		}
 	}
 	e.place(prior)
-	weights = slices.Clone(s.lasting.costs)
 	for l, unit := range s.unit {
-		weights[l] /= unit
+		weights = append(weights, e.meanCost(l)/unit)
 	}
 	return ht, weights, prior
 }
 
-func (s *State) newPrior() *rowfit.Prior {
+// Evidence returns how many rows the Answer stands for and, if X is masked, how many of
+// them observe each column.
+func (s *State) Evidence() (rows float64, observing []float64) {
+	inherited, taught := s.worth(*s.taught)
+	e := s.estimator(&s.lasting, 0)
+	for j := 0; j < s.Cols && s.Masked; j++ {
+		var column means
+		column.read(e, e.from, j)
+		observing = append(observing, (inherited+taught)*min(1, column.observed()))
+	}
+	return inherited + taught, observing
+}
+
+func (s *State) newPrior(cols int) *rowfit.Prior {
 	if s.Shrink == 0 {
 		return nil
 	}
-	return &rowfit.Prior{Shrink: s.Shrink, Columns: make([]float64, s.Cols), Components: make([]float64, s.Rank)}
+	return &rowfit.Prior{Shrink: s.Shrink, Columns: make([]float64, cols), Components: make([]float64, s.Rank)}
 }
 
 func sum(values []float64) (total float64) {

@@ -18,6 +18,7 @@ type workspace struct {
 	basis  *rowfit.Basis // H, in the columns in use
 	prior  *rowfit.Prior
 	sums   []float64 // of the fixed components
+	sizes  []float64 // of the components in the basis
 
 	used  []int32 // the columns in use
 	place []int32 // by column: its index among those, plus 1
@@ -29,21 +30,19 @@ type workspace struct {
 	ratios []float64 // x/y
 
 	weights, costed []float64 // by row: W, and W as the costs count it
+	misfits         []float64 // by row: its divergence
+	costs           []float64 // by component: the sum of costed
 	updates         []float64 // by column in use: its gains, its costs and the rows that list it
 }
 
-func (s *State) workspace() *workspace {
-	if s.work == nil {
-		w := &workspace{set: kernel.Named[float64](""), prior: s.newPrior(), place: make([]int32, s.Cols), sums: make([]float64, s.Rank)}
-		w.stride, w.basis = w.set.Pad(s.Rank), rowfit.NewDraft(s.Cols, s.unit, s.L1, s.L2, w.prior)
-		for l, fixed := range s.fixed {
-			if fixed {
-				w.sums[l] = sum(s.fixedComponent(l)) / s.unit[l]
-			}
-		}
-		s.work = w
+// newWorkspace returns one with room for so many columns.
+func (s *State) newWorkspace(cols int) *workspace {
+	w := &workspace{set: kernel.Named[float64](""), prior: s.newPrior(cols), place: make([]int32, cols)}
+	w.stride, w.basis = w.set.Pad(s.Rank), rowfit.NewDraft(cols, s.unit, s.L1, s.L2, w.prior)
+	for l, h := range s.given {
+		w.sums = append(w.sums, sum(h)/s.unit[l])
 	}
-	return s.work
+	return w
 }
 
 // A step learns from some rows.
@@ -55,6 +54,7 @@ type step struct {
 	rows         int
 	total, cells float64 // the sum and the number of their observed entries
 	positive     float64
+	divergence   float64 // under the basis
 }
 
 // lazy reports whether a step can do with the columns that its rows store.
@@ -111,25 +111,26 @@ func (s *step) draftH() {
 		}
 	})
 	e.place(s.prior)
-	totals := make([]float64, s.Rank)
+	s.sizes = sized(s.sizes, s.Rank)
 	if s.lazy() {
 		for l, fixed := range s.fixed {
-			totals[l] = s.sums[l]
+			s.sizes[l] = s.sums[l]
 			if !fixed {
-				totals[l] = e.total(l)
+				s.sizes[l] = e.total(l)
 			}
 		}
 	} else {
 		for j := range s.Cols {
-			blend(totals, 1, s.basis.Column(j), 1)
+			blend(s.sizes, 1, s.basis.Column(j), 1)
 		}
 	}
-	s.basis.SetTotals(totals, !s.Absent)
+	s.basis.SetTotals(s.sizes, !s.Absent)
 }
 
-// fitW sets the weights and the ratios.
+// fitW sets the weights, the ratios and the divergence.
 func (s *step) fitW() {
 	s.ratios, s.weights, s.costed = sized(s.ratios, len(s.cols)), sized(s.weights, s.rows*s.stride), sized(s.costed, s.rows*s.stride)
+	s.misfits = sized(s.misfits, s.rows)
 	newtonSteps := 0
 	if 2**s.lasting.positive > *s.lasting.cells && !s.Absent {
 		newtonSteps = stepsOnFullRows
@@ -143,7 +144,8 @@ func (s *step) fitW() {
 			for k := from; k < to; k++ {
 				solver.Take(int(s.cols[k]), s.values[k])
 			}
-			ratios := solver.Estimate(stepsOnW, newtonSteps, s.weights[i*s.stride:], s.costed[i*s.stride:])
+			ratios, misfit := solver.Estimate(stepsOnW, newtonSteps, s.weights[i*s.stride:], s.costed[i*s.stride:])
+			s.misfits[i] = misfit
 			for k := from; k < to; k++ {
 				s.ratios[k] = 0
 				if s.values[k] > 0 {
@@ -152,6 +154,7 @@ func (s *step) fitW() {
 			}
 		}
 	})
+	s.divergence = max(0, sum(s.misfits))
 }
 
 // sized returns n zeros, in buffer if that has room.
@@ -171,33 +174,30 @@ type blending struct {
 
 // remember blends the step's rows into the memories.
 func (s *step) remember() {
-	costed := make([]float64, s.Rank)
-	for i := range s.rows {
-		blend(costed, 1, s.costed[i*s.stride:], 1)
-	}
-	// Each sum is taken in the order of the rows, however the columns are shared out.
-	s.updates = sized(s.updates, len(s.used)*s.updateSize())
-	s.team.Split(len(s.used), max(512, len(s.used)/s.team.Size()), s.addUp)
-
+	s.addUp()
 	totals := make([]float64, s.Rank)
 	for k := range s.used {
 		blend(totals, 1, s.updates[k*s.updateSize():], 1)
 	}
 	var all [2]blending
-	for k, time := range s.timePassed(s.rows) {
-		m, keep := s.memories()[k], math.Exp(-time)
+	times := s.timePassed(s.rows)
+	blend(s.mass, math.Exp(-times[2]), totals, -math.Expm1(-times[2])/float64(s.rows))
+	for k, m := range s.running() {
+		time := times[k]
+		keep := math.Exp(-time)
 		all[k] = blending{m, (1 - keep) / float64(s.rows)}
 		*m.clock, *m.cells = *m.clock+time, keep**m.cells+all[k].weight*s.cells
 		*m.positive = keep**m.positive + all[k].weight*s.positive
 		blend(m.totals, keep, totals, all[k].weight)
-		blend(m.costs, keep, costed, all[k].weight)
+		blend(m.costs, keep, s.costs, all[k].weight)
 	}
 	s.team.Split(len(s.used), 512, func(first, end int) {
 		for k := first; k < end; k++ {
-			s.update(k, all, costed)
+			s.update(k, all)
 		}
 	})
-	*s.seen += float64(s.rows)
+	*s.misfit += all[1].weight * (s.divergence - float64(s.rows)**s.misfit)
+	*s.seen, *s.taught = *s.seen+float64(s.rows), *s.taught+float64(s.rows)
 }
 
 func (s *step) updateSize() int {
@@ -207,8 +207,19 @@ func (s *step) updateSize() int {
 	return s.stride
 }
 
-// addUp sets the updates of some of the columns in use. It leaves counts in place of gains.
-func (s *step) addUp(first, end int) {
+// addUp sets the costs, and the updates.
+func (s *step) addUp() {
+	s.costs = sized(s.costs, s.Rank)
+	for i := range s.rows {
+		blend(s.costs, 1, s.costed[i*s.stride:], 1)
+	}
+	// Each sum is taken in the order of the rows, however the columns are shared out.
+	s.updates = sized(s.updates, len(s.used)*s.updateSize())
+	s.team.Split(len(s.used), max(512, len(s.used)/s.team.Size()), s.addUpColumns)
+}
+
+// addUpColumns sets the updates of some of the columns in use. It leaves counts in place of gains.
+func (s *step) addUpColumns(first, end int) {
 	line, size := &kernel.Line[float64]{Rows: 1, Len: s.stride}, s.updateSize()
 	for i := range s.rows {
 		weights, costed := s.weights[i*s.stride:], s.costed[i*s.stride:]
@@ -228,23 +239,23 @@ func (s *step) addUp(first, end int) {
 		}
 	}
 	for at := first; at < end; at++ {
-		updates := s.updates[at*size:][:s.Rank]
+		updates := s.updates[at*size:][:size]
 		for l, h := range s.basis.Column(int(s.used[at])) {
 			updates[l] *= h
+		}
+		if s.Masked && !s.Absent { // what was added up is the gaps
+			rows := float64(s.rows) - updates[2*s.stride]
+			for l, whole := range s.costs {
+				updates[s.stride+l] = max(0, whole-updates[s.stride+l]) * min(1, rows)
+			}
+			updates[2*s.stride] = rows
 		}
 	}
 }
 
-// update blends in the updates of the k-th column in use. Costed is the sum over all rows.
-func (s *step) update(k int, all [2]blending, costed []float64) {
+// update blends in the updates of the k-th column in use.
+func (s *step) update(k int, all [2]blending) {
 	updates := s.updates[k*s.updateSize():][:s.updateSize()]
-	if s.Masked && !s.Absent { // what was added up is the gaps
-		rows := float64(s.rows) - updates[2*s.stride]
-		for l, whole := range costed {
-			updates[s.stride+l] = max(0, whole-updates[s.stride+l]) * min(1, rows)
-		}
-		updates[2*s.stride] = rows
-	}
 	for _, b := range all {
 		record, counts, costs := b.record(int(s.used[k]))
 		keep := b.fading(record)

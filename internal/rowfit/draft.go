@@ -30,11 +30,12 @@ func (b *Basis) SetTotals(totals []float64, whole bool) {
 // then up to so many of Newton's. It sets weights, for the components as the draft has them. It sets costed to what they
 // would be if the price of ℓ1 and ℓ2 went into them, which leaves H no reason to grow.
 //
-// It returns x/y for each positive entry, valid until the next row.
-func (s *Solver) Estimate(steps, newtonSteps int, weights, costed []float64) (ratios []float64) {
+// It returns x/y for each positive entry, valid until the next row, and the sum of x·log(x/y).
+func (s *Solver) Estimate(steps, newtonSteps int, weights, costed []float64) (ratios []float64, misfit float64) {
+	entries := len(s.x) // before the prior adds its own
 	largest, sum := s.pose()
 	if sum == 0 {
-		return nil
+		return nil, 0
 	}
 	s.warmUp(steps)
 	for step := 0; step < newtonSteps && s.newtonStep(); step++ {
@@ -48,5 +49,9 @@ func (s *Solver) Estimate(steps, newtonSteps int, weights, costed []float64) (ra
 			costed[l] *= 1 + (penalty+s.ridge[l]*w)/(s.price[l]-penalty)
 		}
 	}
-	return s.ratio
+	copy(s.y[entries:], s.x[entries:])
+	s.line.Y = s.y
+	s.set.Divergence(&s.line)
+	divergence, model := s.set.Sums(&s.line)
+	return s.ratio, (divergence - model + 1) * sum * largest
 }

@@ -17,8 +17,10 @@ type usageError struct{ error }
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 // withoutPrefix drops the library's name from a message, as the command adds
-// its own.
-func withoutPrefix(err error) string { return strings.ReplaceAll(err.Error(), "klnmf: ", "") }
+// its own. A file's name may end in it too.
+func withoutPrefix(err error) string {
+	return strings.ReplaceAll(" "+err.Error(), " klnmf: ", " ")[1:]
+}
 
 // optionFlags maps the fields of [klnmf.Options] to the flags that set them.
 var optionFlags = map[string]string{

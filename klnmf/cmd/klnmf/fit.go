@@ -17,6 +17,8 @@ type fitCommand struct {
 	resample bool
 	online   bool
 	passes   int
+	halfLife float64
+	earlier  *klnmf.Model[float64] // that of -from
 }
 
 func (*fitCommand) help() help {
@@ -30,6 +32,7 @@ func (*fitCommand) help() help {
 			"-rank 20 -solver mmbpge -l1 0.5 -step-w 10/3 -step-h 10 -iters 6000 -tol 0 x.mtx",
 			"-rank 7 -h0 five-signatures.csv -fix-h all samples.csv",
 			"-online -rank 20 -transpose -out result samples/*",
+			"-online -from result -out result new-rows.csv",
 			"-from result -tol 1e-9 -out result counts.csv",
 		},
 	}
@@ -42,6 +45,7 @@ func (cmd *fitCommand) declare(f *flagSet) {
 	g := f.group("Data larger than memory")
 	g.BoolVar(&cmd.online, "online", false, "learn from batches of rows; the same command resumes a run that was stopped")
 	g.Func("passes", fmt.Sprintf("go through the rows `N` times (default %d, or more if they are few)", usualPasses), into(&cmd.passes, parseCount))
+	g.Func("half-life", "forget old rows: their weight halves with every `N` new ones", into(&cmd.halfLife, parsePositive))
 	cmd.start.declare(f)
 	cmd.input.declare(f)
 }
@@ -55,8 +59,8 @@ func (cmd *fitCommand) run(ctx context.Context, c *console, f *flagSet) error {
 			return err
 		}
 		cmd.job.extra = []string{cmd.job.factors.inFolder(checkpointFile)}
-	} else if f.given["passes"] {
-		return usagef("-passes needs -online")
+	} else if f.given["passes"] || f.given["half-life"] {
+		return usagef("-passes and -half-life need -online")
 	}
 	if err := cmp.Or(f.excludes("from", "w0", "h0"), cmd.job.prepare(f)); err != nil {
 		return err
@@ -81,6 +85,7 @@ func (cmd *fitCommand) resume(c *console, f *flagSet) error {
 	if err != nil {
 		return err
 	}
+	cmd.earlier = model
 	cmd.start.takeModel(model)
 	_, _, rank := model.Dims()
 	cmd.job.rank = cmp.Or(cmd.job.rank, rank)

@@ -149,9 +149,7 @@ const modelFile = "model.klnmf"
 
 // loadModel reads a model file, or the one in a folder that -out wrote.
 func loadModel(path string) (*klnmf.Model[float64], error) {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		path = filepath.Join(path, modelFile)
-	}
+	path = modelPath(path)
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -162,4 +160,11 @@ func loadModel(path string) (*klnmf.Model[float64], error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return model, nil
+}
+
+func modelPath(path string) string {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return filepath.Join(path, modelFile)
+	}
+	return path
 }

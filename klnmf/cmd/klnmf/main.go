@@ -9,6 +9,7 @@
 //	klnmf consensus [-rank R] [flags] FILE [MODEL...]
 //	klnmf attribute -catalogue FILE -out DIR [flags] COUNTS...
 //	klnmf transform -model MODEL -out DIR [flags] FILE...
+//	klnmf recommend -model MODEL [flags] FILE...
 //	klnmf show [flags] MODEL
 //	klnmf version
 //
@@ -47,7 +48,7 @@ type command interface {
 }
 
 func commands() []command {
-	return []command{new(demoCommand), new(fitCommand), new(rankCommand), new(consensusCommand), new(attributeCommand), new(transformCommand), new(showCommand), versionCommand{}}
+	return []command{new(demoCommand), new(fitCommand), new(rankCommand), new(consensusCommand), new(attributeCommand), new(transformCommand), new(recommendCommand), new(showCommand), versionCommand{}}
 }
 
 func main() {

@@ -8,6 +8,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash"
 	"io/fs"
 	"math/rand/v2"
 	"os"
@@ -45,9 +46,16 @@ func (cmd *fitCommand) checkOnline(f *flagSet) error {
 // An onlineRun is the work of fit -online.
 type onlineRun struct {
 	*checkpoint.Checkpoint
-	job    *fitJob
-	data   *stack
-	passes uint64
+	job      *fitJob
+	data     *stack
+	passes   uint64
+	halfLife float64
+	rows     digest // of the data
+
+	// These are set for an update.
+	earlier *klnmf.Model[float64] // over the data's columns
+	change  columnChange
+	ledger  *ledger // if it replaces the earlier model
 }
 
 func (cmd *fitCommand) runOnline(ctx context.Context, c *console, paths []string) error {
@@ -64,6 +72,15 @@ func (cmd *fitCommand) runOnline(ctx context.Context, c *console, paths []string
 	if data.Nonzeros == 0 {
 		return fmt.Errorf("%s: %w: X has no positive entry", data.name, klnmf.ErrEmpty)
 	}
+	r := &onlineRun{job: job, data: data, passes: uint64(cmp.Or(cmd.passes, passesFor(data.Rows))), halfLife: cmd.halfLife}
+	if err := r.digestRows(); err != nil {
+		return err
+	}
+	if cmd.earlier != nil {
+		if err := r.update(c, cmd); err != nil {
+			return err
+		}
+	}
 	cmd.start.w = startFactor{}
 	if err := cmd.start.apply(c, data.input, job); err != nil {
 		return err
@@ -72,12 +89,15 @@ func (cmd *fitCommand) runOnline(ctx context.Context, c *console, paths []string
 
 	ctx, release := catchInterrupt(ctx)
 	defer release()
-	began, r := time.Now(), &onlineRun{job: job, data: data, passes: uint64(cmp.Or(cmd.passes, passesFor(data.Rows)))}
-	if err := r.begin(c); err != nil {
-		return err
+	began, learnt := time.Now(), r.earlier
+	if r.ledger.has(r.rows) {
+		c.warnf("the model has had these very rows, so it learns nothing from them; delete %s to give them again", r.ledger.path)
+		r.Checkpoint = new(checkpoint.Checkpoint)
+	} else {
+		learnt, err = r.run(ctx, c)
 	}
-	if err = r.learn(ctx, c); err == nil {
-		err = r.finish(ctx, c, began)
+	if err == nil {
+		err = r.finish(ctx, c, learnt, began)
 	}
 	if errors.Is(err, context.Canceled) {
 		c.notef("the same command will go on from %s", r.path())
@@ -87,24 +107,75 @@ func (cmd *fitCommand) runOnline(ctx context.Context, c *console, paths []string
 
 func (r *onlineRun) path() string { return r.job.factors.inFolder(checkpointFile) }
 
-// begin makes a learner, or takes up the one that this very run left.
-func (r *onlineRun) begin(c *console) error {
-	o, rank := &r.job.opts, r.job.rank
-	learner, err := klnmf.NewLearner[float64](r.data.Cols, rank, klnmf.LearnerOptions{
-		L1W: o.L1W, L2W: o.L2W, Shrink: o.Shrink, Missing: o.Missing, Seed: o.Seed, H0: o.H0, FixH: o.FixH, Rows: r.data.Rows,
-	})
-	if err != nil {
-		return explainFit(err, r.data.input, "-rank")
+// update makes the model of -from the start.
+func (r *onlineRun) update(c *console, cmd *fitCommand) (err error) {
+	if r.earlier, r.change, err = r.data.meet(c, cmd.earlier, cmd.input.missing); err != nil {
+		return fmt.Errorf("%s: %w", r.data.name, err)
 	}
+	cmd.start.takeModel(r.earlier)
+	if sameFile(modelPath(cmd.start.from), r.job.factors.inFolder(modelFile)) {
+		r.ledger, err = readLedger(r.job.factors.inFolder(ledgerFile), digestOf(cmd.earlier))
+	}
+	return err
+}
+
+func (r *onlineRun) digestRows() error {
 	hash := sha256.New()
-	fmt.Fprintln(hash, r.data.Cols, rank, o.L1W, o.L2W, o.Shrink, o.Missing, o.Seed, o.FixH, r.data.rows.Gaps)
+	fmt.Fprintf(hash, "%q\n", r.data.colLabels)
+	r.data.rows.DigestLayout(hash)
+	err := r.data.rows.Digest(hash)
+	r.rows = digest(hash.Sum(nil))
+	return err
+}
+
+// digestSettings begins the digest of a run.
+func (r *onlineRun) digestSettings() hash.Hash {
+	o, hash := &r.job.opts, sha256.New()
+	fmt.Fprintln(hash, r.data.Cols, r.job.rank, o.L1W, o.L2W, o.Shrink, o.Missing, o.Seed, o.FixH, r.data.rows.Gaps)
 	if h0, ok := o.H0.(*mat.Dense[float64]); ok {
 		binary.Write(hash, binary.LittleEndian, h0.Data())
 	}
-	if err := r.data.rows.Digest(hash); err != nil {
-		return err
+	return hash
+}
+
+// hadDigest reports whether the first release with checkpoints gave this run that digest.
+func (r *onlineRun) hadDigest(d digest) bool {
+	hash := r.digestSettings()
+	return r.halfLife == 0 && r.data.rows.Digest(hash) == nil && digest(hash.Sum(nil)) == d
+}
+
+func (r *onlineRun) newLearner() (*klnmf.Learner[float64], error) {
+	o := &r.job.opts
+	opts := klnmf.LearnerOptions{L1W: o.L1W, L2W: o.L2W, Shrink: o.Shrink, Missing: o.Missing, Seed: o.Seed, FixH: o.FixH, HalfLife: r.halfLife, Rows: r.data.Rows}
+	if r.earlier != nil && len(r.earlier.Evidence().Components) == r.job.rank { // otherwise its components are all fixed
+		return r.earlier.Learner(opts)
 	}
-	r.Checkpoint = &checkpoint.Checkpoint{Position: checkpoint.Position{Run: [sha256.Size]byte(hash.Sum(nil))}, Learner: learner}
+	opts.H0 = o.H0
+	return klnmf.NewLearner[float64](r.data.Cols, r.job.rank, opts)
+}
+
+func (r *onlineRun) run(ctx context.Context, c *console) (*klnmf.Model[float64], error) {
+	if err := r.begin(c); err != nil {
+		return nil, err
+	}
+	if err := r.learn(ctx, c); err != nil {
+		return nil, err
+	}
+	return r.Learner.Model(r.data.colLabels)
+}
+
+// begin makes a learner, or takes up the one that this very run left.
+func (r *onlineRun) begin(c *console) error {
+	learner, err := r.newLearner()
+	if err != nil {
+		return explainFit(err, r.data.input, "-rank")
+	}
+	hash := r.digestSettings()
+	fmt.Fprintln(hash, r.rows, r.halfLife)
+	if r.earlier != nil {
+		fmt.Fprintln(hash, digestOf(r.earlier))
+	}
+	r.Checkpoint = &checkpoint.Checkpoint{Position: checkpoint.Position{Run: digest(hash.Sum(nil))}, Learner: learner}
 
 	file, err := os.Open(r.path())
 	if errors.Is(err, fs.ErrNotExist) {
@@ -114,13 +185,13 @@ func (r *onlineRun) begin(c *console) error {
 	}
 	defer file.Close()
 	earlier, err := checkpoint.Load(bufio.NewReader(file))
-	if err == nil && earlier.Run != r.Run {
+	if err == nil && earlier.Run != r.Run && !r.hadDigest(earlier.Run) {
 		err = errors.New("it is from a run with other data or settings")
 	}
 	if err != nil {
 		return fmt.Errorf("%s: %w; delete it to start afresh, or choose another -out", r.path(), err)
 	}
-	r.Checkpoint = earlier
+	earlier.Run, r.Checkpoint = r.Run, earlier
 	c.notef("going on from %s, after %s and %s", r.path(), pluralOf(int(r.Pass), "pass", "passes"), pluralOf(int(r.Batch), "batch", "batches"))
 	return nil
 }

@@ -54,27 +54,47 @@ func TestOnline(t *testing.T) {
 	wantClose(t, 1e-9, slices.Concat(rowsOf(t, "new/W.csv")...), slices.Concat(rowsOf(t, "o/W.csv")...))
 }
 
+// interrupt leaves the checkpoint of a run in the folder o, as a kill would.
+func interrupt(t *testing.T, rank int, passes uint64, in inputFlags, files ...string) {
+	ctx, c := t.Context(), newConsole(nil, io.Discard, io.Discard)
+	data, err := readStack[float64](ctx, c, files, in, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := &onlineRun{job: &fitJob{rank: rank, factors: factorFlags{folder: "o"}}, data: data, passes: passes}
+	if err := r.digestRows(); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := r.run(ctx, c); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestCheckpointOfOtherColumnsIsRefused(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, pair := range [][2]string{
+		{"a,b\n1,2\n3,1\n", "b,a\n1,2\n3,1\n"},
+		{"0 1:1\n0 2:5\n", "0 1:1\n0 3:5\n"},
+	} {
+		os.RemoveAll("o")
+		name := map[bool]string{true: "x.svm", false: "x.csv"}[pair[0][0] == '0']
+		write(t, name, pair[0])
+		interrupt(t, 1, 1, inputFlags{}, name)
+		write(t, name, pair[1])
+		wantText(t, execute(t.Context(), "", "fit", "-online", "-rank", "1", "-out", "o", name).stderr, "checkpoint.klnmf: it is from a run with other data")
+		write(t, name, pair[0])
+		wantText(t, succeed(t, "fit -online -rank 1 -out o "+name).stderr, "going on")
+	}
+}
+
 func TestOnlineResumes(t *testing.T) {
 	writeSubjects(t)
 	const line = "fit -online -rank 3 0.csv 1.csv 2.csv "
 	succeed(t, line+"-passes 7 -out unbroken")
-
-	// A run that stops short of its last pass leaves its checkpoint, as a kill would.
-	ctx, c := t.Context(), newConsole(nil, io.Discard, io.Discard)
-	data, err := readStack[float64](ctx, c, []string{"0.csv", "1.csv", "2.csv"}, inputFlags{}, "")
-	if err != nil {
-		t.Fatal(err)
-	}
-	r := &onlineRun{job: &fitJob{rank: 3, factors: factorFlags{folder: "o"}}, data: data, passes: 3}
-	if err := r.begin(c); err != nil {
-		t.Fatal(err)
-	}
-	if err := r.learn(ctx, c); err != nil {
-		t.Fatal(err)
-	}
+	interrupt(t, 3, 3, inputFlags{}, "0.csv", "1.csv", "2.csv")
 	left := content(t, "o/"+checkpointFile)
 
-	if o := execute(ctx, "", strings.Fields(line+"-seed 1 -out o")...); o.code != exitFailure || content(t, "o/"+checkpointFile) != left {
+	if o := execute(t.Context(), "", strings.Fields(line+"-seed 1 -out o")...); o.code != exitFailure || content(t, "o/"+checkpointFile) != left {
 		t.Errorf("another run gave %+v, or took the checkpoint", o)
 	}
 	wantText(t, succeed(t, line+"-passes 7 -out o").stderr, "after 3 passes")
@@ -126,7 +146,7 @@ func TestTransformOfManyRows(t *testing.T) {
 
 func TestOnlineRefusesWhatItIgnores(t *testing.T) {
 	inSamples(t)
-	for _, flags := range []string{"-online", "-passes 2", "-online -out o -iters 3", "-online -out o -l1 1", "-online -out o -shrink auto"} {
+	for _, flags := range []string{"-online", "-passes 2", "-half-life 9", "-online -out o -iters 3", "-online -out o -l1 1", "-online -out o -shrink auto"} {
 		if o := execute(t.Context(), "", strings.Fields("fit -rank 2 counts.csv "+flags)...); o.code != exitUsage {
 			t.Errorf("%s: got %+v", flags, o)
 		}

@@ -3,8 +3,10 @@ package main
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
@@ -21,6 +23,7 @@ import (
 // An onlineSummary is the JSON output of fit -online. Scripts rely on its keys.
 type onlineSummary struct {
 	shape
+	columnChange
 	Rank          int                `json:"rank"`
 	Shrink        float64            `json:"shrink"`
 	Seed          uint64             `json:"seed"`
@@ -42,12 +45,8 @@ func (s *onlineSummary) facts() []report.Fact {
 }
 
 // finish finds W, writes the files and prints the summary.
-func (r *onlineRun) finish(ctx context.Context, c *console, began time.Time) error {
+func (r *onlineRun) finish(ctx context.Context, c *console, learnt *klnmf.Model[float64], began time.Time) error {
 	j := r.job
-	learnt, err := r.Learner.Model(r.data.colLabels)
-	if err != nil {
-		return err
-	}
 	fit := newTally(learnt)
 	w, err := findWeights(c, r.data, j.rank, func(x *mat.CSR[float64]) (*mat.Dense[float64], error) {
 		w, err := learnt.Transform(ctx, x)
@@ -72,7 +71,7 @@ func (r *onlineRun) finish(ctx context.Context, c *console, began time.Time) err
 		return err
 	}
 	summary := &onlineSummary{
-		r.data.shape, j.rank, j.opts.Shrink, j.opts.Seed, r.Pass, fit.divergence, fit.relativeError(), time.Since(began).Seconds(), report.Digest(shown, j.listing.top),
+		r.data.shape, r.change, j.rank, j.opts.Shrink, j.opts.Seed, r.Pass, fit.divergence, fit.relativeError(), time.Since(began).Seconds(), report.Digest(shown, j.listing.top),
 	}
 	for k := 0; k < j.rank && !whole; k++ {
 		summary.Components[k].Rows, summary.Components[k].DistinctiveRows = []report.Entry{}, []report.Entry{}
@@ -80,7 +79,7 @@ func (r *onlineRun) finish(ctx context.Context, c *console, began time.Time) err
 	page := func(out io.Writer) error {
 		return report.Page{Title: filepath.Base(r.data.name), Facts: summary.facts(), Sections: modelSections(shown, [2]*mat.Dense[float64]{}, summary.Components, j.listing)}.Write(out)
 	}
-	if err := save(c, w.file(&j.factors, model, componentLabels(shown)), factorFiles(&j.factors, shown)[1],
+	if err := save(c, w.file(&j.factors, model, componentLabels(shown)), factorFiles(&j.factors, shown)[1], r.ledger.with(r.rows, model),
 		staged.File{Path: j.factors.inFolder(modelFile), Write: model.Save}, staged.File{Path: j.report, Write: page}); err != nil {
 		return err
 	}
@@ -90,15 +89,20 @@ func (r *onlineRun) finish(ctx context.Context, c *console, began time.Time) err
 	if j.opts.Missing != klnmf.MissingNone && j.opts.Shrink == 0 {
 		c.warnf("without -shrink, predictions at unobserved cells may be far outside the data")
 	}
-	return cmp.Or(os.Remove(r.path()), j.listing.print(c, summary, summary.facts(), summary.Components))
+	if err = os.Remove(r.path()); errors.Is(err, fs.ErrNotExist) {
+		err = nil
+	}
+	return cmp.Or(err, j.listing.print(c, summary, summary.facts(), summary.Components))
 }
 
 // averageRow labels the one row of a model whose W was too large to hold.
 const averageRow = "average row"
 
+// mostWeights is the size of the largest W that a model holds.
+const mostWeights = 1 << 22
+
 // modelWith returns the model with its true W or, if that is large, its average row.
 func (r *onlineRun) modelWith(learnt *klnmf.Model[float64], all weights, sums []float64) (_ *klnmf.Model[float64], whole bool, err error) {
-	const mostWeights = 1 << 22
 	opts, rank := learnt.Options(), r.job.rank
 	opts.ComponentNames, whole = r.job.names, r.data.Rows <= mostWeights/rank
 	var w []float64
@@ -116,6 +120,9 @@ func (r *onlineRun) modelWith(learnt *klnmf.Model[float64], all weights, sums []
 		}
 	}
 	model, err := klnmf.NewModel(mat.NewDense(len(w)/rank, rank, w), learnt.H(), opts)
+	if err == nil {
+		model, err = model.WithEvidence(learnt.Evidence())
+	}
 	return model, whole, err
 }
 

@@ -18,6 +18,28 @@ type projection struct {
 	unknown, absent int // columns
 }
 
+// project reads a model and the new rows, which the caller must close, and lines them up.
+func project(ctx context.Context, c *console, f *flagSet, path string, in inputFlags, folder string) (*klnmf.Model[float64], *stack, *projection, error) {
+	model, err := loadModel(path)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	if !f.given["missing"] {
+		in.missing = model.Options().Missing
+	}
+	data, err := readStack[float64](ctx, c, f.operands(), in, folder)
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	p := &projection{h: model.H(), opts: model.Options()}
+	p.opts.Missing, p.opts.RowLabels = in.missing, nil
+	if err := p.matchColumns(c, data.input); err != nil {
+		data.rows.Close()
+		return nil, nil, nil, fmt.Errorf("%s: %w", data.name, err)
+	}
+	return model, data, p, nil
+}
+
 // matchColumns lines p.h up with the columns of x.
 func (p *projection) matchColumns(c *console, x input) error {
 	want := p.opts.ColLabels
@@ -66,10 +88,10 @@ func (p *projection) dropColumns(dropped, fileLabels []string) (*align.Match, er
 	}
 	p.h, p.opts.ColLabels = match.Dense(p.h), kept
 	if prior := p.opts.Prior; prior != nil {
-		prior.Columns = match.Dense(mat.NewDense(1, len(prior.Columns), prior.Columns)).Data()
+		prior.Columns = moved(match, prior.Columns)
 	}
 	if w := p.opts.Weights; w != nil && w.Cols != nil {
-		w.Cols = match.Dense(mat.NewDense(1, len(w.Cols), w.Cols)).Data()
+		w.Cols = moved(match, w.Cols)
 	}
 	return align.Labels(fileLabels, kept)
 }

@@ -44,23 +44,11 @@ func (cmd *transformCommand) run(ctx context.Context, c *console, f *flagSet) er
 	if err := checkWritable(cmd.factors.path("W")); err != nil {
 		return err
 	}
-	model, err := loadModel(cmd.model)
-	if err != nil {
-		return err
-	}
-	if !f.given["missing"] {
-		cmd.input.missing = model.Options().Missing
-	}
-	data, err := readStack[float64](ctx, c, f.operands(), cmd.input, cmd.factors.folder)
+	model, data, p, err := project(ctx, c, f, cmd.model, cmd.input, cmd.factors.folder)
 	if err != nil {
 		return err
 	}
 	defer data.rows.Close()
-	p := projection{h: model.H(), opts: model.Options()}
-	p.opts.Missing, p.opts.RowLabels = cmd.input.missing, nil
-	if err := p.matchColumns(c, data.input); err != nil {
-		return fmt.Errorf("%s: %w", data.name, err)
-	}
 	solve, err := p.solver(ctx)
 	if err != nil {
 		return err

@@ -104,6 +104,9 @@ func (s *Spool) load(data []byte, blocks []block) ([]byte, error) {
 	return data, nil
 }
 
+// DigestLayout writes to a hash what decides the columns that are read, and the order of a shuffle.
+func (s *Spool) DigestLayout(hash io.Writer) { fmt.Fprintln(hash, s.Cols, s.Order, s.Gaps, s.blocks) }
+
 // Digest writes to a hash all that the rows hold.
 func (s *Spool) Digest(hash io.Writer) (err error) {
 	var data []byte

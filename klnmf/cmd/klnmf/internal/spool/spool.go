@@ -122,6 +122,19 @@ func (s *Spool) Rewind(mark int) {
 	s.blocks, s.tail = append(s.blocks[:mark], block{start: start}), s.tail[:start-s.written]
 }
 
+// Move gives the columns new places, among so many.
+func (s *Spool) Move(places []int32, cols int) {
+	for _, list := range append([][]int32{s.Order}, s.Gaps...) {
+		for k, j := range list {
+			list[k] = places[j]
+		}
+	}
+	if s.Order == nil {
+		s.Order = places
+	}
+	s.Cols = cols
+}
+
 // Close frees the file.
 func (s *Spool) Close() {
 	if s.file != nil {

@@ -1,0 +1,177 @@
+package online
+
+import (
+	"math"
+
+	"github.com/go-nmf/nmf/internal/gemm"
+)
+
+// Steps alone cannot move a component to rows that it does not explain at all. So now and then a
+// step tries a rebirth: it merges two components, and seeds the place that is freed from its
+// residual. That stands if the step's rows gain more than the remembered ones can lose.
+
+const (
+	// trialShare is the part of the remembered divergence that must pass between two trials. So
+	// they are rare on a steady stream, and come at once after a surprise.
+	trialShare = 0.5
+	// newbornRounds is how often the newborn component and W are fitted to each other.
+	newbornRounds = 3
+)
+
+// A merger frees the component spare by adding it to kept.
+type merger struct {
+	kept, spare int
+	loss        float64 // at most, to the rows that are remembered
+}
+
+// tryRebirth returns whether one pays, and leaves the step fitted accordingly. The caller must
+// then merge the memories.
+func (s *step) tryRebirth() (m merger, pays bool) {
+	e := s.estimator(&s.lasting, 0)
+	if *s.untried+s.divergence <= trialShare*e.evidence**s.misfit || s.Rank-count(s.fixed) < 2 {
+		*s.untried += s.divergence
+		return m, false
+	}
+	m = s.cheapestMerger(e)
+	if before := s.divergence; before > m.loss {
+		s.seed(e, m)
+		trust := 1.0
+		for round := 0; round < newbornRounds && trust > 0; round++ {
+			s.fitW()
+			s.fitComponent(m.spare)
+			trust = 1 - 2*s.novelty(m.spare)
+		}
+		if trust > 0 {
+			s.fitW()
+			if trust*(before-s.divergence) > m.loss {
+				return m, true // and the next step tries too
+			}
+		}
+		s.draftH()
+		s.fitW()
+	}
+	*s.untried = 0
+	return m, false
+}
+
+// novelty returns the share of a component's counts in this step that are the first in their
+// column. They flatter it, as about that share of the next rows' would fall where it has nothing.
+func (s *step) novelty(l int) float64 {
+	entry, first, all := sum(s.lasting.totals) / *s.lasting.positive, 0.0, 0.0
+	for k := range s.used {
+		count := s.updates[k*s.updateSize()+l]
+		first, all = first+min(entry, count), all+count
+	}
+	return first / all
+}
+
+// cheapestMerger picks a pair by the Hellinger distance of their shapes, and finds its loss.
+func (s *step) cheapestMerger(e *estimator) merger {
+	const block = 256
+	var column means
+	roots, overlap := make([]float64, block*s.Rank), make([]float64, s.Rank*s.Rank)
+	for first := 0; first < s.Cols; first += block {
+		part := gemm.RowMajor(roots, min(block, s.Cols-first), s.Rank, s.Rank)
+		for j := range part.Rows {
+			column.read(e, e.from, first+j)
+			for l := range s.Rank {
+				roots[j*s.Rank+l] = math.Sqrt(column.count(l))
+			}
+		}
+		gemm.Multiply(s.set, 1, 1, part.Transposed(), part, 1, gemm.RowMajor(overlap, s.Rank, s.Rank, s.Rank))
+	}
+	best, least := merger{}, math.Inf(1)
+	for kept := range s.Rank {
+		for spare := range s.Rank {
+			a, b := overlap[kept*s.Rank+kept], overlap[spare*s.Rank+spare]
+			distance := (a*b - math.Sqrt(a*b)*overlap[kept*s.Rank+spare]) / max(a+b, math.SmallestNonzeroFloat64)
+			if distance < least && a >= b && kept != spare && !s.fixed[kept] && !s.fixed[spare] {
+				best, least = merger{kept: kept, spare: spare}, distance
+			}
+		}
+	}
+	for j := range s.Cols {
+		column.read(e, e.from, j)
+		a, b, costA, costB := column.count(best.kept), column.count(best.spare), column.cost(best.kept), column.cost(best.spare)
+		best.loss += e.evidence * (logLikelihood(a, costA) + logLikelihood(b, costB) - logLikelihood(a+b, costA+costB))
+	}
+	return best
+}
+
+// logLikelihood is that of a count under its best rate, less what merging leaves unchanged.
+func logLikelihood(count, cost float64) float64 {
+	if rate := count / cost; rate > 0 && cost > 0 {
+		return count * math.Log(rate)
+	}
+	return 0
+}
+
+// seed merges the pair in the draft, and makes the spare one what the worst row has in excess of its fit.
+func (s *step) seed(e *estimator, m merger) {
+	share := e.meanCost(m.spare) / max(e.meanCost(m.kept)+e.meanCost(m.spare), math.SmallestNonzeroFloat64)
+	for _, j := range s.used {
+		h := s.basis.Column(int(j))
+		h[m.kept], h[m.spare] = (1-share)*h[m.kept]+share*h[m.spare], 0
+	}
+	worst, total := 0, math.SmallestNonzeroFloat64
+	for i, misfit := range s.misfits {
+		if misfit > s.misfits[worst] {
+			worst = i
+		}
+	}
+	for k := s.starts[worst]; k < s.starts[worst+1]; k++ {
+		if s.ratios[k] > 1 {
+			excess := s.values[k] * (1 - 1/s.ratios[k])
+			s.basis.Column(int(s.cols[k]))[m.spare], total = excess, total+excess
+		}
+	}
+	const parent = 0.1 // so that it can spread to the columns that this row lacks
+	for _, j := range s.used {
+		h := s.basis.Column(int(j))
+		h[m.spare] = (1-parent)*h[m.spare]/total + parent*h[m.kept]
+	}
+	s.sizes[m.kept] = (1-share)*s.sizes[m.kept] + share*s.sizes[m.spare]
+	s.resize(m.spare)
+}
+
+// fitComponent makes component l of the draft the best for the step's rows alone.
+func (s *step) fitComponent(l int) {
+	s.addUp()
+	for k, j := range s.used {
+		updates, cost := s.updates[k*s.updateSize():], s.costs[l]
+		if s.Masked {
+			cost = updates[s.stride+l]
+		}
+		if cost > 0 {
+			s.basis.Column(int(j))[l] = updates[l] / cost
+		}
+	}
+	s.resize(l)
+}
+
+// resize takes component l as zero in the columns that are not in use.
+func (s *step) resize(l int) {
+	s.sizes[l] = 0
+	for _, j := range s.used {
+		s.sizes[l] += s.basis.Column(int(j))[l]
+	}
+	s.basis.SetTotals(s.sizes, false)
+}
+
+func (s *State) merge(pair merger) {
+	move := func(values []float64) {
+		if len(values) > 0 {
+			values[pair.kept], values[pair.spare] = values[pair.kept]+values[pair.spare], 0
+		}
+	}
+	move(s.mass)
+	for _, m := range s.memories() {
+		move(m.totals)
+		move(m.costs)
+		for j := range s.Cols {
+			_, counts, costs := m.record(j)
+			move(counts)
+			move(costs)
+		}
+	}
+}

@@ -1,0 +1,118 @@
+package online
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/go-nmf/nmf/mat"
+)
+
+// A Start is where learning begins.
+type Start struct {
+	Seed   uint64
+	Ht     *mat.Dense[float64] // the first components, or nil
+	Fixed  []bool              // by component
+	Counts []float64           // by component: its counts in an average row, or nil
+	// Rows is how many rows a start stands for that is not inherited, and Taught how many were seen.
+	Rows, Taught float64
+
+	// Observed is the share of the rows that observe each column, or nil if that is unknown.
+	Observed []float64
+	// Shrink is the shrinkage that the inherited components have had.
+	Shrink float64
+}
+
+// least is the part of a weight that a start always keeps, so that no mean is zero.
+const least = 1e-6
+
+// New returns a State that has seen nothing.
+func New(settings Settings, start Start) *State {
+	s := Restore(settings, start.Fixed, make([]float64, int(settings.Size(count(start.Fixed)))))
+	rng, h, given := rand.New(rand.NewPCG(start.Seed, 0x6f6e6c696e65)), make([]float64, s.Cols), 0
+	if start.Ht != nil {
+		_, given = start.Ht.Dims()
+	}
+	evenShare := sum(start.Counts) / float64(s.Rank)
+	for l := range s.Rank {
+		for j := range h {
+			h[j] = 0
+			if l < given {
+				h[j] = start.Ht.At(j, l)
+			}
+		}
+		s.unit[l] = sum(h)
+		if s.unit[l] == 0 && !s.fixed[l] {
+			for j := range h {
+				h[j] = 1 + noise*rng.ExpFloat64()
+			}
+		}
+		weight, total := 1.0, max(sum(h), math.SmallestNonzeroFloat64)
+		if s.unit[l] == 0 {
+			s.unit[l] = 1
+		}
+		if evenShare > 0 {
+			weight = max(least*evenShare, start.Counts[l])
+		}
+		copy(s.given[l], h)
+		for j := range h {
+			h[j] /= total
+		}
+		for _, m := range s.memories() {
+			m.begin(l, h, weight)
+		}
+	}
+	*s.seen, *s.taught = start.Rows, start.Taught
+	for _, m := range s.memories() {
+		if s.Masked && start.Observed != nil {
+			m.observe(func(j int) float64 { return start.Observed[j] })
+		}
+	}
+	if s.Inherited == 0 {
+		s.rescale(1, *s.lasting.cells, 1)
+		return s
+	}
+	if s.Masked && start.Observed == nil {
+		*s.inherited.positive = unknownCoverage
+	}
+	s.unshrink(start.Shrink)
+	return s
+}
+
+// unshrink takes a prior's counts out of the inherited ones, so that it does not act again with every update.
+func (s *State) unshrink(shrink float64) {
+	if shrink == 0 {
+		return
+	}
+	e := s.estimator(&s.lasting, 0)
+	clear(s.inherited.totals)
+	for j := range s.Cols {
+		mode := e.typical(j) / e.whole
+		pull := shrink / s.Inherited / mode
+		_, counts, costs := s.inherited.record(j)
+		if !s.Masked {
+			costs = s.inherited.costs
+		}
+		for l, cost := range costs {
+			if cost > 0 && !s.fixed[l] {
+				counts[l] = max(least*counts[l], counts[l]/cost*(cost+pull)-pull*mode)
+			}
+		}
+		blend(s.inherited.totals, 1, counts, 1)
+	}
+}
+
+// rescale makes the start look like rows with the given sum, observed cells and positive entries.
+func (s *State) rescale(total, cells, positive float64) {
+	for _, m := range s.running() {
+		m.rescale(total/sum(m.totals), cells)
+		*m.positive = positive
+	}
+	copy(s.mass, s.lasting.totals)
+	if s.Inherited > 0 && *s.inherited.positive == unknownCoverage {
+		s.inherited.observe(func(int) float64 { return cells / float64(s.Cols) })
+		*s.inherited.positive = positive
+	}
+}
+
+// unknownCoverage marks an inherited memory whose rows are to be as full as the first new ones.
+const unknownCoverage = 0

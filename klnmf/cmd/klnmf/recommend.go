@@ -1,0 +1,137 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/go-nmf/nmf/internal/inert"
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/align"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
+	"github.com/go-nmf/nmf/mat"
+)
+
+type recommendCommand struct {
+	model, row string
+	top        int
+	json       bool
+	input      inputFlags
+}
+
+// A recommendation is an item of the JSON output of the command recommend.
+type recommendation struct {
+	Row  string         `json:"row"`
+	Cols []report.Entry `json:"top_cols"`
+}
+
+func (*recommendCommand) help() help {
+	return help{
+		name: "recommend", summary: "list the best columns that each row lacks", flags: "-model MODEL [flags]", operand: manyFiles,
+		details: "Recommend lists, for each row of FILE, the columns with the largest predictions\n" +
+			"among those that the row does not have. It finds the row's weights as transform\n" +
+			"does. With -row, a row that the model stores keeps its own.\n\n" + aboutFiles,
+		examples: []string{"-model result -triplets user,film,rating -top 5 new-ratings.csv", "-model result -triplets user,film,rating -row alice ratings.csv"},
+	}
+}
+
+func (cmd *recommendCommand) declare(f *flagSet) {
+	cmd.top = defaultTop
+	g := f.group(mainGroup)
+	g.Func("model", "the `MODEL`: a model file or an -out folder of klnmf fit", into(&cmd.model, parseText))
+	g.Func("row", "recommend only for `ROW`, a label or, where there are none, a number", into(&cmd.row, parseText))
+	g = f.group(outputGroup)
+	g.Func("top", fmt.Sprintf("list `K` columns for each row (default %d)", defaultTop), into(&cmd.top, parseCount))
+	g.BoolVar(&cmd.json, "json", false, jsonUsage)
+	cmd.input.declare(f)
+}
+
+func (cmd *recommendCommand) run(ctx context.Context, c *console, f *flagSet) error {
+	if cmd.model == "" {
+		return usagef("recommend needs -model")
+	}
+	model, data, p, err := project(ctx, c, f, cmd.model, cmd.input, "")
+	if err != nil {
+		return err
+	}
+	defer data.rows.Close()
+	solve, err := p.solver(ctx)
+	if err != nil {
+		return err
+	}
+	has, err := newPossessions(data, model, p.opts.Missing)
+	if err != nil {
+		return err
+	}
+	all, done, stored := []recommendation{}, 0, slices.Index(model.Options().RowLabels, cmd.row)
+	for b, err := range data.rows.InOrder() {
+		if err != nil {
+			return err
+		}
+		w, err := solve(b.X)
+		if err != nil {
+			return fmt.Errorf("%s: %w", data.name, err)
+		}
+		for i, label := range b.Labels() {
+			if label = cmp.Or(label, strconv.Itoa(done+i+1)); cmd.row != "" && label != cmd.row {
+				continue
+			}
+			var top []klnmf.Ranked
+			if cmd.row != "" && stored >= 0 {
+				top = model.Recommend(stored, cmd.top, has.of(b.X, i))
+			} else if top, err = model.RecommendFor(w.Row(i), cmd.top, has.of(b.X, i)); err != nil {
+				return err
+			}
+			all = append(all, recommendation{label, report.Entries(top)})
+		}
+		done += b.Len()
+	}
+	if cmd.row != "" && len(all) == 0 {
+		return usagef("-row: %s has no row %q, to say what that has already (see klnmf show -row)", data.name, cmd.row)
+	}
+	if cmd.json {
+		return c.printJSON(map[string]any{"recommendations": all})
+	}
+	for _, r := range all {
+		for _, e := range r.Cols {
+			c.printf("%s\t%s\t%.6g\n", inert.Text(r.Row), inert.Text(e.Name()), e.Value)
+		}
+	}
+	return nil
+}
+
+// possessions tell which of a model's columns a row of the data has: those that it observes or,
+// if nothing is missing, those where it is positive.
+type possessions struct {
+	places  []int32 // of the data's columns, among the model's or after them
+	missing klnmf.Missing
+}
+
+func newPossessions(data *stack, model *klnmf.Model[float64], missing klnmf.Missing) (possessions, error) {
+	var union align.Union
+	_, cols, _ := model.Dims()
+	union.Add(model.Options().ColLabels, cols, false)
+	places, err := union.Add(data.colLabels, data.Cols, false)
+	return possessions{places, missing}, err
+}
+
+func (p possessions) of(x *mat.CSR[float64], i int) (has []int32) {
+	cols, values := x.Row(i)
+	if p.missing == klnmf.MissingNaN {
+		for j, place := range p.places {
+			if !math.IsNaN(x.At(i, j)) {
+				has = append(has, place)
+			}
+		}
+		return has
+	}
+	for k, j := range cols {
+		if values[k] > 0 || p.missing == klnmf.MissingAbsent {
+			has = append(has, p.places[j])
+		}
+	}
+	return has
+}
