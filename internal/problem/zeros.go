@@ -40,7 +40,7 @@ func (p *Problem[T]) ExactZeros(z Point[T], found Findings, tol float64) (Point[
 		}
 		inspect(trial)
 		p.editEntries(trial, func(e entry) T {
-			if e.gain > (1+1e-6)*e.price { // the guess was wrong for this one, beyond rounding
+			if e.gain > e.price { // the guess was wrong for this one
 				return z[e.side].Data[e.index]
 			}
 			return trial[e.side].Data[e.index]

@@ -18,12 +18,13 @@ func eigen(ctx context.Context, a *mat.Dense[float64]) (values []float64, vector
 		basis.Set(i, i, 1)
 		trace += a.At(i, i)
 	}
+	const noise = 1e-12 // which would otherwise choose the vectors of two equal values
 	const maxSweeps = 50 // convergence is quadratic, and takes about ten
 	for sweep, rotated := 0, true; rotated && sweep < maxSweeps; sweep++ {
 		rotated = false
 		for p := 0; p < n && ctx.Err() == nil; p++ {
 			for q := p + 1; q < n; q++ {
-				if math.Abs(a.At(p, q)) > 0x1p-56*trace {
+				if math.Abs(a.At(p, q)) > max(0x1p-56*trace, noise*min(a.At(p, p), a.At(q, q))) {
 					annihilate(a, basis, p, q)
 					rotated = true
 				}
