@@ -18,7 +18,7 @@ func eigen(ctx context.Context, a *mat.Dense[float64]) (values []float64, vector
 		basis.Set(i, i, 1)
 		trace += a.At(i, i)
 	}
-	const noise = 1e-12 // which would otherwise choose the vectors of two equal values
+	const noise = 1e-12  // which would otherwise choose the vectors of two equal values
 	const maxSweeps = 50 // convergence is quadratic, and takes about ten
 	for sweep, rotated := 0, true; rotated && sweep < maxSweeps; sweep++ {
 		rotated = false
