@@ -115,6 +115,13 @@ func TestUpdatesDoNotShrinkAgain(t *testing.T) {
 		model = teach(t, goOn(t, model, opts), x, 0, 1)
 	}
 	near(t, "the least entry over the largest", spread(), before, 0.05)
+
+	// The last column has one high rating, which the prior all but overrules.
+	ratings := build(200, 8, func(i, j int) float64 { return []float64{float64(2 + (i+j)%3), math.NaN()}[j/7] })
+	ratings.Set(0, 7, 5)
+	model = fitted(t, ratings, 2, options{Shrink: 5, Missing: klnmf.MissingNaN})
+	again := teach(t, goOn(t, model, klnmf.LearnerOptions{Shrink: 5, Missing: klnmf.MissingNaN}), x, 0, 1)
+	near(t, "its entry of H", again.H().At(0, 7), model.H().At(0, 7), 1e-3)
 }
 
 func TestAddedColumnsWereZero(t *testing.T) {

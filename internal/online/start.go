@@ -78,7 +78,8 @@ func New(settings Settings, start Start) *State {
 	return s
 }
 
-// unshrink takes a prior's counts out of the inherited ones, so that it does not act again with every update.
+// unshrink takes a prior's counts out of the inherited ones, so that it does not act again with
+// every update. It finds the counts from which [estimator.column] would make the same H.
 func (s *State) unshrink(shrink float64) {
 	if shrink == 0 {
 		return
@@ -86,12 +87,26 @@ func (s *State) unshrink(shrink float64) {
 	e := s.estimator(&s.lasting, 0)
 	clear(s.inherited.totals)
 	for j := range s.Cols {
-		mode := e.typical(j) / e.whole
-		pull := shrink / s.Inherited / mode
-		_, counts, costs := s.inherited.record(j)
-		if !s.Masked {
+		record, counts, costs := s.inherited.record(j)
+		rows := s.Inherited
+		if s.Masked {
+			rows *= record[observed]
+		} else {
 			costs = s.inherited.costs
 		}
+		// The mode depends on those counts, and they on it: a·mode² = b·mode + c.
+		a, b, c := e.whole*(rows+typicalEntries), s.Inherited*sum(counts)+typicalEntries*e.meanEntry, 0.0
+		for l, cost := range costs {
+			if cost > 0 && !s.fixed[l] {
+				b, c = b-shrink, c+shrink*counts[l]/cost
+			}
+		}
+		root := math.Abs(b) + math.Sqrt(b*b+4*a*c)
+		mode := root / (2 * a)
+		if b < 0 {
+			mode = max(2*c/root, floor/float64(s.Cols))
+		}
+		pull := shrink / s.Inherited / mode
 		for l, cost := range costs {
 			if cost > 0 && !s.fixed[l] {
 				counts[l] = max(least*counts[l], counts[l]/cost*(cost+pull)-pull*mode)
