@@ -64,7 +64,7 @@ var dimensions = []dimension{
 			s.Weights = &klnmf.Weights{Cols: s.drawWeights(1), Dispersion: 0.1 / max(1, s.size)}
 		},
 	},
-	{"shrink": func(s *scenario) { s.Shrink = 0.5 * s.size }},
+	{"shrink": func(s *scenario) { s.Shrink = 0.45 * s.size }}, // were it a weighted count, rounding would decide a step of ccd
 	{
 		"given start":   func(s *scenario) { s.W0, s.H0 = s.drawW(3), s.drawH(3) },
 		"dead in start": func(s *scenario) { s.H0 = emptied(s.drawH(3)) },
