@@ -110,6 +110,9 @@ func (a amd64) accumulate(sum, x, y vreg) {
 	a.emit("VFMADD231"+a.packed(), a.v(y), a.v(x), a.v(sum))
 }
 
+func (a amd64) loadScalar(dst vreg, src mem)         { a.broadcast(dst, src) }
+func (a amd64) accumulateScaled(sum, scalar, y vreg) { a.accumulate(sum, scalar, y) }
+
 func (a amd64) addFrom(sum vreg, x mem) { a.emit("VADD"+a.packed(), a.mem(x), a.v(sum), a.v(sum)) }
 
 func (a amd64) accumulateFrom(sum, x vreg, y mem) {

@@ -93,6 +93,20 @@ func (a arm64) broadcast(dst vreg, src mem) {
 	a.emit("VLD1R", "("+a.r(src.base)+")", "["+a.v(dst)+"]")
 }
 
+// loadScalar fills one lane. A broadcast would take a turn on a multiply-add unit.
+func (a arm64) loadScalar(dst vreg, src mem) {
+	name := pick(a.file, "FMOVS", "FMOVD")
+	if src.index != operands && src.scale == 1 && src.offset == 0 {
+		a.emit(name, fmt.Sprintf("(%s)(%s)", a.r(src.base), a.r(src.index)), a.f(dst))
+		return
+	}
+	a.emit(name, a.mem(src), a.f(dst))
+}
+
+func (a arm64) accumulateScaled(sum, scalar, y vreg) {
+	a.encoded(fmt.Sprintf("VFMLA V%d[0], %s, %s", scalar, a.v(y), a.v(sum)), 0x4f801000, sum, y, scalar)
+}
+
 func (a arm64) constant(dst vreg, offset int) {
 	a.emit("MOVD", fmt.Sprintf("$constants<>+%d(SB)", offset), a.r(temp))
 	a.broadcast(dst, at(temp, 0))

@@ -37,7 +37,7 @@ const (
 
 // A machine emits instructions. Destinations come first, and may be the same
 // registers as sources. A machine may overwrite the last vector register,
-// except in load, store, broadcast, zero and accumulate.
+// except in load, store, broadcast, zero, accumulate and the two for scalars.
 type machine interface {
 	enter() // loads the address of the operands
 	leave()
@@ -68,6 +68,8 @@ type machine interface {
 	multiplyAdd(dst, a, b, c vreg)          // a·b + c
 	accumulate(sum, a, b vreg)              // sum += a·b
 	accumulateFrom(sum, a vreg, b mem)      // sum += a·b
+	loadScalar(dst vreg, src mem)           // in the form that the next takes
+	accumulateScaled(sum, scalar, b vreg)   // sum += scalar·b
 	ifLess(dst, a, b, then, otherwise vreg) // by lane
 	// addFourSums adds the sum of the lanes of each of registers 0 to 3 to four
 	// adjacent elements. It destroys registers 0 to 4.

@@ -90,9 +90,9 @@ func (t tiler) multiply(height int, loop string) {
 		if i%3 > 0 {
 			element.index, element.scale = t.rowStep, i%3
 		}
-		t.m.broadcast(t.scratch(), element)
+		t.m.loadScalar(t.scratch(), element)
 		for j := range t.width {
-			t.m.accumulate(t.sum(i, j), t.scratch(), t.sum(height, j))
+			t.m.accumulateScaled(t.sum(i, j), t.scratch(), t.sum(height, j))
 		}
 	}
 	for _, triple := range triples {
