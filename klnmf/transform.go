@@ -25,26 +25,25 @@ import (
 // Large batches use up to GOMAXPROCS goroutines. If ctx ends, Transform returns
 // nil and the context's error.
 func (m *Model[T]) Transform(ctx context.Context, x mat.Matrix[T]) (*mat.Dense[T], error) {
-	return m.transform(ctx, x, 0)
-}
-
-// transform is Transform on at most so many threads, as in Options.
-func (m *Model[T]) transform(ctx context.Context, x mat.Matrix[T], threads int) (*mat.Dense[T], error) {
 	if err := m.checkRows(x); err != nil {
 		return nil, err
 	}
+	rows, _ := x.Dims()
+	workers := team.New(min(team.Limit(0), max(1, transformTasks(rows))))
+	defer workers.Close()
+	return m.transform(ctx, x, workers)
+}
+
+// transform is Transform for rows that have been checked.
+func (m *Model[T]) transform(ctx context.Context, x mat.Matrix[T], workers *team.Team) (*mat.Dense[T], error) {
 	_, _, rank := m.Dims()
 	rows, cols := x.Dims()
-	tasks := (rows + rowsPerTransformTask - 1) / rowsPerTransformTask
-	threads = min(team.Limit(threads), max(1, tasks))
-	if err := checkMemory(rows, cols, rank, transformBytes(x, rank, threads)); err != nil {
+	if err := checkMemory(rows, cols, rank, transformBytes(x, rank, workers.Size())); err != nil {
 		return nil, err
 	}
 	ctx = team.Yielding(ctx)
 	job := &transformJob[T]{ctx, m.basis(), m.opts.Missing == MissingAbsent, m.opts.Weights, x, mat.NewDense[T](rows, rank, nil)}
-	workers := team.New(threads)
-	workers.Run(tasks, job)
-	workers.Close()
+	workers.Run(transformTasks(rows), job)
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -71,6 +70,8 @@ func (m *Model[T]) checkRows(x mat.Matrix[T]) error {
 }
 
 const rowsPerTransformTask = 16
+
+func transformTasks(rows int) int { return (rows + rowsPerTransformTask - 1) / rowsPerTransformTask }
 
 type transformJob[T mat.Float] struct {
 	ctx     context.Context

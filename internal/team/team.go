@@ -4,6 +4,9 @@
 // it takes to wake a sleeping thread. So idle helpers spin for a while before
 // they sleep. The caller works too, and takes over every task that no helper
 // has begun, so a helper that gets no CPU delays nobody.
+//
+// Spinning wastes a core that another team could use. So teams that are open at the
+// same time share the cores out.
 package team
 
 import (
@@ -25,11 +28,13 @@ type Job interface {
 // A Team is a caller and its helpers. Only one goroutine may call its methods.
 type Team struct {
 	members []member
+	cores   int
 	decoy   sync.WaitGroup
 	model   func(tasks int, job Job) // replaces the helpers, if set
 	job     Job                      // read only while holding a task, which orders it after Run's write
 	_       cacheLine
 	round   atomic.Uint32 // changes with every Run, and on Close
+	active  atomic.Int32  // how many members take part in it
 	closed  atomic.Bool
 	_       cacheLine
 	pending atomic.Int64 // tasks not finished or, after Close, helpers not gone
@@ -37,6 +42,9 @@ type Team struct {
 }
 
 type cacheLine [64]byte
+
+// open counts the teams of this process. It decides who works, and never a result.
+var open atomic.Int32
 
 type member struct {
 	// tasks holds next<<32 | end. A member gets the same share of every loop,
@@ -50,7 +58,8 @@ type member struct {
 // New starts a team of size goroutines, the caller included. It has at most
 // GOMAXPROCS, and a size of zero means as many of those as have a core.
 func New(size int) *Team {
-	t := &Team{members: make([]member, Limit(size))}
+	t := &Team{members: make([]member, Limit(size)), cores: Limit(0)}
+	open.Add(1)
 	for id := range t.members {
 		t.members[id].wake = make(chan struct{}, 1)
 	}
@@ -89,7 +98,11 @@ func (t *Team) Run(tasks int, job Job) {
 		t.model(tasks, job)
 		return
 	}
-	if tasks <= 1 || t.Size() == 1 {
+	active := t.Size()
+	if teams := int(open.Load()); teams > 1 {
+		active = min(active, t.cores/teams)
+	}
+	if tasks <= 1 || active <= 1 {
 		for task := range tasks {
 			job.Do(task, 0)
 		}
@@ -97,11 +110,11 @@ func (t *Team) Run(tasks int, job Job) {
 	}
 	t.job = job
 	t.pending.Store(int64(tasks))
-	for id := range t.members {
-		first, end := Share(tasks, t.Size(), id)
+	for id := range active {
+		first, end := Share(tasks, active, id)
 		t.members[id].tasks.Store(uint64(first)<<32 | uint64(end))
 	}
-	t.announce()
+	t.announce(active)
 	t.work(0)
 	t.awaitHelpers()
 }
@@ -124,9 +137,10 @@ func (j splitJob) Do(task, _ int) { j.do(Share(j.n, j.tasks, task)) }
 func (t *Team) Close() {
 	t.pending.Store(int64(t.Size() - 1))
 	t.closed.Store(true)
-	t.announce()
+	t.announce(t.Size())
 	t.decoy.Wait()
 	t.awaitHelpers()
+	open.Add(-1)
 }
 
 // Share returns the part-th of parts nearly equal ranges that make up [0, n).
@@ -138,9 +152,10 @@ func Share(n, parts, part int) (first, end int) {
 // of tasks that divides evenly among the usual numbers of cores.
 func Parts(limit int) int { return 1 << (bits.Len(uint(max(limit, 1))) - 1) }
 
-func (t *Team) announce() {
+func (t *Team) announce(active int) {
+	t.active.Store(int32(active))
 	t.round.Add(1)
-	for id := 1; id < t.Size(); id++ {
+	for id := 1; id < active; id++ {
 		t.members[id].rouse()
 	}
 }
@@ -157,7 +172,7 @@ func (t *Team) help(id int) {
 			return
 		}
 		t.work(id)
-		t.members[id].await(func() bool { return t.round.Load() != round })
+		t.members[id].await(func() bool { return t.round.Load() != round && id < int(t.active.Load()) })
 	}
 }
 

@@ -59,6 +59,19 @@ func TestSleepersWake(t *testing.T) {
 	}
 }
 
+func TestTeamsShareTheCores(t *testing.T) {
+	team := New(0)
+	defer team.Close()
+	for range team.Size() {
+		defer New(1).Close()
+	}
+	team.Run(100, jobFunc(func(_, worker int) {
+		if time.Sleep(20 * time.Microsecond); worker != 0 {
+			t.Errorf("helper %d took a core that another team needs", worker)
+		}
+	}))
+}
+
 func TestDefaultSizeKeepsToTheCores(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(runtime.NumCPU() + 6))
 	if got := Limit(0); got > runtime.NumCPU() {
