@@ -7,32 +7,33 @@ package kernel
 func avx2F32() *Set[float32] {
 	return &Set[float32]{
 		Name: "avx2", Lanes: 8,
-		tile:           []func(*Product[float32]){tile1AVX2F32, tile2AVX2F32, tile3AVX2F32},
-		dots:           []func(*Batch[float32]){dots1AVX2F32, dots2AVX2F32, dots3AVX2F32, dots4AVX2F32, dots5AVX2F32},
-		gather:         []func(*Batch[float32]){gather1AVX2F32, gather2AVX2F32, gather3AVX2F32, gather4AVX2F32, gather5AVX2F32},
-		scatter:        []func(*Batch[float32]){scatter1AVX2F32, scatter2AVX2F32, scatter3AVX2F32, scatter4AVX2F32, scatter5AVX2F32},
-		exchange:       []func(*Batch[float32]){exchange1AVX2F32, exchange2AVX2F32, exchange3AVX2F32, exchange4AVX2F32, exchange5AVX2F32},
-		Ratio:          ratioAVX2F32,
-		Divergence:     divergenceAVX2F32,
-		Excess:         excessAVX2F32,
-		Add:            addAVX2F32,
-		Mask:           maskAVX2F32,
-		Newton:         newtonAVX2F32,
-		Follow:         followAVX2F32,
-		Rescale:        rescaleAVX2F32,
-		Residual:       residualAVX2F32,
-		PriorGain:      priorGainAVX2F32,
-		PriorCost:      priorCostAVX2F32,
-		Joint:          jointAVX2F32,
-		JointRidge:     jointRidgeAVX2F32,
-		relax:          relaxAVX2F32,
-		Largest:        largestAVX2F32,
-		Bregman:        bregmanAVX2F32,
-		Extrapolate:    extrapolateAVX2F32,
-		Multiplicative: multiplicativeAVX2F32,
-		Push:           pushAVX2F32,
-		Descend:        descendAVX2F32,
-		spin:           spinAVX2F32,
+		tile:               []func(*Product[float32]){tile1AVX2F32, tile2AVX2F32, tile3AVX2F32},
+		dots:               []func(*Batch[float32]){dots1AVX2F32, dots2AVX2F32, dots3AVX2F32, dots4AVX2F32, dots5AVX2F32},
+		gather:             []func(*Batch[float32]){gather1AVX2F32, gather2AVX2F32, gather3AVX2F32, gather4AVX2F32, gather5AVX2F32},
+		scatter:            []func(*Batch[float32]){scatter1AVX2F32, scatter2AVX2F32, scatter3AVX2F32, scatter4AVX2F32, scatter5AVX2F32},
+		exchange:           []func(*Batch[float32]){exchange1AVX2F32, exchange2AVX2F32, exchange3AVX2F32, exchange4AVX2F32, exchange5AVX2F32},
+		Ratio:              ratioAVX2F32,
+		Divergence:         divergenceAVX2F32,
+		Excess:             excessAVX2F32,
+		Add:                addAVX2F32,
+		Mask:               maskAVX2F32,
+		Newton:             newtonAVX2F32,
+		Follow:             followAVX2F32,
+		Rescale:            rescaleAVX2F32,
+		Residual:           residualAVX2F32,
+		PriorGain:          priorGainAVX2F32,
+		PriorCost:          priorCostAVX2F32,
+		Joint:              jointAVX2F32,
+		JointRidge:         jointRidgeAVX2F32,
+		relax:              relaxAVX2F32,
+		Largest:            largestAVX2F32,
+		Bregman:            bregmanAVX2F32,
+		Extrapolate:        extrapolateAVX2F32,
+		ExtrapolateQuickly: extrapolateQuicklyAVX2F32,
+		Multiplicative:     multiplicativeAVX2F32,
+		Push:               pushAVX2F32,
+		Descend:            descendAVX2F32,
+		spin:               spinAVX2F32,
 	}
 }
 
@@ -157,6 +158,9 @@ func bregmanAVX2F32(op *Sweep[float32])
 func extrapolateAVX2F32(op *Sweep[float32])
 
 //go:noescape
+func extrapolateQuicklyAVX2F32(op *Sweep[float32])
+
+//go:noescape
 func multiplicativeAVX2F32(op *Sweep[float32])
 
 //go:noescape
@@ -171,34 +175,35 @@ func spinAVX2F32(op *int)
 func avx2F64() *Set[float64] {
 	return &Set[float64]{
 		Name: "avx2", Lanes: 4,
-		tile:           []func(*Product[float64]){tile1AVX2F64, tile2AVX2F64, tile3AVX2F64},
-		dots:           []func(*Batch[float64]){dots1AVX2F64, dots2AVX2F64, dots3AVX2F64, dots4AVX2F64, dots5AVX2F64},
-		gather:         []func(*Batch[float64]){gather1AVX2F64, gather2AVX2F64, gather3AVX2F64, gather4AVX2F64, gather5AVX2F64},
-		scatter:        []func(*Batch[float64]){scatter1AVX2F64, scatter2AVX2F64, scatter3AVX2F64, scatter4AVX2F64, scatter5AVX2F64},
-		exchange:       []func(*Batch[float64]){exchange1AVX2F64, exchange2AVX2F64, exchange3AVX2F64, exchange4AVX2F64, exchange5AVX2F64},
-		Ratio:          ratioAVX2F64,
-		Divergence:     divergenceAVX2F64,
-		Excess:         excessAVX2F64,
-		Add:            addAVX2F64,
-		Mask:           maskAVX2F64,
-		Newton:         newtonAVX2F64,
-		Follow:         followAVX2F64,
-		Rescale:        rescaleAVX2F64,
-		Residual:       residualAVX2F64,
-		PriorGain:      priorGainAVX2F64,
-		PriorCost:      priorCostAVX2F64,
-		Joint:          jointAVX2F64,
-		JointRidge:     jointRidgeAVX2F64,
-		relax:          relaxAVX2F64,
-		Largest:        largestAVX2F64,
-		Bregman:        bregmanAVX2F64,
-		Extrapolate:    extrapolateAVX2F64,
-		Multiplicative: multiplicativeAVX2F64,
-		Push:           pushAVX2F64,
-		Descend:        descendAVX2F64,
-		spin:           spinAVX2F64,
-		Narrow:         narrowAVX2F64,
-		Widen:          widenAVX2F64,
+		tile:               []func(*Product[float64]){tile1AVX2F64, tile2AVX2F64, tile3AVX2F64},
+		dots:               []func(*Batch[float64]){dots1AVX2F64, dots2AVX2F64, dots3AVX2F64, dots4AVX2F64, dots5AVX2F64},
+		gather:             []func(*Batch[float64]){gather1AVX2F64, gather2AVX2F64, gather3AVX2F64, gather4AVX2F64, gather5AVX2F64},
+		scatter:            []func(*Batch[float64]){scatter1AVX2F64, scatter2AVX2F64, scatter3AVX2F64, scatter4AVX2F64, scatter5AVX2F64},
+		exchange:           []func(*Batch[float64]){exchange1AVX2F64, exchange2AVX2F64, exchange3AVX2F64, exchange4AVX2F64, exchange5AVX2F64},
+		Ratio:              ratioAVX2F64,
+		Divergence:         divergenceAVX2F64,
+		Excess:             excessAVX2F64,
+		Add:                addAVX2F64,
+		Mask:               maskAVX2F64,
+		Newton:             newtonAVX2F64,
+		Follow:             followAVX2F64,
+		Rescale:            rescaleAVX2F64,
+		Residual:           residualAVX2F64,
+		PriorGain:          priorGainAVX2F64,
+		PriorCost:          priorCostAVX2F64,
+		Joint:              jointAVX2F64,
+		JointRidge:         jointRidgeAVX2F64,
+		relax:              relaxAVX2F64,
+		Largest:            largestAVX2F64,
+		Bregman:            bregmanAVX2F64,
+		Extrapolate:        extrapolateAVX2F64,
+		ExtrapolateQuickly: extrapolateQuicklyAVX2F64,
+		Multiplicative:     multiplicativeAVX2F64,
+		Push:               pushAVX2F64,
+		Descend:            descendAVX2F64,
+		spin:               spinAVX2F64,
+		Narrow:             narrowAVX2F64,
+		Widen:              widenAVX2F64,
 	}
 }
 
@@ -321,6 +326,9 @@ func bregmanAVX2F64(op *Sweep[float64])
 
 //go:noescape
 func extrapolateAVX2F64(op *Sweep[float64])
+
+//go:noescape
+func extrapolateQuicklyAVX2F64(op *Sweep[float64])
 
 //go:noescape
 func multiplicativeAVX2F64(op *Sweep[float64])

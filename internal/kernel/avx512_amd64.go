@@ -7,32 +7,33 @@ package kernel
 func avx512F32() *Set[float32] {
 	return &Set[float32]{
 		Name: "avx512", Lanes: 16,
-		tile:           []func(*Product[float32]){tile1AVX512F32, tile2AVX512F32, tile3AVX512F32, tile4AVX512F32, tile5AVX512F32},
-		dots:           []func(*Batch[float32]){dots1AVX512F32, dots2AVX512F32, dots3AVX512F32, dots4AVX512F32},
-		gather:         []func(*Batch[float32]){gather1AVX512F32, gather2AVX512F32, gather3AVX512F32, gather4AVX512F32},
-		scatter:        []func(*Batch[float32]){scatter1AVX512F32, scatter2AVX512F32, scatter3AVX512F32, scatter4AVX512F32},
-		exchange:       []func(*Batch[float32]){exchange1AVX512F32, exchange2AVX512F32, exchange3AVX512F32, exchange4AVX512F32},
-		Ratio:          ratioAVX512F32,
-		Divergence:     divergenceAVX512F32,
-		Excess:         excessAVX512F32,
-		Add:            addAVX512F32,
-		Mask:           maskAVX512F32,
-		Newton:         newtonAVX512F32,
-		Follow:         followAVX512F32,
-		Rescale:        rescaleAVX512F32,
-		Residual:       residualAVX512F32,
-		PriorGain:      priorGainAVX512F32,
-		PriorCost:      priorCostAVX512F32,
-		Joint:          jointAVX512F32,
-		JointRidge:     jointRidgeAVX512F32,
-		relax:          relaxAVX512F32,
-		Largest:        largestAVX512F32,
-		Bregman:        bregmanAVX512F32,
-		Extrapolate:    extrapolateAVX512F32,
-		Multiplicative: multiplicativeAVX512F32,
-		Push:           pushAVX512F32,
-		Descend:        descendAVX512F32,
-		spin:           spinAVX512F32,
+		tile:               []func(*Product[float32]){tile1AVX512F32, tile2AVX512F32, tile3AVX512F32, tile4AVX512F32, tile5AVX512F32},
+		dots:               []func(*Batch[float32]){dots1AVX512F32, dots2AVX512F32, dots3AVX512F32, dots4AVX512F32},
+		gather:             []func(*Batch[float32]){gather1AVX512F32, gather2AVX512F32, gather3AVX512F32, gather4AVX512F32},
+		scatter:            []func(*Batch[float32]){scatter1AVX512F32, scatter2AVX512F32, scatter3AVX512F32, scatter4AVX512F32},
+		exchange:           []func(*Batch[float32]){exchange1AVX512F32, exchange2AVX512F32, exchange3AVX512F32, exchange4AVX512F32},
+		Ratio:              ratioAVX512F32,
+		Divergence:         divergenceAVX512F32,
+		Excess:             excessAVX512F32,
+		Add:                addAVX512F32,
+		Mask:               maskAVX512F32,
+		Newton:             newtonAVX512F32,
+		Follow:             followAVX512F32,
+		Rescale:            rescaleAVX512F32,
+		Residual:           residualAVX512F32,
+		PriorGain:          priorGainAVX512F32,
+		PriorCost:          priorCostAVX512F32,
+		Joint:              jointAVX512F32,
+		JointRidge:         jointRidgeAVX512F32,
+		relax:              relaxAVX512F32,
+		Largest:            largestAVX512F32,
+		Bregman:            bregmanAVX512F32,
+		Extrapolate:        extrapolateAVX512F32,
+		ExtrapolateQuickly: extrapolateQuicklyAVX512F32,
+		Multiplicative:     multiplicativeAVX512F32,
+		Push:               pushAVX512F32,
+		Descend:            descendAVX512F32,
+		spin:               spinAVX512F32,
 	}
 }
 
@@ -151,6 +152,9 @@ func bregmanAVX512F32(op *Sweep[float32])
 func extrapolateAVX512F32(op *Sweep[float32])
 
 //go:noescape
+func extrapolateQuicklyAVX512F32(op *Sweep[float32])
+
+//go:noescape
 func multiplicativeAVX512F32(op *Sweep[float32])
 
 //go:noescape
@@ -165,34 +169,35 @@ func spinAVX512F32(op *int)
 func avx512F64() *Set[float64] {
 	return &Set[float64]{
 		Name: "avx512", Lanes: 8,
-		tile:           []func(*Product[float64]){tile1AVX512F64, tile2AVX512F64, tile3AVX512F64, tile4AVX512F64, tile5AVX512F64},
-		dots:           []func(*Batch[float64]){dots1AVX512F64, dots2AVX512F64, dots3AVX512F64, dots4AVX512F64},
-		gather:         []func(*Batch[float64]){gather1AVX512F64, gather2AVX512F64, gather3AVX512F64, gather4AVX512F64},
-		scatter:        []func(*Batch[float64]){scatter1AVX512F64, scatter2AVX512F64, scatter3AVX512F64, scatter4AVX512F64},
-		exchange:       []func(*Batch[float64]){exchange1AVX512F64, exchange2AVX512F64, exchange3AVX512F64, exchange4AVX512F64},
-		Ratio:          ratioAVX512F64,
-		Divergence:     divergenceAVX512F64,
-		Excess:         excessAVX512F64,
-		Add:            addAVX512F64,
-		Mask:           maskAVX512F64,
-		Newton:         newtonAVX512F64,
-		Follow:         followAVX512F64,
-		Rescale:        rescaleAVX512F64,
-		Residual:       residualAVX512F64,
-		PriorGain:      priorGainAVX512F64,
-		PriorCost:      priorCostAVX512F64,
-		Joint:          jointAVX512F64,
-		JointRidge:     jointRidgeAVX512F64,
-		relax:          relaxAVX512F64,
-		Largest:        largestAVX512F64,
-		Bregman:        bregmanAVX512F64,
-		Extrapolate:    extrapolateAVX512F64,
-		Multiplicative: multiplicativeAVX512F64,
-		Push:           pushAVX512F64,
-		Descend:        descendAVX512F64,
-		spin:           spinAVX512F64,
-		Narrow:         narrowAVX512F64,
-		Widen:          widenAVX512F64,
+		tile:               []func(*Product[float64]){tile1AVX512F64, tile2AVX512F64, tile3AVX512F64, tile4AVX512F64, tile5AVX512F64},
+		dots:               []func(*Batch[float64]){dots1AVX512F64, dots2AVX512F64, dots3AVX512F64, dots4AVX512F64},
+		gather:             []func(*Batch[float64]){gather1AVX512F64, gather2AVX512F64, gather3AVX512F64, gather4AVX512F64},
+		scatter:            []func(*Batch[float64]){scatter1AVX512F64, scatter2AVX512F64, scatter3AVX512F64, scatter4AVX512F64},
+		exchange:           []func(*Batch[float64]){exchange1AVX512F64, exchange2AVX512F64, exchange3AVX512F64, exchange4AVX512F64},
+		Ratio:              ratioAVX512F64,
+		Divergence:         divergenceAVX512F64,
+		Excess:             excessAVX512F64,
+		Add:                addAVX512F64,
+		Mask:               maskAVX512F64,
+		Newton:             newtonAVX512F64,
+		Follow:             followAVX512F64,
+		Rescale:            rescaleAVX512F64,
+		Residual:           residualAVX512F64,
+		PriorGain:          priorGainAVX512F64,
+		PriorCost:          priorCostAVX512F64,
+		Joint:              jointAVX512F64,
+		JointRidge:         jointRidgeAVX512F64,
+		relax:              relaxAVX512F64,
+		Largest:            largestAVX512F64,
+		Bregman:            bregmanAVX512F64,
+		Extrapolate:        extrapolateAVX512F64,
+		ExtrapolateQuickly: extrapolateQuicklyAVX512F64,
+		Multiplicative:     multiplicativeAVX512F64,
+		Push:               pushAVX512F64,
+		Descend:            descendAVX512F64,
+		spin:               spinAVX512F64,
+		Narrow:             narrowAVX512F64,
+		Widen:              widenAVX512F64,
 	}
 }
 
@@ -309,6 +314,9 @@ func bregmanAVX512F64(op *Sweep[float64])
 
 //go:noescape
 func extrapolateAVX512F64(op *Sweep[float64])
+
+//go:noescape
+func extrapolateQuicklyAVX512F64(op *Sweep[float64])
 
 //go:noescape
 func multiplicativeAVX512F64(op *Sweep[float64])

@@ -35,11 +35,11 @@ type Set[T Float] struct {
 
 	Ratio, Divergence, Excess, Newton, Add, Mask func(*Line[T])
 
-	Follow, Rescale, Largest, Residual func(*Sweep[T])
-	Bregman, Extrapolate               func(*Sweep[T])
-	Multiplicative, Push, Descend      func(*Sweep[T])
-	PriorGain, PriorCost               func(*Sweep[T])
-	Joint, JointRidge, relax           func(*Sweep[T])
+	Follow, Rescale, Largest, Residual       func(*Sweep[T])
+	Bregman, Extrapolate, ExtrapolateQuickly func(*Sweep[T])
+	Multiplicative, Push, Descend            func(*Sweep[T])
+	PriorGain, PriorCost                     func(*Sweep[T])
+	Joint, JointRidge, relax                 func(*Sweep[T])
 
 	Narrow, Widen func(*Conversion) // in the float64 sets
 
@@ -104,7 +104,7 @@ func portable[T Float]() *Set[T] {
 		Ratio: ratio[T], Divergence: divergence[T], Excess: excess[T], Newton: newton[T], Add: add[T], Mask: mask[T],
 
 		Follow: follow[T], Rescale: rescale[T], Largest: largest[T], Residual: residual[T],
-		Bregman: bregman[T], Extrapolate: extrapolate[T],
+		Bregman: bregman[T], Extrapolate: extrapolate[T], ExtrapolateQuickly: extrapolateQuickly[T],
 		Multiplicative: multiplicative[T], Push: push[T], Descend: descend[T],
 		PriorGain: priorGain[T], PriorCost: priorCost[T],
 		Joint: joint[T], JointRidge: joint[T], relax: relax[T],

@@ -169,7 +169,7 @@ func testSweeps[T Float](t trial[T]) {
 	list := func(s *Set[T]) map[string]func(*Sweep[T]) {
 		return map[string]func(*Sweep[T]){
 			"follow": s.Follow, "rescale": s.Rescale, "largest": s.Largest, "residual": s.Residual,
-			"bregman": s.Bregman, "extrapolate": s.Extrapolate, "multiplicative": s.Multiplicative,
+			"bregman": s.Bregman, "extrapolate": s.Extrapolate, "extrapolateQuickly": s.ExtrapolateQuickly, "multiplicative": s.Multiplicative,
 			"priorGain": s.PriorGain, "priorCost": s.PriorCost, "push": s.Push, "descend": s.Descend, "joint": s.Joint, "jointRidge": s.JointRidge,
 			"relaxedJoint": s.RelaxedJoint,
 		}
@@ -260,6 +260,24 @@ func testLogarithms[T Float](t trial[T]) {
 		x := float64(q)
 		size := math.Abs(x*math.Log(x)) + math.Abs(1-x)
 		t.near(fmt.Sprint("divergence at ", q), []T{T((got/float64(t.set.Lanes) - x*math.Log(x) - (1 - x)) / size)}, []T{0}, 4)
+	}
+}
+
+func TestQuickDistancesAreBounds(t *testing.T) {
+	onEverySet(t, testQuickDistances[float32], testQuickDistances[float64])
+}
+
+func testQuickDistances[T Float](t trial[T]) {
+	for _, prev := range []float64{1e-3, 0.3, 0.9, 0.99, 1.01, 1.1, 1.9} {
+		s := t.uniform(1, T(prev), 0, 0)
+		s.Beta = 0.75
+		t.set.ExtrapolateQuickly(s)
+		move := 1 - float64(T(prev))
+		over := float64(s.Sums[int(BurgAhead)*s.Stride])/exactBurg(1/(1+0.75*move)) - 1
+		under := 1 - float64(s.Sums[int(BurgBehind)*s.Stride])/exactBurg(1-move)
+		if !(min(over, under) > -1e-5) || math.Abs(move) < 0.5 && max(over, under) > move*move {
+			t.Errorf("from %v, the bounds are %.3g over and %.3g under", prev, over, under)
+		}
 	}
 }
 

@@ -7,32 +7,33 @@ package kernel
 func neonF32() *Set[float32] {
 	return &Set[float32]{
 		Name: "neon", Lanes: 4,
-		tile:           []func(*Product[float32]){tile1NEONF32, tile2NEONF32, tile3NEONF32, tile4NEONF32, tile5NEONF32},
-		dots:           []func(*Batch[float32]){dots1NEONF32, dots2NEONF32, dots3NEONF32, dots4NEONF32, dots5NEONF32},
-		gather:         []func(*Batch[float32]){gather1NEONF32, gather2NEONF32, gather3NEONF32, gather4NEONF32, gather5NEONF32},
-		scatter:        []func(*Batch[float32]){scatter1NEONF32, scatter2NEONF32, scatter3NEONF32, scatter4NEONF32, scatter5NEONF32},
-		exchange:       []func(*Batch[float32]){exchange1NEONF32, exchange2NEONF32, exchange3NEONF32, exchange4NEONF32, exchange5NEONF32},
-		Ratio:          ratioNEONF32,
-		Divergence:     divergenceNEONF32,
-		Excess:         excessNEONF32,
-		Add:            addNEONF32,
-		Mask:           maskNEONF32,
-		Newton:         newtonNEONF32,
-		Follow:         followNEONF32,
-		Rescale:        rescaleNEONF32,
-		Residual:       residualNEONF32,
-		PriorGain:      priorGainNEONF32,
-		PriorCost:      priorCostNEONF32,
-		Joint:          jointNEONF32,
-		JointRidge:     jointRidgeNEONF32,
-		relax:          relaxNEONF32,
-		Largest:        largestNEONF32,
-		Bregman:        bregmanNEONF32,
-		Extrapolate:    extrapolateNEONF32,
-		Multiplicative: multiplicativeNEONF32,
-		Push:           pushNEONF32,
-		Descend:        descendNEONF32,
-		spin:           spinNEONF32,
+		tile:               []func(*Product[float32]){tile1NEONF32, tile2NEONF32, tile3NEONF32, tile4NEONF32, tile5NEONF32},
+		dots:               []func(*Batch[float32]){dots1NEONF32, dots2NEONF32, dots3NEONF32, dots4NEONF32, dots5NEONF32},
+		gather:             []func(*Batch[float32]){gather1NEONF32, gather2NEONF32, gather3NEONF32, gather4NEONF32, gather5NEONF32},
+		scatter:            []func(*Batch[float32]){scatter1NEONF32, scatter2NEONF32, scatter3NEONF32, scatter4NEONF32, scatter5NEONF32},
+		exchange:           []func(*Batch[float32]){exchange1NEONF32, exchange2NEONF32, exchange3NEONF32, exchange4NEONF32, exchange5NEONF32},
+		Ratio:              ratioNEONF32,
+		Divergence:         divergenceNEONF32,
+		Excess:             excessNEONF32,
+		Add:                addNEONF32,
+		Mask:               maskNEONF32,
+		Newton:             newtonNEONF32,
+		Follow:             followNEONF32,
+		Rescale:            rescaleNEONF32,
+		Residual:           residualNEONF32,
+		PriorGain:          priorGainNEONF32,
+		PriorCost:          priorCostNEONF32,
+		Joint:              jointNEONF32,
+		JointRidge:         jointRidgeNEONF32,
+		relax:              relaxNEONF32,
+		Largest:            largestNEONF32,
+		Bregman:            bregmanNEONF32,
+		Extrapolate:        extrapolateNEONF32,
+		ExtrapolateQuickly: extrapolateQuicklyNEONF32,
+		Multiplicative:     multiplicativeNEONF32,
+		Push:               pushNEONF32,
+		Descend:            descendNEONF32,
+		spin:               spinNEONF32,
 	}
 }
 
@@ -163,6 +164,9 @@ func bregmanNEONF32(op *Sweep[float32])
 func extrapolateNEONF32(op *Sweep[float32])
 
 //go:noescape
+func extrapolateQuicklyNEONF32(op *Sweep[float32])
+
+//go:noescape
 func multiplicativeNEONF32(op *Sweep[float32])
 
 //go:noescape
@@ -177,34 +181,35 @@ func spinNEONF32(op *int)
 func neonF64() *Set[float64] {
 	return &Set[float64]{
 		Name: "neon", Lanes: 2,
-		tile:           []func(*Product[float64]){tile1NEONF64, tile2NEONF64, tile3NEONF64, tile4NEONF64, tile5NEONF64},
-		dots:           []func(*Batch[float64]){dots1NEONF64, dots2NEONF64, dots3NEONF64, dots4NEONF64, dots5NEONF64},
-		gather:         []func(*Batch[float64]){gather1NEONF64, gather2NEONF64, gather3NEONF64, gather4NEONF64, gather5NEONF64},
-		scatter:        []func(*Batch[float64]){scatter1NEONF64, scatter2NEONF64, scatter3NEONF64, scatter4NEONF64, scatter5NEONF64},
-		exchange:       []func(*Batch[float64]){exchange1NEONF64, exchange2NEONF64, exchange3NEONF64, exchange4NEONF64, exchange5NEONF64},
-		Ratio:          ratioNEONF64,
-		Divergence:     divergenceNEONF64,
-		Excess:         excessNEONF64,
-		Add:            addNEONF64,
-		Mask:           maskNEONF64,
-		Newton:         newtonNEONF64,
-		Follow:         followNEONF64,
-		Rescale:        rescaleNEONF64,
-		Residual:       residualNEONF64,
-		PriorGain:      priorGainNEONF64,
-		PriorCost:      priorCostNEONF64,
-		Joint:          jointNEONF64,
-		JointRidge:     jointRidgeNEONF64,
-		relax:          relaxNEONF64,
-		Largest:        largestNEONF64,
-		Bregman:        bregmanNEONF64,
-		Extrapolate:    extrapolateNEONF64,
-		Multiplicative: multiplicativeNEONF64,
-		Push:           pushNEONF64,
-		Descend:        descendNEONF64,
-		spin:           spinNEONF64,
-		Narrow:         narrowNEONF64,
-		Widen:          widenNEONF64,
+		tile:               []func(*Product[float64]){tile1NEONF64, tile2NEONF64, tile3NEONF64, tile4NEONF64, tile5NEONF64},
+		dots:               []func(*Batch[float64]){dots1NEONF64, dots2NEONF64, dots3NEONF64, dots4NEONF64, dots5NEONF64},
+		gather:             []func(*Batch[float64]){gather1NEONF64, gather2NEONF64, gather3NEONF64, gather4NEONF64, gather5NEONF64},
+		scatter:            []func(*Batch[float64]){scatter1NEONF64, scatter2NEONF64, scatter3NEONF64, scatter4NEONF64, scatter5NEONF64},
+		exchange:           []func(*Batch[float64]){exchange1NEONF64, exchange2NEONF64, exchange3NEONF64, exchange4NEONF64, exchange5NEONF64},
+		Ratio:              ratioNEONF64,
+		Divergence:         divergenceNEONF64,
+		Excess:             excessNEONF64,
+		Add:                addNEONF64,
+		Mask:               maskNEONF64,
+		Newton:             newtonNEONF64,
+		Follow:             followNEONF64,
+		Rescale:            rescaleNEONF64,
+		Residual:           residualNEONF64,
+		PriorGain:          priorGainNEONF64,
+		PriorCost:          priorCostNEONF64,
+		Joint:              jointNEONF64,
+		JointRidge:         jointRidgeNEONF64,
+		relax:              relaxNEONF64,
+		Largest:            largestNEONF64,
+		Bregman:            bregmanNEONF64,
+		Extrapolate:        extrapolateNEONF64,
+		ExtrapolateQuickly: extrapolateQuicklyNEONF64,
+		Multiplicative:     multiplicativeNEONF64,
+		Push:               pushNEONF64,
+		Descend:            descendNEONF64,
+		spin:               spinNEONF64,
+		Narrow:             narrowNEONF64,
+		Widen:              widenNEONF64,
 	}
 }
 
@@ -333,6 +338,9 @@ func bregmanNEONF64(op *Sweep[float64])
 
 //go:noescape
 func extrapolateNEONF64(op *Sweep[float64])
+
+//go:noescape
+func extrapolateQuicklyNEONF64(op *Sweep[float64])
 
 //go:noescape
 func multiplicativeNEONF64(op *Sweep[float64])

@@ -174,7 +174,13 @@ func bregman[T Float](s *Sweep[T]) {
 // for D(Point, Ahead), BurgBehind for D(Prev, Point), and MoveSquares for
 // Point − Prev. The peak is positive if an entry of Ahead
 // had to be raised to Tiny.
-func extrapolate[T Float](s *Sweep[T]) {
+func extrapolate[T Float](s *Sweep[T]) { s.extrapolate(false) }
+
+// extrapolateQuickly is extrapolate without logarithms. It gives an upper bound for BurgAhead and
+// a lower one for BurgBehind, whose relative errors are of second order in the move.
+func extrapolateQuickly[T Float](s *Sweep[T]) { s.extrapolate(true) }
+
+func (s *Sweep[T]) extrapolate(quickly bool) {
 	s.begin()
 	for i := range s.Rows {
 		prev, ahead := s.row(s.Prev, i), s.row(s.Ahead, i)
@@ -183,8 +189,14 @@ func extrapolate[T Float](s *Sweep[T]) {
 			y := z + s.Beta*delta
 			s.peak(l, s.Tiny-y)
 			y = s.bounded(l, y, z)
-			s.sum(BurgAhead, l, burg(z/y))
-			s.sum(BurgBehind, l, burg(prev[l]/z))
+			if quickly { // t²/(2 + 4t/3) ≤ t − log(1 + t) ≤ t²·(1/6 + 1/(3 + 3t))
+				t, u := s.Beta*delta/y, 1-prev[l]/z
+				s.sum(BurgAhead, l, t*t*(0.5+s.Beta/3*u))
+				s.sum(BurgBehind, l, u*(u/(2-4./3*u)))
+			} else {
+				s.sum(BurgAhead, l, burg(z/y))
+				s.sum(BurgBehind, l, burg(prev[l]/z))
+			}
 			s.sum(MoveSquares, l, delta*delta)
 			ahead[l] = s.tally(l, y)
 		}

@@ -30,15 +30,25 @@ func (b Bregman[T]) LongerAxis() float64 {
 	return p.Units.Scaled(float64(slices.Max(p.X.Dims[:])))
 }
 
-// Extrapolate sets y, which may be prev, to z + β(z − prev). It returns the
-// distances D_φ(z, y) and D_φ(prev, z), and whether y is positive.
-func (b Bregman[T]) Extrapolate(y, z, prev Point[T], beta float64) (ahead, behind float64, positive bool) {
+// Extrapolate replaces prev by y = z + β(z − prev). It returns whether y is positive, and the
+// distances D_φ(z, y) and D_φ(prev, z), or bounds that show their ratio to be at most rho.
+func (b Bregman[T]) Extrapolate(z, prev Point[T], beta, rho float64) (ahead, behind float64, positive bool) {
+	kernels := b.p.Kernels
+	ahead, behind, positive = b.extrapolate(kernels.ExtrapolateQuickly, z, prev, beta)
+	if !positive || ahead <= rho*behind {
+		return ahead, behind, positive
+	}
+	b.extrapolate(kernels.ExtrapolateQuickly, z, prev, 1/beta) // which brings prev back
+	return b.extrapolate(kernels.Extrapolate, z, prev, beta)
+}
+
+func (b Bregman[T]) extrapolate(k func(*kernel.Sweep[T]), z, prev Point[T], beta float64) (ahead, behind float64, positive bool) {
 	p := b.p
 	positive = true
 	for _, i := range factor.Sides() {
 		op, s := p.at(i, z[i]), &p.sides[i]
 		op.Prev, op.Beta = prev[i].Data, T(beta)
-		totals := p.intoAhead(y[i], p.Kernels.Extrapolate, op)
+		totals := p.intoAhead(prev[i], k, op)
 		squares := math.Ldexp(s.sumFree(totals.Sums[kernel.MoveSquares])/2, 2*p.Units.factors[i])
 		ahead += s.sumFree(totals.Sums[kernel.BurgAhead]) + beta*beta*squares
 		behind += s.sumFree(totals.Sums[kernel.BurgBehind]) + squares

@@ -47,14 +47,13 @@ func (s *mmbpge[T]) extrapolate() problem.Point[T] {
 	if beta == 0 {
 		return s.z
 	}
-	y := s.prev
-	switch ahead, behind, positive := s.bregman.Extrapolate(y, s.z, s.prev, beta); {
+	switch ahead, behind, positive := s.bregman.Extrapolate(s.z, s.prev, beta, s.rho); {
 	case !positive:
 		s.restarts.Nonpositive++
 	case ahead > s.rho*behind: // D(Zᵏ, Yᵏ) > ρ·D(Zᵏ⁻¹, Zᵏ)
 		s.restarts.Distance++
 	default:
-		return y
+		return s.prev
 	}
 	return s.restart()
 }

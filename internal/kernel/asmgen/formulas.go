@@ -46,7 +46,8 @@ func (f *file) sweeps() {
 	f.sweep("relax", (*sweep).relax)
 	f.sweep("Largest", (*sweep).largest)
 	f.sweep("Bregman", (*sweep).bregman)
-	f.sweep("Extrapolate", (*sweep).extrapolate)
+	f.sweep("Extrapolate", func(s *sweep) { s.extrapolate(false) })
+	f.sweep("ExtrapolateQuickly", func(s *sweep) { s.extrapolate(true) })
 	f.sweep("Multiplicative", (*sweep).multiplicative)
 	f.sweep("Push", (*sweep).push)
 	f.sweep("Descend", (*sweep).descend)
@@ -102,16 +103,22 @@ func (s *sweep) bregman() {
 	s.write("Next", s.tally(s.bounded(z, y)))
 }
 
-func (s *sweep) extrapolate() {
-	z, prev := s.read("Point"), s.read("Prev")
+func (s *sweep) extrapolate(quickly bool) {
+	z, prev, beta := s.read("Point"), s.read("Prev"), s.scalar("Beta")
 	delta, back := z.minus(prev), prev.over(z)
 	s.sumProduct(kernel.MoveSquares, delta, delta)
-	y := delta.timesPlus(s.scalar("Beta"), z)
+	y := delta.timesPlus(beta, z)
 	s.peak(s.scalar("Tiny").minus(y))
 	y = s.bounded(y, z)
 	s.write("Ahead", s.tally(y))
-	s.sum(kernel.BurgAhead, z.over(y).burg())
-	s.sum(kernel.BurgBehind, back.burg())
+	if !quickly {
+		s.sum(kernel.BurgAhead, z.over(y).burg())
+		s.sum(kernel.BurgBehind, back.burg())
+		return
+	}
+	t, u := delta.times(beta).over(y), s.number(1).minus(back)
+	s.sumProduct(kernel.BurgAhead, t.times(t), u.times(beta).timesPlus(s.number(1./3), s.number(0.5)))
+	s.sumProduct(kernel.BurgBehind, u, u.over(u.timesPlus(s.number(-4./3), s.number(2))))
 }
 
 func (s *sweep) price(cost *expr) *expr {
