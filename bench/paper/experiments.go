@@ -108,6 +108,19 @@ func (e experiment) error(q klnmf.Quality) float64 {
 	return q.RelativeError
 }
 
+// withoutPenalty measures a result against the divergence alone, as the paper's KKT norms do.
+func withoutPenalty(x mat.Matrix[float64], res *klnmf.Result[float64]) (klnmf.Quality, error) {
+	if res.Objective == res.Divergence {
+		return res.Quality, nil
+	}
+	rank, _ := res.H.Dims()
+	again, err := klnmf.Fit(context.Background(), x, rank, klnmf.Options{W0: res.W, H0: res.H, Solver: klnmf.MU, MaxIter: 1, TraceEvery: 1})
+	if err != nil {
+		return klnmf.Quality{}, err
+	}
+	return again.Trace[0].Quality, nil
+}
+
 func (s *study) conduct(e experiment) (outcome, error) {
 	o, began := outcome{experiment: e, means: make([]figures, len(e.methods))}, time.Now()
 	for instance := range e.instances {
@@ -131,7 +144,11 @@ func (s *study) conduct(e experiment) (outcome, error) {
 				return o, fmt.Errorf("%s, %s: %w", e.title, m.name, err)
 			}
 			seconds := res.Trace[len(res.Trace)-1].Elapsed.Seconds()
-			for i, v := range (figures{float64(res.Iterations), e.error(res.Quality), res.KKTW, res.KKTH, seconds}) {
+			plain, err := withoutPenalty(x, res)
+			if err != nil {
+				return o, fmt.Errorf("%s, %s: %w", e.title, m.name, err)
+			}
+			for i, v := range (figures{float64(res.Iterations), e.error(res.Quality), plain.KKTW, plain.KKTH, seconds}) {
 				o.means[k][i] += v / float64(count)
 			}
 			if instance == 0 {

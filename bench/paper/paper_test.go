@@ -31,8 +31,11 @@ func TestWithinFactorOfTwoOfPaper(t *testing.T) {
 		t.Skipf("%s is not set", dataset.FolderVariable)
 	}
 	s := study{instances: 20, sizes: []size{small}, shorten: 1, progress: io.Discard}
-	for _, e := range s.synthetic()[:2] {
+	for _, e := range s.synthetic() {
 		e.methods = e.methods[:4]
+		if e.penalised { // where the paper's MU has another objective
+			e.methods = e.methods[:2]
+		}
 		o, err := s.conduct(e)
 		if err != nil {
 			t.Fatal(err)

@@ -21,9 +21,9 @@ import (
 func main() {
 	log.SetFlags(0)
 	var c comparison
-	commit := flag.String("commit", "4846ae9", "the `revision` to compare with")
+	commit := flag.String("commit", "b02853d", "the `revision` to compare with")
 	only := flag.String("only", "", "a regular `expression` for the problems to run, such as 'classic/20'")
-	kinds := flag.String("measure", "iteration,arrival,memory", "a `list` of those, and of first, absent and mmbpge; see probe/main.go")
+	kinds := flag.String("measure", "iteration,arrival,memory", "a `list` of those, and of first, default, absent and mmbpge; see probe/main.go")
 	flag.IntVar(&c.starts, "starts", 5, "how many starts to take the median of")
 	flag.StringVar(&c.kernel, "kernel", "", "the `name` of the kernel on both sides")
 	flag.Parse()

@@ -47,6 +47,8 @@ func (p probe) measure(kind string) float64 {
 	switch kind {
 	case "first": // the seconds of a fit of one iteration
 		p.opts.MaxIter = 1
+		fallthrough
+	case "default": // the seconds of a whole default fit
 		began := time.Now()
 		p.fit()
 		return time.Since(began).Seconds()

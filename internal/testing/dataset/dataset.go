@@ -32,7 +32,7 @@ func Product(w, h *mat.Dense[float64]) *mat.Dense[float64] {
 
 // Paper returns the synthetic X = WH of Takahashi, Tanaka and Ikeda: W is uniform
 // and each row of H is Dirichlet(2, …, 2). A density below 1 then keeps each
-// entry of W and H with that probability.
+// entry of W with that probability. Their text thins H too, but their code does not.
 func Paper(rng *rand.Rand, rows, cols, rank int, density float64) *mat.Dense[float64] {
 	w, h := Uniform(rng, rows, rank), mat.NewDense[float64](rank, cols, nil)
 	for l := range rank {
@@ -45,7 +45,7 @@ func Paper(rng *rand.Rand, rows, cols, rank int, density float64) *mat.Dense[flo
 			row[j] /= sum
 		}
 	}
-	return Product(Thin(rng, w, density), Thin(rng, h, density))
+	return Product(Thin(rng, w, density), h)
 }
 
 // Thin keeps each entry of m with the given probability, and returns m.
