@@ -6,7 +6,9 @@ import (
 	"runtime"
 	"sync"
 	"testing"
+	"time"
 
+	"github.com/go-nmf/nmf/bench/internal/median"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
@@ -72,27 +74,34 @@ func BenchmarkScale(b *testing.B) {
 	}
 }
 
-// BenchmarkCrowded times 8 fits of 100 iterations, a given number at a time,
-// each of which asks for every thread. Try it with -cpu above the core count.
+// BenchmarkCrowded makes eight fits, so many at a time, as a server would. It reports their time
+// over that of the same fits with one thread each, in the median.
 func BenchmarkCrowded(b *testing.B) {
 	eachWorkload(b, func(b *testing.B, w dataset.Workload) {
-		for _, together := range []int{1, 2, 8} {
-			b.Run(fmt.Sprint("together=", together), func(b *testing.B) {
-				for range b.N {
-					var group sync.WaitGroup
-					for range together {
-						group.Add(1)
-						go func() {
-							defer group.Done()
-							for range 8 / together {
-								if _, err := klnmf.Fit(b.Context(), w.X, w.Rank, klnmf.Options{Init: klnmf.InitScaled, MaxIter: 100, Stop: klnmf.StopNever}); err != nil {
-									b.Error(err)
-								}
+		for _, together := range []int{2, 8} {
+			seconds := func(threads int) float64 {
+				began, opts := time.Now(), klnmf.Options{Init: klnmf.InitScaled, MaxIter: 100, Stop: klnmf.StopNever, Threads: threads}
+				var group sync.WaitGroup
+				for range together {
+					group.Add(1)
+					go func() {
+						defer group.Done()
+						for range 8 / together {
+							if _, err := klnmf.Fit(b.Context(), w.X, w.Rank, opts); err != nil {
+								b.Error(err)
 							}
-						}()
-					}
-					group.Wait()
+						}
+					}()
 				}
+				group.Wait()
+				return time.Since(began).Seconds()
+			}
+			b.Run(fmt.Sprint("together=", together), func(b *testing.B) {
+				var ratios []float64
+				for range b.N {
+					ratios = append(ratios, seconds(0)/seconds(1))
+				}
+				b.ReportMetric(median.Of(ratios), "x-one-thread")
 			})
 		}
 	})

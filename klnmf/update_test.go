@@ -125,6 +125,7 @@ func TestUpdatesDoNotShrinkAgain(t *testing.T) {
 }
 
 func TestAddedColumnsWereZero(t *testing.T) {
+	skipIfShort(t)
 	x, _, h := topics(1, 900)
 	narrow := mat.NewStrided(600, 40, 60, x.Data())
 	for i := range 600 {
@@ -194,6 +195,7 @@ func TestRebirthSparesOtherComponents(t *testing.T) {
 }
 
 func TestEmptyRowsCountHoweverTheyAreBatched(t *testing.T) {
+	skipIfShort(t)
 	some, _, _ := topics(4, 400)
 	x := build(1600, 60, func(i, j int) float64 { return some.At(i/4, j) * float64(1-min(1, i%4)) })
 	empty := func(size int) float64 {

@@ -109,8 +109,8 @@ func (e experiment) error(q klnmf.Quality) float64 {
 }
 
 // withoutPenalty measures a result against the divergence alone, as the paper's KKT norms do.
-func withoutPenalty(x mat.Matrix[float64], res *klnmf.Result[float64]) (klnmf.Quality, error) {
-	if res.Objective == res.Divergence {
+func (e experiment) withoutPenalty(x mat.Matrix[float64], res *klnmf.Result[float64]) (klnmf.Quality, error) {
+	if !e.penalised || e.ceiling > 0 { // the paper has none for MovieLens
 		return res.Quality, nil
 	}
 	rank, _ := res.H.Dims()
@@ -144,7 +144,7 @@ func (s *study) conduct(e experiment) (outcome, error) {
 				return o, fmt.Errorf("%s, %s: %w", e.title, m.name, err)
 			}
 			seconds := res.Trace[len(res.Trace)-1].Elapsed.Seconds()
-			plain, err := withoutPenalty(x, res)
+			plain, err := e.withoutPenalty(x, res)
 			if err != nil {
 				return o, fmt.Errorf("%s, %s: %w", e.title, m.name, err)
 			}
