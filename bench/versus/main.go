@@ -1,5 +1,5 @@
 // Versus builds an earlier commit, and runs it in turn with the working tree on the
-// real data that KLNMF_DATA names. Run it from the top of a clone.
+// paper's problems and the real data that KLNMF_DATA names. Run it from the top of a clone.
 package main
 
 import (
@@ -15,6 +15,7 @@ import (
 
 	"github.com/go-nmf/nmf/bench/internal/median"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
+	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
 )
 
@@ -56,18 +57,14 @@ func (c *comparison) run(commit string) error {
 	}
 	fmt.Printf("Medians of %d starts: %s, then the working tree, then their ratio.\n\n| Problem | %s |\n|---|%s\n",
 		c.starts, commit, strings.Join(c.kinds, " | "), strings.Repeat("---|", len(c.kinds)))
-	all, sparse := dataset.AllReal(), []int{6, 20, 50}
-	for _, set := range []struct {
-		dataset.Real
-		ranks []int
-	}{{all[0], sparse}, {all[1], sparse}, {dataset.Newsgroups(), sparse}, {all[2], []int{10, 49}}} {
-		path := filepath.Join(folder, set.Name+".mtx")
+	for _, set := range problems() {
+		path := filepath.Join(folder, set.name+".mtx")
 		for _, rank := range set.ranks {
-			name := fmt.Sprintf("%s/%d", set.Name, rank)
+			name := fmt.Sprintf("%s/%d", set.name, rank)
 			if !c.only.MatchString(name) {
 				continue
 			}
-			if err := convert(set.Real, path); err != nil {
+			if err := set.write(path); err != nil {
 				return err
 			}
 			if err := c.row(name, path, rank); err != nil {
@@ -78,12 +75,37 @@ func (c *comparison) run(commit string) error {
 	return nil
 }
 
-// convert writes the data set to path, unless it is there.
-func convert(set dataset.Real, path string) error {
+// A problem is a matrix, and the ranks to fit it at.
+type problem struct {
+	name  string
+	ranks []int
+	load  func() (mat.Matrix[float64], error)
+}
+
+func problems() []problem {
+	paper := func(size, rank int) problem {
+		return problem{fmt.Sprintf("%dx%[1]d", size), []int{rank}, func() (mat.Matrix[float64], error) {
+			return dataset.Paper(dataset.Rand(1), size, size, rank, 1), nil
+		}}
+	}
+	stored := func(set dataset.Real, ranks ...int) problem {
+		return problem{set.Name, ranks, func() (mat.Matrix[float64], error) {
+			return set.Read(filepath.Join(os.Getenv(dataset.FolderVariable), set.Path))
+		}}
+	}
+	all := dataset.AllReal()
+	return []problem{
+		paper(200, 30), paper(500, 80),
+		stored(all[0], 6, 20, 50), stored(all[1], 6, 20, 50), stored(dataset.Newsgroups(), 6, 20, 50), stored(all[2], 10, 49),
+	}
+}
+
+// write writes the matrix to path, unless it is there.
+func (p problem) write(path string) error {
 	if _, err := os.Stat(path); err == nil {
 		return nil
 	}
-	x, err := set.Read(filepath.Join(os.Getenv(dataset.FolderVariable), set.Path))
+	x, err := p.load()
 	var file bytes.Buffer
 	if err == nil {
 		err = matio.WriteMatrixMarket(&file, x)
