@@ -101,6 +101,9 @@ func (s *Sweeper[T]) Do(task, worker int) {
 		*call = s.operands
 		call.Sums, call.Peaks, call.Scratch = sums, peaks, scratch
 		call.Narrow(first+top, first+bottom)
+		if c+1 < calls { // the rows beyond may be another thread's
+			call.Lookahead = call.Rows * call.Stride
+		}
 		s.kernel(call)
 		merge(partial, sums, peaks, call.Stride)
 	}

@@ -27,6 +27,7 @@ const (
 // Outputs may be the same slices as inputs.
 type Sweep[T Float] struct {
 	Rows, Stride int // both positive
+	Lookahead    int // a hint: how many elements further on the next call begins, or 0
 
 	Point, Prev         []T // inputs, Rows×Stride: where to start, and the iterate before it
 	Gain, Anchor        []T // inputs, Rows×Stride: the gain, and where it was taken

@@ -69,6 +69,8 @@ func (a amd64) store(dst mem, src vreg) { a.emit("VMOVU"+a.packed(), a.v(src), a
 func (a amd64) zero(dst vreg)           { a.emit("VXOR"+a.packed(), a.v(dst), a.v(dst), a.v(dst)) }
 func (a amd64) sqrt(dst, x vreg)        { a.emit("VSQRT"+a.packed(), a.v(x), a.v(dst)) }
 
+func (a amd64) prefetch(src mem) { a.emit("PREFETCHT1", a.mem(src)) }
+
 func (a amd64) broadcast(dst vreg, src mem) {
 	a.emit("VBROADCAST"+a.single(), a.mem(src), a.v(dst))
 }

@@ -85,6 +85,9 @@ func (a arm64) zero(dst vreg)             { a.emit("VEOR", a.raw(dst), a.raw(dst
 func (a arm64) move(dst, src vreg)        { a.emit("VMOV", a.raw(src), a.raw(dst)) }
 func (a arm64) accumulate(sum, x, y vreg) { a.emit("VFMLA", a.v(y), a.v(x), a.v(sum)) }
 
+// prefetch does nothing, since its worth on these processors has not been measured.
+func (arm64) prefetch(mem) {}
+
 func (a arm64) broadcast(dst vreg, src mem) {
 	if src != at(src.base, 0) {
 		a.address(temp, src)

@@ -41,8 +41,8 @@ func (f *file) sweeps() {
 	f.sweep("Residual", (*sweep).residual)
 	f.sweep("PriorGain", (*sweep).priorGain)
 	f.sweep("PriorCost", (*sweep).priorCost)
-	f.sweep("Joint", func(s *sweep) { s.joint(false) })
-	f.sweep("JointRidge", func(s *sweep) { s.joint(true) })
+	f.sweep("Joint", func(s *sweep) { s.joint(false) }, (*sweep).leap)
+	f.sweep("JointRidge", func(s *sweep) { s.joint(true) }, (*sweep).leap)
 	f.sweep("relax", (*sweep).relax)
 	f.sweep("Largest", (*sweep).largest)
 	f.sweep("Bregman", (*sweep).bregman)
@@ -129,8 +129,7 @@ func (s *sweep) wholeShare(cost *expr) *expr {
 	return s.perRow("Whole").times(cost.times(s.perColumn("Inverse")).atMost(s.number(1)))
 }
 
-func (s *sweep) minimiser(a, cost *expr, ridge bool) *expr {
-	price := s.price(cost)
+func (s *sweep) minimiser(a, price *expr, ridge bool) *expr {
 	if !ridge {
 		return a.over(price)
 	}
@@ -141,7 +140,7 @@ func (s *sweep) minimiser(a, cost *expr, ridge bool) *expr {
 func (s *sweep) multiplicative() {
 	z, cost := s.read("Point"), s.cost("Cost")
 	a := z.times(s.read("Gain")).atLeast(s.wholeShare(cost).times(s.scalar("Floor")))
-	s.write("Next", s.tally(s.bounded(s.minimiser(a, cost, true), z)))
+	s.write("Next", s.tally(s.bounded(s.minimiser(a, s.price(cost), true), z)))
 }
 
 func (s *sweep) push() {
@@ -162,22 +161,29 @@ func (s *sweep) descend() {
 	s.write("Next", s.tally(z))
 }
 
+// joint leaves the new entries in Ahead, for leap.
 func (s *sweep) joint(ridge bool) {
 	y, gain := s.read("Point"), s.read("Gain")
 	cost := s.cost("Cost")
 	price := cost.plus(s.scalar("L1"))
+	slope := price
 	if ridge {
-		price = y.timesPlus(s.l2(), price)
+		slope = y.timesPlus(s.l2(), price)
 	}
-	share := price.ifLess(gain, s.perColumn("Lift"), s.scalar("Floor"))
+	share := slope.ifLess(gain, s.perColumn("Lift"), s.scalar("Floor"))
 	a := y.times(gain).atLeast(share.times(s.wholeShare(cost)))
-	z := s.bounded(s.minimiser(a, cost, ridge), y)
-	move := z.minus(s.read("Next")).times(s.scalar("Beta"))
+	s.write("Ahead", s.bounded(s.minimiser(a, price.atLeast(s.scalar("Tiny")), ridge), y))
+	s.prefetch("Next")
+}
+
+func (s *sweep) leap() {
+	z := s.loop.read("Ahead")
+	move := z.minus(s.loop.read("Next")).times(s.scalar("Beta"))
 	s.write("Next", z)
 	s.sum(kernel.NextSum, z)
 	s.sumProduct(kernel.NextSquares, z, z)
 	beyond := z.plus(move).atLeast(z.times(z.over(z.plus(move.abs()))))
-	s.write("Ahead", s.tally(s.bounded(beyond, y)))
+	s.write("Ahead", s.tally(s.bounded(beyond, z)))
 }
 
 func (s *sweep) relax() {

@@ -24,8 +24,8 @@ type result struct {
 
 const peakSlot = -1
 
-func newLoop(f *file) *loop {
-	return &loop{body: &body{file: f, byKey: map[any]*expr{}}, index: f.newGPR(), arrays: map[string]gpr{}}
+func newLoop(f *file, index gpr, arrays map[string]gpr) *loop {
+	return &loop{body: &body{file: f, byKey: map[any]*expr{}}, index: index, arrays: arrays}
 }
 
 func (l *loop) element(array string, index gpr) mem {
@@ -81,7 +81,7 @@ func (l *loop) interleave(ways int, describe func(*loop)) (steps []*expr) {
 // line writes a kernel that takes a kernel.Line, so many vectors at a time.
 func (f *file) line(field string, ways int, describe func(*loop)) {
 	f.function(field, 0, func() {
-		l := newLoop(f)
+		l := newLoop(f, f.newGPR(), map[string]gpr{})
 		counts := slices.Compact([]int{ways, 1})
 		var versions [][]*expr
 		for _, count := range counts {
@@ -118,7 +118,20 @@ func (f *file) line(field string, ways int, describe func(*loop)) {
 type sweep struct {
 	*loop
 	column, row, costIndex gpr
+	coming                 gpr // an index into the rows of the next call
 	free                   *expr
+}
+
+// prefetch asks for some of the rows that the next call will take. The processor cannot
+// foresee them from a walk by columns.
+func (s *sweep) prefetch(array string) {
+	coming := s.element(array, s.coming)
+	s.step(func(vreg, []vreg) { s.m.prefetch(coming) })
+}
+
+func (s *sweep) read(array string) *expr {
+	s.prefetch(array)
+	return s.loop.read(array)
 }
 
 // perColumn reads an array that has an element for each component.
@@ -138,34 +151,48 @@ func (s *sweep) perRow(array string) *expr {
 	return s.step(func(dst vreg, _ []vreg) { s.m.broadcast(dst, src) })
 }
 
-// sweep writes a kernel that takes a kernel.Sweep.
-func (f *file) sweep(field string, describe func(*sweep)) {
+// sweep writes a kernel that takes a kernel.Sweep. Each stage walks down the rows by itself, which
+// lets the processor overlap more rows than one long chain of dependent steps would.
+func (f *file) sweep(field string, stages ...func(*sweep)) {
 	f.function(field, 0, func() {
-		s := &sweep{loop: newLoop(f), column: f.newGPR(), row: f.newGPR(), costIndex: f.newGPR()}
-		describe(s)
-		plan := s.schedule(s.steps)
-		f.m.set(s.column, 0)
-
-		f.label("column")
-		run(plan.setup)
-		f.m.set(s.row, 0)
-		f.m.address(s.index, at(s.column, 0))
-		f.m.address(s.costIndex, at(s.column, 0))
-
-		f.label("row")
-		run(plan.rounds[0])
-		f.m.addWord(s.index, f.field("Stride"))
-		f.m.addWord(s.costIndex, f.field("CostStride"))
-		f.advance(s.row, 1)
-		f.m.loopWhileBelow(s.row, f.field("Rows"), "row")
-
-		f.comment("Store the sums of these components.")
-		for _, r := range s.results {
-			s.storeResult(r.slot, plan.regs[r.value])
+		index, column, row, costIndex, coming := f.newGPR(), f.newGPR(), f.newGPR(), f.newGPR(), f.newGPR()
+		arrays, walks := map[string]gpr{}, []func(){}
+		for k, describe := range stages {
+			s := &sweep{loop: newLoop(f, index, arrays), column: column, row: row, costIndex: costIndex, coming: coming}
+			describe(s)
+			walks = append(walks, func() { s.walk(fmt.Sprint("stage", k)) })
 		}
-		f.advance(s.column, f.lanes())
-		f.m.loopWhileBelow(s.column, f.field("Stride"), "column")
+		f.m.set(column, 0)
+		f.label("column")
+		run(walks)
+		f.advance(column, f.lanes())
+		f.m.loopWhileBelow(column, f.field("Stride"), "column")
 	})
+}
+
+// walk writes the loop over the rows, for one vector of components.
+func (s *sweep) walk(label string) {
+	plan := s.schedule(s.steps)
+	run(plan.setup)
+	s.m.loadWord(s.coming, s.field("Rows"))
+	s.m.multiply(s.coming, s.column)
+	s.m.addWord(s.coming, s.field("Lookahead"))
+	s.m.set(s.row, 0)
+	s.m.address(s.index, at(s.column, 0))
+	s.m.address(s.costIndex, at(s.column, 0))
+
+	s.label(label)
+	run(plan.rounds[0])
+	s.m.addWord(s.index, s.field("Stride"))
+	s.m.addWord(s.costIndex, s.field("CostStride"))
+	s.advance(s.coming, s.lanes())
+	s.advance(s.row, 1)
+	s.m.loopWhileBelow(s.row, s.field("Rows"), label)
+
+	s.comment("Store the sums of these components.")
+	for _, r := range s.results {
+		s.storeResult(r.slot, plan.regs[r.value])
+	}
 }
 
 func (s *sweep) storeResult(slot kernel.Slot, total vreg) {

@@ -58,6 +58,7 @@ type machine interface {
 
 	load(dst vreg, src mem)
 	store(dst mem, src vreg)
+	prefetch(src mem) // a hint, so the address may be any
 	broadcast(dst vreg, src mem)
 	constant(dst vreg, offset int) // broadcasts from the file's table
 	zero(dst vreg)
