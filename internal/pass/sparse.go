@@ -17,37 +17,61 @@ import (
 // together with no copies of a gain. The order is the same within blocks of any power
 // of two groups. So the tasks can suit the threads without changing a bit, and each
 // walks its block by halves, which suits every cache.
+//
+// With two threads for each group, the sides go apart. A task then finds one group's gain
+// in that same order, and needs no rounds, but each ratio is computed twice.
 type sparse[T mat.Float] struct {
 	*walk[T]
 	cells *cells
 	sums  []sums // by near group
-	block int    // groups in a task
+	block int    // groups in a task, or 0 if the sides go apart
 	round int
 }
 
 const batchSize = 1024
 
 func newSparse[T mat.Float](w *walk[T], c *cells) *sparse[T] {
-	tasks := w.team.Size()
-	if tasks > 2 { // spare tasks even out the rounds
-		tasks = team.Parts(4*tasks - 1)
-	}
-	return &sparse[T]{walk: w, cells: c, sums: make([]sums, c.groups), block: max(1, c.groups/tasks)}
+	return &sparse[T]{walk: w, cells: c, sums: make([]sums, c.groups)}
 }
 
 func (s *sparse[T]) run() sums {
-	tasks := s.cells.groups / s.block
 	clear(s.sums)
-	for s.round = range tasks {
-		s.team.Run(tasks, s)
+	groups, tasks := s.cells.groups, s.team.Active()
+	if tasks >= 2*groups {
+		s.block = 0
+		s.team.Run(2*groups, s)
+		return addUp(s.sums)
+	}
+	if tasks > 2 { // spare tasks even out the rounds
+		tasks = team.Parts(4*tasks - 1)
+	}
+	s.block = max(1, groups/tasks)
+	for s.round = range groups / s.block {
+		s.team.Run(groups/s.block, s)
 	}
 	return addUp(s.sums)
 }
 
 // Do implements [team.Job].
 func (s *sparse[T]) Do(task, worker int) {
+	w := s.workers[worker]
+	if s.block == 0 {
+		s.oneSide(w, factor.Side(task%2), task/2)
+		return
+	}
 	warm := s.bytes(0, 0, s.cells.groups) <= 2*cacheBytes // since the last pass
-	s.halves(s.workers[worker], task*s.block, (task^s.round)*s.block, s.block, warm)
+	s.halves(w, task*s.block, (task^s.round)*s.block, s.block, warm)
+}
+
+// oneSide finds the gain of one group. The near side also has the sums.
+func (s *sparse[T]) oneSide(w *worker[T], side factor.Side, group int) {
+	for k := range s.cells.groups {
+		if side == s.near {
+			s.sums[group] = s.pair(w, group, group^k, s.gains.Only(side), s.sums[group])
+		} else if s.gains[side] != nil {
+			s.pair(w, group^k, group, s.gains.Only(side), sums{})
+		}
+	}
 }
 
 func (s *sparse[T]) halves(w *worker[T], near, far, size int, warm bool) {
@@ -57,7 +81,7 @@ func (s *sparse[T]) halves(w *worker[T], near, far, size int, warm bool) {
 	}
 	size /= 2
 	if size == 0 {
-		s.pair(w, near, far)
+		s.sums[near] = s.pair(w, near, far, s.gains, s.sums[near])
 		return
 	}
 	s.halves(w, near, far, size, warm)
@@ -109,32 +133,31 @@ func touch[T mat.Float](data []T) (sum int) {
 	return sum
 }
 
-// pair walks the cells of two groups.
-func (s *sparse[T]) pair(w *worker[T], near, far int) {
+// pair walks the cells of two groups, and returns total with their sums added.
+func (s *sparse[T]) pair(w *worker[T], near, far int, gains Gains[T], total sums) sums {
 	var group, first, end [2]int
 	group[s.near], group[s.far] = near, far
 	c := s.cells
-	for side, gain := range s.gains {
+	for side, gain := range gains {
 		first[side], end[side] = c.first[side][group[side]], c.first[side][group[side]+1]
 		if near == far && gain != nil { // the first visit to both
 			top, bottom := s.span(factor.Side(side), near, 1)
 			clear(gain[top:bottom])
 		}
 	}
-	total := s.sums[near]
 	for i := first[factor.W]; i < end[factor.W]; i++ {
 		for j := first[factor.H]; j < end[factor.H]; j++ {
-			s.cell(w, [2]int{i, j}, &total)
+			s.cell(w, [2]int{i, j}, gains, &total)
 		}
 	}
-	s.sums[near] = total
+	return total
 }
 
-func (s *sparse[T]) cell(w *worker[T], interval [2]int, total *sums) {
+func (s *sparse[T]) cell(w *worker[T], interval [2]int, gains Gains[T], total *sums) {
 	c := s.cells
 	for side, k := range interval {
 		corner := c.cuts[side][k] * s.stride
-		w.z[side], w.gains[side] = tail(s.z[side], corner), tail(s.gains[side], corner)
+		w.z[side], w.gains[side] = tail(s.z[side], corner), tail(gains[side], corner)
 	}
 	bounds := &c.bounds[interval[factor.W]*c.intervals(factor.H)+interval[factor.H]]
 	for first, last := bounds[0], bounds[len(runLengths)]; first < last; first += batchSize {

@@ -92,17 +92,22 @@ func Limit(size int) int {
 // Size returns the number of workers.
 func (t *Team) Size() int { return len(t.members) }
 
+// Active returns how many of them would work now, given the other teams that are open.
+func (t *Team) Active() int {
+	if teams := int(open.Load()); teams > 1 && t.model == nil {
+		return max(1, min(t.Size(), t.cores/teams))
+	}
+	return t.Size()
+}
+
 // Run calls job.Do for each task in [0, tasks), and returns when all are done.
 func (t *Team) Run(tasks int, job Job) {
 	if t.model != nil {
 		t.model(tasks, job)
 		return
 	}
-	active := t.Size()
-	if teams := int(open.Load()); teams > 1 {
-		active = min(active, t.cores/teams)
-	}
-	if tasks <= 1 || active <= 1 {
+	active := t.Active()
+	if tasks <= 1 || active == 1 {
 		for task := range tasks {
 			job.Do(task, 0)
 		}
