@@ -22,7 +22,7 @@ const meanRowShare = 0.1
 func seed[T mat.Float](p *problem.Problem[T], z problem.Point[T], first int, rng *rand.Rand) {
 	w := z[factor.W]
 	rows, total := newRowDraw(p, z, first)
-	setFrom(p, w, first, func(int, int) T { return T(meanRowShare / float64(w.Rows)) })
+	setFrom(w, first, func(int, int) T { return T(meanRowShare / float64(w.Rows)) })
 	for l := first; l < p.Rank; l++ {
 		w.Row(rows.draw(rng))[l]++
 	}
@@ -30,28 +30,26 @@ func seed[T mat.Float](p *problem.Problem[T], z problem.Point[T], first int, rng
 	size := math.Sqrt(total / float64(p.Rank-first))
 	fill := func(side factor.Side) {
 		f, product := z[side], p.Unexplained(side, z)
-		setFrom(p, f, first, func(i, l int) T { return product[i*f.Stride+l] })
+		setFrom(f, first, func(i, l int) T { return product[i*f.Stride+l] })
 		p.Points.Measure(side, f)
-		setFrom(p, f, first, func(i, l int) T {
+		setFrom(f, first, func(i, l int) T {
 			share := float64(f.Row(i)[l]) / max(f.Sum[l], math.SmallestNonzeroFloat64)
 			return max(factor.Tiny[T](), T(size*share))
 		})
 		p.Points.Measure(side, f)
 	}
 	fill(factor.H)
-	setFrom(p, w, first, func(int, int) T { return 0 })
+	setFrom(w, first, func(int, int) T { return 0 })
 	fill(factor.W)
 }
 
 // setFrom sets the components of f from first on.
-func setFrom[T mat.Float](p *problem.Problem[T], f *factor.Factor[T], first int, value func(i, l int) T) {
-	p.Points.Rows(f, func(top, end int) {
-		for i := top; i < end; i++ {
-			for l, row := first, f.Row(i); l < len(row); l++ {
-				row[l] = value(i, l)
-			}
+func setFrom[T mat.Float](f *factor.Factor[T], first int, value func(i, l int) T) {
+	for i := range f.Rows {
+		for l, row := first, f.Row(i); l < len(row); l++ {
+			row[l] = value(i, l)
 		}
-	})
+	}
 }
 
 // A rowDraw has a weight for each row that the model fits badly, until that row is drawn.
@@ -60,9 +58,9 @@ type rowDraw []float64
 // newRowDraw also returns the sum of E. It borrows component first of z.
 func newRowDraw[T mat.Float](p *problem.Problem[T], z problem.Point[T], first int) (_ rowDraw, total float64) {
 	w, h := z[factor.W], z[factor.H]
-	setFrom(p, h, first, func(int, int) T { return 1 })
+	setFrom(h, first, func(int, int) T { return 1 })
 	sums := p.Unexplained(factor.W, z)[first:]
-	setFrom(p, h, first, func(int, int) T { return 0 })
+	setFrom(h, first, func(int, int) T { return 0 })
 
 	rows := make(rowDraw, w.Rows)
 	for i, whole := range p.X.Sums[factor.W] {
