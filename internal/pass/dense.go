@@ -21,9 +21,17 @@ type dense[T mat.Float] struct {
 
 	copies [][]T  // of the far gain, for every task but the first
 	sums   []sums // by part
-	phase  func(task int, w *worker[T])
-	phases [3]func(int, *worker[T]) // bound once, so that a pass allocates nothing
+	phase  phase
 }
+
+// A phase is one parallel loop of a pass.
+type phase int
+
+const (
+	transposing phase = iota
+	walking
+	adding
+)
 
 // A tiling is how X is cut.
 type tiling struct {
@@ -37,12 +45,6 @@ const (
 	maxDepth  = 256 // of one product call, which keeps it short at any rank
 	maxChains = 4
 )
-
-func newDense[T mat.Float](w *walk[T], x, mask source[T]) *dense[T] {
-	d := &dense[T]{walk: w, x: x, mask: mask}
-	d.phases = [3]func(int, *worker[T]){d.transpose, d.walkParts, d.addCopies}
-	return d
-}
 
 // cut plans the work at the current rank. Take gives room for a far gain.
 func (d *dense[T]) cut(take func() []T) {
@@ -88,21 +90,32 @@ func cut(n, intervals, multiple int) []int {
 }
 
 func (d *dense[T]) run() sums {
-	d.phase = d.phases[0]
 	if d.usesModel() {
-		d.team.Run(d.transposeTasks(), d)
+		d.share(transposing, d.transposeTasks())
 	}
-	d.phase = d.phases[1]
-	d.team.Run(len(d.copies)+1, d)
-	d.phase = d.phases[2]
+	d.share(walking, len(d.copies)+1)
 	if d.gains[d.far] != nil && len(d.copies) > 0 {
-		d.team.Run(d.addTasks(), d)
+		d.share(adding, d.addTasks())
 	}
 	return addUp(d.sums)
 }
 
+func (d *dense[T]) share(p phase, tasks int) {
+	d.phase = p
+	d.team.Run(tasks, d)
+}
+
 // Do implements [team.Job].
-func (d *dense[T]) Do(task, worker int) { d.phase(task, d.workers[worker]) }
+func (d *dense[T]) Do(task, worker int) {
+	switch d.phase {
+	case transposing:
+		d.transpose(task)
+	case walking:
+		d.walkParts(task, d.workers[worker])
+	case adding:
+		d.addCopies(task, d.workers[worker])
+	}
+}
 
 // bands is how many tasks share a panel.
 func (d *dense[T]) bands() int          { return team.Parts(min(8, d.rank/16)) }
@@ -110,7 +123,7 @@ func (d *dense[T]) transposeTasks() int { return (len(d.cuts[factor.H]) - 1) * d
 
 // transpose fills part of a panel, because the model values need vectors that run
 // along X's rows.
-func (d *dense[T]) transpose(task int, _ *worker[T]) {
+func (d *dense[T]) transpose(task int) {
 	left, right := d.cuts[factor.H][task/d.bands()], d.cuts[factor.H][task/d.bands()+1]
 	first, end := team.Share(d.rank, d.bands(), task%d.bands())
 	if width := d.set.Pad(right - left); left < right {

@@ -46,7 +46,7 @@ type Pass[T mat.Float] struct {
 func New[T, From mat.Float](d *Data, set *kernel.Set[T], t *team.Team) *Pass[T] {
 	p := &Pass[T]{Data: d, walk: newWalk(d, set, t)}
 	if d.Dense() {
-		p.main = newDense(p.walk, newSource[T, From](p.walk, d.dense, d.scale), newSource[T, From](p.walk, d.mask, 1))
+		p.main = &dense[T]{walk: p.walk, x: newSource[T, From](p.walk, d.dense, d.scale), mask: newSource[T, From](p.walk, d.mask, 1)}
 	} else {
 		p.main = newSparse(p.walk, d.cells)
 	}

@@ -2,7 +2,6 @@ package pass
 
 import (
 	"slices"
-
 	"unsafe"
 
 	"github.com/go-nmf/nmf/internal/factor"
