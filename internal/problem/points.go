@@ -27,7 +27,8 @@ func (s *Points[T]) New() (z Point[T]) {
 
 // Clone returns a copy of z.
 func (s *Points[T]) Clone(z Point[T]) Point[T] {
-	c := Point[T]{s.newFactor(factor.W), s.newFactor(factor.H)}
+	// Copy reads dst too. A fresh page that is read before it is written faults twice, and stalls every core.
+	c := s.New()
 	s.Copy(c, z)
 	return c
 }
