@@ -26,7 +26,7 @@ type learning struct {
 // compareOnline prints a row for our Learner, and one for MiniBatchNMF at the best of
 // several settings. Both see the same shuffled rows, and are judged by their H alone.
 func compareOnline(p peer, d dataset.Real) error {
-	x, err := d.Read(filepath.Join(os.Getenv(dataset.FolderVariable), d.Path))
+	x, err := d.ReadFromFolder()
 	if err != nil {
 		return err
 	}

@@ -82,22 +82,14 @@ type problem struct {
 	load  func() (mat.Matrix[float64], error)
 }
 
-func problems() []problem {
-	paper := func(size, rank int) problem {
-		return problem{fmt.Sprintf("%dx%[1]d", size), []int{rank}, func() (mat.Matrix[float64], error) {
-			return dataset.Paper(dataset.Rand(1), size, size, rank, 1), nil
-		}}
+func problems() (all []problem) {
+	for _, w := range dataset.Synthetic() {
+		rows, cols := w.X.Dims()
+		all = append(all, problem{fmt.Sprintf("%dx%d", rows, cols), []int{w.Rank}, func() (mat.Matrix[float64], error) { return w.X, nil }})
 	}
-	stored := func(set dataset.Real, ranks ...int) problem {
-		return problem{set.Name, ranks, func() (mat.Matrix[float64], error) {
-			return set.Read(filepath.Join(os.Getenv(dataset.FolderVariable), set.Path))
-		}}
-	}
-	all := dataset.AllReal()
-	return []problem{
-		paper(200, 30), paper(500, 80),
-		stored(all[0], 6, 20, 50), stored(all[1], 6, 20, 50), stored(dataset.Newsgroups(), 6, 20, 50), stored(all[2], 10, 49),
-	}
+	stored := func(set dataset.Real, ranks ...int) problem { return problem{set.Name, ranks, set.ReadFromFolder} }
+	real := dataset.AllReal()
+	return append(all, stored(real[0], 6, 20, 50), stored(real[1], 6, 20, 50), stored(dataset.Newsgroups(), 6, 20, 50), stored(real[2], 10, 49))
 }
 
 // write writes the matrix to path, unless it is there.

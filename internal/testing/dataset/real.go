@@ -52,13 +52,18 @@ func (r Real) Read(path string) (mat.Matrix[float64], error) {
 	return table.Matrix, nil
 }
 
+// ReadFromFolder reads the data set from its place in the folder of real data.
+func (r Real) ReadFromFolder() (mat.Matrix[float64], error) {
+	return r.Read(filepath.Join(os.Getenv(FolderVariable), r.Path))
+}
+
 // Load reads the data set, or skips the test if the folder is not named.
 func (r Real) Load(t testing.TB) mat.Matrix[float64] {
 	t.Helper()
 	if !Available() {
 		t.Skipf("%s is not set", FolderVariable)
 	}
-	x, err := r.Read(filepath.Join(os.Getenv(FolderVariable), r.Path))
+	x, err := r.ReadFromFolder()
 	if err != nil {
 		t.Fatal(err)
 	}
