@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"flag"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -16,7 +17,7 @@ const released = "../../../testdata/release/"
 
 // promised returns a file of every release, one after another.
 func promised(t *testing.T, name string) (texts []string) {
-	for _, release := range []string{"4846ae9", "b02853d"} {
+	for _, release := range []string{"4846ae9", "b02853d", "b17c569"} {
 		texts = append(texts, strings.TrimSpace(content(t, released+release+"/"+name)))
 	}
 	return texts
@@ -56,6 +57,8 @@ func leaves(v any, path string) (list []string) {
 		list = []string{path[1:] + " string"}
 	case float64:
 		list = []string{path[1:] + " number"}
+	case bool:
+		list = []string{path[1:] + " bool"}
 	}
 	return list
 }
@@ -84,6 +87,9 @@ func TestReleasedModelsOpenWhole(t *testing.T) {
 		"b02853d/shrunk":       {Prior: &klnmf.Prior{Shrink: 2}, Missing: klnmf.MissingAbsent},
 		"b02853d/named":        {ComponentNames: names},
 		"b02853d/named-shrunk": {Prior: &klnmf.Prior{Shrink: 0.5}, L1W: 0.25, ComponentNames: names},
+		"b17c569/weighted":     {},
+		"b17c569/gaps":         {Prior: &klnmf.Prior{Shrink: 0.5}, Missing: klnmf.MissingNaN},
+		"b17c569/updated":      {},
 	} {
 		folder, out := released+name, t.TempDir()
 		succeed(t, "show "+folder+" -out "+out)
@@ -106,17 +112,56 @@ func TestReleasedModelsOpenWhole(t *testing.T) {
 	}
 }
 
-// The rest of a prior shows in what the model makes of new rows.
-func TestReleasedPriorStillApplies(t *testing.T) {
-	folder, out := released+"b02853d/shrunk", t.TempDir()
-	succeed(t, "transform -triplets user,film,rating ../../../testdata/cmd/ratings.csv -model "+folder+" -out "+out)
-	wantSameTable(t, 1e-6, out+"/W.csv", folder+"/transformed.csv")
+// The rest of a prior, and the weights, show in what the model makes of new rows.
+func TestReleasedPriorsAndWeightsStillApply(t *testing.T) {
+	for name, rows := range map[string]string{
+		"b02853d/shrunk":   "-triplets user,film,rating ../../../testdata/cmd/ratings.csv",
+		"b17c569/weighted": released + "b17c569/uneven.csv",
+		"b17c569/gaps":     released + "b17c569/gaps.csv",
+	} {
+		folder, out := released+name, t.TempDir()
+		succeed(t, "transform "+rows+" -model "+folder+" -out "+out)
+		wantSameTable(t, 1e-6, out+"/W.csv", folder+"/transformed.csv")
+	}
+}
+
+func TestReleasedEvidenceRemains(t *testing.T) {
+	for name, want := range map[string][]float64{"gaps": {40, 40, 32, 40, 40, 40, 10}, "updated": {85}} {
+		model, err := loadModel(released + "b17c569/" + name)
+		if err != nil {
+			t.Fatal(err)
+		}
+		e := model.Evidence()
+		wantClose(t, 0, append([]float64{e.Rows}, e.Columns...), want)
+	}
+}
+
+// inRelease moves the test to a copy of a release's folder.
+func inRelease(t *testing.T, release string) {
+	folder := t.TempDir()
+	if err := os.CopyFS(folder, os.DirFS(released+release)); err != nil {
+		t.Fatal(err)
+	}
+	t.Chdir(folder)
+}
+
+func TestReleasedLedgerStillCounts(t *testing.T) {
+	inRelease(t, "b17c569")
+	for _, step := range []struct {
+		files string
+		rows  float64
+	}{{"second.csv", 85}, {"third.csv fourth.csv", 85}, {"uneven.csv", 115}, {"second.csv", 115}} {
+		succeed(t, "fit -online -from updated -out updated "+step.files)
+		if model, err := loadModel("updated"); err != nil || model.Evidence().Rows != step.rows {
+			t.Fatalf("after %s: %v, or not %v rows of evidence", step.files, err, step.rows)
+		}
+	}
 }
 
 func TestReleasedLearnersGoOn(t *testing.T) {
 	rows := mat.NewDense(600, 6, slices.Concat(rowsOf(t, released+"b02853d/rows.csv")...))
-	for _, name := range []string{"learner", "young-learner"} {
-		folder := released + "b02853d/" + name
+	for _, name := range []string{"b02853d/learner", "b02853d/young-learner", "b17c569/learner"} {
+		folder := released + name
 		learner, err := klnmf.LoadLearner[float64](strings.NewReader(content(t, folder+"/learner.klnmf")))
 		if err != nil {
 			t.Fatal(err)
@@ -145,6 +190,13 @@ func TestReleasedCheckpointResumes(t *testing.T) {
 	o := succeed(t, "fit -online -rank 3 -shrink 0.5 -seed 4 -passes 13 -out "+out+" "+folder+"rows.csv.gz")
 	wantText(t, o.stderr, "after 11 passes and 1 batch")
 	wantSameTable(t, 1e-6, out+"/H.csv", folder+"resumed-H.csv")
+}
+
+func TestReleasedUpdateResumes(t *testing.T) {
+	inRelease(t, "b17c569")
+	o := succeed(t, "fit -online -from unfinished/start.klnmf -passes 6 -out unfinished third.csv")
+	wantText(t, o.stderr, "after 3 passes")
+	wantSameTable(t, 1e-6, "unfinished/H.csv", "unfinished/resumed-H.csv")
 }
 
 func wantSameTable(t *testing.T, tolerance float64, got, want string) {
