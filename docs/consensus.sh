@@ -23,11 +23,12 @@ need_number RUNS "$runs"
 ((runs >= 2)) || refuse "RUNS must be at least 2"
 [[ -f $file || -d $file ]] || refuse "$file is no file or folder that every job could read"
 
-# The start is the fits' affair and the report the last job's. All else goes to both.
+# The start is the fits' affair, and the report and the topic form the last job's. All else goes to both.
 seed=0 starts=1 fit=("$file") combine=("$file" -report "$dir/report.html")
 while (($#)); do
 	if [[ ! $1 =~ ^--?(seed|starts|init|h0|fix-h|report|shrink|runs|out)(=(.*))?$ ]]; then
-		fit+=("$1") combine+=("$1")
+		[[ $1 =~ ^--?topics(=|$) ]] || fit+=("$1")
+		combine+=("$1")
 		shift
 		continue
 	fi

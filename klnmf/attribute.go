@@ -127,17 +127,22 @@ func checkAttribution[T mat.Float](x mat.Matrix[T], catalogue *mat.Dense[T], opt
 	)); err != nil {
 		return nil, err
 	}
+	if catalogue == nil {
+		return nil, errorf(ErrShape, "the catalogue is nil")
+	}
+	rows, cols := x.Dims()
+	rank, _ := catalogue.Dims()
+	const tables = 9 // of amounts and their bounds, as they are found and as they are returned
+	const copies = 4 // of the catalogue
+	needed := transformBytes(x, rank, team.Limit(opts.Threads)) + 8*float64(rank)*(tables*float64(rows)+copies*float64(cols))
+	if err := checkMemory(rows, cols, rank, needed); err != nil {
+		return nil, err
+	}
 	model, err := NewModel(nil, catalogue, ModelOptions{Missing: opts.Missing})
 	if err != nil {
 		return nil, err
 	}
 	if err := model.checkRows(x); err != nil {
-		return nil, err
-	}
-	rows, cols := x.Dims()
-	_, _, rank := model.Dims()
-	const tables = 9 // of amounts and their bounds, as they are found and as they are returned
-	if err := checkMemory(rows, cols, rank, transformBytes(x, rank, team.Limit(opts.Threads))+8*tables*float64(rows)*float64(rank)); err != nil {
 		return nil, err
 	}
 

@@ -44,5 +44,11 @@ func Combine[T mat.Float](ctx context.Context, x mat.Matrix[T], hs []*mat.Dense[
 	if res == nil {
 		return nil, err
 	}
+	res.settings.FixH = nil // which solving for W set to all
+	for l, fixed := range c.Fixed {
+		if fixed {
+			res.settings.FixH = append(res.settings.FixH, l)
+		}
+	}
 	return &Consensus[T]{Result: res, Stability: c.Stability, Fixed: c.Fixed, Lower: c.Lower, Upper: c.Upper, Runs: len(hs)}, err
 }

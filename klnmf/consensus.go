@@ -44,6 +44,17 @@ type Consensus[T mat.Float] struct {
 	Runs int
 }
 
+// Stable reports whether every component's Stability is at least 0.5, and their mean at least
+// 0.8. The largest rank whose consensus is stable is the usual choice for mutational signatures.
+func (c *Consensus[T]) Stable() bool {
+	const least, leastMean = 0.5, 0.8
+	mean := 0.0
+	for _, v := range c.Stability {
+		mean += v / float64(len(c.Stability))
+	}
+	return mean >= leastMean && slices.Min(c.Stability) >= least
+}
+
 // FitConsensus fits x many times, and gives their [Combine]. The result does not depend
 // on the number of threads. It keeps each run's H, and not its W.
 //
@@ -66,6 +77,7 @@ func FitConsensus[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, o
 	if failed != nil {
 		return nil, failed
 	}
+	c.settings.FixH = slices.Sorted(slices.Values(opts.FixH))
 	for l := range c.Fixed {
 		c.Fixed[l] = slices.Contains(opts.FixH, l)
 	}

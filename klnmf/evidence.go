@@ -44,8 +44,8 @@ func (m *Model[T]) averageCounts() []float64 {
 	return counts
 }
 
-// WithEvidence returns the same model with other evidence. Use it to carry that over to a model
-// made with [NewModel], or lower its Rows to let new rows count for more.
+// WithEvidence returns the same model with other evidence. Lower its Rows to let new rows
+// count for more.
 func (m *Model[T]) WithEvidence(e Evidence) (*Model[T], error) {
 	if err := m.checkMade(); err != nil {
 		return nil, err

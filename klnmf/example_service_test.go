@@ -8,51 +8,68 @@ import (
 	"log"
 	"os"
 	"path/filepath"
-	"sync"
+	"strconv"
+	"strings"
 	"sync/atomic"
 
 	"github.com/go-nmf/nmf/klnmf"
-	"github.com/go-nmf/nmf/mat"
 )
 
-var groceries = []string{"flour", "butter", "tomato", "basil"}
-
-// A service learns from baskets in one goroutine, and answers in any number of others.
+// A service learns from shopping lists in one goroutine, and answers in any number of others.
 type service struct {
 	path    string
-	learner *klnmf.Learner[float64]
+	learner *klnmf.Learner[float64] // nil until the first lists come
 	model   atomic.Pointer[klnmf.Model[float64]]
 }
 
-// openService goes on from the file at path, if there is one.
+// openService goes on from the file at path, if there is one. That holds the vocabulary too.
 func openService(path string) (*service, error) {
 	s := &service{path: path}
 	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		s.learner, err = klnmf.NewLearner[float64](len(groceries), 2, klnmf.LearnerOptions{})
-	} else if err == nil {
-		defer file.Close()
-		s.learner, err = klnmf.LoadLearner[float64](file)
+		return s, nil
+	} else if err != nil {
+		return nil, err
 	}
-	if err != nil {
+	defer file.Close()
+	if s.learner, err = klnmf.LoadLearner[float64](file); err != nil {
 		return nil, err
 	}
 	return s, s.publish()
 }
 
-func (s *service) publish() error {
-	model, err := s.learner.Model(groceries)
-	if err == nil {
-		s.model.Store(model)
+func countWords(lists ...string) *klnmf.Entries[float64] {
+	var counts klnmf.Entries[float64]
+	for i, list := range lists {
+		for _, word := range strings.Fields(list) {
+			counts.Add(strconv.Itoa(i), word, 1)
+		}
 	}
-	return err
+	return &counts
 }
 
-func (s *service) learn(ctx context.Context, baskets mat.Matrix[float64]) error {
-	if err := s.learner.Learn(ctx, baskets); err != nil {
-		return err
+// learn returns the words that were new.
+func (s *service) learn(ctx context.Context, lists ...string) (added []string, err error) {
+	counts := countWords(lists...)
+	if s.learner == nil {
+		const rank = 2
+		_, words := counts.Labels()
+		if s.learner, err = klnmf.NewLearner[float64](len(words), rank, klnmf.LearnerOptions{ColLabels: words}); err != nil {
+			return nil, err
+		}
 	}
-	// Renaming leaves the last state whole, whenever the process is killed.
+	batch, added, err := s.learner.Align(counts)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.learner.Learn(ctx, batch); err != nil {
+		return nil, err
+	}
+	return added, errors.Join(s.save(), s.publish())
+}
+
+// save renames a new file over the old, which leaves one of them whole whenever the process is killed.
+func (s *service) save() error {
 	file, err := os.Create(s.path + ".new")
 	if err != nil {
 		return err
@@ -60,25 +77,40 @@ func (s *service) learn(ctx context.Context, baskets mat.Matrix[float64]) error 
 	if err := errors.Join(s.learner.Save(file), file.Sync(), file.Close()); err != nil {
 		return err
 	}
-	return errors.Join(os.Rename(file.Name(), s.path), s.publish())
+	return os.Rename(file.Name(), s.path)
 }
 
-// suggest returns what goes best with one item.
-func (s *service) suggest(ctx context.Context, item int) (string, error) {
-	model, basket := s.model.Load(), mat.NewDense[float64](1, len(groceries), nil)
-	basket.Set(0, item, 1)
-	w, err := model.Transform(ctx, basket)
-	if err != nil {
-		return "", err
+func (s *service) publish() error {
+	model, err := s.learner.Model(nil)
+	if err == nil {
+		s.model.Store(model)
 	}
-	best, err := model.RecommendFor(w.Row(0), 1, []int32{int32(item)})
-	if err != nil {
-		return "", err
-	}
-	return best[0].Label, nil
+	return err
 }
 
-// A service learns while it answers, and survives a restart.
+// suggest returns what goes best with a list, and how unusual the list is.
+func (s *service) suggest(ctx context.Context, list string) (word string, divergence float64, err error) {
+	model := s.model.Load()
+	x, _, err := model.Align(countWords(list)) // which leaves out words that it has never seen
+	if err != nil {
+		return "", 0, err
+	}
+	if x.NNZ() == 0 {
+		return "", 0, fmt.Errorf("no word of %q is known", list)
+	}
+	w, divergences, err := model.Score(ctx, x)
+	if err != nil {
+		return "", 0, err
+	}
+	has, _ := x.Row(0)
+	best, err := model.RecommendFor(w.Row(0), 1, has)
+	if len(best) == 0 {
+		return "", divergences[0], err
+	}
+	return best[0].Label, divergences[0], nil
+}
+
+// A service takes words, grows its vocabulary, and survives a restart with one file.
 func Example_service() {
 	ctx := context.Background()
 	check := func(err error) {
@@ -93,35 +125,25 @@ func Example_service() {
 
 	s, err := openService(path)
 	check(err)
-	var clients sync.WaitGroup
-	for item := range groceries {
-		clients.Add(1)
-		go func() {
-			defer clients.Done()
-			for range 100 {
-				_, err := s.suggest(ctx, item)
-				check(err)
-			}
-		}()
-	}
-	for range 10 {
-		check(s.learn(ctx, mat.NewDense(4, 4, []float64{
-			2, 1, 0, 0,
-			0, 0, 4, 1,
-			3, 2, 0, 0,
-			0, 0, 3, 2,
-		})))
-	}
-	clients.Wait()
-
-	restarted, err := openService(path)
-	check(err)
-	for _, item := range []int{0, 2} {
-		suggestion, err := restarted.suggest(ctx, item)
+	for range 5 {
+		_, err = s.learn(ctx, "flour butter", "tomato basil", "flour flour butter", "tomato tomato basil")
 		check(err)
-		fmt.Println("with", groceries[item], "buy", suggestion)
+	}
+
+	s, err = openService(path) // after a restart
+	check(err)
+	added, err := s.learn(ctx, "flour butter sugar", "tomato basil", "flour sugar")
+	check(err)
+	fmt.Println("new:", added)
+
+	for _, list := range []string{"flour butter", "tomato", "sugar basil"} {
+		word, divergence, err := s.suggest(ctx, list)
+		check(err)
+		fmt.Printf("with %s, buy %s (unusual: %t)\n", list, word, divergence > 2)
 	}
 	// Output:
-	// with flour buy butter
-	// with tomato buy basil
+	// new: [sugar]
+	// with flour butter, buy sugar (unusual: false)
+	// with tomato, buy basil (unusual: false)
+	// with sugar basil, buy tomato (unusual: true)
 }

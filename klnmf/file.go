@@ -130,3 +130,39 @@ func decodeFloats[T mat.Float](data []byte, size uint64) []T {
 	}
 	return values
 }
+
+func (in *fileReader) floats(n uint64) []float64 { return decodeFloats[float64](in.bytes(8*n), 8) }
+
+func (out *fileWriter) putIndices(indices []int) {
+	for _, k := range indices {
+		out.put(uint32(k))
+	}
+}
+
+func decodeIndices[I int | int32](data []byte) (indices []I) {
+	for ; len(data) >= 4; data = data[4:] {
+		indices = append(indices, I(binary.LittleEndian.Uint32(data)))
+	}
+	return indices
+}
+
+// joinLabels returns the length and the bytes of each.
+func joinLabels(lists ...[]string) (data []byte) {
+	for _, label := range slices.Concat(lists...) {
+		data = append(binary.AppendUvarint(data, uint64(len(label))), label...)
+	}
+	return data
+}
+
+// cutLabels returns up to count labels from the front of data, and the rest.
+func cutLabels(data []byte, count int) (labels []string, rest []byte) {
+	labels = []string{}
+	for len(labels) < count {
+		length, n := binary.Uvarint(data)
+		if n <= 0 || length > uint64(len(data)-n) {
+			break
+		}
+		labels, data = append(labels, string(data[n:n+int(length)])), data[n+int(length):]
+	}
+	return labels, data
+}

@@ -1,10 +1,12 @@
 package klnmf
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
 
+	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/internal/problem"
@@ -76,7 +78,7 @@ func (t *task[T]) newProblem(data *pass.Data, rank int, opts *Options) (*problem
 	if err != nil {
 		return nil, err
 	}
-	if err := weighStart(&given, opts.Weights); err != nil {
+	if err := cmp.Or(weighStart(&given[factor.W], opts.Weights.side(factor.W)), weighStart(&given[factor.H], opts.Weights.side(factor.H))); err != nil {
 		return nil, err
 	}
 	spec := problem.Spec[T]{Rank: rank, Penalty: opts.penalties(), Shrink: opts.Shrink, Given: given, Team: t.workers, Context: t.ctx}

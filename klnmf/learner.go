@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/online"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/internal/team"
@@ -19,9 +20,10 @@ import (
 // It works best on rows in random order, and gains from seeing them several times.
 type Learner[T mat.Float] struct {
 	mutex sync.Mutex
-	opts  LearnerOptions // without the start
-	state *online.State
+	opts  LearnerOptions // without the start, the labels and the names
+	state *online.State  // of the weighted rows
 	early earlyRows
+	legend
 }
 
 // LearnerOptions adjust a [Learner]. The zero value is a good choice.
@@ -36,6 +38,10 @@ type LearnerOptions struct {
 	H0   mat.AnyDense `json:"-"`
 	FixH []int
 
+	// ColLabels and ComponentNames are as in [ModelOptions]. Only a component that the start
+	// gives can have a name. [Learner.Model] says how long it keeps that.
+	ColLabels, ComponentNames []string
+
 	// HalfLife, if positive, is for data that drifts: a row's weight halves at least once
 	// in so many rows. Otherwise the Learner forgets only what it made of the rows before H settled.
 	HalfLife float64
@@ -49,12 +55,29 @@ type LearnerOptions struct {
 
 // NewLearner returns a Learner for rows of cols entries.
 func NewLearner[T mat.Float](cols, rank int, opts LearnerOptions) (*Learner[T], error) {
-	return newLearner[T](cols, rank, opts, online.Start{}, 0)
+	return newLearner[T](cols, rank, opts, legend{}, online.Start{}, 0)
+}
+
+// LearnerOptions returns those that go on as the model was fitted: with its penalties on W, its
+// shrinkage, its kind of missing data, and its fixed components unless all were.
+//
+//	learner, err := model.Learner(model.LearnerOptions())
+func (m *Model[T]) LearnerOptions() LearnerOptions {
+	opts := LearnerOptions{L1W: m.opts.L1W, L2W: m.opts.L2W, Missing: m.opts.Missing}
+	if m.opts.Prior != nil {
+		opts.Shrink = m.opts.Prior.Shrink
+	}
+	if _, _, rank := m.Dims(); len(m.opts.FixH) < rank {
+		opts.FixH = slices.Clone(m.opts.FixH)
+	}
+	return opts
 }
 
 // Learner returns a Learner that goes on from the model, whose [Evidence] it adds to that of new
-// rows. To pass those more than once, set opts.Rows to their number. Penalties and the kind of
-// missing data come from opts alone.
+// rows. To pass those more than once, set opts.Rows to their number.
+//
+// It takes over the model's weights, and its labels and names unless opts gives others. Penalties
+// and the kind of missing data come from opts alone: [Model.LearnerOptions] has the model's own.
 func (m *Model[T]) Learner(opts LearnerOptions) (*Learner[T], error) {
 	if err := m.checkMade(); err != nil {
 		return nil, err
@@ -62,12 +85,27 @@ func (m *Model[T]) Learner(opts LearnerOptions) (*Learner[T], error) {
 	if opts.H0 != nil {
 		return nil, optionErrorf("H0", "means nothing when a model is the start")
 	}
+	if opts.ColLabels == nil {
+		opts.ColLabels = m.opts.ColLabels
+	}
+	if opts.ComponentNames == nil {
+		opts.ComponentNames = m.opts.ComponentNames
+	}
 	_, cols, rank := m.Dims()
-	e := m.Evidence()
+	if err := opts.check(cols, rank); err != nil { // before H is copied
+		return nil, err
+	}
 	opts.H0 = m.H()
+	weighting := legend{weights: m.opts.Weights.forModel(), rowWeights: m.knownRowWeights()}
+	e := m.Evidence()
+	for l, size := range columnSums(&m.ht) {
+		if weighting.weights != nil && size > 0 { // the Learner works on the weighted rows
+			e.Components[l] *= weighting.rowWeights[l] * m.sizes()[l] / size
+		}
+	}
 	largest := slices.Max(e.Components)
 	if e.Rows == 0 || largest == 0 {
-		return newLearner[T](cols, rank, opts, online.Start{}, 0)
+		return newLearner[T](cols, rank, opts, weighting, online.Start{}, 0)
 	}
 	if !inLearnerRange(largest) || !inLearnerRange(e.Rows) {
 		return nil, errorf(ErrRange, "the model stands for %g rows with sums of about %g; scale X", e.Rows, largest)
@@ -79,7 +117,7 @@ func (m *Model[T]) Learner(opts LearnerOptions) (*Learner[T], error) {
 	if m.opts.Prior != nil {
 		start.Shrink = m.opts.Prior.Shrink
 	}
-	return newLearner[T](cols, rank, opts, start, e.Rows)
+	return newLearner[T](cols, rank, opts, weighting, start, e.Rows)
 }
 
 // sharesOf divides the counts by the rows, in place.
@@ -93,12 +131,19 @@ func sharesOf(counts []float64, rows float64) []float64 {
 // givenRows is the number of rows that a start stands for, if it does not say.
 const givenRows = 1024
 
-func newLearner[T mat.Float](cols, rank int, opts LearnerOptions, start online.Start, inherited float64) (*Learner[T], error) {
+// newLearner takes a legend that has only the weights, if there are any.
+func newLearner[T mat.Float](cols, rank int, opts LearnerOptions, known legend, start online.Start, inherited float64) (*Learner[T], error) {
 	if err := opts.check(cols, rank); err != nil {
 		return nil, err
 	}
 	given, err := readSide[float64]("H", Options{H0: opts.H0}.withoutNilStarts().H0, opts.FixH, cols, rank)
 	if err != nil {
+		return nil, err
+	}
+	if err := known.begin(&opts, given.Start, len(given.Fixed)); err != nil {
+		return nil, err
+	}
+	if err := weighStart(&given, known.weights.side(factor.H)); err != nil {
 		return nil, err
 	}
 	if given.Largest != 0 && !inLearnerRange(given.Largest) {
@@ -112,10 +157,11 @@ func newLearner[T mat.Float](cols, rank int, opts LearnerOptions, start online.S
 	if len(given.Fixed) == rank && inherited == 0 {
 		start.Rows = givenRows
 	}
-	opts.H0, opts.FixH = nil, slices.Clone(opts.FixH)
+	opts.H0, opts.ColLabels, opts.ComponentNames = nil, nil, nil
+	opts.FixH = slices.Clone(opts.FixH)
 	settings := opts.settings(cols, rank)
 	settings.Inherited = inherited
-	return &Learner[T]{opts: opts, early: early, state: online.New(settings, start)}, nil
+	return &Learner[T]{opts: opts, early: early, legend: known, state: online.New(settings, start)}, nil
 }
 
 func (o *LearnerOptions) check(cols, rank int) error {
@@ -126,12 +172,13 @@ func (o *LearnerOptions) check(cols, rank int) error {
 		return errorf(ErrRank, "%d is not between 1 and %d, the limit for %d columns", rank, limit, cols)
 	}
 	const copies = 4 // with an inherited memory, a step's scratch and the journal that can undo a batch
-	return cmp.Or(firstBroken(
+	labels := ModelOptions{ColLabels: o.ColLabels, ComponentNames: o.ComponentNames}
+	return cmp.Or(labels.check(0, cols, rank), firstBroken(
 		missingKinds.known("Missing", o.Missing),
 		nonnegative([]string{"L1W", "L2W", "Shrink", "HalfLife", "Rows", "Threads"}, o.L1W, o.L2W, o.Shrink, o.HalfLife, float64(o.Rows), float64(o.Threads)),
 		rule{o.Shrink != 0 && !inLearnerRange(o.Shrink), "Shrink", "is too far from 1"},
 		rule{len(o.FixH) == rank, "FixH", "leaves nothing to learn; transform the rows instead"},
-	), checkMemory(1, cols, rank, copies*8*float64(o.settings(cols, rank).Size(len(o.FixH)))))
+	), checkMemory(1, cols, rank, copies*8*float64(o.settings(cols, rank).Size(len(o.FixH), online.Newest))))
 }
 
 func (o *LearnerOptions) settings(cols, rank int) online.Settings {
@@ -181,6 +228,11 @@ func (l *Learner[T]) Learn(ctx context.Context, batch mat.Matrix[T]) error {
 	if err != nil {
 		return err
 	}
+	if l.weights != nil {
+		if batch, spec, err = weigh(batch, &Options{Weights: forRows(l.weights, batch), Missing: l.opts.Missing}); err != nil {
+			return err
+		}
+	}
 	if spec.Largest != 0 && !inLearnerRange(spec.Largest) {
 		return errorf(ErrRange, "the largest entry of the batch is %g; scale X", spec.Largest)
 	}
@@ -205,19 +257,38 @@ func (l *Learner[T]) Learn(ctx context.Context, batch mat.Matrix[T]) error {
 // AddColumns appends so many columns, which later batches must have too. The rows so far count
 // as zero there or, with missing values, as unobserved. Fixed components are zero there.
 // Over many calls, the cost is in proportion to the columns added.
+//
+// If the Learner has labels, theirs are empty. [Learner.Align] adds columns by label.
 func (l *Learner[T]) AddColumns(n int) error {
 	if err := l.lock(); err != nil {
 		return err
 	}
 	defer l.mutex.Unlock()
+	return l.addColumns(n, nil)
+}
+
+// addColumns takes their labels, or nil.
+func (l *Learner[T]) addColumns(n int, labels []string) error {
 	if n < 0 || n > math.MaxInt32-l.state.Cols {
 		return errorf(ErrShape, "cannot add %d columns to %d", n, l.state.Cols)
 	}
-	err := l.opts.check(l.state.Cols+n, l.state.Rank)
-	if err == nil {
-		l.state.AddColumns(n)
+	if err := l.opts.check(l.state.Cols+n, l.state.Rank); err != nil {
+		return err
 	}
-	return err
+	l.state.AddColumns(n)
+	l.widen(n, labels)
+	return nil
+}
+
+// Rebirths returns how often each component has been reborn. When new rows hold something that no
+// component explains, the Learner may merge two components and use the freed index for it. So where
+// a count has risen, that index means something else than it did.
+func (l *Learner[T]) Rebirths() []int {
+	if l.lock() != nil {
+		return nil
+	}
+	defer l.mutex.Unlock()
+	return l.state.Rebirths()
 }
 
 // Dims returns the number of columns that a batch must have, and the rank.
@@ -229,23 +300,37 @@ func (l *Learner[T]) Dims() (cols, rank int) {
 	return l.state.Cols, l.state.Rank
 }
 
-// Model returns what has been learnt so far, with the given column labels or nil. Its W
-// has one row, which is the average of those seen. [Model.Transform] gives the others.
+// Model returns what has been learnt so far, with the given column labels or, for nil, any that
+// the Learner has. Its W has one row, which is the average of those seen. [Model.Transform] gives
+// the others.
+//
+// A component has its name only if it was never reborn, and if its cosine with the shape that
+// was named is at least 0.9. Fixed components always are so.
 func (l *Learner[T]) Model(colLabels []string) (*Model[T], error) {
 	if err := l.lock(); err != nil {
 		return nil, err
 	}
-	ht, weights, prior := l.state.Answer()
+	ht, average, prior := l.state.Answer()
 	rows, observers := l.state.Evidence()
+	shapes := ht.Transpose()
+	l.unweigh(average, shapes, l.opts.FixH)
+	if colLabels == nil {
+		colLabels = slices.Clip(l.colLabels) // later calls only append
+	}
+	opts := ModelOptions{
+		L1W: l.opts.L1W, L2W: l.opts.L2W, Prior: (*Prior)(prior), Weights: l.weights.forModel(), Missing: l.opts.Missing,
+		ColLabels: colLabels, ComponentNames: l.namesOf(shapes, l.state.Rebirths()), FixH: l.opts.FixH,
+	}
 	l.mutex.Unlock()
-	w, errW := convertFrom[T]("W", mat.NewDense(1, len(weights), weights))
-	h, errH := convertFrom[T]("H", ht.Transpose())
+
+	w, errW := convertFrom[T]("W", mat.NewDense(1, len(average), average))
+	h, errH := convertFrom[T]("H", shapes)
 	if err := cmp.Or(errW, errH); err != nil {
 		return nil, err
 	}
-	m, err := NewModel(w, h, ModelOptions{L1W: l.opts.L1W, L2W: l.opts.L2W, Prior: (*Prior)(prior), Missing: l.opts.Missing, ColLabels: colLabels})
+	m, err := NewModel(w, h, opts)
 	if err == nil {
-		m.evidence = &Evidence{rows, m.averageCounts(), observers}
+		m.evidence, m.rowWeights = &Evidence{rows, m.averageCounts(), observers}, l.rowWeights
 	}
 	return m, err
 }

@@ -1,7 +1,7 @@
 package klnmf
 
 import (
-	"encoding/binary"
+	"cmp"
 	"io"
 	"math"
 
@@ -11,13 +11,20 @@ import (
 
 // The format is specified in docs/model-file.md, and falls under the same promise as
 // that of models.
-func learnerFormat() fileFormat { return fileFormat{"learner", "\x89KLNML\r\n", 2} }
+func learnerFormat() fileFormat { return fileFormat{"learner", "\x89KLNML\r\n", online.Newest} }
 
 type learnerHeader struct {
 	Missing                                uint8
 	Cols, Rank, Fixed, Rows, Threads, Seed uint64
 	EarlyPointers, EarlyEntries            uint32
 	L1W, L2W, Shrink, HalfLife             float64
+}
+
+// legendHeader follows that from version 3 on.
+type legendHeader struct {
+	HasColLabels, HasNames, HasWeights, HasColumnWeights bool
+	LabelBytes                                           uint64
+	Dispersion                                           float64
 }
 
 // Save writes the Learner's whole state to w, in a versioned, checksummed format that
@@ -27,23 +34,25 @@ func (l *Learner[T]) Save(w io.Writer) error {
 		return err
 	}
 	defer l.mutex.Unlock()
-	o, out := &l.opts, learnerFormat().newWriter(w, 2)
+	o, out := &l.opts, learnerFormat().newWriter(w, online.Newest)
+	labels, weights := joinLabels(l.colLabels, l.names), cmp.Or(l.weights, &Weights{})
 	out.put(learnerHeader{
 		uint8(o.Missing), uint64(l.state.Cols), uint64(l.state.Rank), uint64(len(o.FixH)), uint64(o.Rows), uint64(o.Threads), o.Seed,
 		uint32(len(l.early.rowPtr)), uint32(len(l.early.cols)), o.L1W, o.L2W, o.Shrink, o.HalfLife,
 	})
 	out.put(l.state.Inherited)
+	out.put(legendHeader{l.colLabels != nil, l.names != nil, l.weights != nil, weights.Cols != nil, uint64(len(labels)), weights.Dispersion})
 	out.put(out.checksum.Sum32())
-	for _, component := range o.FixH {
-		out.put(uint32(component))
-	}
-	for _, pointer := range l.early.rowPtr {
-		out.put(uint32(pointer))
-	}
+	out.putIndices(o.FixH)
+	out.putIndices(l.early.rowPtr)
 	out.put(l.early.cols)
 	putFloats(out, l.early.values)
-	for _, part := range l.state.Parts() {
-		putFloats(out, part)
+	l.state.Write(func(numbers ...float64) { putFloats(out, numbers) })
+	out.put(labels)
+	putFloats(out, weights.Cols)
+	putFloats(out, l.rowWeights)
+	for _, shape := range l.shapes {
+		putFloats(out, shape)
 	}
 	return out.finish()
 }
@@ -59,11 +68,16 @@ func LoadLearner[T mat.Float](r io.Reader) (*Learner[T], error) {
 	if version >= 2 {
 		in.value(&inherited)
 	}
+	var about legendHeader
+	if version >= 3 {
+		in.value(&about)
+	}
 	in.verify("header")
 	if in.err != nil {
 		return nil, in.err
 	}
-	if version == 0 || h.Cols > math.MaxInt32 || h.Rank > uint64(maxRank(1, int(h.Cols))) || h.Fixed > h.Rank || inherited != 0 && !inLearnerRange(inherited) {
+	if version == 0 || h.Cols > math.MaxInt32 || h.Rank > uint64(maxRank(1, int(h.Cols))) || h.Fixed > h.Rank ||
+		about.LabelBytes > math.MaxInt || inherited != 0 && !inLearnerRange(inherited) {
 		return nil, errorf(ErrCorrupt, "impossible header: version %d, %d columns at rank %d", version, h.Cols, h.Rank)
 	}
 	opts := LearnerOptions{
@@ -72,43 +86,63 @@ func LoadLearner[T mat.Float](r io.Reader) (*Learner[T], error) {
 	}
 	settings := opts.settings(int(h.Cols), int(h.Rank))
 	settings.Inherited = inherited
-	size := settings.Size(int(h.Fixed))
-	if version == 1 {
-		size = settings.FirstSize(int(h.Fixed))
-	}
 	components := decodeIndices[int](in.bytes(4 * h.Fixed))
 	early := earlyRows{decodeIndices[int](in.bytes(4 * uint64(h.EarlyPointers))), decodeIndices[int32](in.bytes(4 * uint64(h.EarlyEntries))), nil}
-	early.values = decodeFloats[float64](in.bytes(8*uint64(h.EarlyEntries)), 8)
-	contents := in.bytes(8 * uint64(size))
+	early.values = in.floats(uint64(h.EarlyEntries))
+	numbers := in.floats(uint64(settings.Size(int(h.Fixed), version)))
+	known := in.legend(about, h.Cols, h.Rank, components)
 	in.verify("contents")
 	if in.err != nil {
 		return nil, in.err
 	}
 
-	fixed := make([]bool, h.Rank)
-	for _, l := range components {
-		if uint64(l) >= h.Rank || fixed[l] {
-			return nil, errorf(ErrCorrupt, "component %d cannot be fixed", l)
-		}
-		fixed[l], opts.FixH = true, append(opts.FixH, l)
-	}
-	if err := opts.check(settings.Cols, settings.Rank); err != nil {
+	opts.FixH = components
+	carried := ModelOptions{Weights: known.weights, FixH: components}
+	if err := cmp.Or(carried.check(0, settings.Cols, settings.Rank), checkRowWeights(known.rowWeights, known.weights),
+		opts.check(settings.Cols, settings.Rank)); err != nil {
 		return nil, corruptBy(err)
 	}
-	numbers := decodeFloats[float64](contents, 8)
-	if version == 1 {
-		numbers = settings.Upgrade(int(h.Fixed), numbers)
+	fixed := make([]bool, h.Rank)
+	for _, l := range components {
+		fixed[l] = true
 	}
-	state := online.Restore(settings, fixed, numbers)
-	if !state.Sound() {
+	state := online.Read(settings, fixed, version, numbers)
+	if state == nil || !known.sound() {
 		return nil, errorf(ErrCorrupt, "it holds numbers that no learner could")
 	}
-	return &Learner[T]{opts: opts, state: state, early: early}, nil
+	return &Learner[T]{opts: opts, state: state, early: early, legend: known}, nil
 }
 
-func decodeIndices[I int | int32](data []byte) (indices []I) {
-	for ; len(data) >= 4; data = data[4:] {
-		indices = append(indices, I(binary.LittleEndian.Uint32(data)))
+func (in *fileReader) legend(h legendHeader, cols, rank uint64, fixed []int) (g legend) {
+	labels := in.bytes(h.LabelBytes)
+	if in.err != nil { // then nothing vouches for the sizes
+		return g
 	}
-	return indices
+	whole := true
+	if h.HasColLabels {
+		g.colLabels, labels = cutLabels(labels, int(cols))
+		whole = len(g.colLabels) == int(cols)
+	}
+	if h.HasNames {
+		g.names, labels = cutLabels(labels, int(rank))
+		whole = whole && len(g.names) == int(rank)
+	}
+	if !whole || len(labels) > 0 {
+		in.err = errorf(ErrCorrupt, "the labels do not match the header")
+		return g
+	}
+	if h.HasWeights {
+		g.weights = &Weights{Dispersion: h.Dispersion}
+		if h.HasColumnWeights {
+			g.weights.Cols = in.floats(cols)
+		}
+		g.rowWeights = in.floats(rank)
+	}
+	g.shapes = make([][]float64, rank)
+	for l := range g.shapes {
+		if g.needsShape(l, fixed) {
+			g.shapes[l] = in.floats(cols)
+		}
+	}
+	return g
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/rowfit"
@@ -12,17 +13,29 @@ import (
 )
 
 // A Model is a finished factorisation, to apply, query and store. It never
-// changes, and is safe for concurrent use. Its methods that take a row, a column
-// or a component panic if that is out of range, as [mat.Dense.At] does.
+// changes, and is safe for concurrent use. The methods named With… return a changed copy,
+// which keeps all else. Those that query a row, a column or a component panic if that is out
+// of range, as [mat.Dense.At] does.
 //
 // The zero Model has no rows, columns or components. It cannot be applied or saved.
 type Model[T mat.Float] struct {
-	w, ht  mat.Dense[T] // both with a column for each component
-	opts   ModelOptions
-	basis  func() *rowfit.Basis // built by the first Transform
-	shares func() [2][]float64  // and by the first distinctive ranking
+	w, ht mat.Dense[T] // both with a column for each component
+	opts  ModelOptions
 
-	evidence *Evidence // or nil, if W tells it
+	// These are nil where W tells them.
+	evidence   *Evidence
+	rowWeights []float64 // by component: the mean weight of the rows that it is in
+
+	threads int // as in Options
+	*derived
+}
+
+// derived is what a model works out from its parts when it is first needed.
+type derived struct {
+	basis  func() *rowfit.Basis
+	shares func() [2][]float64
+	sizes  func() []float64
+	index  func() *align.Index // of the column labels
 }
 
 // ModelOptions are what a [Model] holds beside its factors.
@@ -39,6 +52,8 @@ type ModelOptions struct {
 	RowLabels, ColLabels []string
 	// ComponentNames names the components, or is nil. A name may be empty.
 	ComponentNames []string
+	// FixH lists the components whose rows of H were given, and not fitted.
+	FixH []int
 }
 
 // A Prior is what [Options.Shrink] needs for a new row x. The row's weight in
@@ -79,7 +94,10 @@ func (r *Result[T]) Model(rowLabels, colLabels []string) (*Model[T], error) {
 	if err != nil {
 		return nil, err
 	}
-	rows, cols, _ := m.Dims()
+	rows, cols, rank := m.Dims()
+	if len(r.rowWeights) == rank { // the caller may have replaced the factors
+		m.rowWeights = r.rowWeights
+	}
 	if len(r.observers) == cols {
 		m.evidence = &Evidence{float64(rows), m.averageCounts(), r.observers}
 	} else if rows == 1 {
@@ -94,29 +112,9 @@ func NewModel[T mat.Float](w, h *mat.Dense[T], opts ModelOptions) (*Model[T], er
 	if h == nil {
 		return nil, errorf(ErrShape, "H is nil")
 	}
-	rank, cols := h.Dims()
+	rank, _ := h.Dims()
 	if w == nil {
 		w = mat.NewDense[T](0, rank, nil)
-	}
-	rows, components := w.Dims()
-	switch {
-	case rank == 0 || cols == 0 || components != rank:
-		return nil, errorf(ErrShape, "W is %d×%d and H is %d×%d", rows, components, rank, cols)
-	case rank > maxRank(rows, cols):
-		return nil, errorf(ErrRank, "%d is above %d, the limit for a %d×%d matrix", rank, maxRank(rows, cols), rows, cols)
-	case opts.RowLabels != nil && len(opts.RowLabels) != rows:
-		return nil, errorf(ErrShape, "%d labels for %d rows", len(opts.RowLabels), rows)
-	case opts.ColLabels != nil && len(opts.ColLabels) != cols:
-		return nil, errorf(ErrShape, "%d labels for %d columns", len(opts.ColLabels), cols)
-	case opts.ComponentNames != nil && len(opts.ComponentNames) != rank:
-		return nil, errorf(ErrShape, "%d names for %d components", len(opts.ComponentNames), rank)
-	}
-	opts.Weights = opts.Weights.forModel()
-	if err := cmp.Or(opts.Prior.check(cols, rank), opts.Weights.check(rows, cols)); err != nil {
-		return nil, err
-	}
-	if err := firstBroken(nonnegative([]string{"L1W", "L2W"}, opts.L1W, opts.L2W), missingKinds.known("Missing", opts.Missing)); err != nil {
-		return nil, err
 	}
 	if _, err := checkEntries[T]("W", w, MissingNone); err != nil {
 		return nil, err
@@ -124,16 +122,63 @@ func NewModel[T mat.Float](w, h *mat.Dense[T], opts ModelOptions) (*Model[T], er
 	if _, err := checkEntries[T]("H", h, MissingNone); err != nil {
 		return nil, err
 	}
-	m := &Model[T]{w: *w.Clone(), ht: *h.Transpose(), opts: opts.clone()}
-	m.basis = sync.OnceValue(func() *rowfit.Basis {
-		return rowfit.NewBasis(&m.ht, m.opts.Weights.side(factor.H), m.opts.L1W, m.opts.L2W, (*rowfit.Prior)(m.opts.Prior))
-	})
-	m.shares = sync.OnceValue(m.lineShares)
-	return m, nil
+	return Model[T]{w: *w.Clone(), ht: *h.Transpose(), opts: opts.clone()}.finished()
+}
+
+// finished returns a model with the parts of m, if they fit together. Every Model comes from here.
+func (m Model[T]) finished() (*Model[T], error) {
+	rows, components := m.w.Dims()
+	cols, rank := m.ht.Dims()
+	switch {
+	case rank == 0 || cols == 0 || components != rank:
+		return nil, errorf(ErrShape, "W is %d×%d and H is %d×%d", rows, components, rank, cols)
+	case rank > maxRank(rows, cols):
+		return nil, errorf(ErrRank, "%d is above %d, the limit for a %d×%d matrix", rank, maxRank(rows, cols), rows, cols)
+	}
+	if err := m.opts.check(rows, cols, rank); err != nil {
+		return nil, err
+	}
+	m.derived = &derived{
+		basis: sync.OnceValue(func() *rowfit.Basis {
+			return rowfit.NewBasis(&m.ht, m.opts.Weights.side(factor.H), m.opts.L1W, m.opts.L2W, (*rowfit.Prior)(m.opts.Prior))
+		}),
+		shares: sync.OnceValue(func() [2][]float64 { return m.lineShares() }),
+		sizes:  sync.OnceValue(func() []float64 { return m.weightedSizes() }),
+		index:  sync.OnceValue(func() *align.Index { return align.NewIndex(m.opts.ColLabels) }),
+	}
+	return &m, nil
+}
+
+func (o *ModelOptions) check(rows, cols, rank int) error {
+	switch {
+	case o.RowLabels != nil && len(o.RowLabels) != rows:
+		return errorf(ErrShape, "%d labels for %d rows", len(o.RowLabels), rows)
+	case o.ColLabels != nil && len(o.ColLabels) != cols:
+		return errorf(ErrShape, "%d labels for %d columns", len(o.ColLabels), cols)
+	case o.ComponentNames != nil && len(o.ComponentNames) != rank:
+		return errorf(ErrShape, "%d names for %d components", len(o.ComponentNames), rank)
+	}
+	return cmp.Or(o.Prior.check(cols, rank), o.Weights.check(rows, cols), firstBroken(
+		nonnegative([]string{"L1W", "L2W"}, o.L1W, o.L2W),
+		missingKinds.known("Missing", o.Missing),
+		rule{!areDistinct(o.FixH, rank), "FixH", "must list components of the model, each once"},
+	))
+}
+
+// areDistinct reports whether the indices all differ, and lie in [0, n).
+func areDistinct(indices []int, n int) bool {
+	seen := make([]bool, n)
+	for _, k := range indices {
+		if k < 0 || k >= n || seen[k] {
+			return false
+		}
+		seen[k] = true
+	}
+	return true
 }
 
 func (m *Model[T]) checkMade() error {
-	if m == nil || m.basis == nil {
+	if m == nil || m.derived == nil {
 		return errorf(ErrEmpty, "the model is empty; get one from Result.Model, NewModel or Load")
 	}
 	return nil
@@ -141,7 +186,7 @@ func (m *Model[T]) checkMade() error {
 
 func (o ModelOptions) clone() ModelOptions {
 	o.RowLabels, o.ColLabels = slices.Clone(o.RowLabels), slices.Clone(o.ColLabels)
-	o.ComponentNames = slices.Clone(o.ComponentNames)
+	o.ComponentNames, o.FixH = slices.Clone(o.ComponentNames), slices.Clone(o.FixH)
 	o.Weights = o.Weights.forModel()
 	if p := o.Prior; p != nil {
 		o.Prior = &Prior{p.Shrink, p.Count, slices.Clone(p.Columns), slices.Clone(p.Components)}

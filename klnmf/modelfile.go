@@ -13,7 +13,7 @@ import (
 
 // The format is specified in docs/model-file.md. A released version must load
 // for ever: change it only under a new version number.
-func modelFormat() fileFormat { return fileFormat{"model", "\x89KLNMF\r\n", 3} }
+func modelFormat() fileFormat { return fileFormat{"model", "\x89KLNMF\r\n", 4} }
 
 type fileHeader struct {
 	ElementSize, Missing         uint8
@@ -35,6 +35,38 @@ type fileWeights struct {
 	HasEvidence, HasObservers bool
 }
 
+// fileOrigins follow those from version 4 on.
+type fileOrigins struct {
+	Fixed         uint32 // how many components
+	HasRowWeights bool
+}
+
+// fileHeaders are all of them. Those that a version lacks are zero.
+type fileHeaders struct {
+	fileHeader
+	fileExtras
+	fileWeights
+	fileOrigins
+}
+
+// parts returns those that a version has.
+func (h *fileHeaders) parts(version uint32) []any {
+	return []any{&h.fileHeader, &h.fileExtras, &h.fileWeights, &h.fileOrigins}[:min(version, modelFormat().newest)]
+}
+
+// oldestVersion returns the first that has room for them.
+func (h *fileHeaders) oldestVersion() uint32 {
+	switch {
+	case h.fileOrigins != fileOrigins{}:
+		return 4
+	case h.fileWeights != fileWeights{}:
+		return 3
+	case h.fileExtras != fileExtras{}:
+		return 2
+	}
+	return 1
+}
+
 // Save writes the model to w, in a versioned, checksummed format that every
 // later release of this package can load. It writes the oldest version that holds
 // the model.
@@ -42,45 +74,35 @@ func (m *Model[T]) Save(w io.Writer) error {
 	if err := m.checkMade(); err != nil {
 		return err
 	}
-	var labels []byte
-	for _, label := range slices.Concat(m.opts.RowLabels, m.opts.ColLabels, m.opts.ComponentNames) {
-		labels = append(binary.AppendUvarint(labels, uint64(len(label))), label...)
-	}
+	labels := joinLabels(m.opts.RowLabels, m.opts.ColLabels, m.opts.ComponentNames)
 	rows, cols, rank := m.Dims()
-	header := fileHeader{
-		ElementSize: uint8(binary.Size(T(0))), Missing: uint8(m.opts.Missing),
-		HasRowLabels: m.opts.RowLabels != nil, HasColLabels: m.opts.ColLabels != nil,
-		Rows: uint64(rows), Cols: uint64(cols), Rank: uint64(rank), LabelBytes: uint64(len(labels)),
-		L1W: m.opts.L1W, L2W: m.opts.L2W,
+	prior, weights := cmp.Or(m.opts.Prior, &Prior{}), cmp.Or(m.opts.Weights, &Weights{})
+	h := fileHeaders{
+		fileHeader{
+			ElementSize: uint8(binary.Size(T(0))), Missing: uint8(m.opts.Missing),
+			HasRowLabels: m.opts.RowLabels != nil, HasColLabels: m.opts.ColLabels != nil,
+			Rows: uint64(rows), Cols: uint64(cols), Rank: uint64(rank), LabelBytes: uint64(len(labels)),
+			L1W: m.opts.L1W, L2W: m.opts.L2W,
+		},
+		fileExtras{HasNames: m.opts.ComponentNames != nil, Shrink: prior.Shrink, Count: prior.Count},
+		fileWeights{HasColumns: weights.Cols != nil, Dispersion: weights.Dispersion},
+		fileOrigins{Fixed: uint32(len(m.opts.FixH)), HasRowWeights: m.rowWeights != nil},
 	}
-	extras, version := fileExtras{HasNames: m.opts.ComponentNames != nil}, uint32(1)
-	prior := cmp.Or(m.opts.Prior, &Prior{})
-	extras.Shrink, extras.Count = prior.Shrink, prior.Count
-	if extras != (fileExtras{}) {
-		version = 2
-	}
-	weights, evidence := cmp.Or(m.opts.Weights, &Weights{}), []float64(nil)
-	weighted := fileWeights{HasColumns: weights.Cols != nil, Dispersion: weights.Dispersion}
+	var evidence []float64
 	if e := m.evidence; e != nil {
-		weighted.HasEvidence, weighted.HasObservers = true, e.Columns != nil
+		h.HasEvidence, h.HasObservers = true, e.Columns != nil
 		evidence = slices.Concat([]float64{e.Rows}, e.Components, e.Columns)
 	}
-	if weighted != (fileWeights{}) {
-		version = 3
-	}
-	out := modelFormat().newWriter(w, version)
-	out.put(header)
-	if version >= 2 {
-		out.put(extras)
-	}
-	if version >= 3 {
-		out.put(weighted)
+	out := modelFormat().newWriter(w, h.oldestVersion())
+	for _, part := range h.parts(h.oldestVersion()) {
+		out.put(part)
 	}
 	out.put(out.checksum.Sum32())
 	out.put(labels)
 	putFloats(out, m.w.Data())
 	putFloats(out, m.H().Data())
-	putFloats(out, slices.Concat(prior.Columns, prior.Components, weights.Cols, evidence))
+	putFloats(out, slices.Concat(prior.Columns, prior.Components, weights.Cols, evidence, m.rowWeights))
+	out.putIndices(m.opts.FixH)
 	return out.finish()
 }
 
@@ -92,7 +114,7 @@ func (m *Model[T]) Save(w io.Writer) error {
 // [errors.ErrUnsupported].
 func Load[T mat.Float](r io.Reader) (*Model[T], error) {
 	in, version := modelFormat().newReader(r)
-	h, extras, weighted, err := in.header(version)
+	h, err := in.header(version)
 	if err != nil {
 		return nil, err
 	}
@@ -101,79 +123,74 @@ func Load[T mat.Float](r io.Reader) (*Model[T], error) {
 	}
 	rows, cols, rank, size := int(h.Rows), int(h.Cols), int(h.Rank), uint64(h.ElementSize)
 	labels, w, hData := in.bytes(h.LabelBytes), in.bytes(h.Rows*h.Rank*size), in.bytes(h.Rank*h.Cols*size)
-	var prior *Prior
-	if extras.Shrink != 0 || extras.Count != 0 {
-		prior = &Prior{extras.Shrink, extras.Count, decodeFloats[float64](in.bytes(8*h.Cols), 8), decodeFloats[float64](in.bytes(8*h.Rank), 8)}
+	opts := ModelOptions{L1W: h.L1W, L2W: h.L2W, Weights: &Weights{Dispersion: h.Dispersion}, Missing: Missing(h.Missing)}
+	if h.Shrink != 0 || h.Count != 0 {
+		opts.Prior = &Prior{h.Shrink, h.Count, in.floats(h.Cols), in.floats(h.Rank)}
 	}
-	weights := &Weights{Dispersion: weighted.Dispersion}
-	if weighted.HasColumns {
-		weights.Cols = decodeFloats[float64](in.bytes(8*h.Cols), 8)
+	if h.HasColumns {
+		opts.Weights.Cols = in.floats(h.Cols)
 	}
 	var evidence Evidence
-	if weighted.HasEvidence {
+	if h.HasEvidence {
 		in.value(&evidence.Rows)
-		evidence.Components = decodeFloats[float64](in.bytes(8*h.Rank), 8)
+		evidence.Components = in.floats(h.Rank)
 	}
-	if weighted.HasEvidence && weighted.HasObservers {
-		evidence.Columns = decodeFloats[float64](in.bytes(8*h.Cols), 8)
+	if h.HasEvidence && h.HasObservers {
+		evidence.Columns = in.floats(h.Cols)
 	}
+	var rowWeights []float64
+	if h.HasRowWeights {
+		rowWeights = in.floats(h.Rank)
+	}
+	opts.FixH = decodeIndices[int](in.bytes(4 * uint64(h.Fixed)))
 	in.verify("contents")
 	if in.err != nil {
 		return nil, in.err
 	}
 
-	opts := ModelOptions{L1W: h.L1W, L2W: h.L2W, Prior: prior, Weights: weights, Missing: Missing(h.Missing)}
 	if h.HasRowLabels {
 		opts.RowLabels, labels = cutLabels(labels, rows)
 	}
 	if h.HasColLabels {
 		opts.ColLabels, labels = cutLabels(labels, cols)
 	}
-	if extras.HasNames {
+	if h.HasNames {
 		opts.ComponentNames, labels = cutLabels(labels, rank)
 	}
 	if len(labels) > 0 {
 		return nil, errorf(ErrCorrupt, "the labels do not match the header")
 	}
 	m, err := NewModel(mat.NewDense(rows, rank, decodeFloats[T](w, size)), mat.NewDense(rank, cols, decodeFloats[T](hData, size)), opts)
-	if err == nil && weighted.HasEvidence {
+	if err == nil && h.HasEvidence {
 		m, err = m.WithEvidence(evidence)
 	}
-	if err != nil {
+	if err := cmp.Or(err, checkRowWeights(rowWeights, opts.Weights)); err != nil {
 		return nil, corruptBy(err)
 	}
+	m.rowWeights = rowWeights
 	return m, nil
 }
 
-func (in *fileReader) header(version uint32) (h fileHeader, extras fileExtras, weighted fileWeights, err error) {
-	in.value(&h)
-	if version >= 2 {
-		in.value(&extras)
+// checkRowWeights checks those of a file.
+func checkRowWeights(rowWeights []float64, weights *Weights) error {
+	if rowWeights != nil && weights.forModel() == nil {
+		return errors.New("it has weights for its rows alone")
 	}
-	if version >= 3 {
-		in.value(&weighted)
+	return (&Weights{Rows: rowWeights}).check(len(rowWeights), 0)
+}
+
+func (in *fileReader) header(version uint32) (h fileHeaders, err error) {
+	for _, part := range h.parts(version) {
+		in.value(part)
 	}
 	in.verify("header")
 	if in.err != nil {
-		return h, extras, weighted, in.err
+		return h, in.err
 	}
 	if version == 0 || h.ElementSize != 4 && h.ElementSize != 8 || max(h.Rows, h.Cols) > math.MaxInt32 ||
 		h.Cols == 0 || h.Rank == 0 || h.Rank > uint64(maxRank(int(h.Rows), int(h.Cols))) || h.LabelBytes > math.MaxInt {
-		return h, extras, weighted, errorf(ErrCorrupt, "impossible header: version %d, %d×%d at rank %d, %d-byte numbers, %d bytes of labels",
+		return h, errorf(ErrCorrupt, "impossible header: version %d, %d×%d at rank %d, %d-byte numbers, %d bytes of labels",
 			version, h.Rows, h.Cols, h.Rank, h.ElementSize, h.LabelBytes)
 	}
-	return h, extras, weighted, nil
-}
-
-// cutLabels returns up to count labels from the front of data, and the rest.
-func cutLabels(data []byte, count int) (labels []string, rest []byte) {
-	labels = []string{}
-	for len(labels) < count {
-		length, n := binary.Uvarint(data)
-		if n <= 0 || length > uint64(len(data)-n) {
-			break
-		}
-		labels, data = append(labels, string(data[n:n+int(length)])), data[n+int(length):]
-	}
-	return labels, data
+	return h, nil
 }

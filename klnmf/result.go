@@ -28,8 +28,9 @@ type Result[T mat.Float] struct {
 	// Trace follows the solver's iterates, if Options.TraceEvery asked for it.
 	Trace []TracePoint
 
-	settings  ModelOptions
-	observers []float64 // as in Evidence.Columns
+	settings   ModelOptions
+	observers  []float64 // as in Evidence.Columns
+	rowWeights []float64 // as in a Model
 }
 
 // Quality measures a pair of factors against X.

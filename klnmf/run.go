@@ -3,6 +3,7 @@ package klnmf
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"github.com/go-nmf/nmf/internal/factor"
@@ -126,7 +127,7 @@ func resultOf[T mat.Float](r *run, p *problem.Problem[T], o fit.Outcome[T]) (*Re
 
 // modelOptions returns what a Model needs to treat new rows as p treats its own.
 func modelOptions[T mat.Float](p *problem.Problem[T], opts *Options) ModelOptions {
-	settings := ModelOptions{L1W: opts.L1W, L2W: opts.L2W, Missing: opts.Missing}
+	settings := ModelOptions{L1W: opts.L1W, L2W: opts.L2W, Missing: opts.Missing, FixH: slices.Sorted(slices.Values(opts.FixH))}
 	if opts.Shrink > 0 {
 		count, columns, components := p.Penalties.RowPrior()
 		settings.Prior = &Prior{opts.Shrink, count, columns, components}

@@ -22,14 +22,14 @@ import (
 // training, are ignored. A row with nothing else positive gets zeros, or with
 // a [Prior], the weights of a rank-1 model.
 //
-// Large batches use up to GOMAXPROCS goroutines. If ctx ends, Transform returns
-// nil and the context's error.
+// Large batches use every core, unless [Model.WithThreads] says otherwise. If ctx ends,
+// Transform returns nil and the context's error.
 func (m *Model[T]) Transform(ctx context.Context, x mat.Matrix[T]) (*mat.Dense[T], error) {
 	if err := m.checkRows(x); err != nil {
 		return nil, err
 	}
 	rows, _ := x.Dims()
-	workers := team.New(min(team.Limit(0), max(1, transformTasks(rows))))
+	workers := team.New(min(team.Limit(m.threads), max(1, transformTasks(rows))))
 	defer workers.Close()
 	return m.transform(ctx, x, workers)
 }
@@ -90,10 +90,7 @@ func (t *transformJob[T]) Do(task, _ int) {
 	for i := task * rowsPerTransformTask; i < min(rows, (task+1)*rowsPerTransformTask) && t.ctx.Err() == nil; i++ {
 		solver.Begin(t.absent)
 		index, values := pass.Row(t.x, i)
-		u, v := 1.0, t.weights.side(factor.H)
-		if a := t.weights.dispersion(); a > 0 {
-			u = dispersion.RowWeight(index, values, v, a)
-		}
+		u, v := rowWeight(t.weights, index, values), t.weights.side(factor.H)
 		for k, value := range values {
 			j := pass.Column(index, k)
 			solver.Take(j, u*float64(value)*dispersion.WeightAt(v, j))

@@ -118,17 +118,26 @@ func multiply[T mat.Float](x mat.Matrix[T], byRow, byColumn []float64) (ok bool)
 	return true
 }
 
-func weighStart[T mat.Float](given *[2]problem.Given[T], w *Weights) error {
-	for _, i := range factor.Sides() {
-		g := &given[i]
-		if g.Start == nil || w.side(i) == nil {
-			continue
-		}
-		if !multiply[T](g.Start, w.side(i), nil) {
-			return errorf(ErrRange, "the weights take the start beyond %T; scale them", T(0))
-		}
-		g.Largest = float64(slices.Max(g.Start.Data()))
+// forRows returns w with the weights of the new rows x.
+func forRows[T mat.Float](w *Weights, x mat.Matrix[T]) *Weights {
+	rows, _ := x.Dims()
+	all := &Weights{Rows: make([]float64, rows), Cols: w.Cols}
+	for i := range rows {
+		index, values := pass.Row(x, i)
+		all.Rows[i] = rowWeight(w, index, values)
 	}
+	return all
+}
+
+// weighStart multiplies each line of a given factor by its weight.
+func weighStart[T mat.Float](g *problem.Given[T], weights []float64) error {
+	if g.Start == nil || weights == nil {
+		return nil
+	}
+	if !multiply[T](g.Start, weights, nil) {
+		return errorf(ErrRange, "the weights take the start beyond %T; scale them", T(0))
+	}
+	g.Largest = float64(slices.Max(g.Start.Data()))
 	return nil
 }
 
@@ -164,10 +173,55 @@ func unweigh[T mat.Float](res *Result[T], opts *Options) error {
 	if overflow {
 		return errorf(ErrRange, "the result overflows; scale X or the weights")
 	}
+	if res.settings.Weights != nil {
+		res.rowWeights = meanRowWeights(res.W, 1, func(i int) float64 { return dispersion.WeightAt(w.Rows, i) })
+	}
 	for _, warning := range res.Warnings {
 		w.unweighEntry(warning)
 	}
 	return nil
+}
+
+// meanRowWeights returns Σᵢ uᵢ·Wᵢₗ / Σᵢ Wᵢₗ for each component l, where uᵢ is the weight of row i. It
+// takes one row in so many, and gives 1 to a component that those lack.
+func meanRowWeights[T mat.Float](w *mat.Dense[T], stride int, weightOf func(i int) float64) []float64 {
+	rows, rank := w.Dims()
+	means, sums := make([]float64, rank), make([]float64, rank)
+	for i := 0; i < rows; i += stride {
+		u := weightOf(i)
+		for l, v := range w.Row(i) {
+			means[l] += u * float64(v)
+			sums[l] += float64(v)
+		}
+	}
+	for l := range means {
+		if means[l] /= sums[l]; !(means[l] > 0 && finite(means[l])) {
+			means[l] = 1
+		}
+	}
+	return means
+}
+
+// knownRowWeights returns the model's rowWeights, or nil if it has no weights. Where none were
+// recorded, it weighs some rows of WH as Transform would.
+func (m *Model[T]) knownRowWeights() []float64 {
+	if m.rowWeights != nil || m.opts.Weights == nil {
+		return m.rowWeights
+	}
+	const enoughRows = 2000
+	rows, cols, _ := m.Dims()
+	fitted := make([]float64, cols)
+	return meanRowWeights(&m.w, 1+rows/enoughRows, func(i int) float64 {
+		for j := range fitted {
+			fitted[j] = m.Predict(i, j)
+		}
+		return rowWeight(m.opts.Weights, nil, fitted)
+	})
+}
+
+// rowWeight returns the weight of a new row. The weights may be nil.
+func rowWeight[T mat.Float](w *Weights, index []int32, values []T) float64 {
+	return dispersion.RowWeight(index, values, w.side(factor.H), w.dispersion())
 }
 
 // unweighEntry takes the value in an error about an entry of X or WH back to X's units.

@@ -106,8 +106,12 @@ func Weights[T mat.Float](x mat.Matrix[T], a float64) (u, v []float64) {
 	return u, v
 }
 
-// RowWeight returns the weight of one row, given those of the columns. An empty row gets 1.
+// RowWeight returns the weight of one row, given those of the columns. It is 1 for an empty
+// row, and where there is no dispersion.
 func RowWeight[T mat.Float](index []int32, values []T, v []float64, a float64) float64 {
+	if a == 0 {
+		return 1
+	}
 	var want, have float64
 	for k, value := range values {
 		if count := float64(value); count > 0 {

@@ -29,3 +29,18 @@ func Clip(s string, limit int) string {
 	}
 	return string(runes)
 }
+
+// Cell returns s with an apostrophe before it, if a spreadsheet could otherwise evaluate it.
+func Cell(s string) string {
+	if IsFormula(s) {
+		return "'" + s
+	}
+	return s
+}
+
+// IsFormula reports whether Cell guards s. It looks past apostrophes, so that adding and
+// removing one are exact inverses.
+func IsFormula(s string) bool {
+	s = strings.TrimLeft(s, "' \t\r\n")
+	return s != "" && strings.Contains("=+-@", s[:1])
+}

@@ -38,12 +38,12 @@ type estimator struct {
 }
 
 func (s *State) estimator(from *memory, lift float64) *estimator {
-	inherited, running := s.worth(*s.seen)
+	inherited, running := s.worth(s.seen)
 	e := &estimator{State: s, from: from, old: from, newShare: 1, lift: lift, evidence: max(1, inherited+running)}
 	if inherited > 0 {
 		e.old, e.newShare, e.oldShare = &s.inherited, running/(inherited+running), inherited/(inherited+running)
 	}
-	e.meanEntry = e.mix(sum(s.lasting.totals), sum(e.old.totals)) / e.mix(*s.lasting.cells, *e.old.cells)
+	e.meanEntry = e.mix(sum(s.lasting.totals), sum(e.old.totals)) / e.mix(s.lasting.cells, e.old.cells)
 	e.whole = e.meanEntry * float64(s.Cols)
 	return e
 }

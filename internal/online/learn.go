@@ -2,7 +2,6 @@ package online
 
 import (
 	"context"
-	"slices"
 
 	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
@@ -12,16 +11,16 @@ import (
 // it leaves s as it was and returns the context's error.
 func Learn[T mat.Float](ctx context.Context, s *State, x mat.Matrix[T], t *team.Team) error {
 	rows, _ := x.Dims()
-	st, undo := s.newStep(), journal{State: s, scalars: slices.Clone(s.scalars)}
+	st, undo := s.newStep(), newJournal(s)
 	st.ctx, st.team = ctx, t
 	for first, end := 0, 0; first < rows; first = end {
 		end = first + (rows-first)/max(1, (rows-first)/s.stepLength())
 		load(st, x, first, end)
 		const fewest = 1e-6 // positive entries in a typical row, so that empty rows cannot fade it to nothing
-		if st.total == 0 && (*s.scaled == 0 || *s.recent.positive < fewest) {
+		if st.total == 0 && (!s.scaled || s.recent.positive < fewest) {
 			continue
 		}
-		if *s.scaled == 0 {
+		if !s.scaled {
 			undo.keepEverything()
 			st.scaleStart()
 		}
@@ -75,53 +74,5 @@ func (s *State) newStep() *step {
 func (s *step) scaleStart() {
 	rows := float64(s.rows)
 	s.rescale(s.total/rows, s.cells/rows, s.positive/rows)
-	*s.scaled = 1
-}
-
-// A journal holds what a batch has overwritten.
-type journal struct {
-	*State
-	everything []float64 // as it was when a step first changed it all
-	scalars    []float64
-	kept       map[int32]bool
-	columns    []int32
-	records    []float64
-}
-
-func (j *journal) keepEverything() {
-	if j.everything == nil {
-		j.everything = slices.Concat(j.Parts()...)
-	}
-}
-
-func (j *journal) keep(columns []int32) {
-	if j.everything != nil {
-		return
-	}
-	if j.kept == nil {
-		j.kept = make(map[int32]bool, len(columns))
-	}
-	for _, col := range columns {
-		if j.kept[col] {
-			continue
-		}
-		j.kept[col], j.columns = true, append(j.columns, col)
-		for _, m := range j.running() {
-			record, _, _ := m.record(int(col))
-			j.records = append(j.records, record...)
-		}
-	}
-}
-
-func (j *journal) restore() {
-	for _, part := range j.Parts() {
-		j.everything = j.everything[copy(part, j.everything):]
-	}
-	copy(j.State.scalars, j.scalars)
-	for _, col := range j.columns {
-		for _, m := range j.running() {
-			record, _, _ := m.record(int(col))
-			j.records = j.records[copy(record, j.records):]
-		}
-	}
+	s.scaled = true
 }

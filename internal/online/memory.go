@@ -8,9 +8,9 @@ import "math"
 // record says when it was last brought up to date.
 type memory struct {
 	*Settings
-	clock    *float64  // a row's weight has fallen by e^−(time passed)
-	cells    *float64  // observed in a row
-	positive *float64  // entries in a row
+	clock    float64   // a row's weight has fallen by e^−(time passed)
+	cells    float64   // observed in a row
+	positive float64   // entries in a row
 	totals   []float64 // of each component's counts
 	costs    []float64 // of each component, in a column that every row observes
 	records  []float64 // by column
@@ -43,7 +43,7 @@ const forgotten = 200
 
 // fading returns what a record must be multiplied by to bring it up to date.
 func (m *memory) fading(record []float64) float64 {
-	if age := *m.clock - record[stamp]; age < forgotten {
+	if age := m.clock - record[stamp]; age < forgotten {
 		return math.Exp(-age)
 	}
 	return 0
@@ -51,7 +51,7 @@ func (m *memory) fading(record []float64) float64 {
 
 // begin makes component l equal to h, which sums to 1 or 0, with the given weight.
 func (m *memory) begin(l int, h []float64, weight float64) {
-	m.totals[l], m.costs[l], *m.cells, *m.positive = weight*sum(h), weight, float64(m.Cols), 1
+	m.totals[l], m.costs[l], m.cells, m.positive = weight*sum(h), weight, float64(m.Cols), 1
 	for j, v := range h {
 		record, counts, costs := m.record(j)
 		counts[l] = weight * v
@@ -64,20 +64,20 @@ func (m *memory) begin(l int, h []float64, weight float64) {
 // observe takes means of whole rows, and keeps those of the given share of rows in each column.
 func (m *memory) observe(share func(j int) float64) {
 	const rarest = 1e-30 // so that some entry is observed
-	*m.cells = 0
+	m.cells = 0
 	clear(m.totals)
 	for j := range m.Cols {
 		record, counts, _ := m.record(j)
 		blend(record[observed:], max(rarest, share(j)), record[observed:], 0)
 		blend(m.totals, 1, counts, 1)
-		*m.cells += record[observed]
+		m.cells += record[observed]
 	}
 }
 
 // rescale multiplies the sum of a row by the given factor, and sets its observed cells.
 func (m *memory) rescale(factor, cells float64) {
-	coverage := cells / *m.cells
-	*m.cells = cells
+	coverage := cells / m.cells
+	m.cells = cells
 	blend(m.totals, factor, m.totals, 0)
 	blend(m.costs, factor/coverage, m.costs, 0)
 	for j := range m.Cols {

@@ -28,8 +28,8 @@ type merger struct {
 // then merge the memories.
 func (s *step) tryRebirth() (m merger, pays bool) {
 	e := s.estimator(&s.lasting, 0)
-	if *s.untried+s.divergence <= trialShare*e.evidence**s.misfit || s.Rank-count(s.fixed) < 2 {
-		*s.untried += s.divergence
+	if s.untried+s.divergence <= trialShare*e.evidence*s.misfit || s.Rank-count(s.fixed) < 2 {
+		s.untried += s.divergence
 		return m, false
 	}
 	m = s.cheapestMerger(e)
@@ -50,14 +50,14 @@ func (s *step) tryRebirth() (m merger, pays bool) {
 		s.draftH()
 		s.fitW()
 	}
-	*s.untried = 0
+	s.untried = 0
 	return m, false
 }
 
 // novelty returns the share of a component's counts in this step that are the first in their
 // column. They flatter it, as about that share of the next rows' would fall where it has nothing.
 func (s *step) novelty(l int) float64 {
-	entry, first, all := sum(s.lasting.totals) / *s.lasting.positive, 0.0, 0.0
+	entry, first, all := sum(s.lasting.totals)/s.lasting.positive, 0.0, 0.0
 	for k := range s.used {
 		count := s.updates[k*s.updateSize()+l]
 		first, all = first+min(entry, count), all+count
@@ -164,6 +164,7 @@ func (s *State) merge(pair merger) {
 			values[pair.kept], values[pair.spare] = values[pair.kept]+values[pair.spare], 0
 		}
 	}
+	s.rebirths[pair.spare]++
 	move(s.mass)
 	for _, m := range s.memories() {
 		move(m.totals)

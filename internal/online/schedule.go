@@ -27,14 +27,14 @@ const (
 // timePassed returns how far so many more rows move the clocks of the two running memories, and
 // then that of one which forgets nothing but by the half-life.
 func (s *State) timePassed(rows int) (times [3]float64) {
-	before := s.Inherited + *s.seen + headStart
+	before := s.Inherited + s.seen + headStart
 	after := before + float64(rows)
 	times[0] = 2 * (math.Sqrt(after) - math.Sqrt(before)) / reach
 
 	// The lasting memory forgets only what an unsettled H made of the rows, or what they repeat.
 	settled := after
 	if s.Rows == 0 {
-		settled = min(after, settlingRows + settlingEntries*float64(s.Cols)*float64(s.Rank) / *s.lasting.positive)
+		settled = min(after, settlingRows+settlingEntries*float64(s.Cols)*float64(s.Rank)/s.lasting.positive)
 	}
 	turn, lost := max(before, settled), settled*(1-1.0/recency)
 	times[1] = min(times[0], recency*math.Log(turn/before)+math.Log((after-lost)/(turn-lost)))
@@ -46,7 +46,7 @@ func (s *State) timePassed(rows int) (times [3]float64) {
 		times[0] = max(times[0], float64(rows)/(driftReach*math.Sqrt(span)))
 	}
 	if s.Inherited > 0 { // then the running memories hold the new rows alone
-		reach := *s.seen
+		reach := s.seen
 		if s.Rows > 0 {
 			reach = min(reach, max(s.Rows, reach/recency))
 		}
@@ -63,7 +63,7 @@ func (s *State) timePassed(rows int) (times [3]float64) {
 // has few entries to go by for each of H's, since an entry that chance made zero would stay so.
 func (s *State) lift() float64 {
 	rows := max(stepRows, 1/s.timePassed(1)[0])
-	return min(mostLift, liftPerUnknown*float64(s.Cols)*float64(s.Rank)/(rows**s.lasting.positive))
+	return min(mostLift, liftPerUnknown*float64(s.Cols)*float64(s.Rank)/(rows*s.lasting.positive))
 }
 
 // stepLength returns the rows for the next step. They grow with the recent memory, so that a

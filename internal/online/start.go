@@ -27,7 +27,7 @@ const least = 1e-6
 
 // New returns a State that has seen nothing.
 func New(settings Settings, start Start) *State {
-	s := Restore(settings, start.Fixed, make([]float64, int(settings.Size(count(start.Fixed)))))
+	s := blank(settings, start.Fixed)
 	rng, h, given := rand.New(rand.NewPCG(start.Seed, 0x6f6e6c696e65)), make([]float64, s.Cols), 0
 	if start.Ht != nil {
 		_, given = start.Ht.Dims()
@@ -61,18 +61,18 @@ func New(settings Settings, start Start) *State {
 			m.begin(l, h, weight)
 		}
 	}
-	*s.seen, *s.taught = start.Rows, start.Taught
+	s.seen, s.taught = start.Rows, start.Taught
 	for _, m := range s.memories() {
 		if s.Masked && start.Observed != nil {
 			m.observe(func(j int) float64 { return start.Observed[j] })
 		}
 	}
 	if s.Inherited == 0 {
-		s.rescale(1, *s.lasting.cells, 1)
+		s.rescale(1, s.lasting.cells, 1)
 		return s
 	}
 	if s.Masked && start.Observed == nil {
-		*s.inherited.positive = unknownCoverage
+		s.inherited.positive = unknownCoverage
 	}
 	s.unshrink(start.Shrink)
 	return s
@@ -120,12 +120,12 @@ func (s *State) unshrink(shrink float64) {
 func (s *State) rescale(total, cells, positive float64) {
 	for _, m := range s.running() {
 		m.rescale(total/sum(m.totals), cells)
-		*m.positive = positive
+		m.positive = positive
 	}
 	copy(s.mass, s.lasting.totals)
-	if s.Inherited > 0 && *s.inherited.positive == unknownCoverage {
+	if s.Inherited > 0 && s.inherited.positive == unknownCoverage {
 		s.inherited.observe(func(int) float64 { return cells / float64(s.Cols) })
-		*s.inherited.positive = positive
+		s.inherited.positive = positive
 	}
 }
 

@@ -11,7 +11,7 @@
 package online
 
 import (
-	"slices"
+	"math"
 
 	"github.com/go-nmf/nmf/internal/rowfit"
 	"github.com/go-nmf/nmf/mat"
@@ -33,22 +33,17 @@ type State struct {
 	unit  []float64   // the size of each component, as the caller knows it
 	given [][]float64 // by component: a fixed one, as given
 
-	scalars []float64 // backs the next six, and all that a step changes but the records
-	seen    *float64  // rows, with those that the start stands for
-	scaled  *float64  // 1 once the start has been given the scale of X
-	taught  *float64  // rows that were really seen
-	misfit  *float64  // the divergence of a typical row
-	untried *float64  // the divergence of the rows since a rebirth was last tried
-	mass    []float64 // by component: its mean count in all the rows that a running memory stands for
+	seen     float64   // rows, with those that the start stands for
+	taught   float64   // rows that were really seen
+	scaled   bool      // the start has been given the scale of X
+	misfit   float64   // the divergence of a typical row
+	untried  float64   // the divergence of the rows since a rebirth was last tried
+	mass     []float64 // by component: its mean count in all the rows that a running memory stands for
+	rebirths []float64 // by component: how often it was reborn
 
 	recent, lasting, inherited memory
 	work                       *workspace // made by the first step
 }
-
-// laterScalars returns how many of the scalars the first format lacked.
-func (s Settings) laterScalars() int { return 3 + s.Rank }
-
-func (s Settings) scalarCount() int { return 2 + s.laterScalars() + s.memoryCount()*(3+2*s.Rank) }
 
 func (s Settings) memoryCount() int {
 	if s.Inherited > 0 {
@@ -57,42 +52,19 @@ func (s Settings) memoryCount() int {
 	return 2
 }
 
-// Size returns how many numbers a State holds.
-func (s Settings) Size(fixed int) int64 {
-	return int64(s.Rank+s.scalarCount()) + int64(s.Cols)*int64(fixed+s.memoryCount()*s.recordSize())
-}
-
-// FirstSize is Size for the first format.
-func (s Settings) FirstSize(fixed int) int64 { return s.Size(fixed) - int64(s.laterScalars()) }
-
-// Upgrade turns the numbers of the first format into those of today's.
-func (s Settings) Upgrade(fixed int, numbers []float64) []float64 {
-	seen := s.Rank + fixed*s.Cols
-	lastingTotals := numbers[seen+2+3+2*s.Rank+3:][:s.Rank]
-	return slices.Insert(numbers, seen+2, append([]float64{numbers[seen], 0, 0}, lastingTotals...)...)
-}
-
-// Restore returns the State whose Parts make up those numbers. It keeps both slices.
-func Restore(settings Settings, fixed []bool, numbers []float64) *State {
-	s := &State{Settings: settings, fixed: fixed, given: make([][]float64, len(fixed))}
-	take := func(n int) (part []float64) {
-		part, numbers = numbers[:n:n], numbers[n:]
-		return part
-	}
-	s.unit = take(s.Rank)
+// blank returns a State whose numbers are all zero.
+func blank(settings Settings, fixed []bool) *State {
+	byComponent := func() []float64 { return make([]float64, settings.Rank) }
+	s := &State{Settings: settings, fixed: fixed, unit: byComponent(), mass: byComponent(), rebirths: byComponent()}
+	s.given = make([][]float64, s.Rank)
 	for l := range fixed {
 		if fixed[l] {
-			s.given[l] = take(s.Cols)
+			s.given[l] = make([]float64, s.Cols)
 		}
 	}
-	s.scalars = numbers[:s.scalarCount()]
-	s.seen, s.scaled, s.taught, s.misfit, s.untried = &take(1)[0], &take(1)[0], &take(1)[0], &take(1)[0], &take(1)[0]
-	s.mass = take(s.Rank)
 	for _, m := range s.memories() {
-		*m = memory{Settings: &s.Settings, clock: &take(1)[0], cells: &take(1)[0], positive: &take(1)[0], totals: take(s.Rank), costs: take(s.Rank)}
-	}
-	for _, m := range s.memories() {
-		m.records = take(s.Cols * s.recordSize())
+		*m = memory{Settings: &s.Settings, totals: byComponent(), costs: byComponent()}
+		m.records = make([]float64, s.Cols*s.recordSize())
 	}
 	return s
 }
@@ -104,31 +76,6 @@ func count(flags []bool) (n int) {
 		}
 	}
 	return n
-}
-
-// Parts returns the whole of s, in the order of docs/model-file.md.
-func (s *State) Parts() [][]float64 {
-	parts := slices.Concat([][]float64{s.unit}, s.given, [][]float64{s.scalars})
-	for _, m := range s.memories() {
-		parts = append(parts, m.records)
-	}
-	return parts
-}
-
-// Sound reports whether learning could have led to s, as far as its arithmetic cares.
-func (s *State) Sound() bool {
-	sound := slices.Min(s.unit) > 0
-	for _, part := range s.Parts() {
-		sound = sound && !slices.ContainsFunc(part, func(v float64) bool { return !(0 <= v && v < 1e150) })
-	}
-	for _, m := range s.memories() {
-		sound = sound && *m.cells > 0 && (*m.positive > 0 || m == &s.inherited) && sum(m.totals) > 0
-		for j := 0; j < s.Cols && sound; j++ {
-			record, _, _ := m.record(j)
-			sound = record[stamp] <= *m.clock
-		}
-	}
-	return sound
 }
 
 func (s *State) memories() []*memory {
@@ -149,7 +96,7 @@ func (s *State) AddColumns(n int) {
 	for _, m := range s.memories() {
 		m.records = append(m.records, make([]float64, n*s.recordSize())...)
 		if !s.Masked {
-			*m.cells += float64(n)
+			m.cells += float64(n)
 		}
 	}
 	if s.work != nil && s.Cols > len(s.work.place) {
@@ -184,7 +131,7 @@ func (s *State) Answer() (ht *mat.Dense[float64], weights []float64, prior *rowf
 // Evidence returns how many rows the Answer stands for and, if X is masked, how many of
 // them observe each column.
 func (s *State) Evidence() (rows float64, observing []float64) {
-	inherited, taught := s.worth(*s.taught)
+	inherited, taught := s.worth(s.taught)
 	e := s.estimator(&s.lasting, 0)
 	for j := 0; j < s.Cols && s.Masked; j++ {
 		var column means
@@ -192,6 +139,15 @@ func (s *State) Evidence() (rows float64, observing []float64) {
 		observing = append(observing, (inherited+taught)*min(1, column.observed()))
 	}
 	return inherited + taught, observing
+}
+
+// Rebirths returns how often each component was reborn.
+func (s *State) Rebirths() []int {
+	counts := make([]int, s.Rank)
+	for l, n := range s.rebirths {
+		counts[l] = int(min(n, math.MaxInt32))
+	}
+	return counts
 }
 
 func (s *State) newPrior(cols int) *rowfit.Prior {

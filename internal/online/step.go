@@ -132,7 +132,7 @@ func (s *step) fitW() {
 	s.ratios, s.weights, s.costed = sized(s.ratios, len(s.cols)), sized(s.weights, s.rows*s.stride), sized(s.costed, s.rows*s.stride)
 	s.misfits = sized(s.misfits, s.rows)
 	newtonSteps := 0
-	if 2**s.lasting.positive > *s.lasting.cells && !s.Absent {
+	if 2*s.lasting.positive > s.lasting.cells && !s.Absent {
 		newtonSteps = stepsOnFullRows
 	}
 	s.team.Split(s.rows, 4, func(first, end int) {
@@ -186,8 +186,8 @@ func (s *step) remember() {
 		time := times[k]
 		keep := math.Exp(-time)
 		all[k] = blending{m, (1 - keep) / float64(s.rows)}
-		*m.clock, *m.cells = *m.clock+time, keep**m.cells+all[k].weight*s.cells
-		*m.positive = keep**m.positive + all[k].weight*s.positive
+		m.clock, m.cells = m.clock+time, keep*m.cells+all[k].weight*s.cells
+		m.positive = keep*m.positive + all[k].weight*s.positive
 		blend(m.totals, keep, totals, all[k].weight)
 		blend(m.costs, keep, s.costs, all[k].weight)
 	}
@@ -196,8 +196,8 @@ func (s *step) remember() {
 			s.update(k, all)
 		}
 	})
-	*s.misfit += all[1].weight * (s.divergence - float64(s.rows)**s.misfit)
-	*s.seen, *s.taught = *s.seen+float64(s.rows), *s.taught+float64(s.rows)
+	s.misfit += all[1].weight * (s.divergence - float64(s.rows)*s.misfit)
+	s.seen, s.taught = s.seen+float64(s.rows), s.taught+float64(s.rows)
 }
 
 func (s *step) updateSize() int {
@@ -259,7 +259,7 @@ func (s *step) update(k int, all [2]blending) {
 	for _, b := range all {
 		record, counts, costs := b.record(int(s.used[k]))
 		keep := b.fading(record)
-		record[stamp] = *b.clock
+		record[stamp] = b.clock
 		blend(counts, keep, updates, b.weight)
 		if s.Masked {
 			blend(costs, keep, updates[s.stride:], b.weight)

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/go-nmf/nmf/internal/inert"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio/internal/layout"
 )
@@ -53,25 +54,16 @@ func labelCell(labels []string, k int) string {
 	if labels != nil {
 		label = labels[k]
 	}
-	if isFormula(label) {
-		label = "'" + label
-	}
+	label = inert.Cell(label)
 	if (layout.Cell{Text: []byte(label)}).Kind() != layout.Text || strings.ContainsAny(label, "\",;|:#%\ufeff") || strings.ContainsFunc(label, unicode.IsSpace) {
 		return `"` + strings.ReplaceAll(label, `"`, `""`) + `"`
 	}
 	return label
 }
 
-// isFormula reports whether a spreadsheet could evaluate label. It looks past
-// apostrophes so that adding and removing one are exact inverses.
-func isFormula(label string) bool {
-	label = strings.TrimLeft(label, "' \t\r\n")
-	return label != "" && strings.Contains("=+-@", label[:1])
-}
-
 // unguard removes the apostrophe that labelCell puts before a formula.
 func unguard(label string) string {
-	if isFormula(label) {
+	if inert.IsFormula(label) {
 		return strings.TrimPrefix(label, "'")
 	}
 	return label

@@ -80,6 +80,11 @@ func (cmd *attributeCommand) run(ctx context.Context, c *console, f *flagSet) er
 	if err := cmp.Or(f.needs("seed", "intervals"), checkWritable(cmd.output.path("W"), cmd.output.path("fit"), cmd.report)); err != nil {
 		return err
 	}
+	unlock, err := cmd.output.lock(ctx, c)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	known, err := readCatalogue(c, cmd.catalogue)
 	if err != nil {
 		return err

@@ -5,7 +5,7 @@ import (
 	"os"
 	"strconv"
 
-	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/align"
+	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
 )
@@ -27,16 +27,44 @@ func readCatalogue(c *console, path string) (catalogue, error) {
 		}
 		return catalogue{model.H(), componentLabels(model), model.Options().ColLabels}, nil
 	}
-	t, err := matio.ReadFile[float64](path, matio.Options{NonNegative: true})
+	t, err := readPlainly(c, path, false)
 	if err != nil {
-		_, err = withoutOptions(err, path)
 		return catalogue{}, err
 	}
-	warnOfReading(c, t.Source, path)
-	if rows, cols := t.Matrix.Dims(); float64(rows)*float64(cols) > mostDenseCells {
-		return catalogue{}, fmt.Errorf("%s: %d × %d is too large for a catalogue", path, rows, cols)
+	return catalogueOf(t, path)
+}
+
+// readPlainly reads a file to which the reader's flags do not apply.
+func readPlainly(c *console, path string, transpose bool) (*matio.Table[float64], error) {
+	t, err := matio.ReadFile[float64](path, matio.Options{NonNegative: true, Transpose: transpose})
+	if err != nil {
+		_, err = withoutOptions(err, path)
+		return nil, err
+	}
+	for _, note := range t.Source.Notes {
+		c.notef("%s: %s", path, note)
+	}
+	for _, warning := range t.Source.Warnings {
+		_, plain := withoutOptions(warning, path)
+		c.warnf("%v", plain)
+	}
+	return t, nil
+}
+
+// catalogueOf refuses a sparse table that is too large to make dense.
+func catalogueOf(t *matio.Table[float64], path string) (catalogue, error) {
+	rows, cols := t.Matrix.Dims()
+	if err := checkRoom(rows, cols, copiesOfTable); err != nil {
+		return catalogue{}, fmt.Errorf("%s: %w", path, err)
 	}
 	return catalogue{asDense(t.Matrix), t.RowLabels, t.ColLabels}, nil
+}
+
+func asDense(m mat.Matrix[float64]) *mat.Dense[float64] {
+	if sparse, ok := m.(*mat.CSR[float64]); ok {
+		return sparse.Dense()
+	}
+	return m.(*mat.Dense[float64])
 }
 
 // isModel reports whether path is a folder, or a file that begins as models do.

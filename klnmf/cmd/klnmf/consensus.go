@@ -56,6 +56,12 @@ func (cmd *consensusCommand) run(ctx context.Context, c *console, f *flagSet) er
 	if err := cmd.job.prepare(f); err != nil {
 		return err
 	}
+	unlock, err := cmd.job.factors.lock(ctx, c)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	cmd.input.record = cmd.job.factors.folder != ""
 	if cmd.job.solver.float32 {
 		return findConsensus[float32](ctx, c, cmd, f)
 	}
@@ -116,6 +122,10 @@ func loadRuns[T mat.Float](c *console, cmd *consensusCommand, paths []string, x 
 		if err != nil {
 			return nil, err
 		}
+		// Combine knows a fixed component by its place, which -topics may have changed.
+		if model, err = placedLike(model, cmd.job.names); err != nil {
+			return nil, err
+		}
 		_, cols, rank := model.Dims()
 		stored, job := model.Options(), &cmd.job
 		h := startFactor{letter: "h", along: "column", path: path, values: model.H(), labels: stored.ColLabels}
@@ -139,4 +149,21 @@ func loadRuns[T mat.Float](c *console, cmd *consensusCommand, paths []string, x 
 		hs = append(hs, mat.NewDense(rank, cols, values))
 	}
 	return hs, nil
+}
+
+// placedLike returns the model with its components in the order of the names, if it has the same ones.
+func placedLike(model *klnmf.Model[float64], names []string) (*klnmf.Model[float64], error) {
+	own := model.Options().ComponentNames
+	if own == nil || !slices.Equal(sorted(own), sorted(names)) {
+		return model, nil
+	}
+	var order []int
+	for _, name := range names {
+		l := 0
+		for own[l] != name || slices.Contains(order, l) {
+			l++
+		}
+		order = append(order, l)
+	}
+	return model.WithComponents(order)
 }

@@ -39,16 +39,25 @@ func (c *console) notef(format string, args ...any) {
 
 func (c *console) warnf(format string, args ...any) { c.notef("warning: "+format, args...) }
 
+// printJSON prints v on a line of its own.
 func (c *console) printJSON(v any) error {
+	err := c.printJSONValue(v)
+	if err == nil {
+		c.printf("\n")
+	}
+	return err
+}
+
+func (c *console) printJSONValue(v any) error {
 	var text strings.Builder
 	encoder := json.NewEncoder(&text)
 	encoder.SetEscapeHTML(false)
 	if err := encoder.Encode(v); err != nil {
 		return err
 	}
-	for _, r := range text.String() {
+	for _, r := range strings.TrimSuffix(text.String(), "\n") {
 		// The encoder escapes only some of the characters that a terminal obeys.
-		if r != '\n' && unicode.In(r, unicode.Cc, unicode.Bidi_Control) {
+		if unicode.In(r, unicode.Cc, unicode.Bidi_Control) {
 			c.printf(`\u%04x`, r)
 		} else {
 			c.stdout.WriteRune(r)

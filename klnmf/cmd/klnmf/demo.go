@@ -32,6 +32,11 @@ func (cmd *demoCommand) run(ctx context.Context, c *console, f *flagSet) error {
 	if err := cmd.job.prepare(f); err != nil {
 		return err
 	}
+	unlock, err := cmd.job.factors.lock(ctx, c)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	if cmd.job.solver.float32 {
 		return fitDemo[float32](ctx, c, &cmd.job)
 	}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/go-nmf/nmf/klnmf"
@@ -65,6 +67,13 @@ func (cmd *fitCommand) run(ctx context.Context, c *console, f *flagSet) error {
 	if err := cmp.Or(f.excludes("from", "w0", "h0"), cmd.job.prepare(f)); err != nil {
 		return err
 	}
+	// The lock comes before -from is read, so that an update which had to wait goes on from the other's.
+	unlock, err := cmd.job.factors.lock(ctx, c)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	cmd.input.record = cmd.job.factors.folder != ""
 	if f.given["from"] {
 		if err := cmd.resume(c, f); err != nil {
 			return err
@@ -94,7 +103,19 @@ func (cmd *fitCommand) resume(c *console, f *flagSet) error {
 		cmd.input.missing = earlier.Missing
 		c.notef("using -missing %v, as the model did", earlier.Missing)
 	}
+	if cmd.online { // an update keeps them
+		earlier.Weights = nil
+	}
 	warnOfLeftPenalties(c, earlier, &cmd.job)
+	var freed []string
+	for _, l := range earlier.FixH {
+		if !cmd.start.h.fixAll && !slices.Contains(cmd.start.h.fix, l+1) {
+			freed = append(freed, strconv.Itoa(l+1))
+		}
+	}
+	if freed != nil {
+		c.warnf("this fit leaves behind the model's -fix-h %s, so those components may change", strings.Join(freed, ","))
+	}
 	return nil
 }
 
@@ -129,6 +150,9 @@ func readAndFit[T mat.Float](ctx context.Context, c *console, cmd *fitCommand, p
 	job.opts.Missing = cmd.input.missing
 	if err := cmd.start.apply(c, x, job); err != nil {
 		return err
+	}
+	if x.colLabels == nil && cmd.earlier != nil { // its columns were matched by position
+		x.colLabels = cmd.earlier.Options().ColLabels
 	}
 	if err := settleWeights(ctx, c, &job.solver, matrix, job.rank, &job.opts); err != nil {
 		return explainFit(err, x, "-rank")

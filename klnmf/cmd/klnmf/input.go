@@ -17,6 +17,7 @@ import (
 type inputFlags struct {
 	reader  matio.Options
 	missing klnmf.Missing
+	record  bool // find the sources, for a ledger
 }
 
 func (in *inputFlags) declare(f *flagSet) {
@@ -62,6 +63,7 @@ type input struct {
 	shape
 	name                 string
 	rowLabels, colLabels []string
+	sources              []source // by file, if they were asked for
 }
 
 func (s shape) String() string {
@@ -70,7 +72,7 @@ func (s shape) String() string {
 
 func describe[T mat.Float](name string, t *matio.Table[T]) input {
 	rows, cols := t.Matrix.Dims()
-	return input{shape{rows, cols, t.Source.Nonzeros}, name, t.RowLabels, t.ColLabels}
+	return input{shape{rows, cols, t.Source.Nonzeros}, name, t.RowLabels, t.ColLabels, nil}
 }
 
 func (in *inputFlags) options() matio.Options {
@@ -115,33 +117,25 @@ func readInput[T mat.Float](c *console, path string, in inputFlags) (_ mat.Matri
 	}
 	x := describe(nameOf(path), t)
 	announce(c, x.name, x.shape, t.Source, in)
+	if in.record {
+		x.sources = []source{{name: x.name}}
+		addRows(&x.sources[0], t, in.missing)
+	}
 	return t.Matrix, x, nil
 }
 
 // announce says how a file was read.
-func announce(c *console, name string, found shape, source matio.Source, in inputFlags) {
+func announce(c *console, name string, found shape, how matio.Source, in inputFlags) {
 	transposed := ""
 	if in.reader.Transpose {
 		transposed = "transposed to "
 	}
-	c.notef("read %s: %s%v (%v)", name, transposed, found, source)
-	for _, note := range source.Notes {
+	c.notef("read %s: %s%v (%v)", name, transposed, found, how)
+	for _, note := range how.Notes {
 		c.notef("%s: %s", name, note)
 	}
-	for _, warning := range source.Warnings {
+	for _, warning := range how.Warnings {
 		c.warnf("%v", explainRead(warning, name))
-	}
-}
-
-// warnOfReading passes on the notes and warnings of a file to which the reader's flags do
-// not apply.
-func warnOfReading(c *console, source matio.Source, path string) {
-	for _, note := range source.Notes {
-		c.notef("%s: %s", path, note)
-	}
-	for _, warning := range source.Warnings {
-		_, plain := withoutOptions(warning, path)
-		c.warnf("%v", plain)
 	}
 }
 

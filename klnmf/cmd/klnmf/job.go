@@ -48,7 +48,7 @@ func (j *fitJob) prepare(f *flagSet) (err error) {
 	if j.trace != "" {
 		j.opts.TraceEvery = max(1, j.opts.TraceEvery)
 	}
-	return checkWritable(append(j.extra, j.factors.path("W"), j.factors.path("H"), j.factors.inFolder(modelFile), j.trace, j.report)...)
+	return checkWritable(append(j.extra, j.factors.path("W"), j.factors.path("H"), j.factors.inFolder(modelFile), j.factors.inFolder(ledgerFile), j.trace, j.report)...)
 }
 
 func runFit[T mat.Float](ctx context.Context, c *console, j *fitJob, matrix mat.Matrix[T], x input) error {

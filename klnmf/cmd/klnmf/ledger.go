@@ -7,10 +7,10 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
-	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
 )
 
@@ -18,46 +18,66 @@ const ledgerFile = "updates.txt"
 
 type digest = [sha256.Size]byte
 
-// A ledger lists the updates that were made to a model in its own folder, so that none is made
-// twice. Each line has the digests of some rows, and of the model that they led to. The file is
-// replaced before the model is, so the lines after the model's own never took effect.
-type ledger struct {
-	path  string
-	lines []string
-}
+// A ledger lists the files that the model in its folder has had, so that none is learnt twice.
+//
+// Each line has the digest of a file's rows, that of the model which they led to, and the file's
+// name. The ledger is replaced before the model is, so the lines after the model's own never
+// took effect. The release b17c569 wrote a line with no name for all the files of an update.
+type ledger []string
 
-func readLedger(path string, model digest) (*ledger, error) {
-	text, err := os.ReadFile(path)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+// readLedger returns the ledger of the model at path.
+func readLedger(path string) (ledger, error) {
+	path = modelPath(path)
+	text, err := os.ReadFile(filepath.Join(filepath.Dir(path), ledgerFile))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil
+	} else if err != nil {
 		return nil, err
 	}
-	lines := slices.Collect(strings.Lines(string(text)))
-	for len(lines) > 0 && !strings.Contains(lines[len(lines)-1], fmt.Sprintf(" %x", model)) {
+	model, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	lines, own := slices.Collect(strings.Lines(string(text))), fmt.Sprintf(" %x", sha256.Sum256(model))
+	for len(lines) > 0 && !strings.Contains(lines[len(lines)-1], own) {
 		lines = lines[:len(lines)-1]
 	}
-	return &ledger{path, lines}, nil
+	return lines, nil
 }
 
-// has reports whether the model has had those rows. Like the next method, it takes a nil l.
-func (l *ledger) has(rows digest) bool {
-	return l != nil && slices.ContainsFunc(l.lines, func(line string) bool { return strings.HasPrefix(line, fmt.Sprintf("%x ", rows)) })
+// has reports whether the model has had those rows.
+func (l ledger) has(rows digest) bool {
+	return slices.ContainsFunc(l, func(line string) bool { return strings.HasPrefix(line, fmt.Sprintf("%x ", rows)) })
 }
 
-// with returns the file with one more line.
-func (l *ledger) with(rows digest, model *klnmf.Model[float64]) staged.File {
-	if l == nil {
-		return staged.File{}
+// hasWholeUpdates reports whether some line is of the kind that b17c569 wrote.
+func (l ledger) hasWholeUpdates() bool {
+	return slices.ContainsFunc(l, func(line string) bool { return len(strings.Fields(line)) == 2 })
+}
+
+// modelFiles returns the ledger with the given sources added, and then the model that they led
+// to. They must be written in that order.
+func (l ledger) modelFiles(o *factorFlags, sources []source, save func(io.Writer) error) []staged.File {
+	model := staged.File{Path: o.inFolder(modelFile), Write: save}
+	if len(sources) == 0 {
+		return []staged.File{model}
 	}
-	return staged.File{Path: l.path, Write: func(w io.Writer) error {
-		lines := slices.Compact(append(l.lines, fmt.Sprintf("%x %x\n", rows, digestOf(model))))
+	return []staged.File{{Path: o.inFolder(ledgerFile), Write: func(w io.Writer) error {
+		own, lines := digestOf(save), slices.Clone(l)
+		for _, s := range sources {
+			if line := fmt.Sprintf("%x %x %q\n", s.rows, own, filepath.Base(s.name)); !slices.Contains(l, line) {
+				lines = append(lines, line)
+			}
+		}
 		_, err := io.WriteString(w, strings.Join(lines, ""))
 		return err
-	}}
+	}}, model}
 }
 
-func digestOf(model *klnmf.Model[float64]) digest {
+// digestOf returns that of a model, given its Save.
+func digestOf(save func(io.Writer) error) digest {
 	hash := sha256.New()
-	model.Save(hash) // which a hash cannot fail
+	save(hash) // which a hash cannot fail
 	return digest(hash.Sum(nil))
 }
 

@@ -3,16 +3,15 @@ package main
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 
+	"github.com/go-nmf/nmf/internal/align"
+	"github.com/go-nmf/nmf/internal/cluster"
 	"github.com/go-nmf/nmf/internal/inert"
 	"github.com/go-nmf/nmf/klnmf"
-	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/align"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 	"github.com/go-nmf/nmf/mat"
-	"github.com/go-nmf/nmf/mat/matio"
 )
 
 // A match is the closest known component to one of a model's.
@@ -25,13 +24,11 @@ type match struct {
 
 // showMatches compares the model's components with those in the catalogue at path.
 func showMatches(c *console, model *klnmf.Model[float64], path string, asJSON bool) error {
-	t, err := matio.ReadFile[float64](path, matio.Options{NonNegative: true})
+	table, err := readCatalogue(c, path)
 	if err != nil {
-		_, err = withoutOptions(err, path)
 		return fmt.Errorf("-match: %w", err)
 	}
-	warnOfReading(c, t.Source, path)
-	own, known, names, err := lineUp(c, model, t)
+	own, known, names, err := lineUp(c, model, table)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
@@ -41,7 +38,7 @@ func showMatches(c *console, model *klnmf.Model[float64], path string, asJSON bo
 	for l, component := range report.Digest(model, 1) {
 		matches[l] = match{Component: component.Number, Name: component.Name, Cosine: -1}
 		for k := range count {
-			if cos := cosine(own.Row(l), known.Row(k)); cos > matches[l].Cosine {
+			if cos := cluster.Cosine(own.Row(l), known.Row(k)); cos > matches[l].Cosine {
 				matches[l].Cosine, matches[l].Match = cos, strconv.Itoa(k+1)
 				if names != nil {
 					matches[l].Match = names[k]
@@ -60,35 +57,29 @@ func showMatches(c *console, model *klnmf.Model[float64], path string, asJSON bo
 
 // lineUp returns the model's components and the known ones as rows over the same axis.
 // Labels decide which factor that is, and which way round the catalogue is.
-func lineUp(c *console, model *klnmf.Model[float64], t *matio.Table[float64]) (own, known *mat.Dense[float64], names []string, err error) {
-	if rows, cols := t.Matrix.Dims(); float64(rows)*float64(cols) > mostDenseCells {
-		return nil, nil, nil, fmt.Errorf("%d × %d is too large for a catalogue", rows, cols)
-	}
-	table, labels := asDense(t.Matrix), model.Options()
-	if labels.ColLabels == nil && labels.RowLabels == nil || t.ColLabels == nil && t.RowLabels == nil || labels.ColLabels == nil && t.RowLabels == nil {
-		_, have := table.Dims()
+func lineUp(c *console, model *klnmf.Model[float64], k catalogue) (own, known *mat.Dense[float64], names []string, err error) {
+	labels := model.Options()
+	if labels.ColLabels == nil && labels.RowLabels == nil || k.labels == nil && k.names == nil || labels.ColLabels == nil && k.names == nil {
+		_, have := k.values.Dims()
 		if _, want, _ := model.Dims(); have != want {
 			return nil, nil, nil, fmt.Errorf("it has %s and the model has %d", plural(have, "column"), want)
 		}
 		c.notef("matched %s by position", plural(have, "column"))
-		return model.H(), table, t.RowLabels, nil
+		return model.H(), k.values, k.names, nil
 	}
 	var misses []*align.Match
 	for _, side := range []struct {
 		factor *mat.Dense[float64]
 		labels []string
 	}{{model.H(), labels.ColLabels}, {model.W().Transpose(), labels.RowLabels}} {
-		for _, way := range []struct {
-			table         *mat.Dense[float64]
-			names, labels []string
-		}{{table, t.RowLabels, t.ColLabels}, {table.Transpose(), t.ColLabels, t.RowLabels}} {
+		for _, way := range []catalogue{k, k.turned()} {
 			switch m, err := align.Labels(way.labels, side.labels); {
 			case err != nil || side.labels == nil || way.labels == nil:
 			case len(m.Absent) == 0:
 				if len(m.Unknown) > 0 {
 					c.notef("left out %s of the catalogue that the model lacks, such as %q", plural(len(m.Unknown), "label"), m.Unknown[0])
 				}
-				return side.factor, m.Dense(way.table), way.names, nil
+				return side.factor, m.Dense(way.values), way.names, nil
 			default:
 				misses = append(misses, m)
 			}
@@ -109,25 +100,4 @@ func nearestMiss(misses []*align.Match) string {
 		return fmt.Sprintf("; it lacks %q", m.Absent[0])
 	}
 	return fmt.Sprintf("; it lacks %q, and has others, such as %q", m.Absent[0], m.Unknown[0])
-}
-
-// mostDenseCells limits a table of components, which may be stored as sparse.
-const mostDenseCells = 1 << 28
-
-func asDense(m mat.Matrix[float64]) *mat.Dense[float64] {
-	if sparse, ok := m.(*mat.CSR[float64]); ok {
-		return sparse.Dense()
-	}
-	return m.(*mat.Dense[float64])
-}
-
-// cosine is 0 if either is zero.
-func cosine(x, y []float64) float64 {
-	var xy, xx, yy float64
-	a, b := cmp.Or(slices.Max(x), 1), cmp.Or(slices.Max(y), 1)
-	for k := range x {
-		u, v := x[k]/a, y[k]/b
-		xy, xx, yy = xy+u*v, xx+u*u, yy+v*v
-	}
-	return xy / cmp.Or(math.Sqrt(xx*yy), 1)
 }

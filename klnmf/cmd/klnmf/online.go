@@ -12,11 +12,12 @@ import (
 	"io/fs"
 	"math/rand/v2"
 	"os"
-	"runtime"
+	"slices"
 	"time"
 
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/checkpoint"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/spool"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -50,12 +51,14 @@ type onlineRun struct {
 	data     *stack
 	passes   uint64
 	halfLife float64
-	rows     digest // of the data
+	rows     digest       // of the data
+	fresh    *spool.Spool // its rows, less those that the model has had
 
 	// These are set for an update.
 	earlier *klnmf.Model[float64] // over the data's columns
 	change  columnChange
-	ledger  *ledger // if it replaces the earlier model
+	ledger  ledger
+	inPlace bool // the result replaces the earlier model
 }
 
 func (cmd *fitCommand) runOnline(ctx context.Context, c *console, paths []string) error {
@@ -63,7 +66,6 @@ func (cmd *fitCommand) runOnline(ctx context.Context, c *console, paths []string
 	if job.opts.Threads < 0 {
 		return usagef("-threads cannot be negative")
 	}
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(min(job.opts.Threads, runtime.GOMAXPROCS(0)))) // Transform has no other limit
 	data, err := readStack[float64](ctx, c, paths, cmd.input, job.factors.folder)
 	if err != nil {
 		return err
@@ -72,12 +74,12 @@ func (cmd *fitCommand) runOnline(ctx context.Context, c *console, paths []string
 	if data.Nonzeros == 0 {
 		return fmt.Errorf("%s: %w: X has no positive entry", data.name, klnmf.ErrEmpty)
 	}
-	r := &onlineRun{job: job, data: data, passes: uint64(cmp.Or(cmd.passes, passesFor(data.Rows))), halfLife: cmd.halfLife}
-	if err := r.digestRows(); err != nil {
+	r := &onlineRun{job: job, data: data, fresh: data.rows, halfLife: cmd.halfLife}
+	if r.rows, err = data.digest(); err != nil {
 		return err
 	}
 	if cmd.earlier != nil {
-		if err := r.update(c, cmd); err != nil {
+		if err := r.update(ctx, c, cmd, paths); err != nil {
 			return err
 		}
 	}
@@ -90,11 +92,11 @@ func (cmd *fitCommand) runOnline(ctx context.Context, c *console, paths []string
 	ctx, release := catchInterrupt(ctx)
 	defer release()
 	began, learnt := time.Now(), r.earlier
-	if r.ledger.has(r.rows) {
-		c.warnf("the model has had these very rows, so it learns nothing from them; delete %s to give them again", r.ledger.path)
-		r.Checkpoint = new(checkpoint.Checkpoint)
-	} else {
+	if rows, _ := r.fresh.Size(); rows > 0 {
+		r.passes = uint64(cmp.Or(cmd.passes, passesFor(rows)))
 		learnt, err = r.run(ctx, c)
+	} else {
+		r.Checkpoint = new(checkpoint.Checkpoint)
 	}
 	if err == nil {
 		err = r.finish(ctx, c, learnt, began)
@@ -107,27 +109,6 @@ func (cmd *fitCommand) runOnline(ctx context.Context, c *console, paths []string
 
 func (r *onlineRun) path() string { return r.job.factors.inFolder(checkpointFile) }
 
-// update makes the model of -from the start.
-func (r *onlineRun) update(c *console, cmd *fitCommand) (err error) {
-	if r.earlier, r.change, err = r.data.meet(c, cmd.earlier, cmd.input.missing); err != nil {
-		return fmt.Errorf("%s: %w", r.data.name, err)
-	}
-	cmd.start.takeModel(r.earlier)
-	if sameFile(modelPath(cmd.start.from), r.job.factors.inFolder(modelFile)) {
-		r.ledger, err = readLedger(r.job.factors.inFolder(ledgerFile), digestOf(cmd.earlier))
-	}
-	return err
-}
-
-func (r *onlineRun) digestRows() error {
-	hash := sha256.New()
-	fmt.Fprintf(hash, "%q\n", r.data.colLabels)
-	r.data.rows.DigestLayout(hash)
-	err := r.data.rows.Digest(hash)
-	r.rows = digest(hash.Sum(nil))
-	return err
-}
-
 // digestSettings begins the digest of a run.
 func (r *onlineRun) digestSettings() hash.Hash {
 	o, hash := &r.job.opts, sha256.New()
@@ -138,20 +119,51 @@ func (r *onlineRun) digestSettings() hash.Hash {
 	return hash
 }
 
-// hadDigest reports whether the first release with checkpoints gave this run that digest.
-func (r *onlineRun) hadDigest(d digest) bool {
+// digestRun returns that of a run which goes on from the given model, or from nil.
+func (r *onlineRun) digestRun(earlier *klnmf.Model[float64]) digest {
 	hash := r.digestSettings()
+	fmt.Fprintln(hash, r.rows, r.halfLife)
+	if earlier != nil {
+		fmt.Fprintln(hash, digestOf(earlier.Save))
+	}
+	if r.fresh != r.data.rows {
+		r.fresh.DigestLayout(hash)
+	}
+	return digest(hash.Sum(nil))
+}
+
+// hadDigest reports whether an earlier release gave this run that digest.
+func (r *onlineRun) hadDigest(d digest) bool {
+	if r.earlier != nil { // b17c569 updated a model without its weights
+		opts := r.earlier.Options()
+		opts.Weights = nil
+		if plain, err := r.earlier.WithOptions(opts); err == nil && r.digestRun(plain) == d {
+			return true
+		}
+	}
+	hash := r.digestSettings() // b02853d left out the layout and the labels
 	return r.halfLife == 0 && r.data.rows.Digest(hash) == nil && digest(hash.Sum(nil)) == d
 }
 
 func (r *onlineRun) newLearner() (*klnmf.Learner[float64], error) {
 	o := &r.job.opts
-	opts := klnmf.LearnerOptions{L1W: o.L1W, L2W: o.L2W, Shrink: o.Shrink, Missing: o.Missing, Seed: o.Seed, FixH: o.FixH, HalfLife: r.halfLife, Rows: r.data.Rows}
-	if r.earlier != nil && len(r.earlier.Evidence().Components) == r.job.rank { // otherwise its components are all fixed
-		return r.earlier.Learner(opts)
+	rows, _ := r.fresh.Size()
+	opts := klnmf.LearnerOptions{
+		L1W: o.L1W, L2W: o.L2W, Shrink: o.Shrink, Missing: o.Missing, Seed: o.Seed, FixH: o.FixH, Threads: o.Threads,
+		ComponentNames: r.job.names, HalfLife: r.halfLife, Rows: rows,
 	}
-	opts.H0 = o.H0
-	return klnmf.NewLearner[float64](r.data.Cols, r.job.rank, opts)
+	if r.earlier == nil {
+		opts.H0 = o.H0
+		return klnmf.NewLearner[float64](r.data.Cols, r.job.rank, opts)
+	}
+	// A higher rank adds empty components after the model's own.
+	order := slices.Repeat([]int{-1}, r.job.rank)
+	copy(order, ownOrder(r.earlier))
+	start, err := r.earlier.WithComponents(order)
+	if err != nil {
+		return nil, err
+	}
+	return start.Learner(opts)
 }
 
 func (r *onlineRun) run(ctx context.Context, c *console) (*klnmf.Model[float64], error) {
@@ -161,7 +173,15 @@ func (r *onlineRun) run(ctx context.Context, c *console) (*klnmf.Model[float64],
 	if err := r.learn(ctx, c); err != nil {
 		return nil, err
 	}
-	return r.Learner.Model(r.data.colLabels)
+	labels := r.data.colLabels
+	if labels == nil && r.earlier != nil {
+		labels = r.earlier.Options().ColLabels
+	}
+	learnt, err := r.Learner.Model(labels)
+	if err != nil {
+		return nil, err
+	}
+	return r.tellOfNames(c, learnt)
 }
 
 // begin makes a learner, or takes up the one that this very run left.
@@ -170,12 +190,7 @@ func (r *onlineRun) begin(c *console) error {
 	if err != nil {
 		return explainFit(err, r.data.input, "-rank")
 	}
-	hash := r.digestSettings()
-	fmt.Fprintln(hash, r.rows, r.halfLife)
-	if r.earlier != nil {
-		fmt.Fprintln(hash, digestOf(r.earlier))
-	}
-	r.Checkpoint = &checkpoint.Checkpoint{Position: checkpoint.Position{Run: digest(hash.Sum(nil))}, Learner: learner}
+	r.Checkpoint = &checkpoint.Checkpoint{Position: checkpoint.Position{Run: r.digestRun(r.earlier)}, Learner: learner}
 
 	file, err := os.Open(r.path())
 	if errors.Is(err, fs.ErrNotExist) {
@@ -188,7 +203,10 @@ func (r *onlineRun) begin(c *console) error {
 	if err == nil && earlier.Run != r.Run && !r.hadDigest(earlier.Run) {
 		err = errors.New("it is from a run with other data or settings")
 	}
-	if err != nil {
+	if err != nil && r.inPlace { // a service must not be stopped for good by one kill
+		c.warnf("dropping %s, as %v; the model has not had that run's rows", r.path(), err)
+		return nil
+	} else if err != nil {
 		return fmt.Errorf("%s: %w; delete it to start afresh, or choose another -out", r.path(), err)
 	}
 	earlier.Run, r.Checkpoint = r.Run, earlier
@@ -202,9 +220,10 @@ func (r *onlineRun) save() error { return staged.Write(staged.File{Path: r.path(
 func (r *onlineRun) learn(ctx context.Context, c *console) error {
 	line, due := newProgressLine(c, "learning"), time.Now().Add(checkpointEvery)
 	defer line.clear()
+	rows, _ := r.fresh.Size()
 	for r.Pass < r.passes {
 		began, done, batches := time.Now(), 0, uint64(0)
-		for b, err := range r.data.rows.Shuffled(rand.New(rand.NewPCG(r.job.opts.Seed, r.Pass))) {
+		for b, err := range r.fresh.Shuffled(rand.New(rand.NewPCG(r.job.opts.Seed, r.Pass))) {
 			done, batches = done+b.Len(), batches+1
 			if err == nil && batches <= r.Batch {
 				continue
@@ -224,7 +243,7 @@ func (r *onlineRun) learn(ctx context.Context, c *console) error {
 				}
 				due = time.Now().Add(max(checkpointEvery, 20*time.Since(now)))
 			}
-			line.show("pass %d of %d over %s, %d%%", r.Pass+1, r.passes, r.data.name, 100*int64(done)/int64(r.data.Rows))
+			line.show("pass %d of %d over %s, %d%%", r.Pass+1, r.passes, r.data.name, 100*int64(done)/int64(rows))
 		}
 		r.Pass, r.Batch = r.Pass+1, 0
 		if time.Since(began) > time.Second {

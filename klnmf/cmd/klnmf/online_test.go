@@ -61,8 +61,8 @@ func interrupt(t *testing.T, rank int, passes uint64, in inputFlags, files ...st
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := &onlineRun{job: &fitJob{rank: rank, factors: factorFlags{folder: "o"}}, data: data, passes: passes}
-	if err := r.digestRows(); err != nil {
+	r := &onlineRun{job: &fitJob{rank: rank, factors: factorFlags{folder: "o"}}, data: data, fresh: data.rows, passes: passes}
+	if r.rows, err = data.digest(); err != nil {
 		t.Fatal(err)
 	}
 	if _, err := r.run(ctx, c); err != nil {

@@ -14,6 +14,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/go-nmf/nmf/internal/dispersion"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
@@ -47,11 +48,16 @@ func (s *onlineSummary) facts() []report.Fact {
 // finish finds W, writes the files and prints the summary.
 func (r *onlineRun) finish(ctx context.Context, c *console, learnt *klnmf.Model[float64], began time.Time) error {
 	j := r.job
-	fit := newTally(learnt)
-	w, err := findWeights(c, r.data, j.rank, func(x *mat.CSR[float64]) (*mat.Dense[float64], error) {
-		w, err := learnt.Transform(ctx, x)
+	_, _, rank := learnt.Dims() // which is the job's, unless there was nothing to learn
+	solver, err := forRows(learnt, j.opts.Missing, j.opts.Threads)
+	if err != nil {
+		return err
+	}
+	fit := newTally(solver)
+	w, err := findWeights(c, r.data, rank, func(x *mat.CSR[float64]) (*mat.Dense[float64], error) {
+		w, divergences, err := solver.Score(ctx, x)
 		if err == nil {
-			fit.add(x, w)
+			fit.add(x, w, divergences)
 		}
 		return w, err
 	})
@@ -66,21 +72,23 @@ func (r *onlineRun) finish(ctx context.Context, c *console, learnt *klnmf.Model[
 	if err != nil {
 		return err
 	}
-	shown, _, err := inForm(&j.factors, model)
-	if err != nil {
-		return err
+	order := ownOrder(model)
+	if r.earlier == nil { // an update keeps the numbers
+		if model, order, err = inOrder(&j.factors, model); err != nil {
+			return err
+		}
 	}
 	summary := &onlineSummary{
-		r.data.shape, r.change, j.rank, j.opts.Shrink, j.opts.Seed, r.Pass, fit.divergence, fit.relativeError(), time.Since(began).Seconds(), report.Digest(shown, j.listing.top),
+		r.data.shape, r.change, rank, j.opts.Shrink, j.opts.Seed, r.Pass, fit.divergence, fit.relativeError(), time.Since(began).Seconds(), report.Digest(model, j.listing.top),
 	}
-	for k := 0; k < j.rank && !whole; k++ {
+	for k := 0; k < rank && !whole; k++ {
 		summary.Components[k].Rows, summary.Components[k].DistinctiveRows = []report.Entry{}, []report.Entry{}
 	}
 	page := func(out io.Writer) error {
-		return report.Page{Title: filepath.Base(r.data.name), Facts: summary.facts(), Sections: modelSections(shown, [2]*mat.Dense[float64]{}, summary.Components, j.listing)}.Write(out)
+		return report.Page{Title: filepath.Base(r.data.name), Facts: summary.facts(), Sections: modelSections(&j.factors, model, [2]*mat.Dense[float64]{}, summary.Components, j.listing)}.Write(out)
 	}
-	if err := save(c, w.file(&j.factors, model, componentLabels(shown)), factorFiles(&j.factors, shown)[1], r.ledger.with(r.rows, model),
-		staged.File{Path: j.factors.inFolder(modelFile), Write: model.Save}, staged.File{Path: j.report, Write: page}); err != nil {
+	files := []staged.File{w.file(&j.factors, model, order), factorFiles(&j.factors, model)[1], {Path: j.report, Write: page}}
+	if err := save(c, append(files, r.ledger.modelFiles(&j.factors, r.data.sources, model.Save)...)...); err != nil {
 		return err
 	}
 	if !whole {
@@ -103,78 +111,67 @@ const mostWeights = 1 << 22
 
 // modelWith returns the model with its true W or, if that is large, its average row.
 func (r *onlineRun) modelWith(learnt *klnmf.Model[float64], all weights, sums []float64) (_ *klnmf.Model[float64], whole bool, err error) {
-	opts, rank := learnt.Options(), r.job.rank
-	opts.ComponentNames, whole = r.job.names, r.data.Rows <= mostWeights/rank
+	_, _, rank := learnt.Dims()
+	whole = r.data.Rows <= mostWeights/rank
 	var w []float64
+	var labels []string
 	if whole {
-		for t, err := range all.tables(&factorFlags{}, learnt, nil) {
+		for t, err := range all.tables((*mat.CSR[float64]).Dense, nil) {
 			if err != nil {
 				return nil, false, err
 			}
-			w, opts.RowLabels = append(w, asDense(t.Matrix).Data()...), append(opts.RowLabels, t.RowLabels...)
+			w, labels = append(w, asDense(t.Matrix).Data()...), append(labels, t.RowLabels...)
 		}
 	} else {
-		w, opts.RowLabels = slices.Clone(sums), []string{averageRow}
+		w, labels = slices.Clone(sums), []string{averageRow}
 		for l := range w {
 			w[l] /= float64(r.data.Rows)
 		}
 	}
-	model, err := klnmf.NewModel(mat.NewDense(len(w)/rank, rank, w), learnt.H(), opts)
-	if err == nil {
-		model, err = model.WithEvidence(learnt.Evidence())
-	}
+	model, err := learnt.WithRows(mat.NewDense(len(w)/rank, rank, w), labels)
 	return model, whole, err
 }
 
 // A tally adds up the quality of a fit, batch by batch, as [klnmf.Quality] defines it.
 type tally struct {
-	ht                          *mat.Dense[float64]
-	sizes, weights              []float64 // the sums of each component in H and in W
-	absent                      bool
+	opts                        klnmf.ModelOptions
+	weights                     []float64 // the sum of each component in W
 	divergence, baseline, total float64
 }
 
 func newTally(model *klnmf.Model[float64]) *tally {
-	h := model.H()
-	rank, _ := h.Dims()
-	t := &tally{ht: h.Transpose(), weights: make([]float64, rank), absent: model.Options().Missing == klnmf.MissingAbsent}
-	for l := range rank {
-		t.sizes = append(t.sizes, sum(h.Row(l)))
-	}
+	_, _, rank := model.Dims()
+	t := &tally{opts: model.Options(), weights: make([]float64, rank)}
+	t.opts.Weights = cmp.Or(t.opts.Weights, &klnmf.Weights{})
 	return t
 }
 
-func (t *tally) add(x *mat.CSR[float64], w *mat.Dense[float64]) {
-	rows, cols := x.Dims()
-	for i := range rows {
-		index, values := x.Row(i)
-		row, observed := w.Row(i), cols
-		var unlisted, total, entropy float64 // the model's sum where X stores nothing; Σx; Σx·log x
-		for l, v := range row {
-			t.weights[l], unlisted = t.weights[l]+v, unlisted+v*t.sizes[l]
+func (t *tally) add(x *mat.CSR[float64], w *mat.Dense[float64], divergences []float64) {
+	_, cols := x.Dims()
+	for i, divergence := range divergences {
+		t.divergence += divergence
+		for l, v := range w.Row(i) {
+			t.weights[l] += v
 		}
+
+		// The baseline is the row's divergence from its mean: Σx·log x − Σx·log(mean).
+		index, values := x.Row(i)
+		observed, byColumn := cols, t.opts.Weights.Cols
+		if t.opts.Missing == klnmf.MissingAbsent {
+			observed = len(values)
+		}
+		rowWeight := dispersion.RowWeight(index, values, byColumn, t.opts.Weights.Dispersion)
+		var total, entropy float64
 		for k, v := range values {
-			y := 0.0
-			for l, h := range t.ht.Row(int(index[k])) {
-				y += row[l] * h
-			}
-			switch unlisted -= y; {
-			case v > 0:
-				t.divergence += v*math.Log(v/y) - v + y
-				total, entropy = total+v, entropy+v*math.Log(v)
-			case v == 0:
-				t.divergence += y
-			default:
+			if v *= rowWeight * dispersion.WeightAt(byColumn, int(index[k])); v > 0 {
+				total += v
+				entropy += v * math.Log(v)
+			} else if math.IsNaN(v) {
 				observed--
 			}
 		}
-		if t.absent {
-			observed = len(values)
-		} else {
-			t.divergence += max(0, unlisted)
-		}
-		t.total += total
 		if total > 0 {
+			t.total += total
 			t.baseline += entropy - total*math.Log(total/float64(observed))
 		}
 	}

@@ -2,11 +2,11 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -65,9 +65,10 @@ func factorFiles[T mat.Float](o *factorFlags, model *klnmf.Model[T]) []staged.Fi
 		return nil
 	}
 	labels := model.Options()
+	w, h := factorsOf(o, model)
 	return []staged.File{
-		factorFile(o, "W", matio.Table[T]{Matrix: model.W(), RowLabels: labels.RowLabels, ColLabels: componentLabels(model)}),
-		factorFile(o, "H", matio.Table[T]{Matrix: model.H(), RowLabels: componentLabels(model), ColLabels: labels.ColLabels}),
+		factorFile(o, "W", matio.Table[T]{Matrix: w, RowLabels: labels.RowLabels, ColLabels: componentLabels(model)}),
+		factorFile(o, "H", matio.Table[T]{Matrix: h, RowLabels: componentLabels(model), ColLabels: labels.ColLabels}),
 	}
 }
 
@@ -81,22 +82,6 @@ func componentLabels[T mat.Float](model *klnmf.Model[T]) []string {
 	return names
 }
 
-// inForm returns the model as it is to be shown and written, and the index that each of
-// its components had.
-func inForm[T mat.Float](o *factorFlags, model *klnmf.Model[T]) (_ *klnmf.Model[T], order []int, err error) {
-	topics, opts := model.Topics(), model.Options()
-	if !o.topics {
-		return model, slices.Sorted(slices.Values(topics.Component)), nil
-	}
-	if names := slices.Clone(opts.ComponentNames); names != nil {
-		for k, l := range topics.Component {
-			opts.ComponentNames[k] = names[l]
-		}
-	}
-	model, err = klnmf.NewModel(topics.W, topics.H, opts)
-	return model, topics.Component, err
-}
-
 func traceFile(path string, trace []klnmf.TracePoint) staged.File {
 	return staged.File{Path: path, Write: func(w io.Writer) error {
 		_, err := fmt.Fprintln(w, "iteration,seconds,objective,divergence,relative_error,kkt_w,kkt_h")
@@ -108,6 +93,19 @@ func traceFile(path string, trace []klnmf.TracePoint) staged.File {
 		}
 		return err
 	}}
+}
+
+// lock makes this run the only writer of the -out folder, if there is one, until it calls unlock.
+func (o *factorFlags) lock(ctx context.Context, c *console) (unlock func(), err error) {
+	if o.folder == "" {
+		return func() {}, nil
+	}
+	unlock, err = staged.Lock(ctx, o.folder, func() { c.notef("waiting for another klnmf to finish with %s", o.folder) })
+	if errors.Is(err, errors.ErrUnsupported) {
+		c.notef("%s cannot be locked here, so let only one klnmf at a time write to it", o.folder)
+		return func() {}, nil
+	}
+	return unlock, err
 }
 
 // checkWritable finds out, before the work, that its results could not be

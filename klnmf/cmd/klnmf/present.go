@@ -25,32 +25,32 @@ type outcomeOf[T mat.Float] struct {
 // present writes the job's files, its summary and its warnings.
 func present[T mat.Float](c *console, j *fitJob, x input, o outcomeOf[T]) error {
 	model, err := o.Model(x.rowLabels, x.colLabels)
-	if err == nil && j.names != nil {
-		named := model.Options()
-		named.ComponentNames = j.names
-		model, err = klnmf.NewModel(o.W, o.H, named)
+	if err == nil {
+		model, err = named(model, j.names)
 	}
 	if err != nil {
 		return err
 	}
-	shown, order, err := inForm(&j.factors, model)
+	model, order, err := inOrder(&j.factors, model)
 	if err != nil {
 		return err
 	}
 	summary := summarize(x, o.opts, o.Result, o.elapsed)
-	summary.Runs, summary.Components = o.Runs, report.Digest(shown, j.listing.top)
+	summary.Runs, summary.Components = o.Runs, report.Digest(model, j.listing.top)
 	for k := 0; k < len(order) && o.Stability != nil; k++ {
 		summary.Components[k].Fixed = o.Fixed[order[k]]
 		if !o.Fixed[order[k]] {
 			summary.Components[k].Stability = &o.Stability[order[k]]
 		}
 	}
-	files := append(factorFiles(&j.factors, shown), staged.File{Path: j.factors.inFolder(modelFile), Write: model.Save}, traceFile(j.trace, o.Trace))
+	files := append(factorFiles(&j.factors, model), ledger(nil).modelFiles(&j.factors, x.sources, model.Save)...)
+	files = append(files, traceFile(j.trace, o.Trace))
 	var bounds [2]*mat.Dense[T]
 	if o.Lower != nil {
+		_, shown := factorsOf(&j.factors, model)
 		for k, name := range [2]string{"H-lower", "H-upper"} {
-			bounds[k] = likeShown([2]*mat.Dense[T]{o.Lower, o.Upper}[k], o.H, shown.H(), order)
-			files = append(files, factorFile(&j.factors, name, matio.Table[T]{Matrix: bounds[k], RowLabels: componentLabels(shown), ColLabels: x.colLabels}))
+			bounds[k] = likeShown([2]*mat.Dense[T]{o.Lower, o.Upper}[k], o.H, shown, order)
+			files = append(files, factorFile(&j.factors, name, matio.Table[T]{Matrix: bounds[k], RowLabels: componentLabels(model), ColLabels: x.colLabels}))
 		}
 	}
 
@@ -61,7 +61,7 @@ func present[T mat.Float](c *console, j *fitJob, x input, o outcomeOf[T]) error 
 		} else {
 			first = report.Convergence(o.objectives, int(o.Seed-o.opts.Seed))
 		}
-		sections := slices.Insert(modelSections(shown, bounds, summary.Components, j.listing), 0, first)
+		sections := slices.Insert(modelSections(&j.factors, model, bounds, summary.Components, j.listing), 0, first)
 		return report.Page{Title: filepath.Base(x.name), Facts: summary.facts(), Sections: sections}.Write(w)
 	}
 	// The files come first: a closed pipe on stdout would end the process.
@@ -69,13 +69,17 @@ func present[T mat.Float](c *console, j *fitJob, x input, o outcomeOf[T]) error 
 	printErr := j.listing.print(c, summary, summary.facts(), summary.Components)
 	summary.warn(c, o.opts.Stop)
 	warnOfFit(c, o.Warnings, x)
+	for _, l := range strayed(j, o.H) {
+		c.warnf("component %q no longer has the shape that it began with (-fix-h keeps a shape)", j.names[l])
+	}
 	return cmp.Or(saveErr, printErr)
 }
 
 // modelSections are the parts of a report that need only the model.
-func modelSections[T mat.Float](model *klnmf.Model[T], bounds [2]*mat.Dense[T], components []report.Component, l listingFlags) []report.Section {
-	return append(report.Profiles(model, bounds, l.rowNoun, l.colNoun),
-		report.Components(components, l.rowNoun, l.colNoun, l.largest), report.Factors(model, l.rowNoun, l.colNoun))
+func modelSections[T mat.Float](o *factorFlags, model *klnmf.Model[T], bounds [2]*mat.Dense[T], components []report.Component, l listingFlags) []report.Section {
+	w, h := factorsOf(o, model)
+	return append(report.Profiles(model, w, h, bounds, l.rowNoun, l.colNoun),
+		report.Components(components, l.rowNoun, l.colNoun, l.largest), report.Factors(model, w, h, l.rowNoun, l.colNoun))
 }
 
 // likeShown orders and scales the rows of bound as those of h were to give shown.

@@ -2,20 +2,32 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/klnmf"
-	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/align"
 	"github.com/go-nmf/nmf/mat"
 )
 
-// A projection is the part of a model that new rows are fitted to.
+// A projection fits new rows to a model.
 type projection struct {
-	match           *align.Match // of their columns, or nil to take those as they are
-	h               *mat.Dense[float64]
-	opts            klnmf.ModelOptions
+	match           *align.Match          // of their columns, or nil to take those as they are
+	model           *klnmf.Model[float64] // over the columns that they can observe
+	missing         klnmf.Missing
 	unknown, absent int // columns
+}
+
+// forRows returns the model as it is to be applied to rows with that kind of missing data.
+func forRows(model *klnmf.Model[float64], missing klnmf.Missing, threads int) (*klnmf.Model[float64], error) {
+	opts := model.Options()
+	opts.Missing = missing
+	model, err := model.WithOptions(opts)
+	if err != nil {
+		return nil, err
+	}
+	return model.WithThreads(threads)
 }
 
 // project reads a model and the new rows, which the caller must close, and lines them up.
@@ -27,24 +39,26 @@ func project(ctx context.Context, c *console, f *flagSet, path string, in inputF
 	if !f.given["missing"] {
 		in.missing = model.Options().Missing
 	}
+	p := &projection{missing: in.missing}
+	if p.model, err = forRows(model, in.missing, 0); err != nil {
+		return nil, nil, nil, err
+	}
 	data, err := readStack[float64](ctx, c, f.operands(), in, folder)
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	p := &projection{h: model.H(), opts: model.Options()}
-	p.opts.Missing, p.opts.RowLabels = in.missing, nil
-	if err := p.matchColumns(c, data.input); err != nil {
+	if err := p.matchColumns(c, data); err != nil {
 		data.rows.Close()
 		return nil, nil, nil, fmt.Errorf("%s: %w", data.name, err)
 	}
 	return model, data, p, nil
 }
 
-// matchColumns lines p.h up with the columns of x.
-func (p *projection) matchColumns(c *console, x input) error {
-	want := p.opts.ColLabels
+// matchColumns lines the model up with the columns of x.
+func (p *projection) matchColumns(c *console, x *stack) error {
+	want := p.model.Options().ColLabels
 	if want == nil || x.colLabels == nil {
-		if _, cols := p.h.Dims(); cols != x.Cols {
+		if _, cols, _ := p.model.Dims(); cols != x.Cols {
 			return fmt.Errorf("it has %s and the model has %d; matching by label needs labels on both", plural(x.Cols, "column"), cols)
 		}
 		c.notef("matched %s by position", plural(x.Cols, "column"))
@@ -56,55 +70,48 @@ func (p *projection) matchColumns(c *console, x input) error {
 	}
 	p.unknown, p.absent = len(match.Unknown), len(match.Absent)
 	if p.unknown == x.Cols {
-		return fmt.Errorf("no column is among the model's: it has %q where the model has %q (see -transpose)", x.colLabels[0], want[0])
+		if err := x.sharesNoColumn(c, want); err != nil {
+			return err
+		}
 	}
 	c.notef("matched %s by label", plural(x.Cols-p.unknown, "column"))
 	if p.unknown > 0 {
 		c.warnf("ignored %s unknown to the model, such as %q", plural(p.unknown, "column"), match.Unknown[0])
 	}
-	if p.absent > 0 && p.opts.Missing == klnmf.MissingNone {
-		c.warnf("took as zero %s absent from the file, such as %q", plural(p.absent, "column"), match.Absent[0])
-	} else if p.absent > 0 {
-		c.notef("took as unobserved %s absent from the file, such as %q", plural(p.absent, "column"), match.Absent[0])
-		if match, err = p.dropColumns(match.Absent, x.colLabels); err != nil {
-			return err
-		}
-	}
 	p.match = match
-	return nil
-}
+	if p.absent == 0 {
+		return nil
+	}
+	if p.missing == klnmf.MissingNone {
+		c.warnf("took as zero %s absent from the file, such as %q", plural(p.absent, "column"), match.Absent[0])
+		return nil
+	}
+	c.notef("took as unobserved %s absent from the file, such as %q", plural(p.absent, "column"), match.Absent[0])
+	if p.missing == klnmf.MissingAbsent { // then they are, as the rows store nothing there
+		return nil
+	}
 
-// dropColumns takes columns out of the model, which is the same as leaving them
-// unobserved in every row, and matches the file's labels to those that remain.
-func (p *projection) dropColumns(dropped, fileLabels []string) (*align.Match, error) {
-	dropped = sorted(dropped)
-	kept := slices.DeleteFunc(slices.Clone(p.opts.ColLabels), func(label string) bool {
-		_, found := slices.BinarySearch(dropped, label)
+	// To take columns out of the model is the same as to leave them unobserved in every row.
+	absent := sorted(match.Absent)
+	kept := slices.DeleteFunc(want, func(label string) bool {
+		_, found := slices.BinarySearch(absent, label)
 		return found
 	})
-	match, err := align.Labels(p.opts.ColLabels, kept)
-	if err != nil {
-		return nil, err
+	if len(kept) == 0 {
+		return errors.New("it observes none of the model's columns")
 	}
-	p.h, p.opts.ColLabels = match.Dense(p.h), kept
-	if prior := p.opts.Prior; prior != nil {
-		prior.Columns = moved(match, prior.Columns)
+	if p.model, err = p.model.WithColumns(kept); err == nil {
+		p.match, err = align.Labels(x.colLabels, kept)
 	}
-	if w := p.opts.Weights; w != nil && w.Cols != nil {
-		w.Cols = moved(match, w.Cols)
-	}
-	return align.Labels(fileLabels, kept)
+	return err
 }
 
-// solver returns a function that finds the weights of a batch of rows.
-func (p *projection) solver(ctx context.Context) (func(*mat.CSR[float64]) (*mat.Dense[float64], error), error) {
-	model, err := klnmf.NewModel(nil, p.h, p.opts)
-	return func(x *mat.CSR[float64]) (_ *mat.Dense[float64], err error) {
-		if p.match != nil {
-			if x, err = p.match.Sparse(x); err != nil {
-				return nil, err
-			}
+// solve finds the weights of a batch of rows.
+func (p *projection) solve(ctx context.Context, x *mat.CSR[float64]) (_ *mat.Dense[float64], err error) {
+	if p.match != nil {
+		if x, err = p.match.Sparse(x); err != nil {
+			return nil, err
 		}
-		return model.Transform(ctx, x)
-	}, err
+	}
+	return p.model.Transform(ctx, x)
 }

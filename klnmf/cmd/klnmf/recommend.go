@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/inert"
 	"github.com/go-nmf/nmf/klnmf"
-	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/align"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -33,7 +33,7 @@ func (*recommendCommand) help() help {
 		name: "recommend", summary: "list the best columns that each row lacks", flags: "-model MODEL [flags]", operand: manyFiles,
 		details: "Recommend lists, for each row of FILE, the columns with the largest predictions\n" +
 			"among those that the row does not have. It finds the row's weights as transform\n" +
-			"does. With -row, a row that the model stores keeps its own.\n\n" + aboutFiles,
+			"does. A row with nothing that the model knows gets the most popular columns.\n\n" + aboutFiles,
 		examples: []string{"-model result -triplets user,film,rating -top 5 new-ratings.csv", "-model result -triplets user,film,rating -row alice ratings.csv"},
 	}
 }
@@ -58,20 +58,16 @@ func (cmd *recommendCommand) run(ctx context.Context, c *console, f *flagSet) er
 		return err
 	}
 	defer data.rows.Close()
-	solve, err := p.solver(ctx)
+	has, err := newPossessions(data, model, p.missing)
 	if err != nil {
 		return err
 	}
-	has, err := newPossessions(data, model, p.opts.Missing)
-	if err != nil {
-		return err
-	}
-	all, done, stored := []recommendation{}, 0, slices.Index(model.Options().RowLabels, cmd.row)
+	average, done, printed, cold := averageWeights(model), 0, 0, 0
 	for b, err := range data.rows.InOrder() {
 		if err != nil {
 			return err
 		}
-		w, err := solve(b.X)
+		w, err := p.solve(ctx, b.X)
 		if err != nil {
 			return fmt.Errorf("%s: %w", data.name, err)
 		}
@@ -79,28 +75,61 @@ func (cmd *recommendCommand) run(ctx context.Context, c *console, f *flagSet) er
 			if label = cmp.Or(label, strconv.Itoa(done+i+1)); cmd.row != "" && label != cmd.row {
 				continue
 			}
-			var top []klnmf.Ranked
-			if cmd.row != "" && stored >= 0 {
-				top = model.Recommend(stored, cmd.top, has.of(b.X, i))
-			} else if top, err = model.RecommendFor(w.Row(i), cmd.top, has.of(b.X, i)); err != nil {
+			weights := w.Row(i)
+			if slices.Max(weights) == 0 {
+				weights = average
+				cold++
+			}
+			top, err := model.RecommendFor(weights, cmd.top, has.of(b.X, i))
+			if err == nil {
+				err = cmd.print(c, recommendation{label, report.Entries(top)}, printed == 0)
+			}
+			if err != nil {
 				return err
 			}
-			all = append(all, recommendation{label, report.Entries(top)})
+			printed++
 		}
 		done += b.Len()
 	}
-	if cmd.row != "" && len(all) == 0 {
+	if printed == 0 {
 		return usagef("-row: %s has no row %q, to say what that has already (see klnmf show -row)", data.name, cmd.row)
 	}
 	if cmd.json {
-		return c.printJSON(map[string]any{"recommendations": all})
+		c.printf("]}\n")
 	}
-	for _, r := range all {
-		for _, e := range r.Cols {
-			c.printf("%s\t%s\t%.6g\n", inert.Text(r.Row), inert.Text(e.Name()), e.Value)
-		}
+	if cold > 0 {
+		c.notef("gave the most popular columns to %s with nothing that the model knows", plural(cold, "row"))
 	}
 	return nil
+}
+
+// print writes each row as it is found, since all of them together may not fit in memory.
+func (cmd *recommendCommand) print(c *console, r recommendation, first bool) error {
+	if !cmd.json {
+		row := inert.Cell(inert.Text(r.Row))
+		for _, e := range r.Cols {
+			c.printf("%s\t%s\t%.6g\n", row, inert.Cell(inert.Text(e.Name())), e.Value)
+		}
+		return nil
+	}
+	if first {
+		c.printf(`{"recommendations":[`)
+	} else {
+		c.printf(",")
+	}
+	return c.printJSONValue(r)
+}
+
+// averageWeights returns those of the average row. If the model knows no rows, its components count alike.
+func averageWeights(model *klnmf.Model[float64]) []float64 {
+	weights, h := model.Evidence().Components, model.H()
+	if slices.Max(weights) == 0 {
+		weights = slices.Repeat([]float64{1}, len(weights))
+	}
+	for l := range weights {
+		weights[l] /= cmp.Or(sum(h.Row(l)), 1)
+	}
+	return weights
 }
 
 // possessions tell which of a model's columns a row of the data has: those that it observes or,

@@ -38,7 +38,7 @@ func (cmd *showCommand) declare(f *flagSet) {
 	cmd.listing.declare(f)
 }
 
-func (cmd *showCommand) run(_ context.Context, c *console, f *flagSet) error {
+func (cmd *showCommand) run(ctx context.Context, c *console, f *flagSet) error {
 	err := cmp.Or(f.needs("col", "row"), f.needs("format", "out"), f.excludes("col", "top"),
 		f.excludes("row", "component", "topics", "out"), f.excludes("component", "out"),
 		f.excludes("match", "row", "component", "out", "top", "largest"), f.excludes("row", "largest"),
@@ -46,11 +46,16 @@ func (cmd *showCommand) run(_ context.Context, c *console, f *flagSet) error {
 	if err != nil {
 		return err
 	}
+	unlock, err := cmd.factors.lock(ctx, c)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	model, err := loadModel(f.operand)
 	if err != nil {
 		return err
 	}
-	if model, _, err = inForm(&cmd.factors, model); err != nil {
+	if model, _, err = inOrder(&cmd.factors, model); err != nil {
 		return err
 	}
 	switch {

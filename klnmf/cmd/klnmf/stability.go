@@ -10,9 +10,6 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-// A rank is stable if its components reach both of these.
-const leastStable, meanStable = 0.5, 0.8
-
 // addStability gives each point of the curve the stability of a consensus at its rank.
 func addStability[T mat.Float](ctx context.Context, c *console, x mat.Matrix[T], opts klnmf.ConsensusOptions, s *rankSummary) error {
 	_, err := klnmf.Resample(x, 0)
@@ -35,7 +32,7 @@ func addStability[T mat.Float](ctx context.Context, c *console, x mat.Matrix[T],
 			mean += v / float64(point.Rank)
 		}
 		point.Least, point.Mean = &least, &mean
-		if least >= leastStable && mean >= meanStable {
+		if found.Stable() {
 			*s.StableRank = point.Rank
 		}
 	}

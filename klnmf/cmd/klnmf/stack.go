@@ -2,15 +2,17 @@ package main
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 	"slices"
 	"strconv"
 
+	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/labels"
 	"github.com/go-nmf/nmf/klnmf"
-	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/align"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/spool"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
@@ -28,6 +30,7 @@ type stack struct {
 type stackedFile struct {
 	name     string
 	rows     int
+	mark     int     // of the spool, before its rows
 	columns  []int32 // where its own went, unless it lists only those that it uses
 	complete bool    // it does list them all
 }
@@ -58,8 +61,9 @@ func readStack[T mat.Float](ctx context.Context, c *console, paths []string, in 
 		} else if err != nil {
 			return nil, err
 		}
+		s.files[len(s.files)-1].mark = mark
 	}
-	if in.reader.Vocabulary == "" && !slices.ContainsFunc(s.files, func(f stackedFile) bool { return f.complete }) {
+	if in.reader.Vocabulary == "" && !s.listsColumns() {
 		s.columns.Labels, s.rows.Order = labels.Sort(s.columns.Labels) // as one whole file would have them, however the batches fell
 	}
 	s.name, s.colLabels, s.Cols, s.rows.Cols = s.files[0].name, s.columns.Labels, s.columns.Width, s.columns.Width
@@ -73,14 +77,15 @@ func readStack[T mat.Float](ctx context.Context, c *console, paths []string, in 
 func addFile[T mat.Float](ctx context.Context, c *console, s *stack, paths []string, in inputFlags, batches iter.Seq2[*matio.Table[T], error]) error {
 	file, line := stackedFile{name: nameOf(paths[len(s.files)])}, newProgressLine(c, "reading")
 	defer line.clear()
-	var source matio.Source
+	var how matio.Source
+	recorded := source{name: file.name}
 	var own align.Union
 	for t, err := range batches {
 		if err != nil || ctx.Err() != nil {
 			return errors.Join(explainRead(err, file.name), ctx.Err())
 		}
 		rows, cols := t.Matrix.Dims()
-		source, file.complete = t.Source, !slices.Contains([]string{"triplets", "svmlight", "lda-c"}, t.Source.Format)
+		how, file.complete = t.Source, !slices.Contains([]string{"triplets", "svmlight", "lda-c"}, t.Source.Format)
 		if file.columns == nil || !file.complete {
 			if file.columns, err = s.columns.Add(t.ColLabels, cols, file.complete); err != nil {
 				return fmt.Errorf("%s: %w", file.name, err)
@@ -90,12 +95,18 @@ func addFile[T mat.Float](ctx context.Context, c *console, s *stack, paths []str
 		if err := spool.Append(s.rows, len(s.files), t.Matrix, file.columns, t.RowLabels); err != nil {
 			return err
 		}
+		if in.record {
+			addRows(&recorded, t, in.missing)
+		}
 		file.rows, s.labelled = file.rows+rows, s.labelled || t.RowLabels != nil
 		line.show("reading file %d of %d, %s: %d rows", len(s.files)+1, len(paths), file.name, file.rows)
 	}
 	line.clear()
-	announce(c, file.name, shape{file.rows, own.Width, source.Nonzeros}, source, in)
-	s.files, s.Rows, s.Nonzeros = append(s.files, file), s.Rows+file.rows, s.Nonzeros+source.Nonzeros
+	announce(c, file.name, shape{file.rows, own.Width, how.Nonzeros}, how, in)
+	s.files, s.Rows, s.Nonzeros = append(s.files, file), s.Rows+file.rows, s.Nonzeros+how.Nonzeros
+	if in.record {
+		s.sources = append(s.sources, recorded)
+	}
 	return nil
 }
 
@@ -122,6 +133,44 @@ func (s *stack) settleGaps(c *console, missing klnmf.Missing) {
 		}
 		warned = true
 	}
+}
+
+// listsColumns reports whether some file lists all its columns, and not only those that it uses.
+func (s *stack) listsColumns() bool {
+	return slices.ContainsFunc(s.files, func(f stackedFile) bool { return f.complete })
+}
+
+// sharesNoColumn is for a stack that has none of a model's labels. For a table that is a mistake.
+// A short list of entries may well happen to use only new ones.
+func (s *stack) sharesNoColumn(c *console, labels []string) error {
+	problem := fmt.Sprintf("no column is among the model's: it has %q where the model has %q", s.colLabels[0], labels[0])
+	if s.listsColumns() {
+		return errors.New(problem + " (see -transpose)")
+	}
+	c.warnf("%s: %s", s.name, problem)
+	return nil
+}
+
+// without returns the rows of all the files but the given ones.
+func (s *stack) without(files []int) *spool.Spool {
+	var marks [][2]int
+	for _, k := range files {
+		end := math.MaxInt
+		if k+1 < len(s.files) {
+			end = s.files[k+1].mark
+		}
+		marks = append(marks, [2]int{s.files[k].mark, end})
+	}
+	return s.rows.Without(marks...)
+}
+
+// digest returns that of the rows, their order on disk and the column labels.
+func (s *stack) digest() (digest, error) {
+	hash := sha256.New()
+	fmt.Fprintf(hash, "%q\n", s.colLabels)
+	s.rows.DigestLayout(hash)
+	err := s.rows.Digest(hash)
+	return digest(hash.Sum(nil)), err
 }
 
 // labelsOf returns those of a batch that follows so many rows, or nil. Among rows that have

@@ -6,10 +6,9 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/klnmf"
-	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/align"
 	"github.com/go-nmf/nmf/mat"
-	"github.com/go-nmf/nmf/mat/matio"
 )
 
 // startFlags give a fit its start, and say what part of it is fixed.
@@ -152,14 +151,12 @@ func (s *startFactor) load(c *console, n int, labels []string, rank int) error {
 
 // read detects the layout afresh: the reader's flags describe only FILE.
 func (s *startFactor) read(c *console, n, rank int) error {
-	t, err := matio.ReadFile[float64](s.path, matio.Options{NonNegative: true, Transpose: s.letter == "w"})
+	t, err := readPlainly(c, s.path, s.letter == "w")
 	if err != nil {
-		_, err = withoutOptions(err, s.path)
 		return err
 	}
 	components, length := t.Matrix.Dims()
 	c.notef("read %s: %s over %s (%v)", s.path, plural(components, "component"), plural(length, s.along), t.Source)
-	warnOfReading(c, t.Source, s.path)
 	// The shape is checked before a sparse file is made dense.
 	if length != n {
 		return s.wrongLength(length, n)
@@ -167,11 +164,9 @@ func (s *startFactor) read(c *console, n, rank int) error {
 	if rank > 0 && components > rank {
 		return s.wrongRank(components, rank)
 	}
-	if rank == 0 && float64(components)*float64(length) > mostDenseCells {
-		return fmt.Errorf("%s is too large to take the rank from, with %s", s.path, plural(components, "component"))
-	}
-	s.values, s.components, s.labels = asDense(t.Matrix), t.RowLabels, t.ColLabels
-	return nil
+	known, err := catalogueOf(t, s.path)
+	s.values, s.components, s.labels = known.values, known.names, known.labels
+	return err
 }
 
 // fixed returns the components to hold, counted from 0.

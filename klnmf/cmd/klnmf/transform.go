@@ -3,6 +3,8 @@ package main
 import (
 	"context"
 	"fmt"
+
+	"github.com/go-nmf/nmf/mat"
 )
 
 type transformCommand struct {
@@ -44,26 +46,27 @@ func (cmd *transformCommand) run(ctx context.Context, c *console, f *flagSet) er
 	if err := checkWritable(cmd.factors.path("W")); err != nil {
 		return err
 	}
+	unlock, err := cmd.factors.lock(ctx, c)
+	if err != nil {
+		return err
+	}
+	defer unlock()
 	model, data, p, err := project(ctx, c, f, cmd.model, cmd.input, cmd.factors.folder)
 	if err != nil {
 		return err
 	}
 	defer data.rows.Close()
-	solve, err := p.solver(ctx)
-	if err != nil {
-		return err
-	}
 	_, _, rank := model.Dims()
-	w, err := findWeights(c, data, rank, solve)
+	w, err := findWeights(c, data, rank, func(x *mat.CSR[float64]) (*mat.Dense[float64], error) { return p.solve(ctx, x) })
 	if err != nil {
 		return fmt.Errorf("%s: %w", data.name, err)
 	}
 	defer w.rows.Close()
-	shown, _, err := inForm(&cmd.factors, model)
+	model, order, err := inOrder(&cmd.factors, model)
 	if err != nil {
 		return err
 	}
-	if err := save(c, w.file(&cmd.factors, model, componentLabels(shown))); err != nil || !cmd.json {
+	if err := save(c, w.file(&cmd.factors, model, order)); err != nil || !cmd.json {
 		return err
 	}
 	return c.printJSON(transformSummary{data.shape, rank, p.unknown, p.absent})

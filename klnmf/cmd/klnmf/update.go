@@ -1,13 +1,14 @@
 package main
 
 import (
+	"context"
 	"fmt"
-	"math"
+	"io"
 	"slices"
+	"strings"
 
+	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/klnmf"
-	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/align"
-	"github.com/go-nmf/nmf/mat"
 )
 
 // A columnChange says how the columns of new rows differ from a model's.
@@ -16,47 +17,85 @@ type columnChange struct {
 	Absent int `json:"absent_cols"`
 }
 
-// meet gives the stack and the model the same columns, and returns that model, without its W.
-// If the two have the same labels, the stack's order stands. Otherwise the new ones come last.
-func (s *stack) meet(c *console, model *klnmf.Model[float64], missing klnmf.Missing) (_ *klnmf.Model[float64], change columnChange, err error) {
-	opts, h, evidence := model.Options(), model.H(), evidenceOf(model)
-	if opts.ColLabels != nil && s.colLabels != nil {
-		if change, err = s.widen(opts.ColLabels, missing); err != nil {
-			return nil, change, err
+// update makes the model of -from the start, and leaves out the files that it has had.
+func (r *onlineRun) update(ctx context.Context, c *console, cmd *fitCommand, paths []string) (err error) {
+	r.inPlace = sameFile(modelPath(cmd.start.from), r.job.factors.inFolder(modelFile))
+	if r.ledger, err = readLedger(cmd.start.from); err != nil {
+		return err
+	}
+	had := r.filesHad(ctx, cmd.input, paths)
+	if r.earlier, r.change, err = r.data.meet(c, cmd.earlier, r.job.rank, cmd.input.missing); err != nil {
+		return fmt.Errorf("%s: %w", r.data.name, err)
+	}
+	cmd.start.takeModel(r.earlier)
+
+	var names []string
+	for _, k := range had {
+		names = append(names, r.data.sources[k].name)
+	}
+	switch files := strings.Join(names, ", "); {
+	case had == nil:
+	case r.inPlace:
+		c.warnf("the model has had these very rows, so it learns nothing from them: %s; delete %s to give them again", files, r.job.factors.inFolder(ledgerFile))
+		r.fresh = r.data.without(had)
+	default:
+		c.warnf("the model has had these very rows, so they now count twice: %s", files)
+	}
+	return nil
+}
+
+// filesHad returns those of the data that are in the ledger, or that repeat one before them.
+func (r *onlineRun) filesHad(ctx context.Context, in inputFlags, paths []string) (had []int) {
+	// A line for a whole update has the digest of a stack, so each file is stacked alone to match one.
+	wasWholeUpdate := func(path string) bool {
+		if len(paths) == 1 || !r.ledger.hasWholeUpdates() || !isRereadable(path) {
+			return false
 		}
-		c.notef("matched %s by label, added %d, and kept %d that the data lacks",
-			plural(s.Cols-change.New-change.Absent, "column"), change.New, change.Absent)
-		match, err := align.Labels(opts.ColLabels, s.colLabels)
+		alone, err := readStack[float64](ctx, newConsole(nil, io.Discard, io.Discard), []string{path}, in, r.job.factors.folder)
 		if err != nil {
-			return nil, change, err
+			return false
 		}
-		h, opts.ColLabels = match.Dense(h), s.colLabels
-		if evidence.Columns == nil && opts.Missing == klnmf.MissingNone && missing != klnmf.MissingNone {
-			evidence.Columns = slices.Repeat([]float64{evidence.Rows}, s.Cols-change.New)
-		}
-		if evidence.Columns != nil {
-			evidence.Columns = moved(match, evidence.Columns)
-		}
-		if opts.Prior != nil {
-			opts.Prior.Columns = moved(match, opts.Prior.Columns)
-			for j, v := range opts.Prior.Columns {
-				opts.Prior.Columns[j] = max(v, math.SmallestNonzeroFloat64)
-			}
+		defer alone.rows.Close()
+		rows, err := alone.digest()
+		return err == nil && r.ledger.has(rows)
+	}
+	for k, file := range r.data.sources {
+		repeats := slices.ContainsFunc(r.data.sources[:k], func(s source) bool { return s.rows == file.rows })
+		if repeats || r.ledger.has(file.rows) || r.ledger.has(r.rows) || wasWholeUpdate(paths[k]) {
+			had = append(had, k)
 		}
 	}
-	opts.RowLabels, opts.Weights = nil, nil
-	if model, err = klnmf.NewModel(nil, h, opts); err == nil {
+	return had
+}
+
+// meet gives the stack and the model the same columns, and returns that model, without its W.
+// If the two have the same labels, the stack's order stands. Otherwise the new ones come last.
+func (s *stack) meet(c *console, model *klnmf.Model[float64], rank int, missing klnmf.Missing) (_ *klnmf.Model[float64], change columnChange, err error) {
+	opts, evidence := model.Options(), evidenceOf(model)
+	byLabel := opts.ColLabels != nil && s.colLabels != nil
+	if byLabel {
+		if change, err = s.widen(c, opts.ColLabels, missing); err != nil {
+			return nil, change, err
+		}
+		if evidence.Columns == nil && opts.Missing == klnmf.MissingNone && missing != klnmf.MissingNone {
+			// The old rows observed their own columns, and not the new ones.
+			evidence.Columns = slices.Repeat([]float64{evidence.Rows}, len(opts.ColLabels))
+		}
+	}
+	if err := checkRoom(rank, s.Cols, copiesInUpdate); err != nil {
+		return nil, change, fmt.Errorf("with %s: %w", plural(change.New, "new column"), err)
+	}
+	if model, err = model.WithRows(nil, nil); err == nil {
 		model, err = model.WithEvidence(evidence)
+	}
+	if err == nil && byLabel {
+		model, err = model.WithColumns(s.colLabels)
 	}
 	return model, change, err
 }
 
-// moved returns a list by column in the wanted order.
-func moved(match *align.Match, values []float64) []float64 {
-	return match.Dense(mat.NewDense(1, len(values), values)).Data()
-}
-
-// evidenceOf knows that an average row which does not say how many it stands for replaced a large W.
+// evidenceOf returns the model's. Older files hold an average row in place of a large W, and omit
+// the row count. For those it assumes the least that would have dropped W.
 func evidenceOf(model *klnmf.Model[float64]) klnmf.Evidence {
 	const assumed = 1024 // by the library
 	e := model.Evidence()
@@ -67,7 +106,7 @@ func evidenceOf(model *klnmf.Model[float64]) klnmf.Evidence {
 }
 
 // widen puts the stack's columns after the given ones, unless they are the same set.
-func (s *stack) widen(labels []string, missing klnmf.Missing) (change columnChange, err error) {
+func (s *stack) widen(c *console, labels []string, missing klnmf.Missing) (change columnChange, err error) {
 	var union align.Union
 	union.Add(labels, len(labels), false)
 	places, err := union.Add(s.colLabels, s.Cols, false)
@@ -76,8 +115,11 @@ func (s *stack) widen(labels []string, missing klnmf.Missing) (change columnChan
 	}
 	change = columnChange{New: union.Width - len(labels), Absent: union.Width - s.Cols}
 	if change.New == s.Cols {
-		return change, fmt.Errorf("no column is among the model's: it has %q where the model has %q (see -transpose)", s.colLabels[0], labels[0])
+		if err := s.sharesNoColumn(c, labels); err != nil {
+			return change, err
+		}
 	}
+	c.notef("matched %s by label, added %d, and kept %d that the data lacks", plural(s.Cols-change.New, "column"), change.New, change.Absent)
 	if change == (columnChange{}) {
 		return change, nil
 	}

@@ -44,12 +44,8 @@ func findWeights(c *console, s *stack, rank int, solve func(*mat.CSR[float64]) (
 	return all, nil
 }
 
-// tables yields the rows of W as they are to be written, given the model that they belong to.
-func (w weights) tables(o *factorFlags, model *klnmf.Model[float64], names []string) iter.Seq2[*matio.Table[float64], error] {
-	convert := (*mat.CSR[float64]).Dense
-	if o.topics {
-		convert = topicWeights(model)
-	}
+// tables yields the rows of W as convert makes them, under the given names or nil.
+func (w weights) tables(convert func(*mat.CSR[float64]) *mat.Dense[float64], names []string) iter.Seq2[*matio.Table[float64], error] {
 	return func(yield func(*matio.Table[float64], error) bool) {
 		done := 0
 		for b, err := range w.rows.InOrder() {
@@ -72,26 +68,6 @@ func (w weights) tables(o *factorFlags, model *klnmf.Model[float64], names []str
 	}
 }
 
-// topicWeights returns a function that puts rows of W in topic form, with the topics in the
-// order that the model's own rows gave them.
-func topicWeights(model *klnmf.Model[float64]) func(*mat.CSR[float64]) *mat.Dense[float64] {
-	order, h := model.Topics().Component, model.H()
-	sums := make([]float64, len(order))
-	for l := range sums {
-		sums[l] = sum(h.Row(l))
-	}
-	return func(w *mat.CSR[float64]) *mat.Dense[float64] {
-		rows, rank := w.Dims()
-		topics := mat.NewDense[float64](rows, rank, nil)
-		for i := range rows {
-			for topic, l := range order {
-				topics.Set(i, topic, w.At(i, l)*sums[l])
-			}
-		}
-		return topics
-	}
-}
-
 func sum(values []float64) (total float64) {
 	for _, v := range values {
 		total += v
@@ -99,9 +75,20 @@ func sum(values []float64) (total float64) {
 	return total
 }
 
-// file is factorFile for these weights.
-func (w weights) file(o *factorFlags, model *klnmf.Model[float64], names []string) staged.File {
-	tables := w.tables(o, model, names)
+// file is factorFile for these weights. They are those of a model whose component order[k] has
+// since become component k.
+func (w weights) file(o *factorFlags, model *klnmf.Model[float64], order []int) staged.File {
+	scales := scalesOf(o, model.H())
+	tables := w.tables(func(found *mat.CSR[float64]) *mat.Dense[float64] {
+		rows, rank := found.Dims()
+		shown := mat.NewDense[float64](rows, rank, nil)
+		for i := range rows {
+			for k, l := range order {
+				shown.Set(i, k, found.At(i, l)*scales[k])
+			}
+		}
+		return shown
+	}, componentLabels(model))
 	return staged.File{Path: o.path("W"), Write: func(out io.Writer) error {
 		if cmp.Or(o.format, "csv") == "csv" {
 			return writeTables(out, tables)

@@ -14,7 +14,8 @@ import (
 
 // Profiles draws each component along the columns, and along the rows, where those have
 // an order and are few enough. Bounds are the lower and upper ones of H, or nil.
-func Profiles[T mat.Float](model *klnmf.Model[T], bounds [2]*mat.Dense[T], rowNoun, colNoun string) (sections []Section) {
+// It draws w and h, which are the model's own on any scale.
+func Profiles[T mat.Float](model *klnmf.Model[T], w, h *mat.Dense[T], bounds [2]*mat.Dense[T], rowNoun, colNoun string) (sections []Section) {
 	const mostComponents = 60
 	labels, components := model.Options(), Digest(model, 1)
 	add := func(f *mat.Dense[T], bounds [2]*mat.Dense[T], labels []string, noun string) {
@@ -38,8 +39,8 @@ func Profiles[T mat.Float](model *klnmf.Model[T], bounds [2]*mat.Dense[T], rowNo
 		}
 		sections = append(sections, s)
 	}
-	add(model.H(), bounds, labels.ColLabels, colNoun)
-	add(model.W().Transpose(), [2]*mat.Dense[T]{}, labels.RowLabels, rowNoun)
+	add(h, bounds, labels.ColLabels, colNoun)
+	add(w.Transpose(), [2]*mat.Dense[T]{}, labels.RowLabels, rowNoun)
 	return sections
 }
 

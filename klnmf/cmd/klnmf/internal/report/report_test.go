@@ -52,7 +52,7 @@ func TestPageKeepsLabelsAsText(t *testing.T) {
 		Convergence([][]float64{{9, 4, 0}, {5}}, 1),
 		Convergence(nil, 0),
 		Components(Digest(model, 2), label, label, false),
-		Factors(model, label, label),
+		Factors(model, model.W(), model.H(), label, label),
 		Ranks(&klnmf.RankChoice{Rank: 2, Curve: []klnmf.RankScore{{Rank: 1, HeldOut: 3, Training: 9}, {Rank: 2}}}),
 	}}.Write(&page)
 	if err != nil {

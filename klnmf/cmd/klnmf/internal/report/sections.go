@@ -87,21 +87,22 @@ func splitWidth(left, right []Entry) (float64, float64) {
 }
 
 // Factors shows W and H as heat maps.
-func Factors[T mat.Float](model *klnmf.Model[T], rowNoun, colNoun string) Section {
+// It draws w and h, which are the model's own on any scale.
+func Factors[T mat.Float](model *klnmf.Model[T], w, h *mat.Dense[T], rowNoun, colNoun string) Section {
 	labels := model.Options()
-	w := heatmap("W, transposed: components × "+rowNoun, model.W().Transpose(), labels.RowLabels)
-	h := heatmap("H: components × "+colNoun, model.H(), labels.ColLabels)
+	ofW := heatmap("W, transposed: components × "+rowNoun, w.Transpose(), labels.RowLabels)
+	ofH := heatmap("H: components × "+colNoun, h, labels.ColLabels)
 	if labels.ComponentNames != nil {
 		for _, c := range Digest(model, 1) {
-			w.RowLabels = append(w.RowLabels, c.Title())
+			ofW.RowLabels = append(ofW.RowLabels, c.Title())
 		}
-		h.RowLabels = w.RowLabels
+		ofH.RowLabels = ofW.RowLabels
 	}
 	return Section{
 		"Factors",
 		"A row for each component, scaled to a maximum of 1 and shaded by square root. The " + rowNoun + " and " + colNoun +
 			" are grouped by the component that is darkest there. Where they are too many to show, a cell is the mean of its neighbours.",
-		[]Figure{{w}, {h}},
+		[]Figure{{ofW}, {ofH}},
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 
 	"github.com/go-nmf/nmf/internal/csr"
 	"github.com/go-nmf/nmf/internal/pass"
@@ -149,4 +150,17 @@ func (s *Spool) Size() (rows int, entries int64) {
 		rows, entries = rows+b.rows, entries+int64(b.entries)
 	}
 	return rows, entries
+}
+
+// Without returns a view for reading that lacks some rows: those from the first mark of each pair
+// up to the second. It lasts as long as s does, and is not to be closed.
+func (s *Spool) Without(marks ...[2]int) *Spool {
+	view := *s
+	view.blocks = nil
+	for k, b := range s.blocks {
+		if !slices.ContainsFunc(marks, func(m [2]int) bool { return m[0] <= k && k < m[1] }) {
+			view.blocks = append(view.blocks, b)
+		}
+	}
+	return &view
 }

@@ -1,10 +1,11 @@
 // Package staged writes a set of files so that a crash or a full disk leaves
-// their earlier versions whole.
+// their earlier versions whole, and keeps the writers of a folder apart.
 package staged
 
 import (
 	"bufio"
 	"crypto/rand"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io"
@@ -20,11 +21,12 @@ type File struct {
 }
 
 // Write writes every file under a temporary name, making folders as needed,
-// and only then renames them all.
+// and only then renames them all. Each rename is on disk before the next begins.
 func Write(files ...File) error {
 	temporaries := make([]string, len(files))
 	for k, f := range files {
-		temporaries[k] = temporaryIn(filepath.Dir(resolve(f.Path)))
+		temporaries[k] = temporaryFor(resolve(f.Path))
+		os.Remove(temporaries[k])       // if a kill left it
 		defer os.Remove(temporaries[k]) // fails harmlessly once it is renamed
 		if err := f.stage(temporaries[k]); err != nil {
 			return cannotWrite(f.Path, err)
@@ -34,8 +36,18 @@ func Write(files ...File) error {
 		if err := os.Rename(temporaries[k], resolve(f.Path)); err != nil {
 			return cannotWrite(f.Path, err)
 		}
+		syncFolder(filepath.Dir(temporaries[k]))
 	}
 	return nil
+}
+
+// syncFolder makes a rename outlast a power cut. It ignores failure, since Windows and some file
+// systems cannot sync a folder, and the file is in place either way.
+func syncFolder(path string) {
+	if folder, err := os.Open(path); err == nil {
+		folder.Sync()
+		folder.Close()
+	}
 }
 
 func (f File) stage(temporary string) error {
@@ -80,7 +92,7 @@ func check(path string) error {
 		}
 		file.Close()
 	}
-	probe, err := create(temporaryIn(existingAncestor(path)))
+	probe, err := create(filepath.Join(existingAncestor(path), ".klnmf."+rand.Text()))
 	if err != nil {
 		return err
 	}
@@ -96,15 +108,38 @@ func existingAncestor(path string) string {
 }
 
 // resolve follows symbolic links, so that renaming replaces the file and not
-// the link.
+// the link. What a link points to need not exist yet.
 func resolve(path string) string {
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		return target
+	const mostLinks = 255 // since they may form a loop
+	for range mostLinks {
+		if target, err := filepath.EvalSymlinks(path); err == nil {
+			return target
+		}
+		// The part that is missing may lie beyond a link, at any depth.
+		link, rest := path, ""
+		if _, err := os.Lstat(path); err != nil {
+			link = existingAncestor(path)
+			rest, _ = filepath.Rel(link, path)
+		}
+		target, err := os.Readlink(link)
+		if err != nil {
+			break
+		}
+		if parent, err := filepath.EvalSymlinks(filepath.Dir(link)); err == nil && !filepath.IsAbs(target) {
+			target = filepath.Join(parent, target)
+		}
+		path = filepath.Join(target, rest)
 	}
 	return path
 }
 
-func temporaryIn(folder string) string { return filepath.Join(folder, ".klnmf-"+rand.Text()+".tmp") }
+const temporaryPrefix = ".klnmf-"
+
+// temporaryFor returns the same name for a path every time, so that kills cannot pile files up.
+func temporaryFor(path string) string {
+	name := sha256.Sum256([]byte(filepath.Base(path))) // which may be too long to add to
+	return filepath.Join(filepath.Dir(path), fmt.Sprintf("%s%x.tmp", temporaryPrefix, name[:8]))
+}
 
 // create heeds the umask, where os.CreateTemp would make the file private.
 func create(path string) (*os.File, error) {

@@ -1,6 +1,7 @@
 package staged
 
 import (
+	"context"
 	"errors"
 	"io"
 	"os"
@@ -65,6 +66,51 @@ func TestCheck(t *testing.T) {
 		}
 	}
 	wantContent(t, file, "kept")
+	if entries, _ := os.ReadDir(folder); len(entries) != 1 {
+		t.Errorf("the folder holds %v", entries)
+	}
+}
+
+func TestWriteFollowsDanglingLinks(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := errors.Join(os.Mkdir("sub", 0o777), os.Symlink("../second", "sub/first"), os.Symlink("new/target", "second"), os.Symlink("later", "folder")); err != nil {
+		t.Skip(err)
+	}
+	if err := errors.Join(Check("folder/a"), Write(holding("sub/first", "one", nil), holding("folder/a", "two", nil))); err != nil {
+		t.Fatal(err)
+	}
+	wantContent(t, "new/target", "one")
+	wantContent(t, "later/a", "two")
+	if os.Symlink("loop", "loop"); Check("loop") == nil {
+		t.Error("a loop passed the check")
+	}
+}
+
+func TestLockKeepsWritersApart(t *testing.T) {
+	folder := filepath.Join(t.TempDir(), "new", "deeper")
+	unlock, err := Lock(t.Context(), folder, func() { t.Error("the first had to wait") })
+	if errors.Is(err, errors.ErrUnsupported) {
+		t.Skip(err)
+	} else if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	if _, err := Lock(ctx, folder, cancel); !errors.Is(err, context.Canceled) {
+		t.Fatalf("the second got %v", err)
+	}
+	unlock()
+	if _, err := os.Stat(filepath.Dir(folder)); err == nil {
+		t.Error("an empty folder was left")
+	}
+
+	// What a killed writer leaves neither blocks the next nor stays.
+	for _, name := range []string{lockFile, ".klnmf-old.tmp", ".klnmf-1.rows", ".klnmf-notes"} {
+		Write(holding(filepath.Join(folder, name), "", nil))
+	}
+	if unlock, err = Lock(t.Context(), folder, func() { t.Fatal("it had to wait") }); err != nil {
+		t.Fatal(err)
+	}
+	unlock()
 	if entries, _ := os.ReadDir(folder); len(entries) != 1 {
 		t.Errorf("the folder holds %v", entries)
 	}

@@ -27,12 +27,12 @@ func Labels(have, want []string) (*Match, error) {
 		return m, nil
 	}
 	var err error
-	if m.place, err = newIndex(want).find(have, len(want)); err != nil {
+	if m.place, err = NewIndex(want).Find(have); err != nil {
 		return nil, err
 	}
 	found := make([]bool, len(want))
 	for j, place := range m.place {
-		if place == unknown {
+		if place == Unknown {
 			m.Unknown = append(m.Unknown, have[j])
 		} else {
 			found[place] = true
@@ -44,6 +44,22 @@ func Labels(have, want []string) (*Match, error) {
 		}
 	}
 	return m, nil
+}
+
+// Places returns where each column of the matrix goes, or Unknown.
+func (m *Match) Places() []int32 {
+	if !m.same {
+		return m.place
+	}
+	return identity(m.width)
+}
+
+func identity(n int) []int32 {
+	places := make([]int32, n)
+	for j := range places {
+		places[j] = int32(j)
+	}
+	return places
 }
 
 // Shared returns the number of wanted labels that the matrix has.

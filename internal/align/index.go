@@ -2,24 +2,29 @@ package align
 
 import "fmt"
 
-// An index finds the places of labels.
-type index struct {
+// An Index finds the places of labels.
+type Index struct {
 	exact map[string]int32 // or repeated
 	other map[string]int32 // by their usual spelling, those that have another
 }
 
-// The places of labels that have none.
-const unknown, repeated = -1, -2
+// Unknown is the place of a label that has none.
+const Unknown = -1
 
-func newIndex(labels []string) *index {
-	x := &index{make(map[string]int32, len(labels)), map[string]int32{}}
+// repeated is that of a label that has several.
+const repeated = -2
+
+// NewIndex returns one in which each label's place is its position in the list.
+func NewIndex(labels []string) *Index {
+	x := &Index{make(map[string]int32, len(labels)), map[string]int32{}}
 	for j, label := range labels {
-		x.add(label, int32(j))
+		x.Add(label, int32(j))
 	}
 	return x
 }
 
-func (x *index) add(label string, place int32) {
+// Add gives one more label a place.
+func (x *Index) Add(label string, place int32) {
 	if _, known := x.exact[label]; known {
 		place = repeated
 	}
@@ -29,16 +34,16 @@ func (x *index) add(label string, place int32) {
 	}
 }
 
-// find returns the place of each label among so many, or unknown. A label goes where it is
+// Find returns the place of each label, or Unknown. A label goes where it is
 // spelt the same, and else where it is spelt otherwise, if no label is spelt as that one is.
-func (x *index) find(labels []string, width int) ([]int32, error) {
-	places, takenBy := make([]int32, len(labels)), make([]*string, width)
+func (x *Index) Find(labels []string) ([]int32, error) {
+	places, takenBy := make([]int32, len(labels)), make(map[int32]*string, len(labels))
 	for j := range places {
-		places[j] = unknown
+		places[j] = Unknown
 	}
 	for _, lookUp := range []func(string) (int32, bool){x.asSpelt, x.respelt} {
 		for j, label := range labels {
-			if places[j] != unknown {
+			if places[j] != Unknown {
 				continue
 			}
 			switch place, known := lookUp(label); {
@@ -53,12 +58,12 @@ func (x *index) find(labels []string, width int) ([]int32, error) {
 	return places, nil
 }
 
-func (x *index) asSpelt(label string) (int32, bool) {
+func (x *Index) asSpelt(label string) (int32, bool) {
 	place, known := x.exact[label]
 	return place, known
 }
 
-func (x *index) respelt(label string) (int32, bool) {
+func (x *Index) respelt(label string) (int32, bool) {
 	usual := usualSpelling(label)
 	if place, known := x.exact[usual]; known {
 		return place, true

@@ -12,7 +12,7 @@ type Union struct {
 	Labels     []string // in the order first met, or nil
 	ByPosition bool     // some were matched so
 
-	index *index // of Labels, made when first needed
+	index *Index // of Labels, made when first needed
 }
 
 // Clone returns a copy that later calls leave alone.
@@ -21,10 +21,7 @@ func (u *Union) Clone() Union { return Union{u.Width, slices.Clip(u.Labels), u.B
 // Add takes the columns of another matrix, whose labels may be nil, and returns the place of
 // each. If they are complete, and not just those that it uses, it must share some.
 func (u *Union) Add(labels []string, width int, complete bool) ([]int32, error) {
-	places := make([]int32, width)
-	for j := range places {
-		places[j] = int32(j)
-	}
+	places := identity(width)
 	switch {
 	case u.Width == 0:
 		u.Width, u.Labels = width, slices.Clip(labels)
@@ -42,22 +39,22 @@ func (u *Union) Add(labels []string, width int, complete bool) ([]int32, error) 
 		return places, nil
 	}
 	if u.index == nil {
-		u.index = newIndex(u.Labels)
+		u.index = NewIndex(u.Labels)
 	}
 	before := u.Width
-	places, err := u.index.find(labels, u.Width)
+	places, err := u.index.Find(labels)
 	if err != nil {
 		return nil, err
 	}
 	for j, label := range labels {
-		if places[j] != unknown {
+		if places[j] != Unknown {
 			continue
 		}
 		if _, known := u.index.asSpelt(label); known {
 			return nil, repeatError(label)
 		}
 		places[j], u.Labels, u.Width = int32(u.Width), append(u.Labels, label), u.Width+1
-		u.index.add(label, places[j])
+		u.index.Add(label, places[j])
 	}
 	if complete && u.Width == before+width {
 		return nil, fmt.Errorf("it shares no column with the files before it: it has %q where they have %q (see -transpose)", labels[0], u.Labels[0])

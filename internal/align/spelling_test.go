@@ -14,9 +14,9 @@ func TestSpellingsOfMutations(t *testing.T) {
 		{"C>T_ACG C>A_ACA", "A[C>A]A A[C>T]G", []int32{1, 0}},
 		{"A[C>T]G A[C>A]A", "ACA_C>A C>T_ACG", []int32{1, 0}},
 		{"ACG_C>T T>G_AATCC", "AA[T>G]CC C>T_ACG", []int32{1, 0}},
-		{"C>A_ACA A[C>A]A", "A[C>A]A x", []int32{unknown, 0}},
+		{"C>A_ACA A[C>A]A", "A[C>A]A x", []int32{Unknown, 0}},
 		{"C>A_ACA", "A[C>A]A C>A_ACA", []int32{1}},
-		{"C>A_ATA C>A_xCy C>A_AC C>A", "A[C>A]A x[C>A]y", []int32{unknown, unknown, unknown, unknown}},
+		{"C>A_ATA C>A_xCy C>A_AC C>A", "A[C>A]A x[C>A]y", []int32{Unknown, Unknown, Unknown, Unknown}},
 	} {
 		if m, err := Labels(strings.Fields(test.have), strings.Fields(test.want)); err != nil || !slices.Equal(m.place, test.places) {
 			t.Errorf("%q against %q: got %+v, %v; want %v", test.have, test.want, m, err, test.places)
