@@ -131,7 +131,15 @@ func decodeFloats[T mat.Float](data []byte, size uint64) []T {
 	return values
 }
 
-func (in *fileReader) floats(n uint64) []float64 { return decodeFloats[float64](in.bytes(8*n), 8) }
+// floats reads n of them piece by piece, as a growing buffer would take several times their size.
+func (in *fileReader) floats(n uint64) []float64 {
+	const piece = 1 << 13
+	var pieces [][]float64
+	for ; n > 0 && in.err == nil; n -= min(n, piece) {
+		pieces = append(pieces, decodeFloats[float64](in.bytes(8*min(n, piece)), 8))
+	}
+	return slices.Concat(pieces...)
+}
 
 func (out *fileWriter) putIndices(indices []int) {
 	for _, k := range indices {

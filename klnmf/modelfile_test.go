@@ -184,6 +184,7 @@ func FuzzLoad(f *testing.F) {
 	f.Add(saved(f, sampleModel[float32](f)))
 	f.Add(saved(f, newerModel(f)))
 	f.Add(saved(f, newestModel(f)))
+	f.Add(saved(f, must(newestModel(f).WithRows(nil, nil))))
 	f.Add(saved(f, newModel(f, nil, rows([]float64{1}), klnmf.ModelOptions{})))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		// Valid checksums let the mutations reach the code behind them.
@@ -194,4 +195,17 @@ func FuzzLoad(f *testing.F) {
 			t.Errorf("an error of no known kind: %v", err)
 		}
 	})
+}
+
+func TestVersion4Loads(t *testing.T) {
+	opts := klnmf.ModelOptions{Weights: &klnmf.Weights{Cols: []float64{1, 0.5}, Dispersion: 0.25}, FixH: []int{1}}
+	want := must(newModel(t, rows([]float64{1, 2}, []float64{3, 4}), rows([]float64{5, 6}, []float64{7, 8}), opts).WithRows(nil, nil))
+	file, err := os.ReadFile("../testdata/model-v4.klnmf")
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := must(klnmf.Load[float64](bytes.NewReader(file)))
+	if !bytes.Equal(saved(t, got), file) || !reflect.DeepEqual(got.Options(), opts) || !reflect.DeepEqual(got.Evidence(), want.Evidence()) {
+		t.Errorf("got %+v and %+v", got.Options(), got.Evidence())
+	}
 }

@@ -52,6 +52,7 @@ func commands() []command {
 }
 
 func main() {
+	collectEarly()
 	os.Exit(run(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 

@@ -153,6 +153,9 @@ func (r *onlineRun) newLearner() (*klnmf.Learner[float64], error) {
 		ComponentNames: r.job.names, HalfLife: r.halfLife, Rows: rows,
 	}
 	if r.earlier == nil {
+		if err := checkRoom(r.job.rank, r.data.Cols, copiesInLearning(o.Missing, false)); err != nil {
+			return nil, fmt.Errorf("%w: %w", klnmf.ErrRank, err)
+		}
 		opts.H0 = o.H0
 		return klnmf.NewLearner[float64](r.data.Cols, r.job.rank, opts)
 	}
@@ -184,34 +187,37 @@ func (r *onlineRun) run(ctx context.Context, c *console) (*klnmf.Model[float64],
 	return r.tellOfNames(c, learnt)
 }
 
-// begin makes a learner, or takes up the one that this very run left.
+// begin takes up the learner that this very run left, or else makes one.
 func (r *onlineRun) begin(c *console) error {
-	learner, err := r.newLearner()
-	if err != nil {
-		return explainFit(err, r.data.input, "-rank")
-	}
-	r.Checkpoint = &checkpoint.Checkpoint{Position: checkpoint.Position{Run: r.digestRun(r.earlier)}, Learner: learner}
-
-	file, err := os.Open(r.path())
-	if errors.Is(err, fs.ErrNotExist) {
+	run := r.digestRun(r.earlier)
+	left, err := r.loadCheckpoint(run)
+	switch {
+	case err == nil:
+		left.Run, r.Checkpoint = run, left
+		c.notef("going on from %s, after %s and %s", r.path(), pluralOf(int(r.Pass), "pass", "passes"), pluralOf(int(r.Batch), "batch", "batches"))
 		return nil
-	} else if err != nil {
-		return err
-	}
-	defer file.Close()
-	earlier, err := checkpoint.Load(bufio.NewReader(file))
-	if err == nil && earlier.Run != r.Run && !r.hadDigest(earlier.Run) {
-		err = errors.New("it is from a run with other data or settings")
-	}
-	if err != nil && r.inPlace { // a service must not be stopped for good by one kill
-		c.warnf("dropping %s, as %v; the model has not had that run's rows", r.path(), err)
-		return nil
-	} else if err != nil {
+	case errors.Is(err, fs.ErrNotExist):
+	case r.inPlace: // one kill must not stop every later update
+		c.warnf("dropping %s, as %v; give that run's files again, unless the model has had them", r.path(), err)
+	default:
 		return fmt.Errorf("%s: %w; delete it to start afresh, or choose another -out", r.path(), err)
 	}
-	earlier.Run, r.Checkpoint = r.Run, earlier
-	c.notef("going on from %s, after %s and %s", r.path(), pluralOf(int(r.Pass), "pass", "passes"), pluralOf(int(r.Batch), "batch", "batches"))
-	return nil
+	learner, err := r.newLearner()
+	r.Checkpoint = &checkpoint.Checkpoint{Position: checkpoint.Position{Run: run}, Learner: learner}
+	return explainFit(err, r.data.input, "-rank")
+}
+
+func (r *onlineRun) loadCheckpoint(run digest) (*checkpoint.Checkpoint, error) {
+	file, err := os.Open(r.path())
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	left, err := checkpoint.Load(bufio.NewReader(file))
+	if err == nil && left.Run != run && !r.hadDigest(left.Run) {
+		return nil, errors.New("it is from a run with other data or settings")
+	}
+	return left, err
 }
 
 func (r *onlineRun) save() error { return staged.Write(staged.File{Path: r.path(), Write: r.Save}) }

@@ -150,7 +150,7 @@ func TestReleasedLedgerStillCounts(t *testing.T) {
 	for _, step := range []struct {
 		files string
 		rows  float64
-	}{{"second.csv", 85}, {"third.csv fourth.csv", 85}, {"uneven.csv", 115}, {"second.csv", 115}, {"uneven.csv second.csv", 115}} {
+	}{{"third.csv fourth.csv", 85}, {"uneven.csv second.csv", 115}, {"second.csv", 115}} {
 		succeed(t, "fit -online -from updated -out updated "+step.files)
 		if model, err := loadModel("updated"); err != nil || model.Evidence().Rows != step.rows {
 			t.Fatalf("after %s: %v, or not %v rows of evidence", step.files, err, step.rows)

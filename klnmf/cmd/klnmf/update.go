@@ -82,7 +82,7 @@ func (s *stack) meet(c *console, model *klnmf.Model[float64], rank int, missing 
 			evidence.Columns = slices.Repeat([]float64{evidence.Rows}, len(opts.ColLabels))
 		}
 	}
-	if err := checkRoom(rank, s.Cols, copiesInUpdate); err != nil {
+	if err := checkRoom(rank, s.Cols, copiesInLearning(missing, true)); err != nil {
 		return nil, change, fmt.Errorf("with %s: %w", plural(change.New, "new column"), err)
 	}
 	if model, err = model.WithRows(nil, nil); err == nil {

@@ -251,7 +251,7 @@ func TestKilledUpdateDoesNotBlockTheNext(t *testing.T) {
 	writeDrinks(t)
 	interrupt(t, 1, 1, inputFlags{}, "words.csv")
 	os.Rename("o/"+checkpointFile, "old/"+checkpointFile)
-	wantText(t, succeed(t, "fit -online -from old -out old new.csv").stderr, "has not had that run's rows")
+	wantText(t, succeed(t, "fit -online -from old -out old new.csv").stderr, "give that run's files again")
 	wantShares(t, "old", 3090, 2010)
 }
 
