@@ -26,7 +26,7 @@ need_number RUNS "$runs"
 # The start is the fits' affair, and the report and the topic form the last job's. All else goes to both.
 seed=0 starts=1 fit=("$file") combine=("$file" -report "$dir/report.html")
 while (($#)); do
-	if [[ ! $1 =~ ^--?(seed|starts|init|h0|fix-h|report|shrink|runs|out)(=(.*))?$ ]]; then
+	if [[ ! $1 =~ ^--?(seed|starts|init|h0|h0-flags|fix-h|report|shrink|runs|out)(=(.*))?$ ]]; then
 		[[ $1 =~ ^--?topics(=|$) ]] || fit+=("$1")
 		combine+=("$1")
 		shift
@@ -48,7 +48,7 @@ while (($#)); do
 		need_number -starts "$value"
 		starts=$value
 		;;
-	init | h0 | fix-h) fit+=("-$name=$value") ;;
+	init | h0 | h0-flags | fix-h) fit+=("-$name=$value") ;;
 	report) combine+=("-report=$value") ;;
 	shrink)
 		[[ $value != auto ]] || refuse "with -shrink auto each job would choose its own value; give the one that klnmf fit -shrink auto prints"

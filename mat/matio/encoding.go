@@ -5,10 +5,9 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
-	"io"
 	"strings"
-	"unicode/utf16"
-	"unicode/utf8"
+
+	"github.com/go-nmf/nmf/mat/matio/internal/utf16text"
 )
 
 const (
@@ -50,9 +49,9 @@ func (b *builder[T]) openText(r *bufio.Reader) (*lines, error) {
 	r.Discard(size)
 	switch {
 	case b.encoding == utf16LEName:
-		return newLines(&utf16Reader{r: r, order: binary.LittleEndian}), nil
+		return newLines(utf16text.NewReader(r, binary.LittleEndian)), nil
 	case b.encoding == utf16BEName:
-		return newLines(&utf16Reader{r: r, order: binary.BigEndian}), nil
+		return newLines(utf16text.NewReader(r, binary.BigEndian)), nil
 	case bytes.IndexByte(head, 0) >= 0:
 		return nil, errorf(ErrUnsupported, "binary data in an unknown format").quoting(head[:min(len(head), 8)])
 	}
@@ -86,43 +85,4 @@ func unmarkedUTF16(head []byte) string {
 		return utf16BEName
 	}
 	return ""
-}
-
-// A utf16Reader converts UTF-16 to UTF-8.
-type utf16Reader struct {
-	r       io.Reader
-	order   binary.ByteOrder
-	unit    [2]byte
-	decoded bytes.Buffer
-	err     error
-}
-
-func (u *utf16Reader) Read(p []byte) (int, error) {
-	for u.decoded.Len() < len(p) && u.err == nil {
-		c := u.readUnit()
-		if utf16.IsSurrogate(c) {
-			c = utf16.DecodeRune(c, u.readUnit())
-			if c == utf8.RuneError {
-				u.err = errorf(ErrMalformed, "UTF-16 text has half a surrogate pair").see("Encoding")
-			}
-		}
-		if u.err == nil {
-			u.decoded.WriteRune(c)
-		}
-	}
-	if u.decoded.Len() == 0 {
-		return 0, u.err
-	}
-	return u.decoded.Read(p)
-}
-
-func (u *utf16Reader) readUnit() rune {
-	_, u.err = io.ReadFull(u.r, u.unit[:])
-	if u.err == io.ErrUnexpectedEOF {
-		u.err = errorf(ErrMalformed, "UTF-16 text ends within a character").see("Encoding")
-	}
-	if u.err != nil {
-		return 0
-	}
-	return rune(u.order.Uint16(u.unit[:]))
 }

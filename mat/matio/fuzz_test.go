@@ -77,7 +77,7 @@ func seeds(f *testing.F, readings []reading, refusals []refusal, fixtures ...str
 }
 
 func FuzzTable(f *testing.F) {
-	fuzzRead(f, seeds(f, slices.Concat(tableReadings, layoutReadings, commaReadings, footnoteReadings), slices.Concat(tableRefusals, layoutRefusals), "pandas_utf16.csv", "savetxt.txt"), func(opts *matio.Options, choices uint8) {
+	fuzzRead(f, seeds(f, slices.Concat(tableReadings, layoutReadings, commaReadings, footnoteReadings, quoteReadings, levelReadings), slices.Concat(tableRefusals, layoutRefusals), "pandas_utf16.csv", "savetxt.txt"), func(opts *matio.Options, choices uint8) {
 		opts.Header, opts.Labels = matio.Choice(choices%3), matio.Choice(choices/3%3)
 		opts.Decimal = []string{"", ".", ","}[choices/9%3]
 		if choices > 26 {
@@ -87,9 +87,9 @@ func FuzzTable(f *testing.F) {
 }
 
 func FuzzTriplets(f *testing.F) {
-	fuzzRead(f, seeds(f, slices.Concat(tripletReadings, commaReadings, footnoteReadings), nil), func(opts *matio.Options, choices uint8) {
-		opts.Triplets = [][]string{{"1", "2", "3"}, {"u", "m", "r"}, {"4", "m", "1"}}[choices%3]
-		opts.Header = matio.Choice(choices / 3 % 3)
+	fuzzRead(f, seeds(f, slices.Concat(tripletReadings, commaReadings, footnoteReadings, quoteReadings), nil), func(opts *matio.Options, choices uint8) {
+		opts.Triplets = [][]string{{"1", "2", "3"}, {"u", "m", "r"}, {"4", "m", "1"}, {"2", "1"}}[choices%4]
+		opts.Header = matio.Choice(choices / 4 % 3)
 	})
 }
 

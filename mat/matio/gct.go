@@ -53,9 +53,8 @@ func (b *builder[T]) readGCT(text *lines) error {
 	}
 	opts := b.layoutOptions(text)
 	r := newRecords(text, opts.Delimiter)
-	if opts.Delimiter == "\t" { // most programs write these without quoting, whatever a description holds
-		r.declared = int(1 + rowFields + cols)
-	}
+	r.quoting = maybeQuoted // descriptions have stray quotes however the rest is written
+	r.declared = int(1 + rowFields + cols)
 	for range 3 { // the version, the sizes and the header
 		if !r.next() {
 			return cmp.Or(r.err(), text.endedEarly("before its header"))
@@ -65,9 +64,7 @@ func (b *builder[T]) readGCT(text *lines) error {
 	if problem != nil {
 		return fromProblem(problem)
 	}
-	if r.declared > 0 {
-		r.declared = len(r.Cells) // with any padding
-	}
+	r.declared = len(r.Cells) // with any padding
 	for range colFields {
 		if !r.next() {
 			return cmp.Or(r.err(), text.endedEarly("within the description of its columns"))

@@ -7,17 +7,44 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
 	"github.com/go-nmf/nmf/mat/matio"
 )
 
-// A madeTable is a generated file, the shape of its data, and the line that could be misread.
+// A madeTable is a generated file, and what it holds.
 type madeTable struct {
-	text       string
-	rows, cols int
-	edges      []string // a message must name one of these
+	header   []string   // or nil
+	columns  [][]string // of cells
+	labelled bool       // the first column is labels
+	opts     matio.Options
+	edges    []string // a message about the line that could be misread names one of these
+}
+
+// isIn reports whether the table has those numbers.
+func (m madeTable) isIn(rows, cols int, at func(i, j int) float64) bool {
+	columns := m.columns
+	if m.labelled {
+		columns = columns[1:]
+	}
+	if rows != len(columns[0]) || cols != len(columns) {
+		return false
+	}
+	for j, column := range columns {
+		for i, cell := range column {
+			if v, _ := strconv.ParseFloat(cell, 64); v != at(i, j) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func (m madeTable) isReadAs(table *matio.Table[float64]) bool {
+	rows, cols := table.Matrix.Dims()
+	return m.isIn(rows, cols, table.Matrix.At)
 }
 
 var everydayNames = strings.Split("length,width,height,energy,fat,time,mass,year,price,age,weight,count,index,number,users,words,cells,"+
@@ -84,13 +111,14 @@ func tableOfData(random *rand.Rand) madeTable {
 		header, columns = append(header, everydayNames[k]), append(columns, spell(values[j]))
 	}
 	edges := []string{`"` + header[0] + `"`, `"` + header[cols-1] + `"`}
-	if random.IntN(2) == 0 {
+	labelled := random.IntN(2) == 0
+	if labelled {
 		header, columns = slices.Insert(header, 0, "food"), slices.Insert(columns, 0, numbered("r", rows))
 	}
 	if random.IntN(5) == 0 {
 		header, edges = nil, []string{"column 1", "first line"}
 	}
-	return madeTable{byColumns(header, columns), rows, cols, edges}
+	return madeTable{header: header, columns: columns, labelled: labelled, edges: edges}
 }
 
 // randomNames returns n numbers that name things, and a title that people give them.
@@ -124,40 +152,71 @@ func tableWithNames(random *rand.Rand) madeTable {
 		for _, values := range randomColumns(random, long, short) {
 			columns = append(columns, spell(values))
 		}
-		return madeTable{byColumns(append([]string{title}, numbered("s", short)...), columns), long, short, []string{`"` + title + `"`}}
+		return madeTable{header: append([]string{title}, numbered("s", short)...), columns: columns, labelled: true, edges: []string{`"` + title + `"`}}
 	}
 	columns := [][]string{numbered("r", short)}
 	for _, values := range randomColumns(random, short, long) {
 		columns = append(columns, spell(values))
 	}
-	return madeTable{byColumns(append([]string{title}, names...), columns), short, long, []string{"first line"}}
+	return madeTable{header: append([]string{title}, names...), columns: columns, labelled: true, edges: []string{"first line"}}
 }
+
+// tableUnderIDs has a first line of IDs in no order and of any size, beside any kind of corner and of
+// labels. Some come with an option that names the labels.
+func tableUnderIDs(random *rand.Rand) madeTable {
+	rows, cols := 3+random.IntN(10), 1+random.IntN(1<<random.IntN(5))
+	corners := strings.Split(",month,day,week,year,time,hour,position,channel,mass,gene,sample,id,name,store,x,Sales 2020,#", ",")
+	m := madeTable{header: []string{corners[random.IntN(len(corners))]}, labelled: true, edges: []string{"first line", "first cell"}}
+	least := []int{1, 100, 1000, 100_000}[random.IntN(4)]
+	for _, id := range random.Perm(20 + 8*min(least, 1000))[:cols] {
+		m.header = append(m.header, strconv.Itoa(least+id))
+	}
+	labels := [][]string{strings.Fields("Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec")[:rows], numbered("r", rows), numbered("", rows)}
+	kind := random.IntN(len(labels))
+	m.columns = [][]string{labels[kind]}
+	for _, values := range randomColumns(random, rows, cols) {
+		m.columns = append(m.columns, spell(values))
+	}
+	if kind == 2 || random.IntN(3) == 0 {
+		m.opts = []matio.Options{{Labels: matio.Yes}, {LabelColumns: columns("1")}}[random.IntN(2)]
+	}
+	return m
+}
+
+// generators lists them with the share of their tables that must be read rightly. Nothing
+// tells a small ID beside an everyday word from a count.
+var generators = []struct {
+	name     string
+	generate func(*rand.Rand) madeTable
+	right    float64
+}{{"data", tableOfData, 0.9}, {"names", tableWithNames, 0.9}, {"IDs", tableUnderIDs, 0.7}}
 
 // Each table is read rightly, or a message names the numbers in doubt.
 func TestNoTableIsMisreadInSilence(t *testing.T) {
 	const tables = 1500
-	for name, generate := range map[string]func(*rand.Rand) madeTable{"data": tableOfData, "names": tableWithNames} {
+	for _, g := range generators {
 		random := rand.New(rand.NewPCG(5, 6))
 		var right, warned, refused int
 		for range tables {
-			made := generate(random)
-			table, err := read(made.text, matio.Options{})
+			made := g.generate(random)
+			text := byColumns(made.header, made.columns)
+			table, err := read(text, made.opts)
 			message := fmt.Sprint(err)
 			if err != nil {
 				refused++
-			} else if rows, cols := table.Matrix.Dims(); rows != made.rows || cols != made.cols {
+			} else if !made.isReadAs(table) {
 				warned, message = warned+1, fmt.Sprint(table.Source.Warnings)
 			} else {
 				right++
 				continue
 			}
 			if !slices.ContainsFunc(made.edges, func(edge string) bool { return strings.Contains(message, edge) }) {
-				t.Errorf("misread with the message %s:\n%s", message, made.text)
+				t.Errorf("misread with the message %s:\n%s", message, text)
 			}
 		}
-		t.Logf("of %d tables with %s, %d are read rightly, %d otherwise with a warning, and %d refused", tables, name, right, warned, refused)
-		if right < tables*9/10 {
-			t.Errorf("only %d of %d tables with %s are read rightly", right, tables, name)
+		t.Logf("of %d tables with %s, %d are read rightly, %d otherwise with a warning, and %d refused", tables, g.name, right, warned, refused)
+		if float64(right) < tables*g.right {
+			t.Errorf("only %d of %d tables with %s are read rightly", right, tables, g.name)
 		}
 	}
 }
@@ -187,12 +246,17 @@ func TestGuessesAreWarnedOfAndCanBeUndone(t *testing.T) {
 
 func TestWhatIsWarnedOf(t *testing.T) {
 	for text, want := range map[string]bool{
-		",a\n7,1\n3,2\n":                   false,
-		"sample_id,a\n7,1\n3,2\n":          false,
-		"chr,start,end,s\n1,5,9,3\n":       false,
-		"w,a\nof,1\n10,2\nthe,3\n":         false,
-		"Pb,Zn\n<LOD,1\n0.5,2\n<LOD,3\n":   true,
-		"year,a\n2015,1\n2012,2\n2019,3\n": true,
+		",a\n7,1\n3,2\n":                               false,
+		"sample_id,a\n7,1\n3,2\n":                      false,
+		"chr,start,end,s\n1,5,9,3\n":                   false,
+		"w,a\nof,1\n10,2\nthe,3\n":                     false,
+		"Pb,Zn\n<LOD,1\n0.5,2\n<LOD,3\n":               true,
+		"store,12,7,30\nJan,5,40,1\n":                  true,
+		"r1,12,7,30\nr2,5,40,1\n":                      false,
+		"fig,12,7,12\npear,5,40,1\n":                   false,
+		"g,A,A,B,B\nx,1,2,1,2\nr,5,4,1,8\ns,3,0,1,8\n": true,
+		"g,A,A,B,B\nx,1,2,7,4\nr,5,4,1,8\ns,3,0,1,8\n": false,
+		"year,a\n2015,1\n2012,2\n2019,3\n":             true,
 	} {
 		if warnings := mustRead(t, text, matio.Options{}).Source.Warnings; len(warnings) > 0 != want {
 			t.Errorf("%q: got the warnings %v", text, warnings)

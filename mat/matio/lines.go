@@ -83,6 +83,23 @@ func (l *lines) next() bool {
 	return true
 }
 
+// ahead returns the nth line after the current one, without consuming it.
+func (l *lines) ahead(n int) (line []byte, found bool) {
+	for len(l.peeked) < n {
+		if l.scanner == nil {
+			return nil, false
+		}
+		if len(l.peeked) == 0 { // the scanner is about to overwrite it
+			l.text = bytes.Clone(l.text)
+		}
+		if !l.scan() {
+			return nil, false
+		}
+		l.peeked = append(l.peeked, bytes.Clone(l.scanner.Bytes()))
+	}
+	return l.peeked[n-1], true
+}
+
 // skip counts the current line as one without data.
 func (l *lines) skip() { l.skipped++ }
 

@@ -12,7 +12,8 @@ import (
 type Options struct {
 	// Triplets reads delimited text as one entry per line. It holds the columns
 	// of the row label, the column label and the value, each as a name from the
-	// header or a position counted from 1. Labels are sorted, by value if all on
+	// header or a position counted from 1. Without the third, each line counts 1.
+	// Labels are sorted, by value if all on
 	// their side are integers, and the values of a repeated pair are added.
 	Triplets []string
 	// Header says whether delimited text starts with a line of column names.
@@ -35,7 +36,7 @@ type Options struct {
 	Encoding string
 
 	// Sheet is the name, or the position from 1, of a workbook's sheet. The
-	// default is the first that is not hidden.
+	// default is the first that is neither hidden nor a chart.
 	Sheet string
 	// Vocabulary is the path of a file with a line for each column, which labels
 	// those of svmlight, LDA-C, docword, Matrix Market or NumPy files.
@@ -95,8 +96,8 @@ func (o *Options) validate() error {
 		return errorf(ErrOption, "%s", reason).see(option)
 	}
 	switch {
-	case len(o.Triplets) != 0 && len(o.Triplets) != 3 || slices.Contains(o.Triplets, ""):
-		return invalid("Triplets", "triplets need three columns: row, column and value")
+	case len(o.Triplets) == 1 || len(o.Triplets) > 3 || slices.Contains(o.Triplets, ""):
+		return invalid("Triplets", "triplets need three columns: row, column and value; or two, to count pairs")
 	case o.Header < Auto || o.Header > No:
 		return invalid("Header", "unknown choice")
 	case o.Labels < Auto || o.Labels > No:

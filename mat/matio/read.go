@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio/internal/utf16text"
 )
 
 const (
@@ -201,6 +202,8 @@ func explainDamage(err error) error {
 	switch {
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
 		return errorf(ErrMalformed, "the file is cut short")
+	case errors.As(err, new(utf16text.Error)):
+		return errorf(ErrMalformed, "%v", err).see("Encoding")
 	case errors.Is(err, zip.ErrAlgorithm):
 		return errorf(ErrUnsupported, "%v", err)
 	case errors.As(err, &corrupt), errors.Is(err, gzip.ErrHeader), errors.Is(err, gzip.ErrChecksum),

@@ -3,6 +3,7 @@ package matio
 import (
 	"bytes"
 	"slices"
+	"unicode"
 
 	"github.com/go-nmf/nmf/mat/matio/internal/layout"
 )
@@ -25,22 +26,33 @@ type records struct {
 	text          *lines
 	delimiter     []byte
 	width         int                 // a shorter record is padded with empty cells
-	declared      int                 // on a line of so many cells, none can hide a delimiter in quotes
 	amend         func(layout.Record) // if set, it may change the cells of each record
 	unquoted      []byte              // backs the cells
 	failure       error
+
+	// These serve to judge quotes.
+	quoting  quoting
+	head     [][]byte // the first lines
+	declared int      // the cells in a row, once that is known
+	measured int      // the line of which whole is known
+	whole    bool
 }
 
 func newRecords(text *lines, delimiter string) *records {
-	return &records{text: text, delimiter: []byte(delimiter)}
+	head := text.peeked
+	return &records{text: text, delimiter: []byte(delimiter), head: head, quoting: quotingOf(head, delimiter)}
 }
 
 // sampleRecords returns up to limit records of head that are not blank, and fewer if
 // they are wide.
-func sampleRecords(head [][]byte, delimiter string, limit int) (sample []layout.Record) {
+func sampleRecords(head [][]byte, delimiter string, limit int) []layout.Record {
+	return newRecords(&lines{peeked: head}, delimiter).sample(limit)
+}
+
+func (r *records) sample(limit int) (sample []layout.Record) {
 	// Errors are left for the full pass to report.
 	const enoughCells, leastRecords = 1 << 16, 24
-	for r, cells := newRecords(&lines{peeked: head}, delimiter), 0; len(sample) < limit && (cells < enoughCells || len(sample) < leastRecords) && r.next(); {
+	for cells := 0; len(sample) < limit && (cells < enoughCells || len(sample) < leastRecords) && r.next(); {
 		if !r.IsBlank() {
 			cells += len(r.Cells)
 			sample = append(sample, layout.Record{Cells: r.Cells, Line: r.Line})
@@ -64,7 +76,6 @@ func (r *records) next() bool {
 		return false
 	}
 	r.Line, r.Cells, r.unquoted = r.text.number, r.Cells[:0], r.unquoted[:0]
-	complete := r.declared > 0 && bytes.Count(r.text.text, r.delimiter)+1 == r.declared
 	for rest, more := r.text.text, true; more; {
 		if len(r.Cells) == maxCells {
 			r.failure = errorf(ErrTooLarge, "a line has more than %d cells", maxCells).at(r.Line, 0)
@@ -76,16 +87,19 @@ func (r *records) next() bool {
 		// Cells are copied because a quoted line break overwrites the line.
 		start := len(r.unquoted)
 		rest = r.skipPadding(rest)
-		quoted := len(rest) > 0 && rest[0] == '"' && !(complete && r.spansDelimiter(rest))
-		if quoted {
-			rest = r.unquote(rest[1:])
-			if r.failure != nil {
+		quoted := false
+		if len(rest) > 0 && rest[0] == quote {
+			if rest, quoted = r.takeQuoted(rest); r.failure != nil {
 				return false
 			}
 		}
 		var plain []byte
 		plain, rest, more = r.cut(rest)
-		r.unquoted = append(r.unquoted, bytes.TrimSpace(plain)...)
+		if quoted || len(r.unquoted) == start {
+			r.unquoted = append(r.unquoted, bytes.TrimSpace(plain)...)
+		} else { // it goes on after a phrase in quotes
+			r.unquoted = append(r.unquoted, bytes.TrimRightFunc(plain, unicode.IsSpace)...)
+		}
 		r.Cells = append(r.Cells, layout.Cell{Text: r.unquoted[start:], Quoted: quoted})
 	}
 	if len(r.Cells) < r.width && !r.IsBlank() {
@@ -103,12 +117,6 @@ func (r *records) cellsLeft(rest []byte) int {
 		return min(len(r.Cells)+1, maxCells-len(r.Cells))
 	}
 	return min(bytes.Count(rest, r.delimiter)+1, maxCells-len(r.Cells))
-}
-
-// spansDelimiter reports whether the quote that begins text is still open at a delimiter.
-func (r *records) spansDelimiter(text []byte) bool {
-	cell, _, more := r.cut(text)
-	return more && bytes.Count(cell, []byte(`"`))%2 == 1
 }
 
 func (r *records) skipPadding(text []byte) []byte {
@@ -129,6 +137,22 @@ func (r *records) cut(text []byte) (before, after []byte, more bool) {
 	}
 	after = r.skipPadding(text[end:])
 	return text[:end], after, len(after) > 0
+}
+
+// takeQuoted copies what the quote that begins text encloses, if anything, and returns what
+// follows. It reports whether that was a quoted cell.
+func (r *records) takeQuoted(text []byte) (rest []byte, quoted bool) {
+	role := r.roleOf(text)
+	text = r.text.text[len(r.text.text)-len(text):] // looking ahead may have moved the line
+	switch role {
+	case opensCell:
+		return r.unquote(text[1:]), true
+	case opensPhrase:
+		end := closingQuote(text[1:]) + 2
+		r.unquoted = append(r.unquoted, text[:end]...)
+		return text[end:], false
+	}
+	return text, false
 }
 
 // unquote copies a quoted cell, given the text after its opening quote, and

@@ -79,7 +79,7 @@ func (s *sheetReader[T]) readTriplets(opts *layout.Options) error {
 	if err != nil {
 		return err
 	}
-	s.use(l.Titles, 0, l.Width, []int{l.Row, l.Col}, []int{l.Value})
+	s.use(l.Titles, 0, l.Width, []int{l.Row, l.Col}, l.Values)
 	return s.readListed(s.records, s.sample, l, s.numbers)
 }
 

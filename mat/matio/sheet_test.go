@@ -41,6 +41,7 @@ func sheetOf(lines string, merges ...string) string {
 // The texts of these readings are the rows of a sheet.
 var sheetReadings = []reading{
 	{name: "a header of text", text: sheetOf("Counts\nx|'2019|'2017\na|5|9\nb|7|1"), want: "[a b] [2019 2017] [[5 9] [7 1]]"},
+	{name: "two lines of header", text: sheetOf("|A||B\n|1|2|1\n\nr|5|9|4\ns|7|1|3", "B1:C1"), want: "[r s] [A_1 A_2 B_1] [[5 9 4] [7 1 3]]"},
 	{name: "all text", text: sheetOf("'5|'9\n'7|'1\n'3|'6"), want: "[] [] [[5 9] [7 1] [3 6]]"},
 	{name: "codes", text: sheetOf("x|s|t\n'007|5|9\n'003|7|1"), want: "[007 003] [s t] [[5 9] [7 1]]"},
 	{name: "true points", text: sheetOf("x|s|t\na|1.234|9\nb|7|1"), want: "[a b] [s t] [[1.234 9] [7 1]]"},

@@ -38,7 +38,7 @@ func (b *builder[T]) layoutOptions(text *lines) *layout.Options {
 		sampler := func(delimiter string, limit int) []layout.Record {
 			return b.withoutFootnotes(sampleRecords(starts, delimiter, limit))
 		}
-		opts.Delimiter = layout.Delimiter(text.peek(), sampler, o.Decimal)
+		opts.Delimiter = layout.Delimiter(text.peek(), sampler, o.Decimal, len(o.Triplets) == 2)
 	}
 	return opts
 }

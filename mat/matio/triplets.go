@@ -47,13 +47,19 @@ func (b *builder[T]) findTriplets(sample []layout.Record, opts *layout.Options) 
 
 func (b *builder[T]) readListed(r *records, sample []layout.Record, l layout.Triplets, numbers *decimals[T]) error {
 	b.source.Header, b.source.TitleLines = l.Header, l.Titles
+	if l.Doubt != nil {
+		b.warn(fromProblem(l.Doubt))
+	}
+	if l.Values == nil {
+		b.notef("each line is a pair that counts 1")
+	}
 
 	firstLine := sample[l.Titles].Line
 	if l.Header {
 		firstLine++
 	}
 	t := &tripletReader[T]{builder: b, layout: l, numbers: numbers}
-	t.numbers.preview(sample, firstLine, []int{l.Value})
+	t.numbers.preview(sample, firstLine, l.Values)
 	b.settle = t.sortLabels
 	for entry := range b.aboveFootnotes(r, l.Width, firstLine) {
 		if entry.Line < firstLine || entry.IsBlank() {
@@ -97,13 +103,17 @@ func (t *tripletReader[T]) addTriplet(r layout.Record) *Error {
 	if err := t.setShape(oriented(t.opts.Transpose, int64(first+len(t.sets[0].labels)), int64(len(t.sets[1].labels)))); err != nil {
 		return err.at(r.Line, 0)
 	}
-	v, err := t.numbers.parse(r, l.Value)
-	if err != nil {
-		return err
+	v, from := T(1), l.Col
+	if l.Values != nil {
+		var err *Error
+		from = l.Values[0]
+		if v, err = t.numbers.parse(r, from); err != nil {
+			return err
+		}
 	}
 	i, j := oriented(t.opts.Transpose, first+at[0], at[1])
 	if err := t.add(i, j, v); err != nil {
-		return blame(r, l.Value, err)
+		return blame(r, from, err)
 	}
 	return nil
 }

@@ -23,7 +23,8 @@ func (b *builder[T]) readWorkbook(z *zip.Reader) error {
 	}
 	b.opts.Delimiter, b.encoding = "\t", utf8Name
 	text := newLines(sheet)
-	sample, r := sampleRecords(text.peek(), "\t", len(text.peek())), newRecords(text, "\t")
+	recordsOf := func(text *lines) *records { return &records{text: text, delimiter: []byte("\t"), quoting: wellQuoted} }
+	sample, r := recordsOf(&lines{peeked: text.peek()}).sample(len(text.peek())), recordsOf(text)
 	if err := text.err(); err != nil {
 		return explainWorkbook(err)
 	}

@@ -3,8 +3,10 @@ package matio_test
 import (
 	"archive/zip"
 	"bytes"
+	"encoding/binary"
 	"strings"
 	"testing"
+	"unicode/utf16"
 
 	"github.com/go-nmf/nmf/mat/matio"
 )
@@ -63,4 +65,39 @@ func TestWorkbooks(t *testing.T) {
 	if !testing.Short() {
 		checkRefusals(t, []refusal{{name: "a bomb", text: book(strings.Repeat("<a/>", 10<<20)), kind: matio.ErrTooLarge}})
 	}
+}
+
+func TestWorkbooksAsOtherProgramsSaveThem(t *testing.T) {
+	changed := func(rows string, change func(parts map[string]string)) string {
+		parts := workbookParts(sheetOf(rows))
+		change(parts)
+		return zipped(parts)
+	}
+	replace := func(part string, pairs ...string) func(map[string]string) {
+		return func(parts map[string]string) { parts[part] = strings.NewReplacer(pairs...).Replace(parts[part]) }
+	}
+	inUTF16 := func(order binary.AppendByteOrder, mark string) func(map[string]string) {
+		return func(parts map[string]string) {
+			for name, text := range parts {
+				var encoded []byte
+				for _, unit := range utf16.Encode([]rune(mark + `<?xml version="1.0" encoding="UTF-16"?>` + text + `<mergeCell ref="A2:A3"/>`)) {
+					encoded = order.AppendUint16(encoded, unit)
+				}
+				parts[name] = string(encoded)
+			}
+		}
+	}
+	chart := changed("", replace("xl/_rels/workbook.xml.rels", `Id="a"`, `Id="a" Type="x/chartsheet"`))
+	readings := []reading{
+		{name: "1904", want: "[2020-01-01] [s] [[5]]", text: changed("t|s\n42369@1|5", replace("xl/workbook.xml",
+			"<sheets>", `<workbookPr date1904="1"/><sheets>`, "</sheets>", `</sheets><extLst><ext><x15:workbookPr chartTrackingRefBase="1"/></ext></extLst>`))},
+		{name: "UTF-16", text: changed("x|s\né|5\n|7", inUTF16(binary.LittleEndian, "\ufeff")), want: "[é é] [s] [[5] [7]]"},
+		{name: "UTF-16 with no mark", text: changed("x|s\né|5\n|7", inUTF16(binary.BigEndian, "")), want: "[é é] [s] [[5] [7]]"},
+		{name: "a chart first", text: chart, want: "[] [] [[7 8 9]]"},
+	}
+	for code, want := range map[string]string{"[h]": "[36:00:00] [s] [[5]]", "[MM]": "[36:00:00] [s] [[5]]", "[Red][ss].0": "[36:00:00] [s] [[5]]", "0&quot;[h]&quot;": "[] [t s] [[1.5 5]]"} {
+		readings = append(readings, reading{name: code, want: want, text: changed("t|s\n1.5@2|5", replace("xl/t.xml", "[Red]0.0&quot; days&quot;", code))})
+	}
+	checkReadings(t, readings)
+	checkRefusals(t, []refusal{{"a chart by name", chart, matio.Options{Sheet: "Data"}, matio.ErrOption, 0, 0, "Sheet"}})
 }

@@ -21,11 +21,12 @@ import (
 const intervalDraws = 40
 
 type attributeCommand struct {
-	catalogue, report string
-	intervals, json   bool
-	opts              klnmf.AttributeOptions
-	output            factorFlags
-	input             inputFlags
+	catalogue       sideFile
+	report          string
+	intervals, json bool
+	opts            klnmf.AttributeOptions
+	output          factorFlags
+	input           inputFlags
 }
 
 // An attributeSummary is the JSON output of the command attribute.
@@ -62,7 +63,7 @@ func (*attributeCommand) help() help {
 
 func (cmd *attributeCommand) declare(f *flagSet) {
 	g := f.group(mainGroup)
-	g.Func("catalogue", "the known components, in a table or model `FILE`", into(&cmd.catalogue, parseText))
+	cmd.catalogue.declare(g, "catalogue", "the known components, in a table or model `FILE`")
 	g.BoolVar(&cmd.intervals, "intervals", false, "also give 95% bounds for W, and how often each component was chosen")
 	g.Uint64Var(&cmd.opts.Seed, "seed", 0, "seed the draws for -intervals with `S` (default 0)")
 	g.IntVar(&cmd.opts.Threads, "threads", 0, "use at most `N` threads (default 0, all); the result is the same")
@@ -74,7 +75,7 @@ func (cmd *attributeCommand) declare(f *flagSet) {
 }
 
 func (cmd *attributeCommand) run(ctx context.Context, c *console, f *flagSet) error {
-	if cmd.catalogue == "" || cmd.output.folder == "" {
+	if cmd.catalogue.path == "" || cmd.output.folder == "" {
 		return usagef("attribute needs -catalogue and -out")
 	}
 	if err := cmp.Or(f.needs("seed", "intervals"), checkWritable(cmd.output.path("W"), cmd.output.path("fit"), cmd.report)); err != nil {
@@ -94,7 +95,7 @@ func (cmd *attributeCommand) run(ctx context.Context, c *console, f *flagSet) er
 		return err
 	}
 	if known, err = known.over(c, x); err != nil {
-		return fmt.Errorf("%s: %w", cmd.catalogue, err)
+		return fmt.Errorf("%s: %w", cmd.catalogue.path, err)
 	}
 
 	ctx, release := catchInterrupt(ctx)

@@ -19,36 +19,23 @@ type catalogue struct {
 func (k catalogue) turned() catalogue { return catalogue{k.values.Transpose(), k.labels, k.names} }
 
 // readCatalogue reads a table, or the H of a model.
-func readCatalogue(c *console, path string) (catalogue, error) {
+func readCatalogue(c *console, file sideFile) (catalogue, error) {
+	path := file.path
 	if isModel(path) {
+		if file.flagged {
+			return catalogue{}, usagef("-%s means nothing for a model", file.outer)
+		}
 		model, err := loadModel(path)
 		if err != nil {
 			return catalogue{}, err
 		}
 		return catalogue{model.H(), componentLabels(model), model.Options().ColLabels}, nil
 	}
-	t, err := readPlainly(c, path, false)
+	t, err := file.read(c, false)
 	if err != nil {
 		return catalogue{}, err
 	}
 	return catalogueOf(t, path)
-}
-
-// readPlainly reads a file to which the reader's flags do not apply.
-func readPlainly(c *console, path string, transpose bool) (*matio.Table[float64], error) {
-	t, err := matio.ReadFile[float64](path, matio.Options{NonNegative: true, Transpose: transpose})
-	if err != nil {
-		_, err = withoutOptions(err, path)
-		return nil, err
-	}
-	for _, note := range t.Source.Notes {
-		c.notef("%s: %s", path, note)
-	}
-	for _, warning := range t.Source.Warnings {
-		_, plain := withoutOptions(warning, path)
-		c.warnf("%v", plain)
-	}
-	return t, nil
 }
 
 // catalogueOf refuses a sparse table that is too large to make dense.

@@ -52,7 +52,7 @@ func TestClusterScriptEqualsTheCommand(t *testing.T) {
 	write(t, "words.txt", "a\nb\n")
 
 	const cases = `counts.csv -rank 3 -resample -seed 7 --starts=2 -init scaled -iters 40 -top 2 -largest -json -report r.html
-		counts.csv -h0 signatures.csv -fix-h all -float32 -exact-zeros -format npy
+		counts.csv -h0 signatures.csv -h0-flags -labels -fix-h all -float32 -exact-zeros -format npy
 		counts.csv -rank 4 -h0=signatures.csv -fix-h=all -shrink 0.5 -resample -topics -tol 1e-4 -stop step -threads 2 -kernel go
 		counts.csv -rank 2 -solver mmbpge -step proven -step-w 2 -step-h 3 -rho 0.5 -l1 0.1 -l2 0.2 -l1w 0.3 -l1h 0 -l2w 0 -l2h 1 -iters 50
 		counts.csv -rank 2 -transpose -header -labels -label-column recipe -drop basil -delimiter , -decimal . -encoding utf-8 -max-dim 99 -max-entries 99

@@ -53,7 +53,7 @@ func (cmd *consensusCommand) run(ctx context.Context, c *console, f *flagSet) er
 	if cmd.resample {
 		cmd.job.extra = []string{cmd.job.factors.path("H-lower"), cmd.job.factors.path("H-upper")}
 	}
-	if err := cmd.job.prepare(f); err != nil {
+	if err := cmp.Or(f.needs("h0-flags", "h0"), cmd.job.prepare(f)); err != nil {
 		return err
 	}
 	unlock, err := cmd.job.factors.lock(ctx, c)
@@ -128,7 +128,7 @@ func loadRuns[T mat.Float](c *console, cmd *consensusCommand, paths []string, x 
 		}
 		_, cols, rank := model.Dims()
 		stored, job := model.Options(), &cmd.job
-		h := startFactor{letter: "h", along: "column", path: path, values: model.H(), labels: stored.ColLabels}
+		h := startFactor{letter: "h", along: "column", sideFile: sideFile{path: path}, values: model.H(), labels: stored.ColLabels}
 		job.rank = cmp.Or(job.rank, rank)
 		if rank != job.rank {
 			return nil, fmt.Errorf("%s has rank %d, want %d", path, rank, job.rank)

@@ -69,7 +69,10 @@ func position(labels []string, index int) string {
 
 // explainRead rewords an error of package matio to name the file, and the flags
 // that may settle the matter.
-func explainRead(err error, name string) error {
+func explainRead(err error, name string) error { return explainReadWithin(err, name, "") }
+
+// explainReadWithin is explainRead for a file whose flags go within another flag, unless that is "".
+func explainReadWithin(err error, name, outer string) error {
 	options, plain := withoutOptions(err, name)
 	var flags []string
 	for _, option := range options {
@@ -80,8 +83,12 @@ func explainRead(err error, name string) error {
 			flags = append(flags, flag)
 		}
 	}
-	if len(flags) > 0 {
-		plain = fmt.Errorf("%w (see %s)", plain, strings.Join(flags, " or "))
+	switch advice := strings.Join(flags, " or "); {
+	case advice == "":
+	case outer == "":
+		plain = fmt.Errorf("%w (see %s)", plain, advice)
+	default:
+		plain = fmt.Errorf("%w (see -%s '…' with %s)", plain, outer, advice)
 	}
 	if errors.Is(err, matio.ErrOption) {
 		return usageError{plain}
@@ -97,5 +104,6 @@ func withoutOptions(err error, name string) (options []string, plain error) {
 	}
 	e := *original
 	e.File, e.Options = cmp.Or(e.File, name), nil
+	e.Reason = strings.Replace(e.Reason, "give Triplets ", "give -triplets ", 1)
 	return original.Options, &e
 }

@@ -64,7 +64,7 @@ func (cmd *fitCommand) run(ctx context.Context, c *console, f *flagSet) error {
 	} else if f.given["passes"] || f.given["half-life"] {
 		return usagef("-passes and -half-life need -online")
 	}
-	if err := cmp.Or(f.excludes("from", "w0", "h0"), cmd.job.prepare(f)); err != nil {
+	if err := cmp.Or(f.excludes("from", "w0", "h0"), f.needs("h0-flags", "h0"), f.needs("w0-flags", "w0"), cmd.job.prepare(f)); err != nil {
 		return err
 	}
 	// The lock comes before -from is read, so that an update which had to wait goes on from the other's.

@@ -22,7 +22,7 @@ type inputFlags struct {
 
 func (in *inputFlags) declare(f *flagSet) {
 	g, o := f.group("Reading FILE (the layout is detected unless set)"), &in.reader
-	g.Func("triplets", "one entry per line, in the columns `ROW,COL,VALUE` (names, or positions from 1)", into(&o.Triplets, parseNames))
+	g.Func("triplets", "one entry per line, in the columns `ROW,COL,VALUE` (names, or positions from 1); with ROW,COL each line counts 1", into(&o.Triplets, parseNames))
 	g.Func("label-column", "label the rows by the columns in `LIST` (names, or positions from 1)", into(&o.LabelColumns, parseNames))
 	g.Func("drop", "leave out the columns in `LIST` (names, or positions from 1)", into(&o.Drop, parseNames))
 	g.Func("sheet", "read the workbook's sheet of this `NAME` or position (default the first)", into(&o.Sheet, parseText))

@@ -22,15 +22,15 @@ type match struct {
 	Cosine    float64 `json:"cosine"`
 }
 
-// showMatches compares the model's components with those in the catalogue at path.
-func showMatches(c *console, model *klnmf.Model[float64], path string, asJSON bool) error {
-	table, err := readCatalogue(c, path)
+// showMatches compares the model's components with those in a catalogue.
+func showMatches(c *console, model *klnmf.Model[float64], file sideFile, asJSON bool) error {
+	table, err := readCatalogue(c, file)
 	if err != nil {
 		return fmt.Errorf("-match: %w", err)
 	}
 	own, known, names, err := lineUp(c, model, table)
 	if err != nil {
-		return fmt.Errorf("%s: %w", path, err)
+		return fmt.Errorf("%s: %w", file.path, err)
 	}
 	rank, _ := own.Dims()
 	count, _ := known.Dims()

@@ -13,7 +13,7 @@ import (
 
 type showCommand struct {
 	row, col  string
-	match     string
+	match     sideFile
 	component int
 	factors   factorFlags
 	listing   listingFlags
@@ -33,13 +33,13 @@ func (cmd *showCommand) declare(f *flagSet) {
 	g.Func("component", "list the top columns and rows of component `N`, with their shares", into(&cmd.component, parseCount))
 	g.StringVar(&cmd.row, "row", "", "list the columns with the largest predictions in `ROW`")
 	g.StringVar(&cmd.col, "col", "", "with -row, predict the one entry in column `COL`")
-	g.Func("match", "give each component's closest in the table `CATALOGUE` of known ones, by cosine", into(&cmd.match, parseText))
+	cmd.match.declare(g, "match", "give each component's closest in the table `CATALOGUE` of known ones, by cosine")
 	cmd.factors.declare(f, "W and H")
 	cmd.listing.declare(f)
 }
 
 func (cmd *showCommand) run(ctx context.Context, c *console, f *flagSet) error {
-	err := cmp.Or(f.needs("col", "row"), f.needs("format", "out"), f.excludes("col", "top"),
+	err := cmp.Or(f.needs("col", "row"), f.needs("match-flags", "match"), f.needs("format", "out"), f.excludes("col", "top"),
 		f.excludes("row", "component", "topics", "out"), f.excludes("component", "out"),
 		f.excludes("match", "row", "component", "out", "top", "largest"), f.excludes("row", "largest"),
 		checkWritable(cmd.factors.path("W"), cmd.factors.path("H")))

@@ -21,7 +21,7 @@ type startFlags struct {
 type startFactor struct {
 	letter string // as in the names of its flags
 	along  string // the side of X that it spans
-	path   string
+	sideFile
 	fixAll bool
 	fix    []int // from 1
 
@@ -33,14 +33,14 @@ func (s *startFlags) declare(f *flagSet) {
 	s.declareH(f)
 	g := f.group(startGroup)
 	g.Func("from", "continue from `MODEL`, a model file or an -out folder", into(&s.from, parseText))
-	g.Func("w0", "start W (rows × rank) from `FILE`", into(&s.w.path, parseText))
+	s.w.declare(g, "w0", "start W (rows × rank) from `FILE`")
 	g.Func("fix-w", "keep the given W in the components of `LIST`", s.w.parseFix)
 }
 
 func (s *startFlags) declareH(f *flagSet) {
 	s.w, s.h = startFactor{letter: "w", along: "row"}, startFactor{letter: "h", along: "column"}
 	g := f.group(startGroup)
-	g.Func("h0", "start H (rank × columns) from `FILE`", into(&s.h.path, parseText))
+	s.h.declare(g, "h0", "start H (rank × columns) from `FILE`")
 	g.Func("fix-h", "keep the given H in the components of `LIST`, such as 1-3,5 or all", s.h.parseFix)
 }
 
@@ -120,7 +120,7 @@ func (s *startFactor) load(c *console, n int, labels []string, rank int) error {
 		return nil
 	}
 	if s.values == nil {
-		if err := s.read(c, n, rank); err != nil {
+		if err := s.readValues(c, n, rank); err != nil {
 			return fmt.Errorf("-%s0: %w", s.letter, err)
 		}
 	}
@@ -149,9 +149,8 @@ func (s *startFactor) load(c *console, n int, labels []string, rank int) error {
 	}
 }
 
-// read detects the layout afresh: the reader's flags describe only FILE.
-func (s *startFactor) read(c *console, n, rank int) error {
-	t, err := readPlainly(c, s.path, s.letter == "w")
+func (s *startFactor) readValues(c *console, n, rank int) error {
+	t, err := s.read(c, s.letter == "w")
 	if err != nil {
 		return err
 	}

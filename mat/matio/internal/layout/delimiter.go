@@ -10,8 +10,8 @@ import (
 type Sampler func(delimiter string, limit int) []Record
 
 // Delimiter returns the one that turns the largest share of the first lines into
-// numbers. Decimal is the mark that the user gave, if any.
-func Delimiter(head [][]byte, sampler Sampler, decimal string) string {
+// numbers. Decimal is the mark that the user gave, if any. A list of pairs need have no numbers.
+func Delimiter(head [][]byte, sampler Sampler, decimal string, pairs bool) string {
 	if len(head) > 0 && bytes.HasPrefix(head[0], []byte(",")) {
 		return "," // a blank corner, whatever the labels hold
 	}
@@ -22,18 +22,18 @@ func Delimiter(head [][]byte, sampler Sampler, decimal string) string {
 	}
 	best, bestShare := "", -1.0
 	for _, delimiter := range candidates {
-		if share, splits := numberShare(sampler, delimiter); splits && share > bestShare {
+		if share, splits := numberShare(sampler, delimiter); splits && share > bestShare && (!pairs || best == "") {
 			best, bestShare = delimiter, share
 		}
 	}
 	// Cutting 3,5 in two makes a number too, and so raises the share of a comma.
 	for _, other := range candidates {
-		if best == "," && other != "," && hasDecimalCommas(sampler(other, 64)) {
+		if !pairs && best == "," && other != "," && hasDecimalCommas(sampler(other, 64)) {
 			return other
 		}
 	}
 	// Spaces are common within labels and after delimiters, so they come last.
-	if share, splits := numberShare(sampler, Blanks); splits && bestShare <= 0 && share > bestShare {
+	if share, splits := numberShare(sampler, Blanks); splits && bestShare <= 0 && share > bestShare && (!pairs || best == "") {
 		return Blanks
 	}
 	if best == "" {

@@ -14,6 +14,7 @@ type evidence struct {
 	top, inner bool // they are the first line; a column other than the first
 	title      title
 
+	loneCorner   bool // they are the first line, beside a text that is unlike the labels below it
 	completesKey bool // the columns before it do not tell the rows apart
 
 	quoted          bool // and the rest are not

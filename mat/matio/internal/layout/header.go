@@ -1,6 +1,11 @@
 package layout
 
-import "slices"
+import (
+	"bytes"
+	"slices"
+	"strings"
+	"unicode"
+)
 
 // isHeader reports whether the top line names the columns.
 func (d *detector) isHeader() (bool, *Problem) {
@@ -44,20 +49,26 @@ func (d *detector) isHeader() (bool, *Problem) {
 		return true, nil
 	}
 
-	t := noTitle
+	// All of the line is numbers, but for the corner: the cell above the labels.
+	t, labels := noTitle, column(d.rows, 0)
 	switch {
 	case corner.Kind() == Text:
 		t = titleOf(corner, true)
-		if titleOf(d.rows[0].Cells[0], true) >= t { // it is one label among its like
+		if titleOf(labels[0], true) >= t { // it is one label among its like
 			t = plainTitle
 		}
 	case !labelled:
 		above = d.between(first, end)
 		if end < width {
-			t = plainTitle
+			t, corner, labels = plainTitle, cells[end], column(d.rows, end)
 		}
 	}
-	verdict := d.weighTop(above, t).verdict()
+	e := d.weighTop(above, t)
+	e.loneCorner = corner.Kind() == Text && !isAmongItsLike(corner, labels)
+	verdict := e.verdict()
+	if corner.Kind() == Text && countKind(labels, Number) == len(labels) && e.n > 0 { // text above numbers
+		verdict = max(verdict, guessed)
+	}
 	switch verdict {
 	case unclear:
 		return false, doubt("the first line may be a header of numbers or the first row of data")
@@ -67,6 +78,29 @@ func (d *detector) isHeader() (bool, *Problem) {
 		d.Warnings = append(d.Warnings, problemf(SetAside, d.top, "the first line holds numbers, but was taken for a header and is not data").see("Header"))
 	}
 	return verdict >= guessed, nil
+}
+
+// isAmongItsLike reports whether c is plainly one of the labels below it: it occurs there, or
+// most of them differ from it only in their digits, or it is the letter before the first.
+func isAmongItsLike(c Cell, labels []Cell) bool {
+	withoutDigits := func(c Cell) string {
+		return strings.Map(func(r rune) rune {
+			if unicode.IsDigit(r) {
+				return -1
+			}
+			return r
+		}, string(c.Text))
+	}
+	stem, alike := withoutDigits(c), 0
+	for _, label := range labels {
+		if bytes.Equal(label.Text, c.Text) {
+			return true
+		}
+		if len(stem) < len(c.Text) && withoutDigits(label) == stem {
+			alike++
+		}
+	}
+	return 2*alike > len(labels) || len(labels) > 0 && len(c.Text) == 1 && string(labels[0].Text) == string(c.Text[0]+1)
 }
 
 // blankIsCorner reports whether numbers beside and below an empty first cell are names.

@@ -24,16 +24,15 @@ var rules = []struct {
 	{unclear, func(e evidence) bool { return e.title != noTitle && !e.inner && e.isToss() }},
 	{suspect, func(e evidence) bool { return e.title >= timeTitle && e.calendar }},
 	{suspect, func(e evidence) bool { return !e.inner && (e.isAxis() || e.isSorted()) }},
+	{suspect, func(e evidence) bool { return e.loneCorner && e.mayBeNames() }},
 }
 
 // fitsTitle reports whether the numbers are what their title would name. A title alone is
 // not enough: "time" may be a measurement, and "gene" a word whose counts follow.
 func (e evidence) fitsTitle() bool {
 	switch {
-	case e.title >= keyTitle:
+	case e.title >= keyTitle, e.title >= measureTitle && e.top:
 		return e.apart || e.calendar || e.ordered && e.n >= 3 || e.distinct && e.whole && e.n >= 5
-	case e.title >= measureTitle && e.top:
-		return e.calendar || e.ordered && e.n >= 3
 	case e.title == timeTitle:
 		return e.even || e.calendar && (e.ordered || e.completesKey) || e.rising && e.n >= 3 && !e.inner
 	}
@@ -64,6 +63,11 @@ func (e evidence) isSorted() bool {
 		return true
 	}
 	return e.title != noTitle && e.rising && (e.n >= 4 || e.top && e.whole && e.others >= 2)
+}
+
+// mayBeNames reports whether nothing in the numbers rules that out. IDs can be any integers.
+func (e evidence) mayBeNames() bool {
+	return e.title > plainTitle || e.apart || e.calendar || (e.distinct || e.n == 1) && (e.whole || e.ordered)
 }
 
 func (e evidence) verdict() verdict {

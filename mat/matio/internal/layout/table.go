@@ -91,14 +91,16 @@ func Detect(sample []Record, opts *Options) (*Table, *Problem) {
 		return nil, p
 	case hasHeader:
 		d.header, d.FirstLine = d.top.Cells, d.top.Line+1
+		d.joinLevels(sample[1:])
 	case d.Titles > 0:
 		d.rows, d.FirstLine = d.fullRows(sample), d.top.Line
 	default: // the sample lacks any unobserved rows at the very top
 		d.rows, d.FirstLine = d.fullRows(sample), 1
 	}
-	if opts.Labels == Auto && len(d.chosen)+len(d.dropped) == 0 && !d.isTimePart(1) && d.looksLikeTriplets(d.header, d.rows) {
-		return nil, problemf(Ambiguous, d.top, "this looks like a list of triplets such as ratings, not a matrix; "+
-			"name its row, column and value columns, or say whether it has a label column to read it as it is").see("Triplets", "Labels")
+	if opts.Labels == Auto && len(d.chosen)+len(d.dropped) == 0 {
+		if p := d.checkForList(); p != nil {
+			return nil, p
+		}
 	}
 	if p := d.sortColumns(); p != nil {
 		return nil, p

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -25,17 +26,17 @@ const mostDays = 3e6
 
 var (
 	literals     = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].|(?i:general)`)
-	elapsedUnits = regexp.MustCompile(`(?i)\[(h+|m+|s+)\]`)
+	elapsedUnits = regexp.MustCompile(`(?i)^\[(h+|m+|s+)\]$`)
 )
 
 func customStyle(code string) style {
 	switch {
-	case !strings.ContainsAny(literals.ReplaceAllString(code, ""), "ymdhsYMDHS"):
-		return plain
-	case elapsedUnits.MatchString(code):
+	case slices.ContainsFunc(literals.FindAllString(code, -1), elapsedUnits.MatchString):
 		return elapsed
+	case strings.ContainsAny(literals.ReplaceAllString(code, ""), "ymdhsYMDHS"):
+		return calendar
 	}
-	return calendar
+	return plain
 }
 
 func builtInStyle(id string) style {

@@ -2,12 +2,17 @@ package xlsx
 
 import (
 	"archive/zip"
+	"bufio"
+	"encoding/binary"
 	"encoding/xml"
+	"errors"
 	"fmt"
 	"io"
 	"math"
 	"path"
 	"strings"
+
+	"github.com/go-nmf/nmf/mat/matio/internal/utf16text"
 )
 
 // Holds reports whether z is a workbook.
@@ -66,15 +71,43 @@ func (w *workbook) open(name string, held bool) (*tokens, error) {
 		return nil, fmt.Errorf("%w: %q expands from %d to %d bytes", ErrTooLarge, name, f.CompressedSize64, f.UncompressedSize64)
 	}
 	r, err := f.Open() // holds only memory, so it needs no closing
-	t := &tokens{source: io.LimitedReader{R: r}}
+	if err != nil {
+		return nil, err
+	}
+	t := &tokens{source: io.LimitedReader{R: inUTF8(r)}}
 	t.decoder = xml.NewDecoder(&t.source)
-	return t, err
+	t.decoder.CharsetReader = func(name string, r io.Reader) (io.Reader, error) {
+		if !strings.HasPrefix(strings.ToLower(name), "utf-16") { // which inUTF8 has dealt with
+			return nil, errors.New("a workbook must be in UTF-8 or UTF-16")
+		}
+		return r, nil
+	}
+	return t, nil
 }
 
+// inUTF8 converts a part that is in UTF-16, with or without a byte-order mark.
+func inUTF8(part io.Reader) io.Reader {
+	r := bufio.NewReader(part)
+	switch start, _ := r.Peek(2); string(start) { // an error comes back with the next read
+	case "\xff\xfe", "<\x00":
+		return utf16text.NewReader(r, binary.LittleEndian)
+	case "\xfe\xff", "\x00<":
+		return utf16text.NewReader(r, binary.BigEndian)
+	}
+	return r
+}
+
+// scan visits the elements of a part, but not those of its extensions, which reuse their names.
 func (w *workbook) scan(part string, visit func(xml.StartElement)) error {
 	t, err := w.open(part, true)
 	if err != nil {
 		return err
 	}
-	return t.each(func(e xml.StartElement) error { visit(e); return nil })
+	return t.each(func(e xml.StartElement) error {
+		if e.Name.Local == "extLst" {
+			return t.read(new(content))
+		}
+		visit(e)
+		return nil
+	})
 }

@@ -28,30 +28,31 @@ type workbook struct {
 }
 
 // Open returns the sheet with the given name, or position from 1, or else the first that is
-// not hidden. Room limits the memory for the workbook's strings.
+// neither hidden nor a chart. Room limits the memory for the workbook's strings.
 func Open(z *zip.Reader, name string, room float64) (*Sheet, error) {
 	w := &workbook{zip: z, room: room}
-	var names, ids, visible []string
-	targets, parts := map[string]string{}, map[string]string{} // by ID, and by type
+	targets, kinds, parts := map[string]string{}, map[string]string{}, map[string]string{} // by ID, by ID, and by kind
 	main := mainPart(z)
-	err := w.scan(main, func(e xml.StartElement) {
+	err := w.relations(main, func(id, kind, target string) { targets[id], kinds[id], parts[kind] = target, kind, target })
+	holdsCells := func(id string) bool { return kinds[id] != "chartsheet" && kinds[id] != "dialogsheet" }
+	var names, ids, visible []string
+	err = cmp.Or(w.scan(main, func(e xml.StartElement) {
 		switch e.Name.Local {
 		case "workbookPr":
 			w.in1904, _ = strconv.ParseBool(attribute(e, "date1904"))
 		case "sheet":
-			name := unescape(attribute(e, "name"))
-			names, ids = append(names, name), append(ids, attribute(e, "id"))
-			if state := attribute(e, "state"); state == "" || state == "visible" {
+			name, id := unescape(attribute(e, "name")), attribute(e, "id")
+			names, ids = append(names, name), append(ids, id)
+			if state := attribute(e, "state"); (state == "" || state == "visible") && holdsCells(id) {
 				visible = append(visible, name)
 			}
 		}
-	})
-	err = cmp.Or(err, w.relations(main, func(id, kind, target string) { targets[id], parts[kind] = target, target }))
+	}), err)
 	if err != nil {
 		return nil, err
 	}
 	if len(visible) == 0 {
-		return nil, errors.New("the workbook shows no sheet")
+		return nil, errors.New("the workbook shows no sheet of cells")
 	}
 	k := slices.IndexFunc(names, func(n string) bool { return strings.EqualFold(n, name) || name == "" && n == visible[0] })
 	if position, _ := strconv.Atoi(name); k < 0 && 1 <= position && position <= len(names) {
@@ -59,6 +60,9 @@ func Open(z *zip.Reader, name string, room float64) (*Sheet, error) {
 	}
 	if k < 0 {
 		return nil, fmt.Errorf("%w as %q; there are %q", ErrNoSheet, name, names[:min(len(names), 20)])
+	}
+	if !holdsCells(ids[k]) {
+		return nil, fmt.Errorf("%w of cells as %q, which is a chart; there are %q", ErrNoSheet, names[k], visible[:min(len(visible), 20)])
 	}
 	if part := parts["sharedStrings"]; part != "" {
 		err = w.readStrings(part)

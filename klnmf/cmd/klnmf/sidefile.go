@@ -1,0 +1,61 @@
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/mat/matio"
+)
+
+// A sideFile is a table that a flag names, such as a catalogue or a start. The flags for reading
+// FILE do not apply to it. It takes its own within a second flag, as in -h0-flags '-labels -drop 2'.
+type sideFile struct {
+	path    string
+	outer   string // the name of that second flag
+	flagged bool   // it was given
+	input   inputFlags
+}
+
+// declare adds the flag with the given name, and the one for its flags.
+func (s *sideFile) declare(g *flag.FlagSet, name, usage string) {
+	s.outer = name + "-flags"
+	g.Func(name, usage, into(&s.path, parseText))
+	g.Func(s.outer, fmt.Sprintf("read the file of -%s with these `FLAGS`, such as '-labels -header'", name), s.parseFlags)
+}
+
+func (s *sideFile) parseFlags(text string) error {
+	var f flagSet
+	s.input.declare(&f)
+	s.flagged = true
+	if err := f.parse(strings.Fields(text), ""); err != nil {
+		return err
+	}
+	if s.input.missing != klnmf.MissingNone {
+		return errors.New("no entry of that file may be missing")
+	}
+	return nil
+}
+
+// read reads the file, and turns it if asked to. Its own -transpose turns it once more.
+func (s *sideFile) read(c *console, turn bool) (*matio.Table[float64], error) {
+	opts := s.input.options()
+	opts.Transpose = opts.Transpose != turn
+	t, err := matio.ReadFile[float64](s.path, opts)
+	if e := new(matio.Error); errors.As(err, &e) {
+		e.Options = slices.DeleteFunc(e.Options, func(option string) bool { return option == "Missing" })
+	}
+	if err != nil {
+		return nil, explainReadWithin(err, s.path, s.outer)
+	}
+	for _, note := range t.Source.Notes {
+		c.notef("%s: %s", s.path, note)
+	}
+	for _, warning := range t.Source.Warnings {
+		c.warnf("%v", explainReadWithin(warning, s.path, s.outer))
+	}
+	return t, nil
+}
