@@ -147,7 +147,34 @@ func checkFit[T mat.Float](t *testing.T, s *scenario) bool {
 			agree[T](t, "ℓ1 as a Penalty", own.Trace[1].Objective, want.Trace[1].Objective, p.total())
 		}
 	}
+	if o.Solver == klnmf.JMMe {
+		checkProgress(t, s, want, run)
+	}
 	return true
+}
+
+// checkProgress goes on from a result for a few iterations. Where one step of MU gains a hundredth,
+// that is far from stationary, and so the default solver must gain too.
+func checkProgress[T mat.Float](t *testing.T, s *scenario, from *klnmf.Result[T], run func(*scenario) (*klnmf.Result[T], bool)) {
+	goOn := func(solver klnmf.Solver, iterations int) (objective float64, ok bool) {
+		res, ok := run(s.with(func(s *scenario) {
+			s.W0, s.H0 = dataset.As[float64, T](from.W).(*dense), dataset.As[float64, T](from.H).(*dense)
+			s.Solver, s.MaxIter, s.Init, s.Starts, s.ExactZeros = solver, iterations, klnmf.InitDefault, 1, false
+		}))
+		if !ok {
+			return 0, false
+		}
+		return res.Objective, true
+	}
+	_, o := stated[T](s)
+	gain := 0.01*math.Abs(from.Objective) + 100*rounding[T](from.Objective, s.size)
+	if byMU, ok := goOn(klnmf.MU, 1); !ok || !(byMU < from.Objective-gain) || o.Target > 0 {
+		return
+	}
+	iterations := 1 + int(math.Float64bits(from.Objective)>>32%12)
+	if got, _ := goOn(klnmf.JMMe, iterations); !(got < from.Objective-gain/100) {
+		t.Errorf("%d more iterations went from %v to %v", iterations, from.Objective, got)
+	}
 }
 
 func checkTransform[T mat.Float](t *testing.T, s *scenario) bool {

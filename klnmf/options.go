@@ -109,7 +109,7 @@ func (o *Options) penalties() [2]problem.Penalty {
 }
 
 func (o *Options) settings() solver.Settings {
-	return solver.Settings{Step: solver.StepRule{Proven: o.Step == StepProven, Split: [2]float64{o.StepW, o.StepH}}, Rho: o.Rho}
+	return solver.Settings{MaxIter: o.MaxIter, Step: solver.StepRule{Proven: o.Step == StepProven, Split: [2]float64{o.StepW, o.StepH}}, Rho: o.Rho}
 }
 
 // settledInit returns what InitDefault means, and what InitMerged does where there

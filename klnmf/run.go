@@ -71,7 +71,7 @@ func (t *task[T]) inFloat32(p *problem.Problem[T], opts *Options) *problem.Probl
 	if opts.Solver != JMMe || opts.Stop == StopStep || opts.MaxIter <= solver.Window || pass.UsefulThreads(t.x, t.set.Lanes, p.Rank) == 1 {
 		return nil
 	}
-	set := kernel.Vector[float32](p.Kernels.Name)
+	set := kernel.Vector[float32](t.set.Name)
 	if !p.X.Dense() {
 		set = set.ForRank(p.Rank)
 	}
@@ -85,7 +85,7 @@ func solve[T mat.Float](r *run, p *problem.Problem[T], coarse *problem.Problem[f
 	var z problem.Point[T]
 	switch r.opts.Init {
 	case InitMerged:
-		z = start.Merged(p, coarse, rng, r.opts.MaxIter)
+		z = start.Merged(p, coarse, rng, r.seed(), r.opts.MaxIter)
 	case InitNNDSVDa:
 		z = start.NNDSVDa(p, rng)
 	case InitUnscaled:

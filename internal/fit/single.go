@@ -21,6 +21,8 @@ type Single[T mat.Float] struct {
 	givenObjective float64
 	previous       problem.Point[T] // the last iterate, for the paper's stopping rule
 	smallStep      bool
+
+	iteration, nextRepair int // the latest, and the first at which a repair may be tried
 }
 
 // NewSingle returns a Runner for s. If asGiven is not zero, the run will not end above it.
@@ -39,6 +41,7 @@ func NewSingle[T mat.Float](p *problem.Problem[T], s solver.Solver[T], asGiven p
 }
 
 func (r *Single[T]) step(iteration int) {
+	r.iteration = iteration
 	r.solver.Step()
 	if r.settings.StepTol > 0 {
 		distance, size := r.p.Points.Follow(r.previous, r.solver.Iterate())
@@ -66,15 +69,44 @@ func (r *Single[T]) best(final bool) problem.Point[T] {
 	return r.p.ClearEmptyLines(r.p.Best.Point, final)
 }
 
+// test is the KKT test. It first repairs the best point, if that is all it takes.
 func (r *Single[T]) test() stop.Verdict {
-	z := r.best(false)
-	switch found := r.p.Inspect(z); {
-	case !r.p.Optimal(z, found, r.settings.Tol):
+	const mostRepairs = 10
+	var repair *problem.Repair[T]
+	for repairs := 0; ; repairs++ {
+		z := r.best(false)
+		found := r.p.Inspect(z)
+		if r.p.Optimal(z, found, r.settings.Tol) {
+			if r.p.Rounding.HidesFit(found.Objective) {
+				return stop.Unresolved
+			}
+			return stop.Optimal
+		}
+		jmme, bound := r.repairer(z), r.p.Bound(found.Objective, r.settings.Tol)
+		if jmme != nil && found.Slack <= bound && repairs < mostRepairs { // X as a whole passes
+			if repair == nil {
+				repair = problem.NewRepair(r.p, bound)
+			}
+			if repair.Pays(z) {
+				if jmme.Repair(repair); !r.p.Interrupted() {
+					continue
+				}
+			}
+		}
+		if repairs > 0 { // they cost the solver its momentum, so the next try must wait
+			r.nextRepair = r.iteration + r.iteration/4
+		}
 		return stop.NotOptimal
-	case r.p.Rounding.HidesFit(found.Objective):
-		return stop.Unresolved
 	}
-	return stop.Optimal
+}
+
+// repairer returns the solver if it may repair z now, or else nil.
+func (r *Single[T]) repairer(z problem.Point[T]) *solver.JMMe[T] {
+	if !r.settings.UntilKKT || z != r.p.Best.Point || r.iteration < r.nextRepair || r.p.Interrupted() {
+		return nil
+	}
+	jmme, _ := r.solver.(*solver.JMMe[T])
+	return jmme
 }
 
 func (r *Single[T]) measure() problem.Quality { return r.p.Inspect(r.solver.Iterate()).Quality }

@@ -12,6 +12,7 @@ func avx2F32() *Set[float32] {
 		gather:             []func(*Batch[float32]){gather1AVX2F32, gather2AVX2F32, gather3AVX2F32, gather4AVX2F32, gather5AVX2F32},
 		scatter:            []func(*Batch[float32]){scatter1AVX2F32, scatter2AVX2F32, scatter3AVX2F32, scatter4AVX2F32, scatter5AVX2F32},
 		exchange:           []func(*Batch[float32]){exchange1AVX2F32, exchange2AVX2F32, exchange3AVX2F32, exchange4AVX2F32, exchange5AVX2F32},
+		Renew:              renewAVX2F32,
 		Ratio:              ratioAVX2F32,
 		Divergence:         divergenceAVX2F32,
 		Excess:             excessAVX2F32,
@@ -107,6 +108,9 @@ func exchange4AVX2F32(op *Batch[float32])
 func exchange5AVX2F32(op *Batch[float32])
 
 //go:noescape
+func renewAVX2F32(op *Stream[float32])
+
+//go:noescape
 func ratioAVX2F32(op *Line[float32])
 
 //go:noescape
@@ -180,6 +184,7 @@ func avx2F64() *Set[float64] {
 		gather:             []func(*Batch[float64]){gather1AVX2F64, gather2AVX2F64, gather3AVX2F64, gather4AVX2F64, gather5AVX2F64},
 		scatter:            []func(*Batch[float64]){scatter1AVX2F64, scatter2AVX2F64, scatter3AVX2F64, scatter4AVX2F64, scatter5AVX2F64},
 		exchange:           []func(*Batch[float64]){exchange1AVX2F64, exchange2AVX2F64, exchange3AVX2F64, exchange4AVX2F64, exchange5AVX2F64},
+		Renew:              renewAVX2F64,
 		Ratio:              ratioAVX2F64,
 		Divergence:         divergenceAVX2F64,
 		Excess:             excessAVX2F64,
@@ -275,6 +280,9 @@ func exchange4AVX2F64(op *Batch[float64])
 
 //go:noescape
 func exchange5AVX2F64(op *Batch[float64])
+
+//go:noescape
+func renewAVX2F64(op *Stream[float64])
 
 //go:noescape
 func ratioAVX2F64(op *Line[float64])

@@ -12,6 +12,7 @@ func avx512F32() *Set[float32] {
 		gather:             []func(*Batch[float32]){gather1AVX512F32, gather2AVX512F32, gather3AVX512F32, gather4AVX512F32},
 		scatter:            []func(*Batch[float32]){scatter1AVX512F32, scatter2AVX512F32, scatter3AVX512F32, scatter4AVX512F32},
 		exchange:           []func(*Batch[float32]){exchange1AVX512F32, exchange2AVX512F32, exchange3AVX512F32, exchange4AVX512F32},
+		Renew:              renewAVX512F32,
 		Ratio:              ratioAVX512F32,
 		Divergence:         divergenceAVX512F32,
 		Excess:             excessAVX512F32,
@@ -101,6 +102,9 @@ func exchange3AVX512F32(op *Batch[float32])
 func exchange4AVX512F32(op *Batch[float32])
 
 //go:noescape
+func renewAVX512F32(op *Stream[float32])
+
+//go:noescape
 func ratioAVX512F32(op *Line[float32])
 
 //go:noescape
@@ -174,6 +178,7 @@ func avx512F64() *Set[float64] {
 		gather:             []func(*Batch[float64]){gather1AVX512F64, gather2AVX512F64, gather3AVX512F64, gather4AVX512F64},
 		scatter:            []func(*Batch[float64]){scatter1AVX512F64, scatter2AVX512F64, scatter3AVX512F64, scatter4AVX512F64},
 		exchange:           []func(*Batch[float64]){exchange1AVX512F64, exchange2AVX512F64, exchange3AVX512F64, exchange4AVX512F64},
+		Renew:              renewAVX512F64,
 		Ratio:              ratioAVX512F64,
 		Divergence:         divergenceAVX512F64,
 		Excess:             excessAVX512F64,
@@ -263,6 +268,9 @@ func exchange3AVX512F64(op *Batch[float64])
 
 //go:noescape
 func exchange4AVX512F64(op *Batch[float64])
+
+//go:noescape
+func renewAVX512F64(op *Stream[float64])
 
 //go:noescape
 func ratioAVX512F64(op *Line[float64])

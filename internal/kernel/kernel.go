@@ -41,6 +41,8 @@ type Set[T Float] struct {
 	PriorGain, PriorCost                     func(*Sweep[T])
 	Joint, JointRidge, relax                 func(*Sweep[T])
 
+	Renew func(*Stream[T])
+
 	Narrow, Widen func(*Conversion) // in the float64 sets
 
 	// spin does nothing but the given number of rounds of spinFlops multiplies
@@ -99,7 +101,7 @@ func portable[T Float]() *Set[T] {
 		tile: []func(*Product[T]){tile[T]},
 
 		dots: []func(*Batch[T]){dots[T]}, gather: []func(*Batch[T]){gather[T]},
-		exchange: []func(*Batch[T]){exchange[T]}, Narrow: narrow, Widen: widen,
+		exchange: []func(*Batch[T]){exchange[T]}, Renew: renew[T], Narrow: narrow, Widen: widen,
 
 		Ratio: ratio[T], Divergence: divergence[T], Excess: excess[T], Newton: newton[T], Add: add[T], Mask: mask[T],
 

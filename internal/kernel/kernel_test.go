@@ -322,3 +322,40 @@ func TestAligned(t *testing.T) {
 		}
 	}
 }
+
+func TestRenew(t *testing.T) { onEverySet(t, testRenew[float32], testRenew[float64]) }
+
+func testRenew[T Float](t trial[T]) {
+	rows, cols := []uint16{0, 3, 3, 1, 0, 2}, []uint16{4, 4, 0, 1, 4, 2} // of which some follow their like
+	for vectors := 1; vectors <= 9; vectors++ {
+		n := vectors * t.set.Lanes
+		s := &Stream[T]{
+			Rows: guarded.Copy(t, t.edge, rows), Cols: guarded.Copy(t, t.edge, cols), Values: t.random(len(rows)),
+			LaterRows: guarded.Copy(t, t.edge, cols), LaterCols: guarded.Copy(t, t.edge, rows),
+			A: t.random(4 * n), B: t.random(5 * n), PaceA: t.random(2 * 4), PaceB: t.random(2 * 5), Stride: n,
+			Inverse: t.random(n), Change: t.random(n), Shares: t.random(n), Rate: 0.7, Smoothing: 0.3,
+		}
+		a, b, change := slices.Clone(s.A), slices.Clone(s.B), slices.Clone(s.Change)
+		for k, x := range s.Values {
+			i, j := int(rows[k]), int(cols[k])
+			p, q := min(1, 0.7*x*s.PaceA[2*i]), min(1, 0.7*x*s.PaceB[2*j])
+			gamma, sum := make([]T, n), T(0)
+			for l := range n {
+				change[l] -= a[i*n+l] + b[j*n+l]
+				a[i*n+l] *= 1 - p
+				b[j*n+l] *= 1 - q
+				gamma[l] = (a[i*n+l] + 0.3) * (b[j*n+l] + 0.3) * s.Inverse[l]
+				sum += gamma[l]
+			}
+			for l := range n {
+				a[i*n+l] += p * s.PaceA[2*i+1] * gamma[l] / sum
+				b[j*n+l] += q * s.PaceB[2*j+1] * gamma[l] / sum
+				change[l] += a[i*n+l] + b[j*n+l]
+			}
+		}
+		t.set.Renew(s)
+		t.near("A", s.A, a, 32)
+		t.near("B", s.B, b, 32)
+		t.near("Change", s.Change, change, 128)
+	}
+}

@@ -12,6 +12,7 @@ func neonF32() *Set[float32] {
 		gather:             []func(*Batch[float32]){gather1NEONF32, gather2NEONF32, gather3NEONF32, gather4NEONF32, gather5NEONF32},
 		scatter:            []func(*Batch[float32]){scatter1NEONF32, scatter2NEONF32, scatter3NEONF32, scatter4NEONF32, scatter5NEONF32},
 		exchange:           []func(*Batch[float32]){exchange1NEONF32, exchange2NEONF32, exchange3NEONF32, exchange4NEONF32, exchange5NEONF32},
+		Renew:              renewNEONF32,
 		Ratio:              ratioNEONF32,
 		Divergence:         divergenceNEONF32,
 		Excess:             excessNEONF32,
@@ -113,6 +114,9 @@ func exchange4NEONF32(op *Batch[float32])
 func exchange5NEONF32(op *Batch[float32])
 
 //go:noescape
+func renewNEONF32(op *Stream[float32])
+
+//go:noescape
 func ratioNEONF32(op *Line[float32])
 
 //go:noescape
@@ -186,6 +190,7 @@ func neonF64() *Set[float64] {
 		gather:             []func(*Batch[float64]){gather1NEONF64, gather2NEONF64, gather3NEONF64, gather4NEONF64, gather5NEONF64},
 		scatter:            []func(*Batch[float64]){scatter1NEONF64, scatter2NEONF64, scatter3NEONF64, scatter4NEONF64, scatter5NEONF64},
 		exchange:           []func(*Batch[float64]){exchange1NEONF64, exchange2NEONF64, exchange3NEONF64, exchange4NEONF64, exchange5NEONF64},
+		Renew:              renewNEONF64,
 		Ratio:              ratioNEONF64,
 		Divergence:         divergenceNEONF64,
 		Excess:             excessNEONF64,
@@ -287,6 +292,9 @@ func exchange4NEONF64(op *Batch[float64])
 
 //go:noescape
 func exchange5NEONF64(op *Batch[float64])
+
+//go:noescape
+func renewNEONF64(op *Stream[float64])
 
 //go:noescape
 func ratioNEONF64(op *Line[float64])

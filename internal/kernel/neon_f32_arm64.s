@@ -5,24 +5,25 @@
 #include "textflag.h"
 
 DATA constants<>+0(SB)/4, $0x3f800000
-DATA constants<>+4(SB)/4, $0x004afb0d
-DATA constants<>+8(SB)/4, $0x4b000000
-DATA constants<>+12(SB)/4, $0x4b00007f
-DATA constants<>+16(SB)/4, $0x007fffff
-DATA constants<>+20(SB)/4, $0x3f3504f3
-DATA constants<>+24(SB)/4, $0x3f317218
-DATA constants<>+28(SB)/4, $0x3e638e39
-DATA constants<>+32(SB)/4, $0x3ecccccd
-DATA constants<>+36(SB)/4, $0x3e924925
-DATA constants<>+40(SB)/4, $0x3f2aaaab
-DATA constants<>+44(SB)/4, $0x40000000
-DATA constants<>+48(SB)/4, $0x00000000
-DATA constants<>+52(SB)/4, $0x7fffffff
-DATA constants<>+56(SB)/4, $0xbf317218
-DATA constants<>+60(SB)/4, $0x3f000000
-DATA constants<>+64(SB)/4, $0x3eaaaaab
-DATA constants<>+68(SB)/4, $0xbfaaaaab
-GLOBL constants<>(SB), RODATA|NOPTR, $72
+DATA constants<>+4(SB)/4, $0xbf800000
+DATA constants<>+8(SB)/4, $0x004afb0d
+DATA constants<>+12(SB)/4, $0x4b000000
+DATA constants<>+16(SB)/4, $0x4b00007f
+DATA constants<>+20(SB)/4, $0x007fffff
+DATA constants<>+24(SB)/4, $0x3f3504f3
+DATA constants<>+28(SB)/4, $0x3f317218
+DATA constants<>+32(SB)/4, $0x3e638e39
+DATA constants<>+36(SB)/4, $0x3ecccccd
+DATA constants<>+40(SB)/4, $0x3e924925
+DATA constants<>+44(SB)/4, $0x3f2aaaab
+DATA constants<>+48(SB)/4, $0x40000000
+DATA constants<>+52(SB)/4, $0x00000000
+DATA constants<>+56(SB)/4, $0x7fffffff
+DATA constants<>+60(SB)/4, $0xbf317218
+DATA constants<>+64(SB)/4, $0x3f000000
+DATA constants<>+68(SB)/4, $0x3eaaaaab
+DATA constants<>+72(SB)/4, $0xbfaaaaab
+GLOBL constants<>(SB), RODATA|NOPTR, $76
 
 // func tile1NEONF32(op *Product[float32])
 TEXT ·tile1NEONF32(SB), NOSPLIT|NOFRAME, $0-8
@@ -3805,6 +3806,141 @@ entry:
 	BLT run
 	RET
 
+// func renewNEONF32(op *Stream[float32])
+TEXT ·renewNEONF32(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
+	MOVD 224(R0), R5 // Inverse
+	MOVD 248(R0), R6 // Change
+	MOVD 272(R0), R7 // Shares
+	MOVD 216(R0), R8 // Stride
+	LSL $2, R8
+	MOVD $constants<>+0(SB), R13
+	VLD1R (R13), [V0.S4]
+	MOVD $constants<>+4(SB), R13
+	VLD1R (R13), [V1.S4]
+	ADD $296, R0, R13
+	VLD1R (R13), [V2.S4]
+	WORD $0x6e21dc42 // VFMUL V1.S4, V2.S4, V2.S4
+	ADD $300, R0, R13
+	VLD1R (R13), [V3.S4]
+	MOVD $0, R9
+
+entry:
+	MOVD 48(R0), R11
+	ADD R9<<2, R11, R13
+	VLD1R (R13), [V13.S4]
+	WORD $0x6e22ddad // VFMUL V2.S4, V13.S4, V13.S4
+	MOVD 72(R0), R11
+	ADD R9<<1, R11, R13
+	MOVHU 0(R13), R2
+	MUL R8, R2
+	MOVD 120(R0), R13
+	ADD R13, R2
+	MOVD 0(R0), R11
+	ADD R9<<1, R11, R13
+	MOVHU 0(R13), R1
+	MOVD 168(R0), R11
+	ADD R1<<0, R1, R10
+	ADD R10<<2, R11, R13
+	VLD1R (R13), [V4.S4]
+	ADD R10<<2, R11, R13
+	ADD $4, R13, R13
+	VLD1R (R13), [V6.S4]
+	MUL R8, R1
+	MOVD 120(R0), R13
+	ADD R13, R1
+	WORD $0x6e2ddc84 // VFMUL V13.S4, V4.S4, V4.S4
+	WORD $0x4e21f484 // VFMAX V1.S4, V4.S4, V4.S4
+	WORD $0x4e20d485 // VFADD V0.S4, V4.S4, V5.S4
+	WORD $0x6e24dcc6 // VFMUL V4.S4, V6.S4, V6.S4
+	MOVD 96(R0), R11
+	ADD R9<<1, R11, R13
+	MOVHU 0(R13), R4
+	MUL R8, R4
+	MOVD 144(R0), R13
+	ADD R13, R4
+	MOVD 24(R0), R11
+	ADD R9<<1, R11, R13
+	MOVHU 0(R13), R3
+	MOVD 192(R0), R11
+	ADD R3<<0, R3, R10
+	ADD R10<<2, R11, R13
+	VLD1R (R13), [V7.S4]
+	ADD R10<<2, R11, R13
+	ADD $4, R13, R13
+	VLD1R (R13), [V9.S4]
+	MUL R8, R3
+	MOVD 144(R0), R13
+	ADD R13, R3
+	WORD $0x6e2ddce7 // VFMUL V13.S4, V7.S4, V7.S4
+	WORD $0x4e21f4e7 // VFMAX V1.S4, V7.S4, V7.S4
+	WORD $0x4e20d4e8 // VFADD V0.S4, V7.S4, V8.S4
+	WORD $0x6e27dd29 // VFMUL V7.S4, V9.S4, V9.S4
+	VEOR V12.B16, V12.B16, V12.B16
+	MOVD $0, R10
+
+share:
+	ADD R10<<2, R1, R13
+	FMOVQ 0(R13), F13
+	VMOV V3.B16, V31.B16
+	VFMLA V5.S4, V13.S4, V31.S4
+	VMOV V31.B16, V13.B16
+	ADD R10<<2, R3, R13
+	FMOVQ 0(R13), F14
+	VMOV V3.B16, V31.B16
+	VFMLA V8.S4, V14.S4, V31.S4
+	VMOV V31.B16, V14.B16
+	WORD $0x6e2eddad // VFMUL V14.S4, V13.S4, V13.S4
+	ADD R10<<2, R5, R13
+	FMOVQ 0(R13), F14
+	WORD $0x6e2eddad // VFMUL V14.S4, V13.S4, V13.S4
+	ADD R10<<2, R7, R13
+	FMOVQ F13, 0(R13)
+	WORD $0x4e2dd58c // VFADD V13.S4, V12.S4, V12.S4
+	ADD $4, R10, R10
+	MOVD 216(R0), R13
+	CMP R13, R10
+	BLT share
+	WORD $0x6e2cd58c // VFADDP V12.S4, V12.S4, V12.S4
+	WORD $0x6e2cd58c // VFADDP V12.S4, V12.S4, V12.S4
+	WORD $0x6e2cfc2c // VFDIV V12.S4, V1.S4, V12.S4
+	WORD $0x6e2cdcc6 // VFMUL V12.S4, V6.S4, V6.S4
+	WORD $0x6e2cdd29 // VFMUL V12.S4, V9.S4, V9.S4
+	MOVD $0, R10
+
+move:
+	ADD R10<<2, R7, R13
+	FMOVQ 0(R13), F13
+	ADD R10<<2, R6, R13
+	FMOVQ 0(R13), F12
+	ADD R10<<2, R1, R13
+	FMOVQ 0(R13), F10
+	WORD $0x6e2ddccb // VFMUL V13.S4, V6.S4, V11.S4
+	VFMLA V10.S4, V4.S4, V11.S4
+	WORD $0x4e2bd54a // VFADD V11.S4, V10.S4, V10.S4
+	ADD R10<<2, R1, R13
+	FMOVQ F10, 0(R13)
+	WORD $0x4e2bd58c // VFADD V11.S4, V12.S4, V12.S4
+	ADD R10<<2, R3, R13
+	FMOVQ 0(R13), F10
+	WORD $0x6e2ddd2b // VFMUL V13.S4, V9.S4, V11.S4
+	VFMLA V10.S4, V7.S4, V11.S4
+	WORD $0x4e2bd54a // VFADD V11.S4, V10.S4, V10.S4
+	ADD R10<<2, R3, R13
+	FMOVQ F10, 0(R13)
+	WORD $0x4e2bd58c // VFADD V11.S4, V12.S4, V12.S4
+	ADD R10<<2, R6, R13
+	FMOVQ F12, 0(R13)
+	ADD $4, R10, R10
+	MOVD 216(R0), R13
+	CMP R13, R10
+	BLT move
+	ADD $1, R9, R9
+	MOVD 8(R0), R13
+	CMP R13, R9
+	BLT entry
+	RET
+
 // func ratioNEONF32(op *Line[float32])
 TEXT ·ratioNEONF32(SB), NOSPLIT|NOFRAME, $0-8
 	MOVD op+0(FP), R0
@@ -3887,13 +4023,13 @@ TEXT ·divergenceNEONF32(SB), NOSPLIT|NOFRAME, $0-8
 	VLD1R (R13), [V3.S4] // Tiny
 	MOVD $constants<>+0(SB), R13
 	VLD1R (R13), [V4.S4]
-	MOVD $constants<>+4(SB), R13
-	VLD1R (R13), [V5.S4]
 	MOVD $constants<>+8(SB), R13
-	VLD1R (R13), [V6.S4]
+	VLD1R (R13), [V5.S4]
 	MOVD $constants<>+12(SB), R13
-	VLD1R (R13), [V7.S4]
+	VLD1R (R13), [V6.S4]
 	MOVD $constants<>+16(SB), R13
+	VLD1R (R13), [V7.S4]
+	MOVD $constants<>+20(SB), R13
 	VLD1R (R13), [V8.S4]
 	MOVD 0(R0), R4 // Rows
 	MOVD 64(R0), R5 // StrideX
@@ -3976,28 +4112,28 @@ by4:
 	VAND V8.B16, V18.B16, V18.B16
 	VAND V8.B16, V19.B16, V19.B16
 	VAND V8.B16, V20.B16, V20.B16
-	MOVD $constants<>+20(SB), R13
+	MOVD $constants<>+24(SB), R13
 	VLD1R (R13), [V25.S4]
 	VADD V25.S4, V17.S4, V17.S4
-	MOVD $constants<>+20(SB), R13
+	MOVD $constants<>+24(SB), R13
 	VLD1R (R13), [V25.S4]
 	VADD V25.S4, V18.S4, V18.S4
-	MOVD $constants<>+20(SB), R13
+	MOVD $constants<>+24(SB), R13
 	VLD1R (R13), [V25.S4]
 	VADD V25.S4, V19.S4, V19.S4
-	MOVD $constants<>+20(SB), R13
+	MOVD $constants<>+24(SB), R13
 	VLD1R (R13), [V25.S4]
 	VADD V25.S4, V20.S4, V20.S4
-	MOVD $constants<>+24(SB), R13
+	MOVD $constants<>+28(SB), R13
 	VLD1R (R13), [V25.S4]
 	WORD $0x6e39deb5 // VFMUL V25.S4, V21.S4, V21.S4
-	MOVD $constants<>+24(SB), R13
+	MOVD $constants<>+28(SB), R13
 	VLD1R (R13), [V25.S4]
 	WORD $0x6e39ded6 // VFMUL V25.S4, V22.S4, V22.S4
-	MOVD $constants<>+24(SB), R13
+	MOVD $constants<>+28(SB), R13
 	VLD1R (R13), [V25.S4]
 	WORD $0x6e39def7 // VFMUL V25.S4, V23.S4, V23.S4
-	MOVD $constants<>+24(SB), R13
+	MOVD $constants<>+28(SB), R13
 	VLD1R (R13), [V25.S4]
 	WORD $0x6e39df18 // VFMUL V25.S4, V24.S4, V24.S4
 	VMOV V13.B16, V31.B16
@@ -4036,58 +4172,58 @@ by4:
 	WORD $0x6e2eddd2 // VFMUL V14.S4, V14.S4, V18.S4
 	WORD $0x6e2fddf3 // VFMUL V15.S4, V15.S4, V19.S4
 	WORD $0x6e30de14 // VFMUL V16.S4, V16.S4, V20.S4
-	MOVD $constants<>+28(SB), R13
-	VLD1R (R13), [V25.S4]
 	MOVD $constants<>+32(SB), R13
+	VLD1R (R13), [V25.S4]
+	MOVD $constants<>+36(SB), R13
 	VLD1R (R13), [V26.S4]
 	VMOV V26.B16, V31.B16
 	VFMLA V17.S4, V25.S4, V31.S4
 	VMOV V31.B16, V25.B16
-	MOVD $constants<>+28(SB), R13
-	VLD1R (R13), [V26.S4]
 	MOVD $constants<>+32(SB), R13
+	VLD1R (R13), [V26.S4]
+	MOVD $constants<>+36(SB), R13
 	VLD1R (R13), [V27.S4]
 	VMOV V27.B16, V31.B16
 	VFMLA V18.S4, V26.S4, V31.S4
 	VMOV V31.B16, V26.B16
-	MOVD $constants<>+28(SB), R13
-	VLD1R (R13), [V27.S4]
 	MOVD $constants<>+32(SB), R13
+	VLD1R (R13), [V27.S4]
+	MOVD $constants<>+36(SB), R13
 	VLD1R (R13), [V28.S4]
 	VMOV V28.B16, V31.B16
 	VFMLA V19.S4, V27.S4, V31.S4
 	VMOV V31.B16, V27.B16
-	MOVD $constants<>+28(SB), R13
-	VLD1R (R13), [V28.S4]
 	MOVD $constants<>+32(SB), R13
+	VLD1R (R13), [V28.S4]
+	MOVD $constants<>+36(SB), R13
 	VLD1R (R13), [V29.S4]
 	VMOV V29.B16, V31.B16
 	VFMLA V20.S4, V28.S4, V31.S4
 	VMOV V31.B16, V28.B16
-	MOVD $constants<>+36(SB), R13
-	VLD1R (R13), [V29.S4]
 	MOVD $constants<>+40(SB), R13
+	VLD1R (R13), [V29.S4]
+	MOVD $constants<>+44(SB), R13
 	VLD1R (R13), [V30.S4]
 	VMOV V30.B16, V31.B16
 	VFMLA V17.S4, V29.S4, V31.S4
 	VMOV V31.B16, V29.B16
-	MOVD $constants<>+36(SB), R13
-	VLD1R (R13), [V17.S4]
 	MOVD $constants<>+40(SB), R13
+	VLD1R (R13), [V17.S4]
+	MOVD $constants<>+44(SB), R13
 	VLD1R (R13), [V30.S4]
 	VMOV V30.B16, V31.B16
 	VFMLA V18.S4, V17.S4, V31.S4
 	VMOV V31.B16, V17.B16
-	MOVD $constants<>+36(SB), R13
-	VLD1R (R13), [V18.S4]
 	MOVD $constants<>+40(SB), R13
+	VLD1R (R13), [V18.S4]
+	MOVD $constants<>+44(SB), R13
 	VLD1R (R13), [V30.S4]
 	VMOV V30.B16, V31.B16
 	VFMLA V19.S4, V18.S4, V31.S4
 	VMOV V31.B16, V18.B16
-	MOVD $constants<>+36(SB), R13
-	VLD1R (R13), [V19.S4]
 	MOVD $constants<>+40(SB), R13
+	VLD1R (R13), [V19.S4]
+	MOVD $constants<>+44(SB), R13
 	VLD1R (R13), [V30.S4]
 	VMOV V30.B16, V31.B16
 	VFMLA V20.S4, V19.S4, V31.S4
@@ -4104,22 +4240,22 @@ by4:
 	VMOV V19.B16, V31.B16
 	VFMLA V16.S4, V28.S4, V31.S4
 	VMOV V31.B16, V28.B16
-	MOVD $constants<>+44(SB), R13
+	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V17.S4]
 	VMOV V17.B16, V31.B16
 	VFMLA V13.S4, V25.S4, V31.S4
 	VMOV V31.B16, V25.B16
-	MOVD $constants<>+44(SB), R13
+	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V13.S4]
 	VMOV V13.B16, V31.B16
 	VFMLA V14.S4, V26.S4, V31.S4
 	VMOV V31.B16, V26.B16
-	MOVD $constants<>+44(SB), R13
+	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V13.S4]
 	VMOV V13.B16, V31.B16
 	VFMLA V15.S4, V27.S4, V31.S4
 	VMOV V31.B16, V27.B16
-	MOVD $constants<>+44(SB), R13
+	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V13.S4]
 	VMOV V13.B16, V31.B16
 	VFMLA V16.S4, V28.S4, V31.S4
@@ -4166,10 +4302,10 @@ by1:
 	VORR V6.B16, V12.B16, V12.B16
 	WORD $0x4ea7d58c // VFSUB V7.S4, V12.S4, V12.S4
 	VAND V8.B16, V11.B16, V11.B16
-	MOVD $constants<>+20(SB), R13
+	MOVD $constants<>+24(SB), R13
 	VLD1R (R13), [V13.S4]
 	VADD V13.S4, V11.S4, V11.S4
-	MOVD $constants<>+24(SB), R13
+	MOVD $constants<>+28(SB), R13
 	VLD1R (R13), [V13.S4]
 	WORD $0x6e2ddd8c // VFMUL V13.S4, V12.S4, V12.S4
 	VMOV V10.B16, V31.B16
@@ -4181,16 +4317,16 @@ by1:
 	WORD $0x6e2add29 // VFMUL V10.S4, V9.S4, V9.S4
 	WORD $0x6e2add4a // VFMUL V10.S4, V10.S4, V10.S4
 	WORD $0x6e2add4b // VFMUL V10.S4, V10.S4, V11.S4
-	MOVD $constants<>+28(SB), R13
-	VLD1R (R13), [V13.S4]
 	MOVD $constants<>+32(SB), R13
+	VLD1R (R13), [V13.S4]
+	MOVD $constants<>+36(SB), R13
 	VLD1R (R13), [V14.S4]
 	VMOV V14.B16, V31.B16
 	VFMLA V11.S4, V13.S4, V31.S4
 	VMOV V31.B16, V13.B16
-	MOVD $constants<>+36(SB), R13
-	VLD1R (R13), [V14.S4]
 	MOVD $constants<>+40(SB), R13
+	VLD1R (R13), [V14.S4]
+	MOVD $constants<>+44(SB), R13
 	VLD1R (R13), [V15.S4]
 	VMOV V15.B16, V31.B16
 	VFMLA V11.S4, V14.S4, V31.S4
@@ -4198,7 +4334,7 @@ by1:
 	VMOV V14.B16, V31.B16
 	VFMLA V10.S4, V13.S4, V31.S4
 	VMOV V31.B16, V13.B16
-	MOVD $constants<>+44(SB), R13
+	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V11.S4]
 	VMOV V11.B16, V31.B16
 	VFMLA V10.S4, V13.S4, V31.S4
@@ -4227,7 +4363,7 @@ TEXT ·excessNEONF32(SB), NOSPLIT|NOFRAME, $0-8
 	MOVD 40(R0), R3 // Y
 	ADD $80, R0, R13
 	VLD1R (R13), [V0.S4] // Scale
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V1.S4]
 	ADD $84, R0, R13
 	VLD1R (R13), [V2.S4] // Tiny
@@ -4558,7 +4694,7 @@ column:
 	FMOVQ 0(R13), F1 // Free
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V4.S4]
 	ADD $492, R0, R13
 	VLD1R (R13), [V5.S4] // Tiny
@@ -4631,7 +4767,7 @@ column:
 	VLD1R (R13), [V5.S4] // L2
 	ADD $468, R0, R13
 	VLD1R (R13), [V6.S4] // L1
-	MOVD $constants<>+52(SB), R13
+	MOVD $constants<>+56(SB), R13
 	VLD1R (R13), [V7.S4]
 	MOVD 0(R0), R5
 	MUL R2, R5
@@ -4714,27 +4850,27 @@ column:
 	MOVD 248(R0), R3
 	ADD R2<<2, R3, R13
 	FMOVQ 0(R13), F3 // Free
-	MOVD $constants<>+4(SB), R13
-	VLD1R (R13), [V4.S4]
 	MOVD $constants<>+8(SB), R13
-	VLD1R (R13), [V5.S4]
+	VLD1R (R13), [V4.S4]
 	MOVD $constants<>+12(SB), R13
-	VLD1R (R13), [V6.S4]
+	VLD1R (R13), [V5.S4]
 	MOVD $constants<>+16(SB), R13
-	VLD1R (R13), [V7.S4]
+	VLD1R (R13), [V6.S4]
 	MOVD $constants<>+20(SB), R13
+	VLD1R (R13), [V7.S4]
+	MOVD $constants<>+24(SB), R13
 	VLD1R (R13), [V8.S4]
-	MOVD $constants<>+56(SB), R13
+	MOVD $constants<>+60(SB), R13
 	VLD1R (R13), [V9.S4]
 	MOVD $constants<>+0(SB), R13
 	VLD1R (R13), [V10.S4]
-	MOVD $constants<>+28(SB), R13
-	VLD1R (R13), [V11.S4]
-	MOVD $constants<>+36(SB), R13
-	VLD1R (R13), [V12.S4]
 	MOVD $constants<>+32(SB), R13
-	VLD1R (R13), [V13.S4]
+	VLD1R (R13), [V11.S4]
 	MOVD $constants<>+40(SB), R13
+	VLD1R (R13), [V12.S4]
+	MOVD $constants<>+36(SB), R13
+	VLD1R (R13), [V13.S4]
+	MOVD $constants<>+44(SB), R13
 	VLD1R (R13), [V14.S4]
 	ADD $476, R0, R13
 	VLD1R (R13), [V15.S4] // Count
@@ -4901,7 +5037,7 @@ column:
 	VLD1R (R13), [V5.S4]
 	ADD $492, R0, R13
 	VLD1R (R13), [V6.S4] // Tiny
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V7.S4]
 	MOVD 0(R0), R5
 	MUL R2, R5
@@ -4958,9 +5094,9 @@ stage0:
 	VEOR V4.B16, V4.B16, V4.B16
 	ADD $484, R0, R13
 	VLD1R (R13), [V5.S4] // Beta
-	MOVD $constants<>+52(SB), R13
+	MOVD $constants<>+56(SB), R13
 	VLD1R (R13), [V6.S4]
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V7.S4]
 	ADD $492, R0, R13
 	VLD1R (R13), [V8.S4] // Tiny
@@ -5076,9 +5212,9 @@ column:
 	VLD1R (R13), [V7.S4]
 	ADD $492, R0, R13
 	VLD1R (R13), [V8.S4] // Tiny
-	MOVD $constants<>+60(SB), R13
+	MOVD $constants<>+64(SB), R13
 	VLD1R (R13), [V9.S4]
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V10.S4]
 	MOVD 0(R0), R5
 	MUL R2, R5
@@ -5153,9 +5289,9 @@ stage0:
 	VEOR V4.B16, V4.B16, V4.B16
 	ADD $484, R0, R13
 	VLD1R (R13), [V5.S4] // Beta
-	MOVD $constants<>+52(SB), R13
+	MOVD $constants<>+56(SB), R13
 	VLD1R (R13), [V6.S4]
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V7.S4]
 	ADD $492, R0, R13
 	VLD1R (R13), [V8.S4] // Tiny
@@ -5252,7 +5388,7 @@ column:
 	VEOR V1.B16, V1.B16, V1.B16
 	ADD $492, R0, R13
 	VLD1R (R13), [V2.S4] // Tiny
-	MOVD $constants<>+52(SB), R13
+	MOVD $constants<>+56(SB), R13
 	VLD1R (R13), [V3.S4]
 	ADD $480, R0, R13
 	VLD1R (R13), [V4.S4] // Step
@@ -5390,15 +5526,15 @@ column:
 	VLD1R (R13), [V5.S4] // SquareWeight
 	ADD $468, R0, R13
 	VLD1R (R13), [V6.S4] // L1
-	MOVD $constants<>+60(SB), R13
+	MOVD $constants<>+64(SB), R13
 	VLD1R (R13), [V7.S4]
 	ADD $464, R0, R13
 	VLD1R (R13), [V8.S4] // RidgeScale
 	ADD $472, R0, R13
 	VLD1R (R13), [V9.S4] // L2
-	MOVD $constants<>+52(SB), R13
+	MOVD $constants<>+56(SB), R13
 	VLD1R (R13), [V10.S4]
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V11.S4]
 	ADD $492, R0, R13
 	VLD1R (R13), [V12.S4] // Tiny
@@ -5509,29 +5645,29 @@ column:
 	VLD1R (R13), [V7.S4] // Beta
 	ADD $492, R0, R13
 	VLD1R (R13), [V8.S4] // Tiny
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V9.S4]
-	MOVD $constants<>+4(SB), R13
-	VLD1R (R13), [V10.S4]
 	MOVD $constants<>+8(SB), R13
-	VLD1R (R13), [V11.S4]
+	VLD1R (R13), [V10.S4]
 	MOVD $constants<>+12(SB), R13
-	VLD1R (R13), [V12.S4]
+	VLD1R (R13), [V11.S4]
 	MOVD $constants<>+16(SB), R13
-	VLD1R (R13), [V13.S4]
+	VLD1R (R13), [V12.S4]
 	MOVD $constants<>+20(SB), R13
+	VLD1R (R13), [V13.S4]
+	MOVD $constants<>+24(SB), R13
 	VLD1R (R13), [V14.S4]
-	MOVD $constants<>+56(SB), R13
+	MOVD $constants<>+60(SB), R13
 	VLD1R (R13), [V15.S4]
 	MOVD $constants<>+0(SB), R13
 	VLD1R (R13), [V16.S4]
-	MOVD $constants<>+28(SB), R13
-	VLD1R (R13), [V17.S4]
-	MOVD $constants<>+36(SB), R13
-	VLD1R (R13), [V18.S4]
 	MOVD $constants<>+32(SB), R13
-	VLD1R (R13), [V19.S4]
+	VLD1R (R13), [V17.S4]
 	MOVD $constants<>+40(SB), R13
+	VLD1R (R13), [V18.S4]
+	MOVD $constants<>+36(SB), R13
+	VLD1R (R13), [V19.S4]
+	MOVD $constants<>+44(SB), R13
 	VLD1R (R13), [V20.S4]
 	MOVD 0(R0), R5
 	MUL R2, R5
@@ -5708,17 +5844,17 @@ column:
 	VLD1R (R13), [V7.S4] // Beta
 	ADD $492, R0, R13
 	VLD1R (R13), [V8.S4] // Tiny
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V9.S4]
 	MOVD $constants<>+0(SB), R13
 	VLD1R (R13), [V10.S4]
-	MOVD $constants<>+64(SB), R13
-	VLD1R (R13), [V11.S4]
-	MOVD $constants<>+60(SB), R13
-	VLD1R (R13), [V12.S4]
 	MOVD $constants<>+68(SB), R13
+	VLD1R (R13), [V11.S4]
+	MOVD $constants<>+64(SB), R13
+	VLD1R (R13), [V12.S4]
+	MOVD $constants<>+72(SB), R13
 	VLD1R (R13), [V13.S4]
-	MOVD $constants<>+44(SB), R13
+	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V14.S4]
 	MOVD 0(R0), R5
 	MUL R2, R5
@@ -5852,13 +5988,13 @@ column:
 	VLD1R (R13), [V6.S4] // L1
 	ADD $492, R0, R13
 	VLD1R (R13), [V7.S4] // Tiny
-	MOVD $constants<>+60(SB), R13
+	MOVD $constants<>+64(SB), R13
 	VLD1R (R13), [V8.S4]
 	ADD $464, R0, R13
 	VLD1R (R13), [V9.S4] // RidgeScale
 	ADD $472, R0, R13
 	VLD1R (R13), [V10.S4] // L2
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V11.S4]
 	MOVD 0(R0), R5
 	MUL R2, R5
@@ -5942,7 +6078,7 @@ TEXT ·pushNEONF32(SB), NOSPLIT|NOFRAME, $0-8
 column:
 	VEOR V0.B16, V0.B16, V0.B16
 	VEOR V1.B16, V1.B16, V1.B16
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V2.S4]
 	ADD $484, R0, R13
 	VLD1R (R13), [V3.S4] // Beta
@@ -6028,9 +6164,9 @@ column:
 	VLD1R (R13), [V10.S4] // Tiny
 	ADD $472, R0, R13
 	VLD1R (R13), [V11.S4] // L2
-	MOVD $constants<>+60(SB), R13
+	MOVD $constants<>+64(SB), R13
 	VLD1R (R13), [V12.S4]
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+52(SB), R13
 	VLD1R (R13), [V13.S4]
 	MOVD 0(R0), R5
 	MUL R2, R5

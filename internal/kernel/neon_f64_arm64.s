@@ -5,29 +5,30 @@
 #include "textflag.h"
 
 DATA constants<>+0(SB)/8, $0x3ff0000000000000
-DATA constants<>+8(SB)/8, $0x00095f619980c433
-DATA constants<>+16(SB)/8, $0x4330000000000000
-DATA constants<>+24(SB)/8, $0x43300000000003ff
-DATA constants<>+32(SB)/8, $0x000fffffffffffff
-DATA constants<>+40(SB)/8, $0x3fe6a09e667f3bcd
-DATA constants<>+48(SB)/8, $0x3fe62e42fefa39ef
-DATA constants<>+56(SB)/8, $0x3fbaf286bca1af28
-DATA constants<>+64(SB)/8, $0x3fc1111111111111
-DATA constants<>+72(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA constants<>+80(SB)/8, $0x3fc3b13b13b13b14
-DATA constants<>+88(SB)/8, $0x3fc745d1745d1746
-DATA constants<>+96(SB)/8, $0x3fcc71c71c71c71c
-DATA constants<>+104(SB)/8, $0x3fd2492492492492
-DATA constants<>+112(SB)/8, $0x3fd999999999999a
-DATA constants<>+120(SB)/8, $0x3fe5555555555555
-DATA constants<>+128(SB)/8, $0x4000000000000000
-DATA constants<>+136(SB)/8, $0x0000000000000000
-DATA constants<>+144(SB)/8, $0x7fffffffffffffff
-DATA constants<>+152(SB)/8, $0xbfe62e42fefa39ef
-DATA constants<>+160(SB)/8, $0x3fe0000000000000
-DATA constants<>+168(SB)/8, $0x3fd5555555555555
-DATA constants<>+176(SB)/8, $0xbff5555555555555
-GLOBL constants<>(SB), RODATA|NOPTR, $184
+DATA constants<>+8(SB)/8, $0xbff0000000000000
+DATA constants<>+16(SB)/8, $0x00095f619980c433
+DATA constants<>+24(SB)/8, $0x4330000000000000
+DATA constants<>+32(SB)/8, $0x43300000000003ff
+DATA constants<>+40(SB)/8, $0x000fffffffffffff
+DATA constants<>+48(SB)/8, $0x3fe6a09e667f3bcd
+DATA constants<>+56(SB)/8, $0x3fe62e42fefa39ef
+DATA constants<>+64(SB)/8, $0x3fbaf286bca1af28
+DATA constants<>+72(SB)/8, $0x3fc1111111111111
+DATA constants<>+80(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA constants<>+88(SB)/8, $0x3fc3b13b13b13b14
+DATA constants<>+96(SB)/8, $0x3fc745d1745d1746
+DATA constants<>+104(SB)/8, $0x3fcc71c71c71c71c
+DATA constants<>+112(SB)/8, $0x3fd2492492492492
+DATA constants<>+120(SB)/8, $0x3fd999999999999a
+DATA constants<>+128(SB)/8, $0x3fe5555555555555
+DATA constants<>+136(SB)/8, $0x4000000000000000
+DATA constants<>+144(SB)/8, $0x0000000000000000
+DATA constants<>+152(SB)/8, $0x7fffffffffffffff
+DATA constants<>+160(SB)/8, $0xbfe62e42fefa39ef
+DATA constants<>+168(SB)/8, $0x3fe0000000000000
+DATA constants<>+176(SB)/8, $0x3fd5555555555555
+DATA constants<>+184(SB)/8, $0xbff5555555555555
+GLOBL constants<>(SB), RODATA|NOPTR, $192
 
 // func tile1NEONF64(op *Product[float64])
 TEXT ·tile1NEONF64(SB), NOSPLIT|NOFRAME, $0-8
@@ -3850,6 +3851,140 @@ entry:
 	BLT run
 	RET
 
+// func renewNEONF64(op *Stream[float64])
+TEXT ·renewNEONF64(SB), NOSPLIT|NOFRAME, $0-8
+	MOVD op+0(FP), R0
+	MOVD 224(R0), R5 // Inverse
+	MOVD 248(R0), R6 // Change
+	MOVD 272(R0), R7 // Shares
+	MOVD 216(R0), R8 // Stride
+	LSL $3, R8
+	MOVD $constants<>+0(SB), R13
+	VLD1R (R13), [V0.D2]
+	MOVD $constants<>+8(SB), R13
+	VLD1R (R13), [V1.D2]
+	ADD $296, R0, R13
+	VLD1R (R13), [V2.D2]
+	WORD $0x6e61dc42 // VFMUL V1.D2, V2.D2, V2.D2
+	ADD $304, R0, R13
+	VLD1R (R13), [V3.D2]
+	MOVD $0, R9
+
+entry:
+	MOVD 48(R0), R11
+	ADD R9<<3, R11, R13
+	VLD1R (R13), [V13.D2]
+	WORD $0x6e62ddad // VFMUL V2.D2, V13.D2, V13.D2
+	MOVD 72(R0), R11
+	ADD R9<<1, R11, R13
+	MOVHU 0(R13), R2
+	MUL R8, R2
+	MOVD 120(R0), R13
+	ADD R13, R2
+	MOVD 0(R0), R11
+	ADD R9<<1, R11, R13
+	MOVHU 0(R13), R1
+	MOVD 168(R0), R11
+	ADD R1<<0, R1, R10
+	ADD R10<<3, R11, R13
+	VLD1R (R13), [V4.D2]
+	ADD R10<<3, R11, R13
+	ADD $8, R13, R13
+	VLD1R (R13), [V6.D2]
+	MUL R8, R1
+	MOVD 120(R0), R13
+	ADD R13, R1
+	WORD $0x6e6ddc84 // VFMUL V13.D2, V4.D2, V4.D2
+	WORD $0x4e61f484 // VFMAX V1.D2, V4.D2, V4.D2
+	WORD $0x4e60d485 // VFADD V0.D2, V4.D2, V5.D2
+	WORD $0x6e64dcc6 // VFMUL V4.D2, V6.D2, V6.D2
+	MOVD 96(R0), R11
+	ADD R9<<1, R11, R13
+	MOVHU 0(R13), R4
+	MUL R8, R4
+	MOVD 144(R0), R13
+	ADD R13, R4
+	MOVD 24(R0), R11
+	ADD R9<<1, R11, R13
+	MOVHU 0(R13), R3
+	MOVD 192(R0), R11
+	ADD R3<<0, R3, R10
+	ADD R10<<3, R11, R13
+	VLD1R (R13), [V7.D2]
+	ADD R10<<3, R11, R13
+	ADD $8, R13, R13
+	VLD1R (R13), [V9.D2]
+	MUL R8, R3
+	MOVD 144(R0), R13
+	ADD R13, R3
+	WORD $0x6e6ddce7 // VFMUL V13.D2, V7.D2, V7.D2
+	WORD $0x4e61f4e7 // VFMAX V1.D2, V7.D2, V7.D2
+	WORD $0x4e60d4e8 // VFADD V0.D2, V7.D2, V8.D2
+	WORD $0x6e67dd29 // VFMUL V7.D2, V9.D2, V9.D2
+	VEOR V12.B16, V12.B16, V12.B16
+	MOVD $0, R10
+
+share:
+	ADD R10<<3, R1, R13
+	FMOVQ 0(R13), F13
+	VMOV V3.B16, V31.B16
+	VFMLA V5.D2, V13.D2, V31.D2
+	VMOV V31.B16, V13.B16
+	ADD R10<<3, R3, R13
+	FMOVQ 0(R13), F14
+	VMOV V3.B16, V31.B16
+	VFMLA V8.D2, V14.D2, V31.D2
+	VMOV V31.B16, V14.B16
+	WORD $0x6e6eddad // VFMUL V14.D2, V13.D2, V13.D2
+	ADD R10<<3, R5, R13
+	FMOVQ 0(R13), F14
+	WORD $0x6e6eddad // VFMUL V14.D2, V13.D2, V13.D2
+	ADD R10<<3, R7, R13
+	FMOVQ F13, 0(R13)
+	WORD $0x4e6dd58c // VFADD V13.D2, V12.D2, V12.D2
+	ADD $2, R10, R10
+	MOVD 216(R0), R13
+	CMP R13, R10
+	BLT share
+	WORD $0x6e6cd58c // VFADDP V12.D2, V12.D2, V12.D2
+	WORD $0x6e6cfc2c // VFDIV V12.D2, V1.D2, V12.D2
+	WORD $0x6e6cdcc6 // VFMUL V12.D2, V6.D2, V6.D2
+	WORD $0x6e6cdd29 // VFMUL V12.D2, V9.D2, V9.D2
+	MOVD $0, R10
+
+move:
+	ADD R10<<3, R7, R13
+	FMOVQ 0(R13), F13
+	ADD R10<<3, R6, R13
+	FMOVQ 0(R13), F12
+	ADD R10<<3, R1, R13
+	FMOVQ 0(R13), F10
+	WORD $0x6e6ddccb // VFMUL V13.D2, V6.D2, V11.D2
+	VFMLA V10.D2, V4.D2, V11.D2
+	WORD $0x4e6bd54a // VFADD V11.D2, V10.D2, V10.D2
+	ADD R10<<3, R1, R13
+	FMOVQ F10, 0(R13)
+	WORD $0x4e6bd58c // VFADD V11.D2, V12.D2, V12.D2
+	ADD R10<<3, R3, R13
+	FMOVQ 0(R13), F10
+	WORD $0x6e6ddd2b // VFMUL V13.D2, V9.D2, V11.D2
+	VFMLA V10.D2, V7.D2, V11.D2
+	WORD $0x4e6bd54a // VFADD V11.D2, V10.D2, V10.D2
+	ADD R10<<3, R3, R13
+	FMOVQ F10, 0(R13)
+	WORD $0x4e6bd58c // VFADD V11.D2, V12.D2, V12.D2
+	ADD R10<<3, R6, R13
+	FMOVQ F12, 0(R13)
+	ADD $2, R10, R10
+	MOVD 216(R0), R13
+	CMP R13, R10
+	BLT move
+	ADD $1, R9, R9
+	MOVD 8(R0), R13
+	CMP R13, R9
+	BLT entry
+	RET
+
 // func ratioNEONF64(op *Line[float64])
 TEXT ·ratioNEONF64(SB), NOSPLIT|NOFRAME, $0-8
 	MOVD op+0(FP), R0
@@ -3932,7 +4067,7 @@ TEXT ·divergenceNEONF64(SB), NOSPLIT|NOFRAME, $0-8
 	VLD1R (R13), [V3.D2] // Tiny
 	MOVD $constants<>+0(SB), R13
 	VLD1R (R13), [V4.D2]
-	MOVD $constants<>+8(SB), R13
+	MOVD $constants<>+16(SB), R13
 	VLD1R (R13), [V5.D2]
 	MOVD 0(R0), R4 // Rows
 	MOVD 64(R0), R5 // StrideX
@@ -4003,64 +4138,64 @@ by4:
 	VUSHR $52, V15.D2, V19.D2
 	VUSHR $52, V16.D2, V20.D2
 	VUSHR $52, V17.D2, V21.D2
-	MOVD $constants<>+16(SB), R13
+	MOVD $constants<>+24(SB), R13
 	VLD1R (R13), [V22.D2]
 	VORR V22.B16, V18.B16, V18.B16
-	MOVD $constants<>+16(SB), R13
+	MOVD $constants<>+24(SB), R13
 	VLD1R (R13), [V22.D2]
 	VORR V22.B16, V19.B16, V19.B16
-	MOVD $constants<>+16(SB), R13
+	MOVD $constants<>+24(SB), R13
 	VLD1R (R13), [V22.D2]
 	VORR V22.B16, V20.B16, V20.B16
-	MOVD $constants<>+16(SB), R13
+	MOVD $constants<>+24(SB), R13
 	VLD1R (R13), [V22.D2]
 	VORR V22.B16, V21.B16, V21.B16
-	MOVD $constants<>+24(SB), R13
+	MOVD $constants<>+32(SB), R13
 	VLD1R (R13), [V22.D2]
 	WORD $0x4ef6d652 // VFSUB V22.D2, V18.D2, V18.D2
-	MOVD $constants<>+24(SB), R13
+	MOVD $constants<>+32(SB), R13
 	VLD1R (R13), [V22.D2]
 	WORD $0x4ef6d673 // VFSUB V22.D2, V19.D2, V19.D2
-	MOVD $constants<>+24(SB), R13
+	MOVD $constants<>+32(SB), R13
 	VLD1R (R13), [V22.D2]
 	WORD $0x4ef6d694 // VFSUB V22.D2, V20.D2, V20.D2
-	MOVD $constants<>+24(SB), R13
+	MOVD $constants<>+32(SB), R13
 	VLD1R (R13), [V22.D2]
 	WORD $0x4ef6d6b5 // VFSUB V22.D2, V21.D2, V21.D2
-	MOVD $constants<>+32(SB), R13
+	MOVD $constants<>+40(SB), R13
 	VLD1R (R13), [V22.D2]
 	VAND V22.B16, V14.B16, V14.B16
-	MOVD $constants<>+32(SB), R13
+	MOVD $constants<>+40(SB), R13
 	VLD1R (R13), [V22.D2]
 	VAND V22.B16, V15.B16, V15.B16
-	MOVD $constants<>+32(SB), R13
+	MOVD $constants<>+40(SB), R13
 	VLD1R (R13), [V22.D2]
 	VAND V22.B16, V16.B16, V16.B16
-	MOVD $constants<>+32(SB), R13
+	MOVD $constants<>+40(SB), R13
 	VLD1R (R13), [V22.D2]
 	VAND V22.B16, V17.B16, V17.B16
-	MOVD $constants<>+40(SB), R13
+	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V22.D2]
 	VADD V22.D2, V14.D2, V14.D2
-	MOVD $constants<>+40(SB), R13
+	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V22.D2]
 	VADD V22.D2, V15.D2, V15.D2
-	MOVD $constants<>+40(SB), R13
+	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V22.D2]
 	VADD V22.D2, V16.D2, V16.D2
-	MOVD $constants<>+40(SB), R13
+	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V22.D2]
 	VADD V22.D2, V17.D2, V17.D2
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+56(SB), R13
 	VLD1R (R13), [V22.D2]
 	WORD $0x6e76de52 // VFMUL V22.D2, V18.D2, V18.D2
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+56(SB), R13
 	VLD1R (R13), [V22.D2]
 	WORD $0x6e76de73 // VFMUL V22.D2, V19.D2, V19.D2
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+56(SB), R13
 	VLD1R (R13), [V22.D2]
 	WORD $0x6e76de94 // VFMUL V22.D2, V20.D2, V20.D2
-	MOVD $constants<>+48(SB), R13
+	MOVD $constants<>+56(SB), R13
 	VLD1R (R13), [V22.D2]
 	WORD $0x6e76deb5 // VFMUL V22.D2, V21.D2, V21.D2
 	VMOV V10.B16, V31.B16
@@ -4099,158 +4234,158 @@ by4:
 	WORD $0x6e6bdd6f // VFMUL V11.D2, V11.D2, V15.D2
 	WORD $0x6e6cdd90 // VFMUL V12.D2, V12.D2, V16.D2
 	WORD $0x6e6dddb1 // VFMUL V13.D2, V13.D2, V17.D2
-	MOVD $constants<>+56(SB), R13
-	VLD1R (R13), [V22.D2]
 	MOVD $constants<>+64(SB), R13
+	VLD1R (R13), [V22.D2]
+	MOVD $constants<>+72(SB), R13
 	VLD1R (R13), [V23.D2]
 	VMOV V23.B16, V31.B16
 	VFMLA V14.D2, V22.D2, V31.D2
 	VMOV V31.B16, V22.B16
-	MOVD $constants<>+56(SB), R13
-	VLD1R (R13), [V23.D2]
 	MOVD $constants<>+64(SB), R13
+	VLD1R (R13), [V23.D2]
+	MOVD $constants<>+72(SB), R13
 	VLD1R (R13), [V24.D2]
 	VMOV V24.B16, V31.B16
 	VFMLA V15.D2, V23.D2, V31.D2
 	VMOV V31.B16, V23.B16
-	MOVD $constants<>+56(SB), R13
-	VLD1R (R13), [V24.D2]
 	MOVD $constants<>+64(SB), R13
+	VLD1R (R13), [V24.D2]
+	MOVD $constants<>+72(SB), R13
 	VLD1R (R13), [V25.D2]
 	VMOV V25.B16, V31.B16
 	VFMLA V16.D2, V24.D2, V31.D2
 	VMOV V31.B16, V24.B16
-	MOVD $constants<>+56(SB), R13
-	VLD1R (R13), [V25.D2]
 	MOVD $constants<>+64(SB), R13
+	VLD1R (R13), [V25.D2]
+	MOVD $constants<>+72(SB), R13
 	VLD1R (R13), [V26.D2]
 	VMOV V26.B16, V31.B16
 	VFMLA V17.D2, V25.D2, V31.D2
 	VMOV V31.B16, V25.B16
-	MOVD $constants<>+72(SB), R13
-	VLD1R (R13), [V26.D2]
 	MOVD $constants<>+80(SB), R13
+	VLD1R (R13), [V26.D2]
+	MOVD $constants<>+88(SB), R13
 	VLD1R (R13), [V27.D2]
 	VMOV V27.B16, V31.B16
 	VFMLA V14.D2, V26.D2, V31.D2
 	VMOV V31.B16, V26.B16
-	MOVD $constants<>+72(SB), R13
-	VLD1R (R13), [V27.D2]
 	MOVD $constants<>+80(SB), R13
+	VLD1R (R13), [V27.D2]
+	MOVD $constants<>+88(SB), R13
 	VLD1R (R13), [V28.D2]
 	VMOV V28.B16, V31.B16
 	VFMLA V15.D2, V27.D2, V31.D2
 	VMOV V31.B16, V27.B16
-	MOVD $constants<>+72(SB), R13
-	VLD1R (R13), [V28.D2]
 	MOVD $constants<>+80(SB), R13
+	VLD1R (R13), [V28.D2]
+	MOVD $constants<>+88(SB), R13
 	VLD1R (R13), [V29.D2]
 	VMOV V29.B16, V31.B16
 	VFMLA V16.D2, V28.D2, V31.D2
 	VMOV V31.B16, V28.B16
-	MOVD $constants<>+72(SB), R13
-	VLD1R (R13), [V29.D2]
 	MOVD $constants<>+80(SB), R13
+	VLD1R (R13), [V29.D2]
+	MOVD $constants<>+88(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V17.D2, V29.D2, V31.D2
 	VMOV V31.B16, V29.B16
-	MOVD $constants<>+88(SB), R13
+	MOVD $constants<>+96(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V14.D2, V22.D2, V31.D2
 	VMOV V31.B16, V22.B16
-	MOVD $constants<>+88(SB), R13
+	MOVD $constants<>+96(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V15.D2, V23.D2, V31.D2
 	VMOV V31.B16, V23.B16
-	MOVD $constants<>+88(SB), R13
+	MOVD $constants<>+96(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V16.D2, V24.D2, V31.D2
 	VMOV V31.B16, V24.B16
-	MOVD $constants<>+88(SB), R13
+	MOVD $constants<>+96(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V17.D2, V25.D2, V31.D2
 	VMOV V31.B16, V25.B16
-	MOVD $constants<>+96(SB), R13
+	MOVD $constants<>+104(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V14.D2, V26.D2, V31.D2
 	VMOV V31.B16, V26.B16
-	MOVD $constants<>+96(SB), R13
+	MOVD $constants<>+104(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V15.D2, V27.D2, V31.D2
 	VMOV V31.B16, V27.B16
-	MOVD $constants<>+96(SB), R13
+	MOVD $constants<>+104(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V16.D2, V28.D2, V31.D2
 	VMOV V31.B16, V28.B16
-	MOVD $constants<>+96(SB), R13
+	MOVD $constants<>+104(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V17.D2, V29.D2, V31.D2
 	VMOV V31.B16, V29.B16
-	MOVD $constants<>+104(SB), R13
+	MOVD $constants<>+112(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V14.D2, V22.D2, V31.D2
 	VMOV V31.B16, V22.B16
-	MOVD $constants<>+104(SB), R13
+	MOVD $constants<>+112(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V15.D2, V23.D2, V31.D2
 	VMOV V31.B16, V23.B16
-	MOVD $constants<>+104(SB), R13
+	MOVD $constants<>+112(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V16.D2, V24.D2, V31.D2
 	VMOV V31.B16, V24.B16
-	MOVD $constants<>+104(SB), R13
+	MOVD $constants<>+112(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V17.D2, V25.D2, V31.D2
 	VMOV V31.B16, V25.B16
-	MOVD $constants<>+112(SB), R13
+	MOVD $constants<>+120(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V14.D2, V26.D2, V31.D2
 	VMOV V31.B16, V26.B16
-	MOVD $constants<>+112(SB), R13
+	MOVD $constants<>+120(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V15.D2, V27.D2, V31.D2
 	VMOV V31.B16, V27.B16
-	MOVD $constants<>+112(SB), R13
+	MOVD $constants<>+120(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V16.D2, V28.D2, V31.D2
 	VMOV V31.B16, V28.B16
-	MOVD $constants<>+112(SB), R13
+	MOVD $constants<>+120(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V17.D2, V29.D2, V31.D2
 	VMOV V31.B16, V29.B16
-	MOVD $constants<>+120(SB), R13
+	MOVD $constants<>+128(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V14.D2, V22.D2, V31.D2
 	VMOV V31.B16, V22.B16
-	MOVD $constants<>+120(SB), R13
+	MOVD $constants<>+128(SB), R13
 	VLD1R (R13), [V14.D2]
 	VMOV V14.B16, V31.B16
 	VFMLA V15.D2, V23.D2, V31.D2
 	VMOV V31.B16, V23.B16
-	MOVD $constants<>+120(SB), R13
+	MOVD $constants<>+128(SB), R13
 	VLD1R (R13), [V14.D2]
 	VMOV V14.B16, V31.B16
 	VFMLA V16.D2, V24.D2, V31.D2
 	VMOV V31.B16, V24.B16
-	MOVD $constants<>+120(SB), R13
+	MOVD $constants<>+128(SB), R13
 	VLD1R (R13), [V14.D2]
 	VMOV V14.B16, V31.B16
 	VFMLA V17.D2, V25.D2, V31.D2
@@ -4267,22 +4402,22 @@ by4:
 	VMOV V25.B16, V31.B16
 	VFMLA V13.D2, V29.D2, V31.D2
 	VMOV V31.B16, V29.B16
-	MOVD $constants<>+128(SB), R13
+	MOVD $constants<>+136(SB), R13
 	VLD1R (R13), [V14.D2]
 	VMOV V14.B16, V31.B16
 	VFMLA V10.D2, V26.D2, V31.D2
 	VMOV V31.B16, V26.B16
-	MOVD $constants<>+128(SB), R13
+	MOVD $constants<>+136(SB), R13
 	VLD1R (R13), [V10.D2]
 	VMOV V10.B16, V31.B16
 	VFMLA V11.D2, V27.D2, V31.D2
 	VMOV V31.B16, V27.B16
-	MOVD $constants<>+128(SB), R13
+	MOVD $constants<>+136(SB), R13
 	VLD1R (R13), [V10.D2]
 	VMOV V10.B16, V31.B16
 	VFMLA V12.D2, V28.D2, V31.D2
 	VMOV V31.B16, V28.B16
-	MOVD $constants<>+128(SB), R13
+	MOVD $constants<>+136(SB), R13
 	VLD1R (R13), [V10.D2]
 	VMOV V10.B16, V31.B16
 	VFMLA V13.D2, V29.D2, V31.D2
@@ -4326,19 +4461,19 @@ by1:
 	WORD $0x6e69dce7 // VFMUL V9.D2, V7.D2, V7.D2
 	VADD V5.D2, V8.D2, V8.D2
 	VUSHR $52, V8.D2, V9.D2
-	MOVD $constants<>+16(SB), R13
-	VLD1R (R13), [V10.D2]
-	VORR V10.B16, V9.B16, V9.B16
 	MOVD $constants<>+24(SB), R13
 	VLD1R (R13), [V10.D2]
-	WORD $0x4eead529 // VFSUB V10.D2, V9.D2, V9.D2
+	VORR V10.B16, V9.B16, V9.B16
 	MOVD $constants<>+32(SB), R13
 	VLD1R (R13), [V10.D2]
-	VAND V10.B16, V8.B16, V8.B16
+	WORD $0x4eead529 // VFSUB V10.D2, V9.D2, V9.D2
 	MOVD $constants<>+40(SB), R13
 	VLD1R (R13), [V10.D2]
-	VADD V10.D2, V8.D2, V8.D2
+	VAND V10.B16, V8.B16, V8.B16
 	MOVD $constants<>+48(SB), R13
+	VLD1R (R13), [V10.D2]
+	VADD V10.D2, V8.D2, V8.D2
+	MOVD $constants<>+56(SB), R13
 	VLD1R (R13), [V10.D2]
 	WORD $0x6e6add29 // VFMUL V10.D2, V9.D2, V9.D2
 	VMOV V7.B16, V31.B16
@@ -4350,41 +4485,41 @@ by1:
 	WORD $0x6e67dcc6 // VFMUL V7.D2, V6.D2, V6.D2
 	WORD $0x6e67dce7 // VFMUL V7.D2, V7.D2, V7.D2
 	WORD $0x6e67dce8 // VFMUL V7.D2, V7.D2, V8.D2
-	MOVD $constants<>+56(SB), R13
-	VLD1R (R13), [V10.D2]
 	MOVD $constants<>+64(SB), R13
+	VLD1R (R13), [V10.D2]
+	MOVD $constants<>+72(SB), R13
 	VLD1R (R13), [V11.D2]
 	VMOV V11.B16, V31.B16
 	VFMLA V8.D2, V10.D2, V31.D2
 	VMOV V31.B16, V10.B16
-	MOVD $constants<>+72(SB), R13
-	VLD1R (R13), [V11.D2]
 	MOVD $constants<>+80(SB), R13
-	VLD1R (R13), [V12.D2]
-	VMOV V12.B16, V31.B16
-	VFMLA V8.D2, V11.D2, V31.D2
-	VMOV V31.B16, V11.B16
+	VLD1R (R13), [V11.D2]
 	MOVD $constants<>+88(SB), R13
 	VLD1R (R13), [V12.D2]
 	VMOV V12.B16, V31.B16
-	VFMLA V8.D2, V10.D2, V31.D2
-	VMOV V31.B16, V10.B16
+	VFMLA V8.D2, V11.D2, V31.D2
+	VMOV V31.B16, V11.B16
 	MOVD $constants<>+96(SB), R13
 	VLD1R (R13), [V12.D2]
 	VMOV V12.B16, V31.B16
+	VFMLA V8.D2, V10.D2, V31.D2
+	VMOV V31.B16, V10.B16
+	MOVD $constants<>+104(SB), R13
+	VLD1R (R13), [V12.D2]
+	VMOV V12.B16, V31.B16
 	VFMLA V8.D2, V11.D2, V31.D2
 	VMOV V31.B16, V11.B16
-	MOVD $constants<>+104(SB), R13
+	MOVD $constants<>+112(SB), R13
 	VLD1R (R13), [V12.D2]
 	VMOV V12.B16, V31.B16
 	VFMLA V8.D2, V10.D2, V31.D2
 	VMOV V31.B16, V10.B16
-	MOVD $constants<>+112(SB), R13
+	MOVD $constants<>+120(SB), R13
 	VLD1R (R13), [V12.D2]
 	VMOV V12.B16, V31.B16
 	VFMLA V8.D2, V11.D2, V31.D2
 	VMOV V31.B16, V11.B16
-	MOVD $constants<>+120(SB), R13
+	MOVD $constants<>+128(SB), R13
 	VLD1R (R13), [V12.D2]
 	VMOV V12.B16, V31.B16
 	VFMLA V8.D2, V10.D2, V31.D2
@@ -4392,7 +4527,7 @@ by1:
 	VMOV V10.B16, V31.B16
 	VFMLA V7.D2, V11.D2, V31.D2
 	VMOV V31.B16, V11.B16
-	MOVD $constants<>+128(SB), R13
+	MOVD $constants<>+136(SB), R13
 	VLD1R (R13), [V8.D2]
 	VMOV V8.B16, V31.B16
 	VFMLA V7.D2, V11.D2, V31.D2
@@ -4421,7 +4556,7 @@ TEXT ·excessNEONF64(SB), NOSPLIT|NOFRAME, $0-8
 	MOVD 40(R0), R3 // Y
 	ADD $80, R0, R13
 	VLD1R (R13), [V0.D2] // Scale
-	MOVD $constants<>+136(SB), R13
+	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V1.D2]
 	ADD $88, R0, R13
 	VLD1R (R13), [V2.D2] // Tiny
@@ -4752,7 +4887,7 @@ column:
 	FMOVQ 0(R13), F1 // Free
 	VEOR V2.B16, V2.B16, V2.B16
 	VEOR V3.B16, V3.B16, V3.B16
-	MOVD $constants<>+136(SB), R13
+	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V4.D2]
 	ADD $520, R0, R13
 	VLD1R (R13), [V5.D2] // Tiny
@@ -4825,7 +4960,7 @@ column:
 	VLD1R (R13), [V5.D2] // L2
 	ADD $472, R0, R13
 	VLD1R (R13), [V6.D2] // L1
-	MOVD $constants<>+144(SB), R13
+	MOVD $constants<>+152(SB), R13
 	VLD1R (R13), [V7.D2]
 	MOVD 0(R0), R5
 	MUL R2, R5
@@ -4908,37 +5043,37 @@ column:
 	MOVD 248(R0), R3
 	ADD R2<<3, R3, R13
 	FMOVQ 0(R13), F3 // Free
-	MOVD $constants<>+8(SB), R13
-	VLD1R (R13), [V4.D2]
 	MOVD $constants<>+16(SB), R13
-	VLD1R (R13), [V5.D2]
+	VLD1R (R13), [V4.D2]
 	MOVD $constants<>+24(SB), R13
-	VLD1R (R13), [V6.D2]
+	VLD1R (R13), [V5.D2]
 	MOVD $constants<>+32(SB), R13
-	VLD1R (R13), [V7.D2]
+	VLD1R (R13), [V6.D2]
 	MOVD $constants<>+40(SB), R13
+	VLD1R (R13), [V7.D2]
+	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V8.D2]
-	MOVD $constants<>+152(SB), R13
+	MOVD $constants<>+160(SB), R13
 	VLD1R (R13), [V9.D2]
 	MOVD $constants<>+0(SB), R13
 	VLD1R (R13), [V10.D2]
-	MOVD $constants<>+56(SB), R13
-	VLD1R (R13), [V11.D2]
-	MOVD $constants<>+72(SB), R13
-	VLD1R (R13), [V12.D2]
 	MOVD $constants<>+64(SB), R13
-	VLD1R (R13), [V13.D2]
+	VLD1R (R13), [V11.D2]
 	MOVD $constants<>+80(SB), R13
-	VLD1R (R13), [V14.D2]
+	VLD1R (R13), [V12.D2]
+	MOVD $constants<>+72(SB), R13
+	VLD1R (R13), [V13.D2]
 	MOVD $constants<>+88(SB), R13
-	VLD1R (R13), [V15.D2]
+	VLD1R (R13), [V14.D2]
 	MOVD $constants<>+96(SB), R13
-	VLD1R (R13), [V16.D2]
+	VLD1R (R13), [V15.D2]
 	MOVD $constants<>+104(SB), R13
-	VLD1R (R13), [V17.D2]
+	VLD1R (R13), [V16.D2]
 	MOVD $constants<>+112(SB), R13
-	VLD1R (R13), [V18.D2]
+	VLD1R (R13), [V17.D2]
 	MOVD $constants<>+120(SB), R13
+	VLD1R (R13), [V18.D2]
+	MOVD $constants<>+128(SB), R13
 	VLD1R (R13), [V19.D2]
 	ADD $488, R0, R13
 	VLD1R (R13), [V20.D2] // Count
@@ -5120,7 +5255,7 @@ column:
 	VLD1R (R13), [V5.D2]
 	ADD $520, R0, R13
 	VLD1R (R13), [V6.D2] // Tiny
-	MOVD $constants<>+136(SB), R13
+	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V7.D2]
 	MOVD 0(R0), R5
 	MUL R2, R5
@@ -5177,9 +5312,9 @@ stage0:
 	VEOR V4.B16, V4.B16, V4.B16
 	ADD $504, R0, R13
 	VLD1R (R13), [V5.D2] // Beta
-	MOVD $constants<>+144(SB), R13
+	MOVD $constants<>+152(SB), R13
 	VLD1R (R13), [V6.D2]
-	MOVD $constants<>+136(SB), R13
+	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V7.D2]
 	ADD $520, R0, R13
 	VLD1R (R13), [V8.D2] // Tiny
@@ -5295,9 +5430,9 @@ column:
 	VLD1R (R13), [V7.D2]
 	ADD $520, R0, R13
 	VLD1R (R13), [V8.D2] // Tiny
-	MOVD $constants<>+160(SB), R13
+	MOVD $constants<>+168(SB), R13
 	VLD1R (R13), [V9.D2]
-	MOVD $constants<>+136(SB), R13
+	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V10.D2]
 	MOVD 0(R0), R5
 	MUL R2, R5
@@ -5372,9 +5507,9 @@ stage0:
 	VEOR V4.B16, V4.B16, V4.B16
 	ADD $504, R0, R13
 	VLD1R (R13), [V5.D2] // Beta
-	MOVD $constants<>+144(SB), R13
+	MOVD $constants<>+152(SB), R13
 	VLD1R (R13), [V6.D2]
-	MOVD $constants<>+136(SB), R13
+	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V7.D2]
 	ADD $520, R0, R13
 	VLD1R (R13), [V8.D2] // Tiny
@@ -5471,7 +5606,7 @@ column:
 	VEOR V1.B16, V1.B16, V1.B16
 	ADD $520, R0, R13
 	VLD1R (R13), [V2.D2] // Tiny
-	MOVD $constants<>+144(SB), R13
+	MOVD $constants<>+152(SB), R13
 	VLD1R (R13), [V3.D2]
 	ADD $496, R0, R13
 	VLD1R (R13), [V4.D2] // Step
@@ -5609,15 +5744,15 @@ column:
 	VLD1R (R13), [V5.D2] // SquareWeight
 	ADD $472, R0, R13
 	VLD1R (R13), [V6.D2] // L1
-	MOVD $constants<>+160(SB), R13
+	MOVD $constants<>+168(SB), R13
 	VLD1R (R13), [V7.D2]
 	ADD $464, R0, R13
 	VLD1R (R13), [V8.D2] // RidgeScale
 	ADD $480, R0, R13
 	VLD1R (R13), [V9.D2] // L2
-	MOVD $constants<>+144(SB), R13
+	MOVD $constants<>+152(SB), R13
 	VLD1R (R13), [V10.D2]
-	MOVD $constants<>+136(SB), R13
+	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V11.D2]
 	ADD $520, R0, R13
 	VLD1R (R13), [V12.D2] // Tiny
@@ -5728,33 +5863,33 @@ column:
 	VLD1R (R13), [V7.D2] // Beta
 	ADD $520, R0, R13
 	VLD1R (R13), [V8.D2] // Tiny
-	MOVD $constants<>+136(SB), R13
+	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V9.D2]
-	MOVD $constants<>+8(SB), R13
-	VLD1R (R13), [V10.D2]
 	MOVD $constants<>+16(SB), R13
-	VLD1R (R13), [V11.D2]
+	VLD1R (R13), [V10.D2]
 	MOVD $constants<>+24(SB), R13
-	VLD1R (R13), [V12.D2]
+	VLD1R (R13), [V11.D2]
 	MOVD $constants<>+32(SB), R13
-	VLD1R (R13), [V13.D2]
+	VLD1R (R13), [V12.D2]
 	MOVD $constants<>+40(SB), R13
+	VLD1R (R13), [V13.D2]
+	MOVD $constants<>+48(SB), R13
 	VLD1R (R13), [V14.D2]
-	MOVD $constants<>+152(SB), R13
+	MOVD $constants<>+160(SB), R13
 	VLD1R (R13), [V15.D2]
 	MOVD $constants<>+0(SB), R13
 	VLD1R (R13), [V16.D2]
-	MOVD $constants<>+56(SB), R13
-	VLD1R (R13), [V17.D2]
-	MOVD $constants<>+72(SB), R13
-	VLD1R (R13), [V18.D2]
 	MOVD $constants<>+64(SB), R13
-	VLD1R (R13), [V19.D2]
+	VLD1R (R13), [V17.D2]
 	MOVD $constants<>+80(SB), R13
-	VLD1R (R13), [V20.D2]
+	VLD1R (R13), [V18.D2]
+	MOVD $constants<>+72(SB), R13
+	VLD1R (R13), [V19.D2]
 	MOVD $constants<>+88(SB), R13
-	VLD1R (R13), [V21.D2]
+	VLD1R (R13), [V20.D2]
 	MOVD $constants<>+96(SB), R13
+	VLD1R (R13), [V21.D2]
+	MOVD $constants<>+104(SB), R13
 	VLD1R (R13), [V22.D2]
 	MOVD 0(R0), R5
 	MUL R2, R5
@@ -5817,17 +5952,17 @@ stage0:
 	VMOV V22.B16, V31.B16
 	VFMLA V27.D2, V29.D2, V31.D2
 	VMOV V31.B16, V29.B16
-	MOVD $constants<>+104(SB), R13
+	MOVD $constants<>+112(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V27.D2, V28.D2, V31.D2
 	VMOV V31.B16, V28.B16
-	MOVD $constants<>+112(SB), R13
+	MOVD $constants<>+120(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V27.D2, V29.D2, V31.D2
 	VMOV V31.B16, V29.B16
-	MOVD $constants<>+120(SB), R13
+	MOVD $constants<>+128(SB), R13
 	VLD1R (R13), [V30.D2]
 	VMOV V30.B16, V31.B16
 	VFMLA V27.D2, V28.D2, V31.D2
@@ -5869,17 +6004,17 @@ stage0:
 	VMOV V22.B16, V31.B16
 	VFMLA V26.D2, V28.D2, V31.D2
 	VMOV V31.B16, V28.B16
-	MOVD $constants<>+104(SB), R13
+	MOVD $constants<>+112(SB), R13
 	VLD1R (R13), [V29.D2]
 	VMOV V29.B16, V31.B16
 	VFMLA V26.D2, V27.D2, V31.D2
 	VMOV V31.B16, V27.B16
-	MOVD $constants<>+112(SB), R13
+	MOVD $constants<>+120(SB), R13
 	VLD1R (R13), [V29.D2]
 	VMOV V29.B16, V31.B16
 	VFMLA V26.D2, V28.D2, V31.D2
 	VMOV V31.B16, V28.B16
-	MOVD $constants<>+120(SB), R13
+	MOVD $constants<>+128(SB), R13
 	VLD1R (R13), [V29.D2]
 	VMOV V29.B16, V31.B16
 	VFMLA V26.D2, V27.D2, V31.D2
@@ -5973,17 +6108,17 @@ column:
 	VLD1R (R13), [V7.D2] // Beta
 	ADD $520, R0, R13
 	VLD1R (R13), [V8.D2] // Tiny
-	MOVD $constants<>+136(SB), R13
+	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V9.D2]
 	MOVD $constants<>+0(SB), R13
 	VLD1R (R13), [V10.D2]
-	MOVD $constants<>+168(SB), R13
-	VLD1R (R13), [V11.D2]
-	MOVD $constants<>+160(SB), R13
-	VLD1R (R13), [V12.D2]
 	MOVD $constants<>+176(SB), R13
+	VLD1R (R13), [V11.D2]
+	MOVD $constants<>+168(SB), R13
+	VLD1R (R13), [V12.D2]
+	MOVD $constants<>+184(SB), R13
 	VLD1R (R13), [V13.D2]
-	MOVD $constants<>+128(SB), R13
+	MOVD $constants<>+136(SB), R13
 	VLD1R (R13), [V14.D2]
 	MOVD 0(R0), R5
 	MUL R2, R5
@@ -6117,13 +6252,13 @@ column:
 	VLD1R (R13), [V6.D2] // L1
 	ADD $520, R0, R13
 	VLD1R (R13), [V7.D2] // Tiny
-	MOVD $constants<>+160(SB), R13
+	MOVD $constants<>+168(SB), R13
 	VLD1R (R13), [V8.D2]
 	ADD $464, R0, R13
 	VLD1R (R13), [V9.D2] // RidgeScale
 	ADD $480, R0, R13
 	VLD1R (R13), [V10.D2] // L2
-	MOVD $constants<>+136(SB), R13
+	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V11.D2]
 	MOVD 0(R0), R5
 	MUL R2, R5
@@ -6207,7 +6342,7 @@ TEXT ·pushNEONF64(SB), NOSPLIT|NOFRAME, $0-8
 column:
 	VEOR V0.B16, V0.B16, V0.B16
 	VEOR V1.B16, V1.B16, V1.B16
-	MOVD $constants<>+136(SB), R13
+	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V2.D2]
 	ADD $504, R0, R13
 	VLD1R (R13), [V3.D2] // Beta
@@ -6293,9 +6428,9 @@ column:
 	VLD1R (R13), [V10.D2] // Tiny
 	ADD $480, R0, R13
 	VLD1R (R13), [V11.D2] // L2
-	MOVD $constants<>+160(SB), R13
+	MOVD $constants<>+168(SB), R13
 	VLD1R (R13), [V12.D2]
-	MOVD $constants<>+136(SB), R13
+	MOVD $constants<>+144(SB), R13
 	VLD1R (R13), [V13.D2]
 	MOVD 0(R0), R5
 	MUL R2, R5

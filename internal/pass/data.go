@@ -19,12 +19,14 @@ type Data struct {
 	Exponent int          // X is 4^Exponent times the scaled data
 	Total    float64      // the sum of the scaled data
 	Sums     [2][]float64 // its row and column sums
+	Least    float64      // its least positive entry
 	Positive int          // how many entries are positive
 	Active   [2][]bool    // whether a row or column has one
 
-	spec   Spec
-	source any     // the caller's matrix
-	scale  float64 // 4^-Exponent
+	lengths [2][]int32 // by line: its positive entries
+	spec    Spec
+	source  any     // the caller's matrix
+	scale   float64 // 4^-Exponent
 
 	// Either dense is set, or cells is.
 	dense, mask any // each a *mat.Dense: X with zeros where it is unobserved, and 1 where it is not
@@ -111,11 +113,13 @@ func measure[T mat.Float](d *Data, x mat.Matrix[T]) (stored [2][]int32, values p
 	_, sparse := x.(*mat.CSR[T])
 	for side, n := range d.Dims {
 		d.Sums[side], d.Active[side] = make([]float64, n), make([]bool, n)
+		d.lengths[side] = make([]int32, n)
 		if sparse {
 			stored[side] = make([]int32, n)
 		}
 	}
 	colSums, colActive, colStored := d.Sums[factor.H], d.Active[factor.H], stored[factor.H]
+	colLengths, least := d.lengths[factor.H], math.Inf(1)
 	observed, scale, exact := observer[T](d), T(d.scale), true
 	for i := range d.Dims[factor.W] {
 		cols, values := Row(x, i)
@@ -133,15 +137,21 @@ func measure[T mat.Float](d *Data, x mat.Matrix[T]) (stored [2][]int32, values p
 			}
 			if v > 0 {
 				sum, colSums[j], colActive[j] = sum+x, colSums[j]+x, true
+				colLengths[j]++
 				positive++
+				if x < least && x > 0 {
+					least = x
+				}
 			}
 		}
 		d.Sums[factor.W][i], d.Active[factor.W][i] = sum, positive > 0
+		d.lengths[factor.W][i] = int32(positive)
 		if sparse {
 			stored[factor.W][i] = int32(count)
 		}
 		d.Total, d.Positive, d.stored = d.Total+sum, d.Positive+positive, d.stored+count
 	}
+	d.Least = least
 	if exact {
 		return stored, single
 	}

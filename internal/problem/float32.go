@@ -52,5 +52,5 @@ func NeedsFloat64[T mat.Float](p *Problem[T], z Point[T]) bool {
 			return true
 		}
 	}
-	return !(NewPlain(p, p.Majorise(z)).Gain > factor.Epsilon[float32]()*p.X.Total)
+	return !(NewPlain(p, p.Majorise(z)).Demand > factor.Epsilon[float32]()*p.X.Total)
 }

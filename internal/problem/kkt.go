@@ -2,6 +2,7 @@ package problem
 
 import (
 	"math"
+	"sync/atomic"
 
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
@@ -65,40 +66,62 @@ const (
 	leeway = 10
 )
 
-// Optimal is the KKT test, for the point last inspected. Near a minimum the objective's excess
-// is quadratic in the gradient, hence the root of the tolerance. Gradients also shrink with
-// the residuals, so a close fit is held to a stricter bound. None is below rounding.
-func (p *Problem[T]) Optimal(z Point[T], f Findings, tol float64) bool {
-	bound := math.Sqrt(tol*min(1, max(closeFit, f.Objective/p.X.Total))) + leeway*factor.Epsilon[T]()
-	return f.Slack <= bound && f.Violation <= leeway*bound && p.lineSlack(z) <= leeway*bound
+// Bound returns that of the KKT test, at a point with the given objective. Near a minimum the
+// objective's excess is quadratic in the gradient, hence the root of the tolerance. Gradients also
+// shrink with the residuals, so a close fit is held to a stricter bound. None is below rounding.
+func (p *Problem[T]) Bound(objective, tol float64) float64 {
+	return math.Sqrt(tol*min(1, max(closeFit, objective/p.X.Total))) + leeway*factor.Epsilon[T]()
 }
 
-// lineSlack is [Findings.Slack] for the worst row or column of X, on that line's own scale.
-func (p *Problem[T]) lineSlack(z Point[T]) (worst float64) {
+// Optimal is the KKT test, for the point last inspected.
+func (p *Problem[T]) Optimal(z Point[T], f Findings, tol float64) bool {
+	bound := p.Bound(f.Objective, tol)
+	if !(f.Slack <= bound && f.Violation <= leeway*bound) {
+		return false
+	}
+	var fails atomic.Bool
+	for _, i := range factor.Sides() {
+		p.Points.Rows(z[i], func(first, end int) {
+			for row := first; row < end && !fails.Load(); row++ {
+				if slack, _ := p.lineResiduals(i, z, row); slack > leeway*bound {
+					fails.Store(true)
+				}
+			}
+		})
+	}
+	return !fails.Load()
+}
+
+// lineResiduals returns [Findings.Slack] and [Findings.Violation] for one row or column of X, on
+// that line's own scale. Its gains and costs must be those at z.
+func (p *Problem[T]) lineResiduals(i factor.Side, z Point[T], row int) (slack, violation float64) {
+	f, s, t, c := z[i], &p.sides[i], &p.Penalties.sides[i], p.Penalties.custom(i)
+	values := f.Row(row)
+	gains, costs, sizes := p.gains[i][row*f.Stride:][:len(values)], s.cost.Data[row*s.cost.Stride:][:len(values)], z[i.Other()].Sum[:len(values)]
 	least := 2 * factor.Tiny[T]() // an entry can go no lower, whatever its gradient
-	for i, f := range z {
-		s, t, c := &p.sides[i], &p.Penalties.sides[i], p.Penalties.custom(factor.Side(i))
-		for row := range f.Rows {
-			gain, cost := p.gains[i][row*f.Stride:][:f.Rank], s.cost.Data[row*s.cost.Stride:][:f.Rank]
-			var slack, scale float64
-			if !p.X.Active[i][row] { // it has no scale of its own
-				scale = p.X.Total / float64(f.Rows)
-			}
-			for l, entry := range f.Row(row) {
-				v, l2 := float64(entry), t.l2
-				if c != nil {
-					l2 += float64(c.ridge[row*f.Stride+l])
-				}
-				share := v * float64(gain[l])
-				scale += share
-				if entry > least && !s.fixed[l] {
-					slack += math.Abs(v*(float64(cost[l])+t.l1+l2*v) - share)
-				}
-			}
-			if slack > worst*scale {
-				worst = slack / scale
-			}
+	scale := 0.0
+	if !p.X.Active[i][row] { // it has no scale of its own
+		scale = p.X.Total / float64(f.Rows)
+	}
+	for l, entry := range values {
+		v, gain, l2 := float64(entry), float64(gains[l]), t.l2
+		if c != nil {
+			l2 += float64(c.ridge[row*f.Stride+l])
+		}
+		scale += v * gain
+		if s.fixed[l] {
+			continue
+		}
+		price := float64(costs[l]) + t.l1 + l2*v
+		if entry > least {
+			slack += v * math.Abs(price-gain)
+		}
+		if gain-price > violation*price {
+			violation = max(violation, (gain-price)/max(price, lostShare*sizes[l], float64(factor.Tiny[T]())))
 		}
 	}
-	return worst
+	if slack > 0 {
+		slack /= scale
+	}
+	return slack, violation
 }

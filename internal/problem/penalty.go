@@ -114,6 +114,20 @@ func (g *Penalties[T]) counts(i factor.Side) (sum float64) {
 	return sum + g.shrink*float64(g.p.X.Dims[i])*float64(g.p.Rank)
 }
 
+// count returns a for one free entry, as last folded.
+func (g *Penalties[T]) count(i factor.Side, row, l int) float64 {
+	c := g.custom(i)
+	switch {
+	case g.p.sides[i].fixed[l]:
+		return 0
+	case c == nil:
+		return g.shrink
+	case i == factor.H:
+		row, l = l, row
+	}
+	return g.shrink + g.p.Units.Scaled(c.a.At(row, l))
+}
+
 // vary reports whether side i has a penalty that varies by entry. Its entries
 // then need not be zero where X is.
 func (g *Penalties[T]) vary(i factor.Side) bool {

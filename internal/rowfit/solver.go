@@ -30,13 +30,19 @@ type Solver struct {
 	y, dy, ratio    []float64 // by entry
 	product         kernel.Product[float64]
 	line            kernel.Line[float64]
+
+	tolerance float64 // of each gradient against its price
+
+	// For Improve.
+	moving       []int     // the components that it solves for
+	held, before []float64 // by entry: the part of y from the others, and y at the start
 }
 
 func newSolver(b *Basis) *Solver {
 	vector := func() []float64 { return kernel.Aligned[float64](b.stride)[:b.rank] }
 	return &Solver{
 		Basis: b, price: vector(), ridge: vector(), w: vector(), gradient: vector(), weights: vector(),
-		quadratic: newQuadratic(b.rank, b.stride),
+		quadratic: newQuadratic(b.rank, b.stride), tolerance: 1e-9,
 	}
 }
 
@@ -160,24 +166,30 @@ func (s *Solver) pose() (largest, sum float64) {
 
 const (
 	warmUpSteps = 4
-	maxSteps    = 200  // a guard: ten are usual
-	tolerance   = 1e-9 // of each gradient against its price
+	maxSteps    = 200 // a guard: ten are usual
 )
 
 // gather copies the rows of h that the entries need, both ways round.
 func (s *Solver) gather() {
-	s.length = s.set.Pad(len(s.cols))
-	if len(s.y) < s.length {
-		s.y, s.dy, s.ratio = kernel.Aligned[float64](s.length), kernel.Aligned[float64](s.length), kernel.Aligned[float64](s.length)
-		size := s.length * s.stride
-		s.byEntry, s.scaled, s.byComponent = kernel.Aligned[float64](size), kernel.Aligned[float64](size), kernel.Aligned[float64](size)
-	}
-	s.x = append(s.x, make([]float64, s.length-len(s.x))...)[:len(s.cols)] // the kernels read the padding
+	s.makeRoom()
 	clear(s.byEntry[len(s.cols)*s.stride : s.length*s.stride])
 	for k, j := range s.cols {
 		copy(s.byEntry[k*s.stride:], s.row(j))
 	}
 	kernel.Transpose(s.byComponent, s.length, s.byEntry, s.stride, s.length, s.rank)
+}
+
+// makeRoom sizes all that has an element for each entry of x.
+func (s *Solver) makeRoom() {
+	entries := len(s.x)
+	s.length = s.set.Pad(entries)
+	if len(s.y) < s.length {
+		s.y, s.dy, s.ratio = kernel.Aligned[float64](s.length), kernel.Aligned[float64](s.length), kernel.Aligned[float64](s.length)
+	}
+	if size := s.length * s.stride; len(s.byEntry) < size {
+		s.byEntry, s.scaled, s.byComponent = kernel.Aligned[float64](size), kernel.Aligned[float64](size), kernel.Aligned[float64](size)
+	}
+	s.x = append(s.x, make([]float64, s.length-entries)...)[:entries] // the kernels read the padding
 }
 
 // vectorTimes sets out to v times the matrix m, whose rows are width long.
@@ -186,9 +198,17 @@ func (s *Solver) vectorTimes(out, v, m []float64, width int) {
 	s.set.Multiply(&s.product, width)
 }
 
+// model sets y at w.
+func (s *Solver) model() {
+	s.vectorTimes(s.y, s.w, s.byComponent, s.length)
+	for k, held := range s.held {
+		s.y[k] += held
+	}
+}
+
 // differentiate sets y, the ratios x/y and the gradient at w.
 func (s *Solver) differentiate() {
-	s.vectorTimes(s.y, s.w, s.byComponent, s.length)
+	s.model()
 	copy(s.ratio, s.y[:s.length])
 	s.line.Rows, s.line.Len, s.line.X, s.line.Y, s.line.Scale, s.line.Tiny = 1, s.length, s.x[:s.length], s.ratio, 1, negligible
 	s.set.Ratio(&s.line)
@@ -225,7 +245,7 @@ func (s *Solver) newtonStep() bool {
 	s.differentiate()
 	optimal := true
 	for l, g := range s.gradient {
-		bound := tolerance * (s.price[l] + s.ridge[l]*s.w[l])
+		bound := s.tolerance * (s.price[l] + s.ridge[l]*s.w[l])
 		optimal = optimal && g >= -bound && (g <= bound || s.w[l] == 0)
 	}
 	if optimal {

@@ -31,6 +31,7 @@ type JMMe[T mat.Float] struct {
 	omega stepLength
 
 	steps     int
+	short     bool    // see Within
 	lift, age float64 // the lift is their ratio
 	seen      float64 // the objective at the last look
 	before    float64 // the lowest objective when the window began
@@ -49,6 +50,16 @@ func NewJMMe[T mat.Float](p *problem.Problem[T], start problem.Point[T], oldest 
 	}
 }
 
+// Within tells the solver that it will get only so many iterations. The lift and the longer steps
+// first raise the objective, and a run of one window or less could end before that was won back.
+// So such a run begins without them, and looks at its first step, which then cannot rise.
+func (s *JMMe[T]) Within(iterations int) *JMMe[T] {
+	if s.short = iterations <= Window; s.short {
+		s.lift, s.omega.times = 0, 1
+	}
+	return s
+}
+
 // Step implements [Solver].
 func (s *JMMe[T]) Step() {
 	s.steps++
@@ -58,7 +69,7 @@ func (s *JMMe[T]) Step() {
 		f = s.begin()
 	case s.steps%Window == 0:
 		f = s.guard(s.look()) // 3.
-	case s.steps%lookEvery == 0:
+	case s.steps%lookEvery == 0, s.steps == 2 && s.short:
 		f = s.look() // 2.
 	default:
 		f = s.p.MajoriseQuickly(s.y)
@@ -85,6 +96,9 @@ func (s *JMMe[T]) begin() problem.Majoriser[T] {
 // look takes the objective at Y, and grows less bold if it has risen.
 func (s *JMMe[T]) look() problem.Majoriser[T] {
 	f := s.p.Majorise(s.y)
+	if !(f.Objective <= math.MaxFloat64) && !s.p.Best.Empty() {
+		return s.fallBack()
+	}
 	if s.p.Rounding.Rose(s.seen, f.Objective) {
 		s.restart()
 	}
@@ -98,14 +112,8 @@ func (s *JMMe[T]) guard(f problem.Majoriser[T]) problem.Majoriser[T] {
 	best, rose := &s.p.Best, s.p.Rounding.Rose
 	switch {
 	case best.Empty(): // the start overflowed
-	case best.Point != s.y || rose(s.before-problem.NewPlain(s.p, f).Gain, f.Objective):
-		s.p.Points.Copy(s.y, best.Point)
-		problem.NewPlain(s.p, s.p.Majorise(s.y)).Take()
-		s.p.Points.Copy(s.z, s.y)
-		s.restart()
-		best.Forget() // the step cannot rise, whatever rounding makes of it
-		f = s.p.Majorise(s.y)
-		s.seen = f.Objective
+	case best.Point != s.y || rose(s.before-problem.NewPlain(s.p, f).Demand, f.Objective):
+		f = s.fallBack()
 	case !rose(f.Objective, s.before):
 		// Rounding hides the progress. It would hide a lift that overshoots in a light row, too.
 		s.lift /= 2
@@ -114,8 +122,35 @@ func (s *JMMe[T]) guard(f problem.Majoriser[T]) problem.Majoriser[T] {
 	return f
 }
 
+// fallBack takes the plain step from the best point, and restarts there.
+func (s *JMMe[T]) fallBack() problem.Majoriser[T] {
+	best := &s.p.Best
+	s.p.Points.Copy(s.y, best.Point)
+	problem.NewPlain(s.p, s.p.Majorise(s.y)).Take()
+	s.p.Points.Copy(s.z, s.y)
+	s.restart()
+	if s.p.Majorise(s.y).Objective <= math.MaxFloat64 {
+		best.Forget() // the step cannot rise, whatever rounding makes of it
+	}
+	f := s.p.Majorise(s.y)
+	s.seen = f.Objective
+	return f
+}
+
 func (s *JMMe[T]) restart() {
 	s.restarts.Rise++
 	s.theta.restart()
 	s.lift /= 2
+}
+
+// Repair mends the best point, which r has found to be worth it, and goes on from the result.
+func (s *JMMe[T]) Repair(r *problem.Repair[T]) {
+	s.p.Points.Copy(s.y, s.p.Best.Point)
+	r.Run(s.y)
+	s.p.Points.Copy(s.z, s.y)
+	s.theta.restart()
+	s.seen = s.p.Majorise(s.y).Objective
+	if !(s.seen <= math.MaxFloat64) {
+		s.fallBack()
+	}
 }

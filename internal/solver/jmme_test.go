@@ -57,24 +57,24 @@ func written(z point) reference.Point {
 	return reference.Point{W: matrix(z[factor.W]), H: matrix(z[factor.H]).T()}
 }
 
-// This is the lemma of docs/convergence.md.
+// These are the lemmas of docs/convergence.md.
 func TestPlainStepGainsWhatItIsSureOf(t *testing.T) {
 	least := math.Inf(1)
 	for seed := range uint64(200) {
 		p, formulas, z := randomProblem(t, seed, problem.Spec[float64]{})
-		for range 5 {
+		for range 12 {
 			from, step := written(z), problem.NewPlain(p, p.Majorise(z))
-			sure := max(formulas.SureGain(from), formulas.T().SureGain(from.T()))
-			step.Take()
-			after, tie := formulas.Objective(written(z)), min(formulas.SureGain(from), formulas.T().SureGain(from.T())) > sure*(1-1e-9)
-			gained, want := formulas.Objective(from)-after, formulas.Objective(formulas.PlainStep(from))
-			if math.Abs(step.Gain-sure) > 1e-9*sure || gained < sure || !tie && math.Abs(after-want) > 1e-9*want {
-				t.Fatalf("seed %d: sure of %v, and by the formulas of %v; it gained %v", seed, step.Gain, sure, gained)
+			demand := max(formulas.Demand(from), formulas.T().Demand(from.T()))
+			_, want := formulas.PlainStep(from)
+			sure := step.Take()
+			gained := formulas.Objective(from) - formulas.Objective(written(z))
+			if math.Abs(step.Demand-demand) > 1e-6*demand || math.Abs(sure-want) > 1e-6*want || gained < sure || formulas.L2W == 0 && sure < demand*(1-1e-6) {
+				t.Fatalf("seed %d: it demands %v and is sure of %v, where the formulas give %v and %v; it gained %v", seed, step.Demand, sure, demand, want, gained)
 			}
 			least = min(least, gained/sure)
 		}
 	}
-	if least > 4 {
+	if least > 2 {
 		t.Errorf("the bound is never near: the least ratio is %v", least)
 	}
 }
@@ -89,21 +89,12 @@ func TestPlainStepUnderShrinkageAndFixedComponents(t *testing.T) {
 		fixed := written(z).H[0]
 		for range 5 {
 			f := p.Majorise(z)
-			step := problem.NewPlain(p, f)
-			step.Take()
-			if after := p.Objective(z); p.Rounding.Rose(f.Objective-step.Gain+1e-12, after) || !slices.Equal(written(z).H[0], fixed) {
-				t.Fatalf("seed %d: sure of %v, and gained %v; or the fixed component moved", seed, step.Gain, f.Objective-after)
+			sure := problem.NewPlain(p, f).Take()
+			if after := p.Objective(z); p.Rounding.Rose(f.Objective-sure+1e-12, after) || !slices.Equal(written(z).H[0], fixed) {
+				t.Fatalf("seed %d: sure of %v, and gained %v; or the fixed component moved", seed, sure, f.Objective-after)
 			}
 		}
 	}
-}
-
-// A saboteur takes the place of the joint step.
-type saboteur func()
-
-func (s saboteur) Step(point, problem.Majoriser[float64], float64, float64, float64) float64 {
-	s()
-	return 1
 }
 
 func TestJMMeConvergesWhateverItsStepDoes(t *testing.T) {
@@ -116,7 +107,7 @@ func TestJMMeConvergesWhateverItsStepDoes(t *testing.T) {
 		for seed := range uint64(6) {
 			p, formulas, z := randomProblem(t, 5*seed+1, problem.Spec[float64]{})
 			s := NewJMMe(p, z, AnyAge)
-			s.joint = saboteur(func() { scramble(p, s.y, change) })
+			s.Spoil(change)
 			start, windows, slack := formulas.Objective(written(z)), 0, math.Inf(1)
 			for ; slack > 1e-3 && windows < 5000; windows++ {
 				for range Window {

@@ -25,8 +25,9 @@ type Restarts struct{ Nonpositive, Distance, Rise int }
 
 // Settings are those of all solvers. The table hands each its own.
 type Settings struct {
-	Step StepRule // of MMBPG and MMBPGe
-	Rho  float64  // of MMBPGe
+	Step    StepRule // of MMBPG and MMBPGe
+	Rho     float64  // of MMBPGe
+	MaxIter int      // of the run, which JMMe heeds
 }
 
 // A Method is a row of the table.
@@ -46,7 +47,7 @@ func Methods[T mat.Float]() []Method[T] {
 		Z = problem.Point[T]
 	)
 	return []Method[T]{
-		{"jmme", true, func(p P, z Z, _ Settings) Solver[T] { return NewJMMe(p, z, AnyAge) }},
+		{"jmme", true, func(p P, z Z, s Settings) Solver[T] { return NewJMMe(p, z, AnyAge).Within(s.MaxIter) }},
 		{"mmbpg", true, func(p P, z Z, s Settings) Solver[T] { return newMMBPG(p, z, s.Step) }},
 		{"mmbpge", true, func(p P, z Z, s Settings) Solver[T] { return newMMBPGe(p, z, s.Step, s.Rho) }},
 		{"mu", true, func(p P, z Z, _ Settings) Solver[T] { return newMU(p, z) }},

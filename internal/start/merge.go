@@ -79,12 +79,29 @@ const leastMass = 1e-200 // keeps the ratios of masses finite
 // Without it, two large halves of one part would outweigh two small parts.
 const nearlyAlike = 0.03
 
+// apart returns the product of the pair's squared Hellinger distances on the two sides.
+func (c *clusters) apart(a, b int) float64 {
+	return max(0, 1-c.overlap[factor.W][a][b]) * max(0, 1-c.overlap[factor.H][a][b])
+}
+
+// haveTwins reports whether some pair is nearly alike.
+func (c *clusters) haveTwins() bool {
+	for b := range c.head {
+		for a := range b {
+			if c.apart(a, b) < nearlyAlike {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // estimate sets the loss for a < b. Joining two disjoint blocks loses their mass
 // times the entropy of its split, and the loss vanishes as they come to agree on
 // either side.
 func (c *clusters) estimate(a, b int) {
 	ma, mb := c.mass[a], c.mass[b]
-	apart := max(0, 1-c.overlap[factor.W][a][b]) * max(0, 1-c.overlap[factor.H][a][b])
+	apart := c.apart(a, b)
 	loss := (ma*math.Log1p(mb/ma) + mb*math.Log1p(ma/mb)) * apart
 	if w, h := c.fixed[factor.W][a], c.fixed[factor.H][a]; w && h {
 		loss, apart = math.Inf(1), 1

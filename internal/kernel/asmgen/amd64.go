@@ -1,6 +1,9 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // amd64 emits AVX-512 if the file's vectors are 64 bytes long, and else AVX2.
 type amd64 struct{ *file }
@@ -130,6 +133,24 @@ func (a amd64) ifLess(dst, x, y, then, otherwise vreg) {
 	}
 	a.emit("VCMP"+a.packed(), lessQuiet, a.v(y), a.v(x), a.v(a.scratch()))
 	a.emit("VBLENDV"+a.packed(), a.v(a.scratch()), a.v(then), a.v(otherwise), a.v(dst))
+}
+
+func (a amd64) sumLanes(v vreg) {
+	// Each step swaps the halves of ever smaller parts, and adds.
+	swap := func(instruction, control string, sources int) {
+		a.emit(instruction, slices.Concat([]string{control}, slices.Repeat([]string{a.v(v)}, sources), []string{a.v(a.scratch())})...)
+		a.binary(opAdd, v, v, a.scratch())
+	}
+	if a.wide() {
+		swap("VSHUFF64X2", "$0x4e", 2)
+		swap("VSHUFF64X2", "$0xb1", 2)
+	} else {
+		swap("VPERM2F128", "$0x01", 2)
+	}
+	swap("VPERMILPS", "$0x4e", 1)
+	if a.size == 4 {
+		swap("VPERMILPS", "$0xb1", 1)
+	}
 }
 
 func (a amd64) addFourSums(dst mem) {

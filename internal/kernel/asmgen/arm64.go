@@ -172,6 +172,12 @@ func (a arm64) ifLess(dst, x, y, then, otherwise vreg) {
 	a.move(dst, a.scratch())
 }
 
+func (a arm64) sumLanes(v vreg) {
+	for lanes := a.lanes(); lanes > 1; lanes /= 2 {
+		a.arithmetic("VFADDP", 0x6e20d400, v, v, v)
+	}
+}
+
 func (a arm64) addFourSums(dst mem) {
 	pair := func(x, y vreg) { a.arithmetic("VFADDP", 0x6e20d400, x, x, y) }
 	pair(0, 1)

@@ -72,6 +72,7 @@ type machine interface {
 	loadScalar(dst vreg, src mem)           // in the form that the next takes
 	accumulateScaled(sum, scalar, b vreg)   // sum += scalar·b
 	ifLess(dst, a, b, then, otherwise vreg) // by lane
+	sumLanes(v vreg)                        // puts the sum of the lanes in each
 	// addFourSums adds the sum of the lanes of each of registers 0 to 3 to four
 	// adjacent elements. It destroys registers 0 to 4.
 	addFourSums(dst mem)

@@ -54,6 +54,7 @@ func generate() (map[string][]byte, error) {
 			f := newFile(t, size)
 			f.tiles()
 			f.batches()
+			f.stream()
 			f.lines()
 			f.sweeps()
 			f.spin()

@@ -216,18 +216,64 @@ func (p Problem) Total() (total float64) {
 	return total
 }
 
-// SureGain returns what a plain step of W is sure to gain, by docs/convergence.md.
-func (p Problem) SureGain(z Point) float64 {
-	s := p.Slack(z)
-	return s * s / (4 * (2*p.Total() + s))
+// Violation returns the largest −g/p in W, where p is the positive part of the gradient g.
+func (p Problem) Violation(z Point) float64 {
+	g, shares := p.Gradient(z), p.Shares(z)
+	return max(0, g.Map(func(i, l int) float64 { return -g[i][l] / max(1e-300, g[i][l]+shares[i][l]/z.W[i][l]) }).Max())
 }
 
-// PlainStep moves the factor whose sure gain is the larger to the minimum of its majoriser.
-func (p Problem) PlainStep(z Point) Point {
-	if p.T().SureGain(z.T()) > p.SureGain(z) {
-		return p.T().PlainStep(z.T()).T()
+// least returns the least positive entry of X.
+func (p Problem) least() float64 {
+	return 1 / p.X.Map(func(i, j int) float64 {
+		if p.X[i][j] > 0 {
+			return 1 / p.X[i][j]
+		}
+		return 0
+	}).Max()
+}
+
+// Demand returns what docs/convergence.md asks a window to gain, on account of W.
+func (p Problem) Demand(z Point) float64 {
+	v := p.Violation(z)
+	_, bySettling := p.settled(z)
+	return max(bySettling, p.least()/2*(v/(1+v))*(v/(1+v)))
+}
+
+// settled moves W to the minimum of its majoriser. Floors aside, that is sure to gain so much.
+func (p Problem) settled(z Point) (_ Point, sure float64) {
+	s := p.Slack(z)
+	return Point{p.minimiser(p.Shares(z), z, func(int, int) float64 { return 0 }), z.H}, s * s / (4 * (2*p.Total() + s))
+}
+
+// raised adds |g|/K to the entry of each row of W that has the largest g²/(2K).
+func (p Problem) raised(z Point) (_ Point, sure float64) {
+	g, shares, q := p.Gradient(z), p.Shares(z), p.least()
+	w := z.W.Map(func(i, l int) float64 { return z.W[i][l] })
+	for i, row := range w {
+		worst, by, most := 0, 0.0, 0.0
+		for l := range row {
+			r := shares[i][l] / row[l]
+			if k := r*r/q + p.L2W; g[i][l] < 0 && g[i][l]*g[i][l]/(2*k) > most {
+				worst, by, most = l, -g[i][l]/k, g[i][l]*g[i][l]/(2*k)
+			}
+		}
+		row[worst] += by
+		sure += most
 	}
-	return Point{p.minimiser(p.Shares(z), z, func(int, int) float64 { return 0 }), z.H}
+	return Point{w, z.H}, sure
+}
+
+// PlainStep makes the move, of the two in each factor, that is sure of the most.
+func (p Problem) PlainStep(z Point) (next Point, sure float64) {
+	for _, move := range []func(Problem, Point) (Point, float64){Problem.settled, Problem.raised} {
+		if moved, gain := move(p, z); gain > sure {
+			next, sure = moved, gain
+		}
+		if moved, gain := move(p.T(), z.T()); gain > sure {
+			next, sure = moved.T(), gain
+		}
+	}
+	return next, sure
 }
 
 // JMMe runs the default solver, without the balancing of two penalised factors.
@@ -235,6 +281,9 @@ func (p Problem) JMMe(z Point, iterations int) Point {
 	prev, beta, theta, boldness := z, 0.0, 1.0, 3.0
 	best, last, before := z, p.Objective(z), p.Objective(z)
 	omega, steepness := 4.0, math.Inf(1)
+	if iterations <= 10 {
+		boldness, omega = 0, 1
+	}
 	age := min(1000, 0.15*p.Total()/max(p.Slack(z), p.T().Slack(z.T())))
 	for k := 1; k <= iterations; k++ {
 		beyond := func(z, prev Matrix) Matrix {
@@ -247,7 +296,7 @@ func (p Problem) JMMe(z Point, iterations int) Point {
 			})
 		}
 		y := Point{beyond(z.W, prev.W), beyond(z.H, prev.H)}
-		if k%5 == 0 {
+		if k%5 == 0 || k == 2 && iterations <= 10 {
 			objective := p.Objective(y)
 			if objective > last {
 				theta, boldness = 1, boldness/2
@@ -258,8 +307,8 @@ func (p Problem) JMMe(z Point, iterations int) Point {
 			}
 		}
 		if k%10 == 0 {
-			if last > p.Objective(best) || before-last < max(p.SureGain(y), p.T().SureGain(y.T())) {
-				y = p.PlainStep(best)
+			if last > p.Objective(best) || before-last < max(p.Demand(y), p.T().Demand(y.T())) {
+				y, _ = p.PlainStep(best)
 				z, best, last, theta, boldness = y, y, p.Objective(y), 1, boldness/2
 			}
 			before = last

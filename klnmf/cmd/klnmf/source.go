@@ -39,7 +39,7 @@ func addRows[T mat.Float](s *source, t *matio.Table[T], missing klnmf.Missing) {
 			if keys[j] == 0 {
 				keys[j] = columnKey(t.ColLabels, j)
 			}
-			entries += scramble(keys[j] + scramble(valueKey(v)))
+			entries += pass.Scramble(keys[j] + pass.Scramble(valueKey(v)))
 		}
 		row = binary.LittleEndian.AppendUint64(row[:0], entries)
 		if t.RowLabels != nil {
@@ -65,13 +65,6 @@ func valueKey[T mat.Float](v T) uint64 {
 		return math.MaxUint64
 	}
 	return math.Float64bits(float64(v))
-}
-
-// scramble makes every bit of the result depend on every bit of x. It has the constants of SplitMix64.
-func scramble(x uint64) uint64 {
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
 }
 
 // add adds two digests, eight bytes at a time.
