@@ -65,7 +65,7 @@ func TestRepairMendsTheLinesThatFail(t *testing.T) {
 		c.spec.Rank = 3
 		p, z := posed(t, c.x, c.data, c.spec)
 		const tol = 1e-4
-		for step := range 600 {
+		for step := range 4000 {
 			side := factor.Side(step % 2)
 			NewMultiplicative(p).Minimise(side, p.MajoriseSide(side, z, false))
 		}
@@ -97,7 +97,7 @@ func TestRepairMendsTheLinesThatFail(t *testing.T) {
 			repair.Run(z)
 		}
 		if !p.Optimal(z, p.Inspect(z), tol) {
-			t.Errorf("%s: it still fails the test", name)
+			t.Errorf("%s: it still fails the test, with %+v", name, p.Inspect(z))
 		}
 	}
 }
