@@ -33,7 +33,8 @@ func suitsStream[T mat.Float](p *problem.Problem[T]) bool {
 
 // streamed returns the stream's result, unless two of its components are nearly alike. The stream
 // favours components of equal size. So where the parts of X are far from equal, it splits a large
-// one and misses a small one, and such twins are the sign of that.
+// one and misses a small one, and such twins are the sign of that. They count only at the end:
+// just after the merge, real data has twins too, which then draw apart.
 func (s *search[T]) streamed(seed uint64) (z problem.Point[T], ok bool) {
 	wide := min(s.widest, s.rank+max(4, s.rank*3/5))
 	if !kernel.Vectors || s.coarse == nil {
@@ -58,8 +59,8 @@ func stream[T mat.Float](p *problem.Problem[T], rank, wide int, seed uint64) (z 
 	}
 	toFactors(p, z, padding*meanEntry)
 	z = p.SetRank(merge(p, z, wide-rank), z)
-	if p.Interrupted() || newClusters(p, z).haveTwins() {
-		return z, p.Interrupted()
+	if p.Interrupted() {
+		return z, true
 	}
 
 	toCounts(p, z)
