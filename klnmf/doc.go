@@ -15,7 +15,8 @@
 //
 // [MMBPG] and [MMBPGe] are the methods of Takahashi, Tanaka and Ikeda
 // (arXiv:2405.11185). The default solver, [JMMe], is this package's extension
-// of them. It is much faster, and its best points provably approach the KKT conditions.
+// of them. It is much faster, and in exact arithmetic every limit point of its
+// best points meets the KKT conditions.
 //
 // Nothing here prints, changes its inputs or leaves a goroutine running.
 package klnmf

@@ -15,7 +15,7 @@ type Solver int
 const (
 	// JMMe is joint majorisation-minimisation with extrapolation. It is this
 	// package's extension of MMBPGe and its fastest solver. Its best points
-	// provably approach the KKT conditions.
+	// have only KKT points as their limits.
 	JMMe Solver = iota
 	// MMBPG is the majorisation-minimisation Bregman proximal gradient method
 	// of Takahashi, Tanaka and Ikeda.
@@ -100,8 +100,8 @@ const (
 	// of X out of the constant L. It reproduces the paper's tables. A step that
 	// climbs is taken again, shorter.
 	StepTight StepRule = iota
-	// StepProven is the rule of the paper's text. Its theorems cover MMBPG, and
-	// MMBPGe if Options.Rho is at most 0.5, which the default is not.
+	// StepProven is the rule of the paper's text. Its theorems cover MMBPG. They do not
+	// cover MMBPGe here, as they need a step that hardly varies.
 	StepProven
 )
 
