@@ -30,10 +30,12 @@ func pick(m *mat.Dense[float64], rows []int) *mat.Dense[float64] {
 // A cohort is the samples that are offered the same signatures.
 type cohort struct{ rows, offered []int }
 
-func cohorts(candidates *mat.Dense[float64], offerAll bool) (all []cohort) {
+func cohorts(candidates *mat.Dense[float64], offerAll bool, size int) (all []cohort) {
 	rows, _ := candidates.Dims()
 	for i := range rows {
-		at := slices.IndexFunc(all, func(c cohort) bool { return slices.Equal(candidates.Row(c.rows[0]), candidates.Row(i)) })
+		at := slices.IndexFunc(all, func(c cohort) bool {
+			return len(c.rows) < size && slices.Equal(candidates.Row(c.rows[0]), candidates.Row(i))
+		})
 		if at < 0 {
 			var c cohort
 			for k, v := range candidates.Row(i) {
@@ -92,11 +94,15 @@ func BenchmarkAttribution(b *testing.B) {
 		name     string
 		offerAll bool
 		draws    int
-	}{{"candidates", false, 0}, {"all", true, 0}, {"intervals", false, 40}} {
+		size     int
+	}{
+		{"candidates", false, 0, 100}, {"all", true, 0, 100}, {"intervals", false, 40, 100},
+		{"cohort=20", false, 0, 20}, {"cohort=5", false, 0, 5}, {"cohort=1", false, 0, 1},
+	} {
 		b.Run(c.name, func(b *testing.B) {
 			var s attributionScores
 			for b.Loop() {
-				s = attributeAll(b, counts, catalogue, truth, cohorts(candidates, c.offerAll), c.draws)
+				s = attributeAll(b, counts, catalogue, truth, cohorts(candidates, c.offerAll, c.size), c.draws)
 			}
 			b.ReportMetric(s.f1, "F1")
 			b.ReportMetric(s.error, "error")
@@ -109,7 +115,7 @@ func BenchmarkAttribution(b *testing.B) {
 }
 
 func TestAttributionBeatsThePublishedTools(t *testing.T) {
-	groups := cohorts(signatures(t, "attribution_candidates"), false)
+	groups := cohorts(signatures(t, "attribution_candidates"), false, 100)
 	if s := attributeAll(t, signatures(t, "attribution_counts"), signatures(t, "attribution_catalogue"), signatures(t, "attribution_truth"), groups, 0); s.f1 < 0.92 || s.error > 0.1 {
 		t.Errorf("got %+v", s)
 	}

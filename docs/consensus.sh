@@ -26,7 +26,7 @@ need_number RUNS "$runs"
 # The start is the fits' affair, and the report and the topic form the last job's. All else goes to both.
 seed=0 starts=1 fit=("$file") combine=("$file" -report "$dir/report.html")
 while (($#)); do
-	if [[ ! $1 =~ ^--?(seed|starts|init|h0|h0-flags|fix-h|report|shrink|runs|out)(=(.*))?$ ]]; then
+	if [[ ! $1 =~ ^--?(seed|starts|init|h0|h0-flags|fix-h|report|shrink|min-volume|runs|out)(=(.*))?$ ]]; then
 		[[ $1 =~ ^--?topics(=|$) ]] || fit+=("$1")
 		combine+=("$1")
 		shift
@@ -50,9 +50,9 @@ while (($#)); do
 		;;
 	init | h0 | h0-flags | fix-h) fit+=("-$name=$value") ;;
 	report) combine+=("-report=$value") ;;
-	shrink)
-		[[ $value != auto ]] || refuse "with -shrink auto each job would choose its own value; give the one that klnmf fit -shrink auto prints"
-		fit+=("-shrink=$value") combine+=("-shrink=$value")
+	shrink | min-volume)
+		[[ $value != auto ]] || refuse "with -$name auto each job would choose its own value; give the one that klnmf fit -$name auto prints"
+		fit+=("-$name=$value") combine+=("-$name=$value")
 		;;
 	runs | out) refuse "RUNS and DIR take the place of -runs and -out" ;;
 	esac

@@ -33,15 +33,23 @@ type Attribution[T mat.Float] struct {
 	W *mat.Dense[T]
 	// Dispersion is the a of the counts' variance μ + a·μ², as in [Weights].
 	Dispersion float64
+	// Adapted reports that the rows differ from the catalogue in a way that they share, as real data
+	// does. The components were then chosen with shapes adapted to the rows, and Dispersion includes
+	// that difference. The amounts are always those of the catalogue's own shapes.
+	Adapted bool
 
 	// Cosine is that between each row and its fit, and 1 for an empty row.
 	Cosine []float64
-	// Misfit is each row's deviance for each degree of freedom. It is near or below 1
+	// Misfit is each row's deviance over what noise alone would leave. It is near or below 1
 	// if noise accounts for all that the fit leaves.
 	Misfit []float64
 	// Unexplained lists the rows whose Misfit is more than chance would give. The catalogue
 	// is likely to lack a component of theirs.
 	Unexplained []int
+	// NotCounts lists the rows that are not whole numbers, such as shares or rates. Their noise cannot
+	// be estimated, so all that the whole catalogue leaves of such a row is taken for noise. Its Misfit
+	// then says little, and it is Unexplained if its Cosine is below 0.9.
+	NotCounts []int
 	// Twins lists the pairs of components that have one shape, which no data can tell apart.
 	// The first of each pair gets the amounts of both.
 	Twins [][2]int
@@ -53,10 +61,11 @@ type Attribution[T mat.Float] struct {
 
 // Attribute finds which components of the catalogue, its rows, are present in each row of the
 // counts x, and how much of each. A plain fit would spread every row over most of them. Only
-// the shape of a component matters, not its scale.
+// the shape of a component matters, not its scale. One of zeros is not offered.
 //
 // The rows inform each other: they share one dispersion, and a component that many of them have
-// needs less evidence. So pass the rows of one cohort together. A sparse row costs as much as a
+// needs less evidence. So pass the rows of one cohort together. On real data, fewer than 20 rows
+// tend to get small amounts of components that are absent. A sparse row costs as much as a
 // dense one. A count in a column that no component reaches is an [*EntryError].
 //
 // If ctx ends, Attribute returns nil and the context's error.
@@ -81,10 +90,9 @@ func Attribute[T mat.Float](ctx context.Context, x mat.Matrix[T], catalogue *mat
 		}
 		return counts
 	}
-	if opts.Progress != nil {
-		task.Progress = func(done, total int) { opts.Progress(float64(done) / float64(total)) }
-	}
-	found, a := task.Run()
+	task.Progress = opts.Progress
+	result := task.Run()
+	found := result.Rows
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
@@ -100,7 +108,7 @@ func Attribute[T mat.Float](ctx context.Context, x mat.Matrix[T], catalogue *mat
 		}
 		return m
 	}
-	res := &Attribution[T]{W: table(func(r attribute.Row) []float64 { return r.Amounts }), Dispersion: a, Twins: twins}
+	res := &Attribution[T]{W: table(func(r attribute.Row) []float64 { return r.Amounts }), Dispersion: result.Dispersion, Adapted: result.Adapted, Twins: twins}
 	if opts.Draws > 0 {
 		res.Lower = table(func(r attribute.Row) []float64 { return r.Lower })
 		res.Upper = table(func(r attribute.Row) []float64 { return r.Upper })
@@ -113,6 +121,9 @@ func Attribute[T mat.Float](ctx context.Context, x mat.Matrix[T], catalogue *mat
 		res.Cosine, res.Misfit = append(res.Cosine, r.Cosine), append(res.Misfit, r.Misfit)
 		if r.Unexplained {
 			res.Unexplained = append(res.Unexplained, i)
+		}
+		if r.NotCounts {
+			res.NotCounts = append(res.NotCounts, i)
 		}
 	}
 	return res, nil
@@ -132,8 +143,8 @@ func checkAttribution[T mat.Float](x mat.Matrix[T], catalogue *mat.Dense[T], opt
 	}
 	rows, cols := x.Dims()
 	rank, _ := catalogue.Dims()
-	const tables = 9 // of amounts and their bounds, as they are found and as they are returned
-	const copies = 4 // of the catalogue
+	const tables = 12 // of amounts and their bounds, as they are found and as they are returned
+	const copies = 7  // of the catalogue
 	needed := transformBytes(x, rank, team.Limit(opts.Threads)) + 8*float64(rank)*(tables*float64(rows)+copies*float64(cols))
 	if err := checkMemory(rows, cols, rank, needed); err != nil {
 		return nil, err
@@ -147,7 +158,7 @@ func checkAttribution[T mat.Float](x mat.Matrix[T], catalogue *mat.Dense[T], opt
 	}
 
 	reached := make([]bool, cols)
-	for k, sum := range columnSums(&model.ht) {
+	for k, sum := range model.ht.ColSums() {
 		shares = append(shares, make([]float64, cols))
 		for j, v := range catalogue.Row(k) {
 			if share := float64(v) / sum; share > leastShare {

@@ -37,8 +37,8 @@ func (m *Model[T]) Evidence() Evidence {
 // averageCounts returns each component's counts in the average row of W.
 func (m *Model[T]) averageCounts() []float64 {
 	rows, _, _ := m.Dims()
-	counts := columnSums(&m.w)
-	for l, size := range columnSums(&m.ht) {
+	counts := m.w.ColSums()
+	for l, size := range m.ht.ColSums() {
 		counts[l] = min(math.MaxFloat64, counts[l]/float64(max(1, rows))*size)
 	}
 	return counts

@@ -98,7 +98,7 @@ func (m *Model[T]) Learner(opts LearnerOptions) (*Learner[T], error) {
 	opts.H0 = m.H()
 	weighting := legend{weights: m.opts.Weights.forModel(), rowWeights: m.knownRowWeights()}
 	e := m.Evidence()
-	for l, size := range columnSums(&m.ht) {
+	for l, size := range m.ht.ColSums() {
 		if weighting.weights != nil && size > 0 { // the Learner works on the weighted rows
 			e.Components[l] *= weighting.rowWeights[l] * m.sizes()[l] / size
 		}

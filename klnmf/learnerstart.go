@@ -99,10 +99,10 @@ func (l *Learner[T]) fittedTo(ctx context.Context, early earlyRows) *online.Stat
 		return nil
 	}
 
-	start := online.Start{Seed: o.Seed, Ht: ht, Fixed: make([]bool, rank), Counts: columnSums(res.W), Rows: float64(min(early.rows(), enoughRows))}
+	start := online.Start{Seed: o.Seed, Ht: ht, Fixed: make([]bool, rank), Counts: res.W.ColSums(), Rows: float64(min(early.rows(), enoughRows))}
 	start.Observed = sharesOf(res.observers, float64(early.rows()))
 	start.Taught, _ = l.state.Evidence()
-	for k, size := range columnSums(res.H.Transpose()) {
+	for k, size := range res.H.Transpose().ColSums() {
 		start.Fixed[k] = slices.Contains(o.FixH, k)
 		start.Counts[k] *= size
 		if start.Fixed[k] || size == 0 {

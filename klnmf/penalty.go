@@ -13,7 +13,7 @@ import (
 // are called on Fit's goroutine, and must neither change z nor keep their arguments.
 //
 // A penalty on one factor alone lets the scale drain into the other, unless that has
-// a penalty too, or is fixed.
+// a penalty too, or is fixed. [MinVolume] does not depend on the scale, and needs neither.
 type Penalty interface {
 	// Value returns g(z).
 	Value(z *mat.Dense[float64]) float64

@@ -9,9 +9,14 @@ import (
 
 // Recommend returns the k columns with the largest values in row i of WH, largest first, leaving
 // out those that the row has. They may be in any order, and [mat.CSR.Row] gives them.
+//
+// Use a model that was fitted with [MissingNone], so that what a row lacks counts as evidence of its
+// taste. One with missing values predicts the rating that a row would give, and not what it would
+// choose: its lists favour rare columns, and do far worse than the most popular ones.
 func (m *Model[T]) Recommend(i, k int, has []int32) []Ranked { return m.recommend(m.w.Row(i), k, has) }
 
 // RecommendFor is [Model.Recommend] for a new row, given its row of W from [Model.Transform].
+// It too needs a model that was fitted with [MissingNone].
 func (m *Model[T]) RecommendFor(w []T, k int, has []int32) ([]Ranked, error) {
 	if err := m.checkMade(); err != nil {
 		return nil, err

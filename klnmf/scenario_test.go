@@ -56,6 +56,7 @@ var dimensions = []dimension{
 		"l2":             func(s *scenario) { s.L2W, s.L2H = 0.3, 2 },
 		"one-sided":      func(s *scenario) { s.L1W, s.L2W = 0.2*s.root(), 0.1 },
 		"own killing l1": func(s *scenario) { s.PenaltyW, s.L1H = elastic{l1: 30 * s.root()}, 30*s.root() },
+		"least volume":   func(s *scenario) { s.PenaltyH = klnmf.MinVolume{Weight: s.size} },
 		"own penalties":  func(s *scenario) { s.PenaltyW, s.PenaltyH = logSparsity{s.size, 0.1 * s.root()}, smoothness{2} },
 	},
 	{

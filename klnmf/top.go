@@ -63,7 +63,7 @@ func distinctive[T mat.Float](f *mat.Dense[T], shares []float64, l, k int, label
 // components count alike.
 func (m *Model[T]) lineShares() (shares [2][]float64) {
 	rows, _, _ := m.Dims()
-	sums := [2][]float64{columnSums(&m.w), columnSums(&m.ht)}
+	sums := [2][]float64{m.w.ColSums(), m.ht.ColSums()}
 	for l := 0; l < len(sums[1]) && rows == 0; l++ {
 		sums[0][l] = 1 / cmp.Or(sums[1][l], 1)
 	}

@@ -23,7 +23,7 @@ type Topics[T mat.Float] struct {
 // Topics returns the model's components, scaled to sum to 1 and ordered by mass.
 func (m *Model[T]) Topics() Topics[T] {
 	rows, cols, rank := m.Dims()
-	sumW, sumH := columnSums(&m.w), columnSums(&m.ht)
+	sumW, sumH := m.w.ColSums(), m.ht.ColSums()
 	t := Topics[T]{H: mat.NewDense[T](rank, cols, nil), W: mat.NewDense[T](rows, rank, nil)}
 	for l := range rank {
 		t.Component = append(t.Component, l)
@@ -43,15 +43,4 @@ func (m *Model[T]) Topics() Topics[T] {
 		}
 	}
 	return t
-}
-
-func columnSums[T mat.Float](m *mat.Dense[T]) []float64 {
-	rows, cols := m.Dims()
-	sums := make([]float64, cols)
-	for i := range rows {
-		for l, v := range m.Row(i) {
-			sums[l] += float64(v)
-		}
-	}
-	return sums
 }

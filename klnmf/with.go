@@ -154,7 +154,7 @@ func (m *Model[T]) rearranged(cols, components []int) Model[T] {
 				kept[l] += float64(m.ht.At(j, l))
 			}
 		}
-		for l, size := range columnSums(&m.ht) {
+		for l, size := range m.ht.ColSums() {
 			if kept[l] < size {
 				counts[l] *= kept[l] / size
 			}

@@ -51,10 +51,11 @@ func (m *Match) Places() []int32 {
 	if !m.same {
 		return m.place
 	}
-	return identity(m.width)
+	return Identity(m.width)
 }
 
-func identity(n int) []int32 {
+// Identity returns the places of n columns that do not move.
+func Identity(n int) []int32 {
 	places := make([]int32, n)
 	for j := range places {
 		places[j] = int32(j)

@@ -58,6 +58,16 @@ func (x *Index) Find(labels []string) ([]int32, error) {
 	return places, nil
 }
 
+// FindBroader returns the place of the type of mutation that the label's is a case of, or Unknown.
+func (x *Index) FindBroader(label string) int32 {
+	for _, broader := range broaderTypes(label) {
+		if place, known := x.respelt(broader); known && place != repeated {
+			return place
+		}
+	}
+	return Unknown
+}
+
 func (x *Index) asSpelt(label string) (int32, bool) {
 	place, known := x.exact[label]
 	return place, known

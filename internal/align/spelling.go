@@ -19,3 +19,35 @@ func usualSpelling(label string) string {
 	}
 	return context[:middle] + "[" + change + "]" + context[middle+1:]
 }
+
+// broaderTypes returns the types of mutation that a finer one is counted under, from the narrowest.
+// A type may be given on either strand, with a wider context, or after a mark of its strand, as in T:A[C>A]A.
+func broaderTypes(label string) (types []string) {
+	if len(label) > 2 && label[1] == ':' && strings.Contains("TUBNQ", label[:1]) {
+		label = label[2:]
+	}
+	label = usualSpelling(label)
+	before, rest, bracketed := strings.Cut(label, "[")
+	change, after, _ := strings.Cut(rest, "]")
+	if !bracketed {
+		before, change = "", label
+	}
+	from, to, _ := strings.Cut(change, ">")
+	if from == "" || len(from) != len(to) || len(before) != len(after) || strings.Trim(before+from+to+after, "ACGT") != "" {
+		return nil
+	}
+	for ; before != ""; before, after = before[1:], after[:len(after)-1] {
+		types = append(types, before+"["+from+">"+to+"]"+after,
+			otherStrand(after)+"["+otherStrand(from)+">"+otherStrand(to)+"]"+otherStrand(before))
+	}
+	return append(types, from+">"+to, otherStrand(from)+">"+otherStrand(to))
+}
+
+// otherStrand returns the reverse complement of some bases.
+func otherStrand(bases string) string {
+	other := make([]byte, len(bases))
+	for k := range other {
+		other[len(bases)-1-k] = "TGCA"[strings.IndexByte("ACGT", bases[k])]
+	}
+	return string(other)
+}

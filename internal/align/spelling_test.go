@@ -35,3 +35,15 @@ func TestUnionJoinsSpellings(t *testing.T) {
 		t.Error("a repeated label was accepted")
 	}
 }
+
+func TestBroaderTypesOfMutation(t *testing.T) {
+	index := NewIndex(strings.Fields("C>A_ACG CT>AA T>G"))
+	for label, want := range map[string]int32{
+		"T:A[C>A]G": 0, "GA[C>A]GT": 0, "C[G>T]T": 0, "N:AC[G>T]TA": 0, "AG>TT": 1, "A[A>C]A": 2,
+		"A[C>A]A": Unknown, "AG>T": Unknown, "x>y": Unknown, "T:": Unknown, "AA[T>G]A": Unknown, "": Unknown,
+	} {
+		if got := index.FindBroader(label); got != want {
+			t.Errorf("%q goes to %d, want %d", label, got, want)
+		}
+	}
+}

@@ -21,7 +21,7 @@ func (u *Union) Clone() Union { return Union{u.Width, slices.Clip(u.Labels), u.B
 // Add takes the columns of another matrix, whose labels may be nil, and returns the place of
 // each. If they are complete, and not just those that it uses, it must share some.
 func (u *Union) Add(labels []string, width int, complete bool) ([]int32, error) {
-	places := identity(width)
+	places := Identity(width)
 	switch {
 	case u.Width == 0:
 		u.Width, u.Labels = width, slices.Clip(labels)

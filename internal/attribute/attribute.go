@@ -3,13 +3,14 @@
 package attribute
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/cluster"
 	"github.com/go-nmf/nmf/internal/dispersion"
-	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/team"
 )
 
@@ -22,7 +23,14 @@ type Task struct {
 	Draws     int                   // resamples of each row, for intervals
 	Seed      uint64
 	Team      *team.Team
-	Progress  func(done, total int) // or nil
+	Progress  func(done float64) // or nil
+}
+
+// A Result is what was found in the cohort.
+type Result struct {
+	Rows       []Row
+	Dispersion float64
+	Adapted    bool // the components were chosen with shapes adapted to the cohort
 }
 
 // A Row is what was found in one row. Its lists are by component.
@@ -30,150 +38,117 @@ type Row struct {
 	Amounts              []float64
 	Cosine, Misfit       float64
 	Unexplained          bool
+	NotCounts            bool      // it is not whole numbers, so its noise is unknown
 	Lower, Upper, Chosen []float64 // if there were draws
-
-	all         fit // of the whole catalogue, by plain KL
-	set         []int
-	own, excess float64 // its dispersion
-	informative bool    // whether it has one
 }
 
-// Run returns the rows and the dispersion, which are incomplete if the context ends.
-func (t *Task) Run() (rows []Row, a float64) {
-	rows = make([]Row, t.Rows)
-	work := newStages(t, rows)
-
-	work.each(1, func(r *row, _ int, out *Row) { // 1.
-		out.all = r.solve(t.everyComponent())
-		fitted := dispersion.Row{Freedom: r.freedom(out.all)}
-		for j, mean := range r.allMeans(out.all) {
-			if !math.IsNaN(r.x[j]) {
-				fitted.X, fitted.Means = append(fitted.X, r.x[j]), append(fitted.Means, mean)
-			}
-		}
-		out.own, out.excess = fitted.Own()
-		out.informative, out.all.means = fitted.Freedom > 0, nil
-	})
-	var estimate dispersion.Estimate
-	for _, found := range rows {
-		if found.informative {
-			estimate.Add(found.own, found.excess)
-		}
+// Run returns the result, which is incomplete if the context ends.
+func (t *Task) Run() Result {
+	c := newCohort(t)
+	s := c.measure(t.Catalogue, c.everyComponent()) // 1.
+	c.vote(s)                                       // 2.
+	isOff := c.isOff(s)                             // 3.
+	if isOff {
+		s = c.adapt(s) // 4.
 	}
-	a = estimate.Median()
 
-	even := pricesFor(len(t.Catalogue), nil)
-	work.each(searchCost, func(r *row, _ int, out *Row) { // 2.
-		r.weigh(r.allMeans(out.all), a)
-		out.set = r.search([]int{slices.Index(out.all.amounts, slices.Max(out.all.amounts))}, even).set
-	})
-
-	prices := pricesFor(len(t.Catalogue), rows)
-	work.each(searchCost*(1+t.Draws), func(r *row, i int, out *Row) { // 3 and 4.
-		weighted, plain := r.choose(out.all, out.set, prices, a)
-		out.Amounts = t.spread(plain)
-		out.Cosine = cosine(r.x, r.allMeans(plain))
-		out.judge(r, weighted, a)
-		if t.Draws > 0 {
-			t.resample(r, i, out, plain, prices, a)
+	res := Result{Rows: make([]Row, t.Rows), Dispersion: s.dispersion, Adapted: isOff}
+	for _, r := range c.workers {
+		r.judge = dispersion.NewJudge(min(s.dispersion, mostNoise), t.Rows)
+	}
+	allowed := allowedShapes(t.Catalogue, s.catalogue)
+	c.finish(func(r *row, i int) {
+		out := &res.Rows[i]
+		out.Cosine = 1 // zeros explain an empty row exactly
+		if c.load(r, s, i) {
+			chosen := s.choose(r, s.rows[i].all, s.rows[i].set) // 5.
+			out.NotCounts = c.members[i].scale > 0
+			scale := cmp.Or(c.members[i].scale, 1)
+			t.conclude(r, chosen.set, allowed, scale, out) // 6.
+			t.resample(r, i, s, chosen.set, scale, out)
 		}
 	})
-	return rows, a
-}
-
-// searchCost is about how much longer a search takes than a fit of the whole catalogue.
-const searchCost = 10
-
-func (t *Task) everyComponent() (set []int) {
-	for k := range t.Catalogue {
-		set = append(set, k)
-	}
-	return set
-}
-
-// spread returns the amounts of f by component, with zeros for the rest.
-func (t *Task) spread(f fit) []float64 {
-	amounts := make([]float64, len(t.Catalogue))
-	for l, k := range f.set {
-		amounts[k] = f.amounts[l]
-	}
-	return amounts
-}
-
-// pricesFor returns −log of how often the rows chose each component, counting one more of each.
-func pricesFor(components int, rows []Row) []float64 {
-	prices, total := slices.Repeat([]float64{1}, components), float64(components)
-	for _, r := range rows {
-		for _, k := range r.set {
-			prices[k], total = prices[k]+1, total+1
-		}
-	}
-	for k, count := range prices {
-		prices[k] = math.Log(total / count)
-	}
-	return prices
-}
-
-// choose searches under the weights that the whole catalogue's fit gives. It returns the set
-// that it finds, fitted with those weights and without.
-func (r *row) choose(all fit, start []int, prices []float64, a float64) (weighted, plain fit) {
-	r.weigh(r.allMeans(all), a)
-	weighted = r.search(start, prices)
-	r.weigh(nil, 0)
-	return weighted, r.solve(weighted.set)
+	return res
 }
 
 const (
 	// mostNoise is the largest dispersion that a misfit is put down to: a large count is then off
 	// by a third. A missing component that most rows have inflates the estimate, and would excuse itself.
 	mostNoise = 0.1
-	// deviations is how far above chance a misfit must lie, for a warning among thousands of rows.
-	deviations = 5
+	// leastCosine stands in for the test of the misfit where a row's noise is unknown.
+	leastCosine = 0.9
 )
 
-func (out *Row) judge(r *row, f fit, a float64) {
-	freedom := max(1, r.freedom(f))
-	for j, mean := range r.allMeans(f) {
-		if !math.IsNaN(r.x[j]) {
-			out.Misfit += dispersion.Deviance(r.x[j], max(mean, leastMean), min(a, mostNoise)) / freedom
+// allowedShapes returns those that a row is judged by: the adapted ones, unless they have strayed. A shape
+// that has may stand for a component which the catalogue lacks.
+func allowedShapes(catalogue, adapted [][]float64) [][]float64 {
+	const leastCosine = 0.99
+	allowed := slices.Clone(catalogue)
+	for k, shape := range adapted {
+		if cluster.Cosine(shape, catalogue[k]) >= leastCosine {
+			allowed[k] = shape
 		}
 	}
-	out.Misfit = max(0, out.Misfit)
-	out.Unexplained = out.Misfit > 1+deviations*math.Sqrt(2/freedom)
+	return allowed
 }
 
-// resample draws the row again around its fit, and chooses again each time.
-func (t *Task) resample(r *row, i int, out *Row, f fit, prices []float64, a float64) {
-	rng, means, x := rand.New(rand.NewPCG(t.Seed, uint64(i))), r.allMeans(f), slices.Clone(r.x)
-	draws := make([][]float64, len(prices))
+// conclude fits the set with the catalogue's own shapes, and judges its fit with the allowed ones.
+// The row has been multiplied by scale.
+func (t *Task) conclude(r *row, set []int, allowed [][]float64, scale float64, out *Row) {
+	weights := r.weights
+	r.use(t.Catalogue, nil)
+	plain := r.solve(set)
+	out.Amounts = t.spread(plain, scale)
+	fitted := r.allMeans(plain)
+	out.Cosine = cluster.Cosine(r.observed(r.x), r.observed(fitted))
+
+	r.use(allowed, weights)
+	fitted = r.allMeans(r.solve(set))
+	for j := range fitted {
+		fitted[j] = max(fitted[j], leastMean)
+	}
+	out.Misfit, out.Unexplained = r.judge.Misfit(r.x, fitted, len(set))
+	if out.NotCounts {
+		out.Unexplained = out.Cosine < leastCosine
+	}
+}
+
+// spread returns the amounts of f by component, divided by scale, with zeros for the rest.
+func (t *Task) spread(f fit, scale float64) []float64 {
+	amounts := make([]float64, len(t.Catalogue))
+	for l, k := range f.set {
+		amounts[k] = f.amounts[l] / scale
+	}
+	return amounts
+}
+
+// resample draws row i again around the fit of its set, and chooses again each time.
+func (t *Task) resample(r *row, i int, s *survey, set []int, scale float64, out *Row) {
+	if t.Draws == 0 {
+		return
+	}
+	r.use(s.catalogue, nil)
+	means, x := r.allMeans(r.solve(set)), slices.Clone(r.x)
+	rng := rand.New(rand.NewPCG(t.Seed, uint64(i)))
+	draws := make([][]float64, len(t.Catalogue))
 	for n := 0; n < t.Draws && t.Context.Err() == nil; n++ {
 		for j, mean := range means {
 			if !math.IsNaN(x[j]) {
-				x[j] = dispersion.Draw(rng, mean, a)
+				x[j] = dispersion.Draw(rng, mean, s.dispersion)
 			}
 		}
-		r.load(x)
-		_, plain := r.choose(r.solve(t.everyComponent()), f.set, prices, a)
-		for k, amount := range t.spread(plain) {
+		r.load(x, s.catalogue)
+		chosen := s.choose(r, r.solve(s.offered), set)
+		r.use(t.Catalogue, nil)
+		for k, amount := range t.spread(r.solve(chosen.set), scale) {
 			draws[k] = append(draws[k], amount)
 		}
 	}
 	for k := 0; k < len(draws) && t.Context.Err() == nil; k++ {
 		lower, upper := dispersion.Middle95(draws[k])
 		zeros, _ := slices.BinarySearch(draws[k], math.SmallestNonzeroFloat64)
-		out.Lower, out.Upper = append(out.Lower, min(lower, out.Amounts[k])), append(out.Upper, max(upper, out.Amounts[k]))
+		out.Lower = append(out.Lower, min(lower, out.Amounts[k]))
+		out.Upper = append(out.Upper, max(upper, out.Amounts[k]))
 		out.Chosen = append(out.Chosen, float64(t.Draws-zeros)/float64(t.Draws))
 	}
-}
-
-// cosine leaves out the cells where x is NaN. Both lists have a positive entry elsewhere.
-func cosine(x, y []float64) float64 {
-	var xs, ys []float64
-	scale := slices.Max(y)
-	for j, v := range x {
-		if !math.IsNaN(v) {
-			xs, ys = append(xs, v/scale), append(ys, y[j]/scale)
-		}
-	}
-	return min(1, kernel.Dot(xs, ys)/math.Sqrt(kernel.Dot(xs, xs)*kernel.Dot(ys, ys)))
 }

@@ -5,21 +5,24 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/dispersion"
+	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/rowfit"
 )
 
 // A row is one row of counts, and the means to fit any set of components to it. Only one
 // goroutine may use it.
 type row struct {
-	ctx context.Context
-	h   [][]float64 // the catalogue; each component sums to 1 or 0
+	ctx   context.Context
+	bases map[int]*rowfit.Basis // by the size of a set
+	judge *dispersion.Judge
 
 	x        []float64 // by column, NaN if unobserved
 	positive []int     // the columns where x is
-	weights  []float64 // by column
-	costs    []float64 // by component: its weighted sum over the observed columns
 
-	bases map[int]*rowfit.Basis // by the size of a set
+	catalogue [][]float64 // each component sums to 1 or 0
+	weights   []float64   // by column
+	costs     []float64   // by component: its weighted sum over the observed columns
 }
 
 // A fit is the best amounts of a set of components.
@@ -27,40 +30,40 @@ type fit struct {
 	set     []int // in increasing order
 	amounts []float64
 	means   []float64 // at the positive columns
-	loss    float64   // the weighted divergence, less a constant
+	loss    float64   // the weighted divergence
 }
 
-// load takes the counts, with every observed cell weighted 1.
-func (r *row) load(x []float64) {
+// load takes the counts, and the catalogue to fit them with, without weights.
+func (r *row) load(x []float64, catalogue [][]float64) {
 	r.x, r.positive = x, r.positive[:0]
 	for j, v := range x {
 		if v > 0 {
 			r.positive = append(r.positive, j)
 		}
 	}
-	r.weigh(nil, 0)
+	r.use(catalogue, nil)
 }
 
-// weigh gives each cell the weight 1/(1 + a·μ). The means may be nil if a is 0.
-func (r *row) weigh(means []float64, a float64) {
-	r.weights, r.costs = slices.Grow(r.weights[:0], len(r.x))[:len(r.x)], r.costs[:0]
-	for j, v := range r.x {
-		switch {
-		case math.IsNaN(v):
-			r.weights[j] = 0
-		case a > 0:
-			r.weights[j] = 1 / (1 + a*means[j])
-		default:
-			r.weights[j] = 1
+// use sets the catalogue and the cells' weights. Those may be nil, for 1 in every observed cell.
+func (r *row) use(catalogue [][]float64, weights []float64) {
+	if weights == nil {
+		weights = cellWeights(r.x, r.x, 0)
+	}
+	r.catalogue, r.weights, r.costs = catalogue, weights, r.costs[:0]
+	for _, component := range catalogue {
+		r.costs = append(r.costs, kernel.Dot(weights, component))
+	}
+}
+
+// cellWeights returns 1/(1 + a·μ) for each observed cell of x, and 0 for the others.
+func cellWeights(x, means []float64, a float64) []float64 {
+	weights := make([]float64, len(x))
+	for j, v := range x {
+		if !math.IsNaN(v) {
+			weights[j] = 1 / (1 + a*means[j])
 		}
 	}
-	for _, component := range r.h {
-		cost := 0.0
-		for j, v := range component {
-			cost += r.weights[j] * v
-		}
-		r.costs = append(r.costs, cost)
-	}
+	return weights
 }
 
 // leastMean stands in for 0 where a set leaves a count unexplained, which makes its loss huge but finite.
@@ -83,7 +86,7 @@ func (r *row) solve(set []int) fit {
 	for _, j := range r.positive {
 		column, reached := basis.Column(j), false
 		for l, k := range set {
-			column[l] = r.h[k][j]
+			column[l] = r.catalogue[k][j]
 			reached = reached || column[l] > 0
 		}
 		if reached {
@@ -110,7 +113,7 @@ func (r *row) favours(f fit, k int) bool {
 	const rounding = 1e-6 // which the gradient of a component's twin is within
 	gain := 0.0
 	for n, j := range r.positive {
-		gain += r.weights[j] * r.x[j] / f.means[n] * r.h[k][j]
+		gain += r.weights[j] * r.x[j] / f.means[n] * r.catalogue[k][j]
 	}
 	return gain > r.costs[k]*(1+rounding) && !slices.Contains(f.set, k)
 }
@@ -119,23 +122,30 @@ func (r *row) favours(f fit, k int) bool {
 func (r *row) allMeans(f fit) []float64 {
 	means := make([]float64, len(r.x))
 	for l, k := range f.set {
-		for j, v := range r.h[k] {
-			means[j] += f.amounts[l] * v
+		if amount := f.amounts[l]; amount > 0 {
+			for j, v := range r.catalogue[k] {
+				means[j] += amount * v
+			}
 		}
 	}
 	return means
 }
 
-// freedom returns the number of observed cells, less that of the components that f uses.
-func (r *row) freedom(f fit) (n float64) {
-	for _, v := range r.x {
+// observed returns the values in the row's observed columns.
+func (r *row) observed(values []float64) (kept []float64) {
+	for j, v := range r.x {
 		if !math.IsNaN(v) {
-			n++
+			kept = append(kept, values[j])
 		}
 	}
+	return kept
+}
+
+// inUse returns the number of components that have a positive amount.
+func (f fit) inUse() (n int) {
 	for _, amount := range f.amounts {
 		if amount > 0 {
-			n--
+			n++
 		}
 	}
 	return n

@@ -1,33 +1,11 @@
 // Package dispersion is about counts whose variance is μ + a·μ², and so more than Poisson's.
-// It estimates a, weighs rows and columns for it, and draws such counts.
+// It estimates the dispersion a, weighs rows and columns for it, judges a fit by it, and draws such counts.
 package dispersion
 
 import (
 	"math"
 	"slices"
 )
-
-// A Row is a row of counts beside its fitted means.
-type Row struct {
-	X, Means []float64
-	// Zeros may be left out of those lists. These are the sums of their means, and of the squares.
-	ZeroMeans, ZeroSquares float64
-	// Freedom is the number of observed cells, less that of the components in use.
-	Freedom float64
-}
-
-// pearson returns Σ (x − μ)²/(μ + a·μ²), which is near Freedom at the true a.
-func (r Row) pearson(a float64) (sum float64) {
-	for k, mean := range r.Means {
-		if mean > 0 {
-			sum += (r.X[k] - mean) / mean * (r.X[k] - mean) / (1 + a*mean)
-		}
-	}
-	if r.ZeroMeans > 0 { // as if they all had the mean that is typical of their mass
-		sum += r.ZeroMeans / (1 + a*r.ZeroSquares/r.ZeroMeans)
-	}
-	return sum
-}
 
 const (
 	// Most is the largest dispersion that is estimated, or accepted.
@@ -36,63 +14,121 @@ const (
 	least = 1e-15
 )
 
-// Own returns the row's dispersion, and by how many standard deviations it exceeds Poisson's.
-func (r Row) Own() (a, excess float64) {
-	excess = (r.pearson(0) - r.Freedom) / math.Sqrt(2*r.Freedom)
-	if !(excess > 0) {
-		return 0, excess
+// A Row is the observed cells of a row of counts, beside their fitted means. The zero value is empty.
+type Row struct {
+	x, means               []float64
+	zeroMeans, zeroSquares float64 // Σμ and Σμ² over the zeros that are not listed
+}
+
+// Add takes one cell.
+func (r *Row) Add(x, mean float64) {
+	const small = 0.05 // below which a zero's part in the estimate is close to a multiple of μ²
+	if x == 0 && mean < small {
+		r.AddZeros(mean, mean*mean)
+	} else if mean > 0 {
+		r.x, r.means = append(r.x, x), append(r.means, mean)
 	}
-	low, high := least, Most
-	for high > 1.001*low {
-		if middle := math.Sqrt(low * high); r.pearson(middle) > r.Freedom {
-			low = middle
-		} else {
-			high = middle
+}
+
+// AddZeros takes zeros with small means, by the sum of those and of their squares.
+func (r *Row) AddZeros(means, squares float64) {
+	r.zeroMeans += means
+	r.zeroSquares += squares
+}
+
+// each visits the cells. The unlisted zeros come as many cells with the mean that is typical of their mass.
+func (r *Row) each(visit func(cells, x, mean float64)) {
+	for k, mean := range r.means {
+		visit(1, r.x[k], mean)
+	}
+	if typical := r.zeroSquares / r.zeroMeans; typical > 1e-100 && r.zeroMeans > 0 {
+		visit(r.zeroMeans/typical, 0, typical)
+	}
+}
+
+// surplus returns
+//
+//	Σ ((x − μ)² − x − a·μ²) / ((1 + μ)·(1 + a·μ))
+//
+// Each term has the mean 0 at the true a and μ. For large means it is Pearson's statistic less its
+// degree of freedom. A cell counts as only μ/(1 + μ) of one, so that cells which are nearly always zero
+// say nothing, as they should.
+func (r *Row) surplus(a float64) (sum float64) {
+	r.each(func(cells, x, mean float64) {
+		residual := (x - mean) / (1 + mean)
+		sum += cells * (residual*(x-mean) - x/(1+mean) - a*mean*(mean/(1+mean))) / (1 + a*mean)
+	})
+	return sum
+}
+
+// An Estimate finds the dispersion of rows that share one. It takes the median of their own
+// estimates, so that rows which the model fits badly do not decide. The zero value is ready for use.
+type Estimate struct {
+	own, excess []float64 // by group: its dispersion, and its standard deviations above Poisson's
+
+	// Rows with few counts say too little alone, so they are gathered into a group.
+	group       Row
+	spent       float64 // what fitting the means has taken off the group's surplus
+	information float64 // half the variance of the surplus under Poisson's noise
+	counts      float64 // Σμ²/(1 + μ): roughly, those that share a cell with another
+}
+
+// Add takes a row that was fitted by so many components. If those were fitted too, leverage is the
+// share of each cell's freedom that went into them.
+func (e *Estimate) Add(r *Row, components int, leverage float64) {
+	var freedom, squares, mass, weightedMass float64
+	r.each(func(cells, _, mean float64) {
+		weight := mean / (1 + mean)
+		freedom += cells * weight
+		squares += cells * weight * weight
+		mass += cells * mean
+		weightedMass += cells * mean * weight
+	})
+	spent := float64(components) * weightedMass / mass // a component's freedom comes from where the counts are
+	spent += leverage * (freedom - spent)
+	if !(spent < freedom) || leverage >= 1 {
+		return
+	}
+	e.group.x, e.group.means = append(e.group.x, r.x...), append(e.group.means, r.means...)
+	e.group.AddZeros(r.zeroMeans, r.zeroSquares)
+	e.spent += spent
+	e.information += squares * (1 - spent/freedom)
+	e.counts += weightedMass
+
+	const enough = 20 // for a group's estimate to be about as often too high as too low
+	if e.counts >= enough {
+		e.closeGroup()
+	}
+}
+
+// closeGroup finds the a at which the group has no surplus.
+func (e *Estimate) closeGroup() {
+	own, excess := 0.0, (e.group.surplus(0)+e.spent)/math.Sqrt(2*e.information)
+	if excess > 0 {
+		const skew = 2.0 / 3 // by which the median of χ² lies below its mean
+		own = least
+		for high := Most; high > 1.001*own; {
+			if middle := math.Sqrt(own * high); e.group.surplus(middle)+e.spent+skew > 0 {
+				own = middle
+			} else {
+				high = middle
+			}
 		}
 	}
-	return low, excess
+	*e = Estimate{own: append(e.own, own), excess: append(e.excess, excess)}
 }
 
-// An Estimate gathers the dispersions of rows.
-type Estimate struct{ own, excess []float64 }
-
-// Add takes what [Row.Own] returned.
-func (e *Estimate) Add(a, excess float64) {
-	e.own, e.excess = append(e.own, a), append(e.excess, excess)
-}
-
-// Median returns the median over the rows, so that those which the model fits badly do not
-// decide. It is 0 unless chance could hardly give it.
+// Median returns the estimate. It is 0 unless Poisson's noise could hardly give it.
 func (e *Estimate) Median() float64 {
 	const deviations, ofMedian = 3, 1.25 // the standard error of a median over that of a mean
-	rows := len(e.own)
+	if len(e.own) == 0 && e.information > 0 {
+		e.closeGroup()
+	}
+	groups := len(e.own)
 	slices.Sort(e.own)
 	slices.Sort(e.excess)
-	if rows == 0 || e.excess[(rows-1)/2] < deviations*ofMedian/math.Sqrt(float64(rows)) {
+	if groups == 0 || e.excess[(groups-1)/2] < deviations*ofMedian/math.Sqrt(float64(groups)) {
 		return 0
 	}
-	return e.own[(rows-1)/2]
-}
-
-// Deviance returns twice the log-likelihood that a count x loses under the given mean.
-func Deviance(x, mean, a float64) float64 {
-	half := mean - x
-	if a > 0 {
-		half = (x + 1/a) * math.Log1p(a*(mean-x)/(1+a*x))
-	}
-	if x > 0 {
-		half += x * math.Log(x/mean)
-	}
-	return 2 * half
-}
-
-// Middle95 sorts the draws, and returns the bounds that a further one falls between 95 times in 100.
-func Middle95(draws []float64) (lower, upper float64) {
-	slices.Sort(draws)
-	count := float64(len(draws))
-	quantile := func(p float64) float64 {
-		whole, part := math.Modf(max(0, min(count-1, p*(count+1)-1)))
-		return draws[int(whole)]*(1-part) + draws[min(int(whole)+1, len(draws)-1)]*part
-	}
-	return quantile(0.025), quantile(0.975)
+	return e.own[(groups-1)/2]
 }

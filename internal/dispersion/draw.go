@@ -3,6 +3,7 @@ package dispersion
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 )
 
 // Draw returns a count with the variance mean + a·mean². That is a Poisson draw whose own mean
@@ -57,4 +58,15 @@ func poisson(rng *rand.Rand, mean float64) (count float64) {
 			return count
 		}
 	}
+}
+
+// Middle95 sorts the draws, and returns the bounds that a further one falls between 95 times in 100.
+func Middle95(draws []float64) (lower, upper float64) {
+	slices.Sort(draws)
+	count := float64(len(draws))
+	quantile := func(p float64) float64 {
+		whole, part := math.Modf(max(0, min(count-1, p*(count+1)-1)))
+		return draws[int(whole)]*(1-part) + draws[min(int(whole)+1, len(draws)-1)]*part
+	}
+	return quantile(0.025), quantile(0.975)
 }

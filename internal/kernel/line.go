@@ -128,3 +128,11 @@ func Dot[T, U Float](x []T, y []U) (sum float64) {
 	}
 	return sum
 }
+
+// Sum returns that of the values, in float64 and in order.
+func Sum[T Float](values []T) (sum float64) {
+	for _, v := range values {
+		sum += float64(v)
+	}
+	return sum
+}

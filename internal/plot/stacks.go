@@ -4,7 +4,7 @@ package plot
 type Stacks struct {
 	Title  string
 	Labels []string    // of the bars
-	Parts  []string    // those that no bar has are left out of the legend
+	Parts  []string    // at most MostParts; those that no bar has are left out of the legend
 	Values [][]float64 // by bar and part
 }
 
@@ -65,8 +65,15 @@ func (s Stacks) draw(c *canvas) {
 	}
 }
 
-// partColor goes round the palette in ever paler shades, as a catalogue has many parts.
+// MostParts is how many parts of a [Stacks] can be told apart by their colours.
+const MostParts = 16
+
+// partColor returns the palette's, then lighter ones that are unlike those. The last is a pale grey,
+// which suits a part that gathers the rest.
 func partColor(k int) string {
-	const palette = 10
-	return Color(k) + [...]string{"", "a0", "58"}[k/palette%3]
+	lighter := [...]string{"#a6cee3", "#fdd35c", "#a8dd8a", "#f9b0a8", "#1c2566", "#d4d4d4"}
+	if first := MostParts - len(lighter); k >= first {
+		return lighter[k-first]
+	}
+	return Color(k)
 }

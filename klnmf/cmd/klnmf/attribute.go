@@ -3,8 +3,8 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -22,6 +22,7 @@ const intervalDraws = 40
 
 type attributeCommand struct {
 	catalogue       sideFile
+	only, without   []string
 	report          string
 	intervals, json bool
 	opts            klnmf.AttributeOptions
@@ -33,6 +34,7 @@ type attributeCommand struct {
 type attributeSummary struct {
 	shape
 	Dispersion  float64          `json:"dispersion"`
+	Adapted     bool             `json:"adapted"`
 	Seconds     float64          `json:"seconds"`
 	Components  []attributed     `json:"components"`
 	Unexplained []unexplainedRow `json:"unexplained"`
@@ -57,13 +59,16 @@ func (*attributeCommand) help() help {
 		details: "Attribute finds which components of a catalogue are present in each row of counts,\n" +
 			"and how many counts each gives. The others get exact zeros. The catalogue is a\n" +
 			"table, either way up, or a model. Columns are matched by label.\n\n" + aboutFiles,
-		examples: []string{"-catalogue cosmic.tsv -out result -report result.html counts.csv", "-catalogue extracted -intervals -out result counts.csv"},
+		examples: []string{"-catalogue cosmic.tsv -out result -report result.html counts.csv", "-catalogue extracted -intervals -out result counts.csv",
+			"-catalogue cosmic.tsv -without 'SBS7*,SBS38' -out result counts.csv"},
 	}
 }
 
 func (cmd *attributeCommand) declare(f *flagSet) {
 	g := f.group(mainGroup)
 	cmd.catalogue.declare(g, "catalogue", "the known components, in a table or model `FILE`")
+	g.Func("only", "offer only the components in `LIST` (names, or patterns such as 'SBS7*')", into(&cmd.only, parseNames))
+	g.Func("without", "leave out the components in `LIST`", into(&cmd.without, parseNames))
 	g.BoolVar(&cmd.intervals, "intervals", false, "also give 95% bounds for W, and how often each component was chosen")
 	g.Uint64Var(&cmd.opts.Seed, "seed", 0, "seed the draws for -intervals with `S` (default 0)")
 	g.IntVar(&cmd.opts.Threads, "threads", 0, "use at most `N` threads (default 0, all); the result is the same")
@@ -94,8 +99,16 @@ func (cmd *attributeCommand) run(ctx context.Context, c *console, f *flagSet) er
 	if err != nil {
 		return err
 	}
-	if known, err = known.over(c, x); err != nil {
-		return fmt.Errorf("%s: %w", cmd.catalogue.path, err)
+	offered, err := newOffer(c, known, cmd.catalogue.path, x)
+	if err == nil {
+		err = offered.narrow(cmd.only, cmd.without)
+	}
+	if err != nil {
+		return err
+	}
+	counts, components, err := offered.lineUp(c, matrix, x)
+	if err != nil {
+		return err
 	}
 
 	ctx, release := catchInterrupt(ctx)
@@ -106,20 +119,17 @@ func (cmd *attributeCommand) run(ctx context.Context, c *console, f *flagSet) er
 	if cmd.intervals {
 		cmd.opts.Draws = intervalDraws
 	}
-	found, err := klnmf.Attribute(ctx, matrix, known.values, cmd.opts)
+	found, err := klnmf.Attribute(ctx, counts, components, cmd.opts)
 	line.clear()
-	if entry := new(klnmf.EntryError); errors.As(err, &entry) && entry.Err == klnmf.ErrUnreachable {
-		entry.Err = errors.New("no component of the catalogue reaches that column (see -drop)")
-	}
 	if err != nil {
-		return explainFit(err, x, "-catalogue")
+		return fmt.Errorf("%s: %w", x.name, err)
 	}
-	return cmd.present(c, x, known.names, found, time.Since(began))
+	return cmd.present(c, x, offered.names, found, time.Since(began))
 }
 
 func (cmd *attributeCommand) present(c *console, x input, names []string, found *klnmf.Attribution[float64], elapsed time.Duration) error {
 	rows := orNumbers(x.rowLabels, x.Rows)
-	summary := attributeSummary{shape: x.shape, Dispersion: found.Dispersion, Seconds: elapsed.Seconds(), Unexplained: []unexplainedRow{}}
+	summary := attributeSummary{shape: x.shape, Dispersion: found.Dispersion, Adapted: found.Adapted, Seconds: elapsed.Seconds(), Unexplained: []unexplainedRow{}}
 	for k, name := range names {
 		component := attributed{Name: name}
 		for i := range rows {
@@ -150,12 +160,35 @@ func (cmd *attributeCommand) present(c *console, x input, names []string, found 
 	}
 	page := report.Page{Title: filepath.Base(x.name), Facts: facts, Sections: []report.Section{report.Amounts(found.W, rows, names)}}
 	saveErr := save(c, append(files, staged.File{Path: cmd.report, Write: page.Write})...)
+	if saveErr == nil && !cmd.intervals { // an earlier run's would pass for this one's
+		for _, name := range []string{"W-lower", "W-upper", "chosen"} {
+			if os.Remove(cmd.output.path(name)) == nil {
+				c.notef("removed %s, which was of an earlier run", cmd.output.path(name))
+			}
+		}
+	}
 	printErr := summary.print(c, facts, cmd.json)
+	explainMethod(c, found)
 	for _, pair := range found.Twins {
 		c.warnf("components %q and %q have one shape, so the first gets the amounts of both", names[pair[0]], names[pair[1]])
 	}
 	summary.warn(c)
 	return cmp.Or(saveErr, printErr)
+}
+
+// explainMethod says how the rows were treated, where that bears on how far to trust the result.
+func explainMethod(c *console, found *klnmf.Attribution[float64]) {
+	const fewRows, fewComponents = 20, 10
+	switch rows, components := found.W.Dims(); {
+	case found.Adapted:
+		c.notef("the rows differ from the catalogue in a way that they share, so the components were chosen with shapes adapted to them")
+	case rows < fewRows && components > fewComponents:
+		c.notef("%s can hardly show where the catalogue is off, so on real data a small amount may only patch that; add rows of the same cohort, or see -only",
+			plural(rows, "row"))
+	}
+	if n := len(found.NotCounts); n > 0 {
+		c.notef("no noise could be estimated for %s of shares or rates, so what the whole catalogue leaves was taken for noise; judge by the cosine", plural(n, "row"))
+	}
 }
 
 func (s *attributeSummary) print(c *console, facts []report.Fact, asJSON bool) error {
@@ -168,7 +201,11 @@ func (s *attributeSummary) print(c *console, facts []report.Fact, asJSON bool) e
 	c.printf("\n%-15s %6s %12s\n", "component", "rows", "counts")
 	for _, component := range s.Components {
 		if component.Rows > 0 {
-			c.printf("%-15s %6d %12.0f\n", inert.Clip(component.Name, maxLabel), component.Rows, component.Amount)
+			amount := fmt.Sprintf("%.0f", component.Amount)
+			if component.Amount < 100 { // as shares have
+				amount = fmt.Sprintf("%.3g", component.Amount)
+			}
+			c.printf("%-15s %6d %12s\n", inert.Clip(component.Name, maxLabel), component.Rows, amount)
 		}
 	}
 	return nil

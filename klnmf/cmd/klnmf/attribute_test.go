@@ -53,11 +53,18 @@ func TestAttributeSaysWhatItCannotExplain(t *testing.T) {
 	wantText(t, succeed(t, "attribute -catalogue twins.csv -out o x.csv").stderr, `"one" and "same" have one shape`)
 
 	write(t, "narrow.csv", ",a,b,c\nonly,60,30,10\n")
+	wantText(t, succeed(t, "attribute -catalogue narrow.csv -out o x.csv").stderr, `left out 28.8% of the counts, in 1 column that no component reaches, such as "d"`)
+
+	write(t, "upper.csv", ",A,B,C,D\nonly,60,30,10,1\n")
+	write(t, "twice.csv", ",a,b,b\np,1,2,3\n")
 	for line, want := range map[string]string{
-		"attribute -catalogue narrow.csv -out o x.csv":      `row "p", column "d"`,
-		"attribute -catalogue signatures.csv -out o x.csv":  `where the counts have "a"`,
-		"attribute -catalogue one.csv -out o -seed 1 x.csv": "-seed needs -intervals",
-		"attribute -out o x.csv":                            "needs -catalogue",
+		"attribute -catalogue upper.csv -out o x.csv":             "must agree in case",
+		"attribute -catalogue one.csv -out o twice.csv":           `twice.csv: cannot match by label, as "b"`,
+		"attribute -catalogue one.csv -only x* -out o x.csv":      `-only: the catalogue has no component "x*"`,
+		"attribute -catalogue one.csv -without only -out o x.csv": "leaves no component",
+		"attribute -catalogue signatures.csv -out o x.csv":        `where the counts have "a"`,
+		"attribute -catalogue one.csv -out o -seed 1 x.csv":       "-seed needs -intervals",
+		"attribute -out o x.csv":                                  "needs -catalogue",
 	} {
 		if o := execute(t.Context(), "", strings.Fields(line)...); o.code == exitOK || !strings.Contains(o.stderr, want) {
 			t.Errorf("klnmf %s: exit code %d\n%s", line, o.code, o.stderr)
@@ -67,6 +74,28 @@ func TestAttributeSaysWhatItCannotExplain(t *testing.T) {
 	cancel()
 	if o := execute(ctx, "", "attribute", "-catalogue", "one.csv", "-out", "stopped", "x.csv"); o.code != exitInterrupted {
 		t.Errorf("an interrupted run gave %+v", o)
+	}
+}
+
+func TestAttributeLinesUpTheColumns(t *testing.T) {
+	inSamples(t)
+	write(t, "two.csv", "name,A[C>A]A,A[C>T]G,CT>AA,T[T>G]T\nFlat,1,1,1,1\nPeak,6,4,0,0\n")
+	write(t, "triplets.csv", "s,t,n\ns,A[C>A]A,50\ns,A[C>T]G,50\n")
+	write(t, "finer.csv", ",T:A[C>A]A,U:A[C>A]A,GA[C>T]GG,AG>TT,A[A>C]A\ns,10,15,25,25,25\n")
+	write(t, "shares.csv", ",A[C>A]A,A[C>T]G,CT>AA,T[T>G]T\ns,0.425,0.325,0.125,0.125\n")
+	for _, c := range []struct {
+		flags, note string
+		want        []float64
+	}{
+		{"-intervals -triplets s,t,n triplets.csv", "", []float64{0, 100}}, // unlisted columns are zeros
+		{"-triplets s,t,n -missing absent triplets.csv", "removed", []float64{200, 0}},
+		{"finer.csv", "counted 5 columns under", []float64{100, 0}},
+		{"shares.csv", "no noise could be estimated", []float64{0.5, 0.5}},
+		{"-only P* finer.csv", "left out 50% of the counts", []float64{50}},
+		{"-without Peak shares.csv", "", []float64{1}},
+	} {
+		wantText(t, succeed(t, "attribute -catalogue two.csv -out o "+c.flags).stderr, c.note)
+		wantClose(t, 1e-6, rowsOf(t, "o/W.csv")[0], c.want)
 	}
 }
 

@@ -5,7 +5,6 @@ import (
 	"os"
 	"strconv"
 
-	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
 )
@@ -69,46 +68,6 @@ func isModel(path string) bool {
 	head := make([]byte, len(magic))
 	n, _ := file.Read(head)
 	return string(head[:n]) == magic
-}
-
-// over returns the catalogue the right way up, with the columns of x and a name for each component.
-func (k catalogue) over(c *console, x input) (catalogue, error) {
-	var best *align.Match
-	found := k
-	for _, way := range []catalogue{k, k.turned()} {
-		if way.labels == nil || x.colLabels == nil {
-			continue
-		}
-		match, err := align.Labels(way.labels, x.colLabels)
-		if err != nil {
-			return k, err
-		}
-		if best == nil || match.Shared() > best.Shared() {
-			best, found = match, way
-		}
-	}
-	rows, cols := k.values.Dims()
-	switch {
-	case best != nil && best.Shared() > 0:
-		c.notef("matched %s by label", plural(best.Shared(), "column"))
-		if len(best.Unknown) > 0 {
-			c.warnf("left out %s of the catalogue that the counts lack, such as %q", plural(len(best.Unknown), "column"), best.Unknown[0])
-		}
-		found.values = best.Dense(found.values)
-	case x.colLabels != nil && k.labels != nil && k.names != nil:
-		return k, fmt.Errorf("it has %q and %q where the counts have %q (see -transpose)", k.labels[0], k.names[0], x.colLabels[0])
-	case cols == x.Cols || rows == x.Cols:
-		c.notef("matched %s by position", plural(x.Cols, "column"))
-		found = k
-		if cols != x.Cols {
-			found = k.turned()
-		}
-	default:
-		return k, fmt.Errorf("it is %d × %d, and the counts have %s (see -transpose)", rows, cols, plural(x.Cols, "column"))
-	}
-	components, _ := found.values.Dims()
-	found.names = orNumbers(found.names, components)
-	return found, nil
 }
 
 // orNumbers returns the labels, or else n numbers from 1.

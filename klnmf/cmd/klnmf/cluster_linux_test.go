@@ -59,6 +59,8 @@ func TestClusterScriptEqualsTheCommand(t *testing.T) {
 		ratings.csv -rank 2 -triplets user,film,rating -missing absent -shrink 1
 		counts.csv -rank 1 -weights auto -resample -seed 3
 		x.mtx -rank 1 -vocabulary words.txt
+		counts.csv -rank 2 -min-volume 0.5
+		refused counts.csv -rank 2 -min-volume auto
 		refused counts.csv -rank 2 -shrink auto
 		refused counts.csv -rank 2 -runs 5
 		refused counts.csv -rank 2 -out other

@@ -50,6 +50,9 @@ func (cmd *consensusCommand) run(ctx context.Context, c *console, f *flagSet) er
 			return usagef("-%s has no effect on models that are already fitted", name)
 		}
 	}
+	if len(f.more) > 0 && cmd.job.autoVolume {
+		return usagef("-min-volume auto has no effect on models that are already fitted")
+	}
 	if cmd.resample {
 		cmd.job.extra = []string{cmd.job.factors.path("H-lower"), cmd.job.factors.path("H-upper")}
 	}
@@ -94,6 +97,9 @@ func findConsensus[T mat.Float](ctx context.Context, c *console, cmd *consensusC
 		return explainFit(err, x, "-rank")
 	}
 	if err := settleShrink(ctx, c, &job.solver, matrix, job.rank, &opts); err != nil {
+		return explainFit(err, x, "-rank")
+	}
+	if err := settleVolume(ctx, c, job, matrix, &opts); err != nil {
 		return explainFit(err, x, "-rank")
 	}
 	line, began := newProgressLine(c, preparing), time.Now()

@@ -24,7 +24,7 @@ func withoutPrefix(err error) string {
 
 // optionFlags maps the fields of [klnmf.Options] to the flags that set them.
 var optionFlags = map[string]string{
-	"Solver": "-solver", "Runs": "-runs", "Shrink": "-shrink", "Weights": "-weights", "L1W": "-l1w", "L1H": "-l1h", "L2W": "-l2w", "L2H": "-l2h", "Missing": "-missing",
+	"Solver": "-solver", "Runs": "-runs", "Shrink": "-shrink", "PenaltyH": "-min-volume", "Weights": "-weights", "L1W": "-l1w", "L1H": "-l1h", "L2W": "-l2w", "L2H": "-l2h", "Missing": "-missing",
 	"Init": "-init", "Seed": "-seed", "Starts": "-starts", "W0": "-w0", "H0": "-h0", "FixW": "-fix-w", "FixH": "-fix-h",
 	"MaxIter": "-iters", "Stop": "-stop", "Tol": "-tol", "Target": "-target",
 	"Step": "-step", "StepW": "-step-w", "StepH": "-step-h", "Rho": "-rho",

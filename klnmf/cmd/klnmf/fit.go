@@ -30,7 +30,9 @@ func (*fitCommand) help() help {
 			"the matrix in FILE. Ctrl-C stops it and keeps the best factors so far.\n\n" + aboutFiles,
 		examples: []string{
 			"-rank 10 -out result -report result.html counts.csv",
-			"-rank 20 -triplets movieId,userId,rating -missing absent -shrink auto ratings.csv",
+			"-rank 20 -triplets user,film,rating -missing absent -shrink auto -out to-predict-ratings ratings.csv",
+			"-rank 20 -triplets user,film,rating -shrink auto -out to-recommend ratings.csv",
+			"-rank 3 -min-volume auto -report result.html spectra.csv",
 			"-rank 20 -solver mmbpge -l1 0.5 -step-w 10/3 -step-h 10 -iters 6000 -tol 0 x.mtx",
 			"-rank 7 -h0 five-signatures.csv -fix-h all samples.csv",
 			"-online -rank 20 -transpose -out result samples/*",

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/go-nmf/nmf/klnmf"
@@ -64,6 +65,7 @@ type input struct {
 	name                 string
 	rowLabels, colLabels []string
 	sources              []source // by file, if they were asked for
+	partial              bool     // it names only the columns that it uses, as triplets do
 }
 
 func (s shape) String() string {
@@ -72,7 +74,11 @@ func (s shape) String() string {
 
 func describe[T mat.Float](name string, t *matio.Table[T]) input {
 	rows, cols := t.Matrix.Dims()
-	return input{shape{rows, cols, t.Source.Nonzeros}, name, t.RowLabels, t.ColLabels, nil}
+	return input{shape{rows, cols, t.Source.Nonzeros}, name, t.RowLabels, t.ColLabels, nil, isPartial(t.Source)}
+}
+
+func isPartial(how matio.Source) bool {
+	return slices.Contains([]string{"triplets", "svmlight", "lda-c"}, how.Format)
 }
 
 func (in *inputFlags) options() matio.Options {

@@ -16,6 +16,7 @@ type fitJob struct {
 	factors       factorFlags
 	listing       listingFlags
 	report, trace string
+	autoVolume    bool
 
 	names []string      // of the components, or nil
 	extra []string      // more files that it will write
@@ -29,6 +30,7 @@ func (j *fitJob) declare(f *flagSet, rankUsage string) {
 	g := f.group(outputGroup)
 	g.Func("report", "write a page of charts to the HTML `FILE`", into(&j.report, parseText))
 	j.solver.declare(f)
+	f.group(penaltyGroup).Func("min-volume", "draw overlapping components together with the weight `V`; auto spends 1% of the divergence", j.parseVolume)
 }
 
 // declareSingle adds the flags that apply only to a single fit.
@@ -57,6 +59,9 @@ func runFit[T mat.Float](ctx context.Context, c *console, j *fitJob, matrix mat.
 
 	opts := j.opts
 	if err := settleShrink(ctx, c, &j.solver, matrix, j.rank, &opts); err != nil {
+		return explainFit(err, x, "-rank")
+	}
+	if err := settleVolume(ctx, c, j, matrix, &opts); err != nil {
 		return explainFit(err, x, "-rank")
 	}
 	line := newProgressLine(c, preparing)

@@ -41,7 +41,7 @@ func (cmd *fitCommand) checkOnline(f *flagSet) error {
 	}
 	return cmp.Or(f.needs("online", "out"), f.excludes("online",
 		"solver", "step", "step-w", "step-h", "rho", "exact-zeros", "float32", "kernel", "l1", "l2", "l1h", "l2h",
-		"iters", "stop", "tol", "target", "init", "starts", "w0", "fix-w", "trace", "resample", "weights"))
+		"iters", "stop", "tol", "target", "init", "starts", "w0", "fix-w", "trace", "resample", "weights", "min-volume"))
 }
 
 // An onlineRun is the work of fit -online.

@@ -33,7 +33,8 @@ func (*recommendCommand) help() help {
 		name: "recommend", summary: "list the best columns that each row lacks", flags: "-model MODEL [flags]", operand: manyFiles,
 		details: "Recommend lists, for each row of FILE, the columns with the largest predictions\n" +
 			"among those that the row does not have. It finds the row's weights as transform\n" +
-			"does. A row with nothing that the model knows gets the most popular columns.\n\n" + aboutFiles,
+			"does. A row with nothing that the model knows gets the most popular columns.\n" +
+			"Fit the model without -missing: what a row lacks is then evidence of its taste.\n\n" + aboutFiles,
 		examples: []string{"-model result -triplets user,film,rating -top 5 new-ratings.csv", "-model result -triplets user,film,rating -row alice ratings.csv"},
 	}
 }
@@ -58,6 +59,10 @@ func (cmd *recommendCommand) run(ctx context.Context, c *console, f *flagSet) er
 		return err
 	}
 	defer data.rows.Close()
+	if trained := model.Options().Missing; trained != klnmf.MissingNone {
+		c.warnf("this model was fitted with -missing %v, so it predicts the value that a row would give a column, and not which columns it would choose; "+
+			"its lists favour rare columns, and do far worse than the most popular ones; to recommend, fit without -missing, with any empty cells as zeros", trained)
+	}
 	has, err := newPossessions(data, model, p.missing)
 	if err != nil {
 		return err

@@ -10,6 +10,7 @@ import (
 const (
 	mainGroup     = "Flags"
 	startGroup    = "Start"
+	penaltyGroup  = "Penalties"
 	stoppingGroup = "Stopping"
 	outputGroup   = "Output"
 )
@@ -37,7 +38,7 @@ func (s *solverFlags) declare(f *flagSet) {
 	g.Func("kernel", "`NAME` is avx512, avx2, neon or go (default the fastest here)", into(&o.Kernel, parseText))
 	g.Func("weights", "`KIND` is none (default), or auto for counts that vary more than Poisson's", into(&s.autoWeights, parseWeights))
 
-	g = f.group("Penalties")
+	g = f.group(penaltyGroup)
 	g.Func("shrink", "pull each entry toward the rank-1 model by `V` counts; auto chooses V by held-out entries", s.parseShrink)
 	g.Func("l1", "add `V` times the sum of W and of H to the objective", into(&s.l1, parseNonnegative))
 	g.Func("l2", "add `V` times half the sum of their squares", into(&s.l2, parseNonnegative))

@@ -85,7 +85,7 @@ func addFile[T mat.Float](ctx context.Context, c *console, s *stack, paths []str
 			return errors.Join(explainRead(err, file.name), ctx.Err())
 		}
 		rows, cols := t.Matrix.Dims()
-		how, file.complete = t.Source, !slices.Contains([]string{"triplets", "svmlight", "lda-c"}, t.Source.Format)
+		how, file.complete = t.Source, !isPartial(t.Source)
 		if file.columns == nil || !file.complete {
 			if file.columns, err = s.columns.Add(t.ColLabels, cols, file.complete); err != nil {
 				return fmt.Errorf("%s: %w", file.name, err)
@@ -205,5 +205,6 @@ func readStacked[T mat.Float](ctx context.Context, c *console, paths []string, i
 	x, err := spool.Whole[T](s.rows, entries, in.missing == klnmf.MissingAbsent, func(b spool.Batch) {
 		s.rowLabels = append(s.rowLabels, s.labelsOf(b, len(s.rowLabels))...)
 	})
+	s.partial = !s.listsColumns()
 	return x, s.input, err
 }

@@ -17,6 +17,7 @@ type fitSummary struct {
 	Rank          int                `json:"rank"`
 	Solver        klnmf.Solver       `json:"solver"`
 	Shrink        float64            `json:"shrink"`
+	MinVolume     float64            `json:"min_volume,omitempty"`
 	Dispersion    *float64           `json:"dispersion,omitempty"` // under -weights auto
 	Kernel        string             `json:"kernel"`
 	Seed          uint64             `json:"seed"`
@@ -42,7 +43,8 @@ type restarts struct {
 func summarize[T mat.Float](x input, opts *klnmf.Options, res *klnmf.Result[T], elapsed time.Duration) *fitSummary {
 	_, rank := res.W.Dims()
 	return &fitSummary{
-		shape: x.shape, Rank: rank, Solver: opts.Solver, Shrink: opts.Shrink, Dispersion: reportedDispersion(opts), Kernel: res.Kernel, Seed: res.Seed,
+		shape: x.shape, Rank: rank, Solver: opts.Solver, Shrink: opts.Shrink, MinVolume: volumeOf(opts),
+		Dispersion: reportedDispersion(opts), Kernel: res.Kernel, Seed: res.Seed,
 		Iterations: res.Iterations, Status: res.Status, Restarts: restarts(res.Restarts), Seconds: elapsed.Seconds(),
 		Objective: res.Objective, Divergence: res.Divergence, RelativeError: res.RelativeError, KKTW: res.KKTW, KKTH: res.KKTH,
 	}
@@ -66,6 +68,9 @@ func (s *fitSummary) facts() []report.Fact {
 	}
 	if s.Dispersion != nil {
 		facts = slices.Insert(facts, 2, report.Fact{Name: "dispersion", Value: fmt.Sprintf("%.3g", *s.Dispersion)})
+	}
+	if s.MinVolume > 0 {
+		facts = slices.Insert(facts, 2, report.Fact{Name: "minimum volume", Value: fmt.Sprint(s.MinVolume)})
 	}
 	if s.Shrink > 0 {
 		facts = slices.Insert(facts, 2, report.Fact{Name: "shrinkage", Value: fmt.Sprint(s.Shrink)})

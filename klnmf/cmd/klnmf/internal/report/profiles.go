@@ -20,6 +20,9 @@ func Profiles[T mat.Float](model *klnmf.Model[T], w, h *mat.Dense[T], bounds [2]
 	labels, components := model.Options(), Digest(model, 1)
 	add := func(f *mat.Dense[T], bounds [2]*mat.Dense[T], labels []string, noun string) {
 		axis, ok := findOrder(labels)
+		if labels == nil {
+			axis, ok = ownOrder(f)
+		}
 		if !ok || len(components) > mostComponents {
 			return
 		}
@@ -65,10 +68,13 @@ var (
 	measurement  = regexp.MustCompile(`^X?([-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?) ?(nm|µm|um|cm-1|ppm|k?Hz|k?eV|m?s|min|h|d)?$`)
 )
 
+// A profile is drawn along so many lines.
+const fewestLines, mostLines = 8, 4096
+
 // findOrder recognises mutation types, and measurements or times that rise or fall.
 func findOrder(labels []string) (a orderedAxis, ok bool) {
-	const fewest, most, mostColumns = 8, 4096, 200
-	if len(labels) < fewest || len(labels) > most {
+	const mostColumns = 200
+	if len(labels) < fewestLines || len(labels) > mostLines {
 		return a, false
 	}
 	for k := range labels {
@@ -98,6 +104,32 @@ func findOrder(labels []string) (a orderedAxis, ok bool) {
 		}
 	}
 	return a, a.unit != "" || step != 1 || a.positions[0] > 1
+}
+
+// ownOrder takes lines without labels in their order, if the components, which are the rows of f, are
+// smooth along it, as spectra are. In a random order, the squared steps between neighbours would sum to
+// twice the squared deviations from the mean.
+func ownOrder[T mat.Float](f *mat.Dense[T]) (a orderedAxis, ok bool) {
+	const smooth = 0.25 // of that
+	rank, lines := f.Dims()
+	if lines < fewestLines || lines > mostLines {
+		return a, false
+	}
+	roughness := 0.0
+	for l, total := range f.RowSums() {
+		var steps, deviations float64
+		for k, v := range f.Row(l) {
+			step := float64(v-f.At(l, max(0, k-1))) / cmp.Or(total, 1)
+			deviation := (float64(v) - total/float64(lines)) / cmp.Or(total, 1)
+			steps += step * step
+			deviations += deviation * deviation
+		}
+		roughness += steps / cmp.Or(2*deviations, 1) / float64(rank)
+	}
+	for k := range lines {
+		a.order, a.positions = append(a.order, k), append(a.positions, float64(k+1))
+	}
+	return a, roughness < smooth
 }
 
 // position reads a measurement, or a time as the days since first.

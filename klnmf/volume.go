@@ -1,0 +1,94 @@
+package klnmf
+
+import (
+	"context"
+	"math"
+
+	"github.com/go-nmf/nmf/internal/volume"
+	"github.com/go-nmf/nmf/mat"
+)
+
+// MinVolume is a [Penalty] for Options.PenaltyH that prefers components which lie close together.
+//
+// Where components overlap, as spectra do, many factorisations fit equally well. The one with the least
+// volume is the true one if some rows of X are nearly pure (Leplat, Gillis and Ang, 2020). It does harm
+// where H is sparse and every row is a mixture. The penalty is
+//
+//	Weight · log det(I + 100·n·S·Sᵀ) / 2
+//
+// where S is H with each row scaled to sum to 1, and n is its number of columns. That does not depend on
+// the scale of H, so W needs no penalty. [ChooseMinVolume] finds a weight.
+type MinVolume struct {
+	// Weight is nonnegative, and in the units of the divergence.
+	Weight float64
+}
+
+// Value implements [Penalty]. It is NaN if the weight is invalid.
+func (g MinVolume) Value(h *mat.Dense[float64]) float64 {
+	if !(g.Weight >= 0 && finite(g.Weight)) {
+		return math.NaN()
+	}
+	return g.Weight * volume.Of(h)
+}
+
+// Majorise implements [Penalty].
+func (g MinVolume) Majorise(h, a, _, c *mat.Dense[float64]) { volume.Majorise(g.Weight, h, a, c) }
+
+// VolumeChoice is the outcome of [ChooseMinVolume].
+type VolumeChoice struct {
+	// MinVolume is the penalty to pass as Options.PenaltyH.
+	MinVolume MinVolume
+	// Plain is the divergence of a fit without it, and Divergence that of a fit with it.
+	Plain, Divergence float64
+}
+
+// ChooseMinVolume finds the weight of [MinVolume] that raises the divergence of a fit by about 1%. A
+// lower weight hardly moves the components, and a higher one pulls them inside the data. It makes a
+// plain fit and up to six more. PenaltyH, Target and TraceEvery must not be set.
+//
+// If ctx ends, ChooseMinVolume returns nil and the context's error.
+func ChooseMinVolume[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts Options) (*VolumeChoice, error) {
+	const (
+		cost       = 0.01
+		tolerance  = 1.25 // the factor by which the cost may be missed
+		mostTrials = 6
+		// An exact fit would allow no weight at all. So the divergence counts as at least this share of a rank-1 model's.
+		leastError = 1e-3
+	)
+	const unused = "means nothing when choosing the weight of the volume"
+	if err := firstBroken(
+		rule{opts.PenaltyH != nil, "PenaltyH", unused}, rule{opts.Target != 0, "Target", unused}, rule{opts.TraceEvery != 0, "TraceEvery", unused},
+	); err != nil {
+		return nil, err
+	}
+	runs := newSeries(&opts, 1+mostTrials/2)
+	plain, err := Fit(ctx, x, rank, opts)
+	if err != nil {
+		return nil, err
+	}
+	size := plain.Divergence
+	if plain.RelativeError > 0 {
+		size *= max(1, leastError/plain.RelativeError)
+	}
+
+	choice := &VolumeChoice{Plain: plain.Divergence, Divergence: plain.Divergence}
+	weight := 5 * cost * size
+	for range mostTrials {
+		runs.done++
+		opts.PenaltyH = MinVolume{weight}
+		res, err := Fit(ctx, x, rank, opts)
+		if err != nil {
+			return nil, err
+		}
+		spent := (res.Divergence - plain.Divergence) / (cost * size)
+		if spent <= tolerance && weight > choice.MinVolume.Weight {
+			choice.MinVolume.Weight, choice.Divergence = weight, res.Divergence
+		}
+		if 1/tolerance <= spent && spent <= tolerance {
+			break
+		}
+		// Near a minimum, the rise in the divergence goes as the square of the weight.
+		weight /= math.Sqrt(min(max(spent, 1.0/9), 100))
+	}
+	return choice, nil
+}
