@@ -9,7 +9,7 @@ func (f *file) stream() {
 	)
 	type side struct {
 		index, counts, pace string
-		row, later gpr  // point to the counts of the entry's line, and of one to come
+		row, later          gpr  // point to the counts of the entry's line, and of one to come
 		minusP, keep, to    vreg // −p, 1 − p, and p·X/Σγ
 	}
 	f.function("Renew", 0, func() {
