@@ -37,7 +37,8 @@ func New[T kernel.Float](set *kernel.Set[T], rows, rank int) *Factor[T] {
 
 // On returns a factor that data just holds.
 func On[T kernel.Float](data []T, rows, rank int) *Factor[T] {
-	return &Factor[T]{rows, rank, len(data) / rows, data, make([]float64, rank), make([]float64, rank)}
+	sums := make([]float64, 2*rank)
+	return &Factor[T]{rows, rank, len(data) / rows, data, sums[:rank:rank], sums[rank:]}
 }
 
 // Row returns row i, without its padding.

@@ -23,7 +23,11 @@ func NewPool[T kernel.Float](size int) *Pool {
 // Take returns room for n elements, which hold anything.
 func Take[T kernel.Float](p *Pool, n int) []T {
 	if p.used == len(p.buffers) {
-		stagger := p.used % 8 * 72 // loads wait for stores that are a whole number of pages away
+		const page = 512 // words
+		stagger := 0
+		if p.words >= 2*page { // loads wait for stores that are a whole number of pages away
+			stagger = p.used % 8 * 72
+		}
 		p.buffers = append(p.buffers, kernel.Aligned[float64](p.words + stagger)[stagger:])
 	}
 	p.used++

@@ -12,17 +12,13 @@ type Totals struct {
 	all   []float64 // which those divide, in that order
 }
 
-func newTotals(count, rank int) []Totals {
-	totals := make([]Totals, count)
-	for k := range totals {
-		t := &totals[k]
-		t.all = kernel.Aligned[float64]((kernel.Slots + 1) * rank)
-		for slot := range t.Sums {
-			t.Sums[slot] = t.all[slot*rank:][:rank]
-		}
-		t.Peaks = t.all[kernel.Slots*rank:]
+// setRank divides the totals' memory for a rank that it has room for.
+func (t *Totals) setRank(rank int) {
+	t.all = t.all[:(kernel.Slots+1)*rank]
+	for slot := range t.Sums {
+		t.Sums[slot] = t.all[slot*rank:][:rank]
 	}
-	return totals
+	t.Peaks = t.all[kernel.Slots*rank:]
 }
 
 // merge adds rows of sums that are stride apart, and takes the larger peaks.
@@ -56,10 +52,10 @@ const (
 	rowsPerCall        = 128 // few enough to add up accurately in float32
 )
 
-// NewSweeper returns a Sweeper for factors of up to maxRows rows.
-func NewSweeper[T kernel.Float](set *kernel.Set[T], t *team.Team, maxRows, rank int) *Sweeper[T] {
-	stride := set.Pad(rank)
-	s := &Sweeper[T]{team: t, lanes: set.Lanes, total: &newTotals(1, rank)[0]}
+// NewSweeper returns a Sweeper for factors of up to maxRows rows and maxRank components. It needs a call of SetRank.
+func NewSweeper[T kernel.Float](set *kernel.Set[T], t *team.Team, maxRows, maxRank int) *Sweeper[T] {
+	stride := set.Pad(maxRank)
+	s := &Sweeper[T]{team: t, lanes: set.Lanes}
 	for range t.Size() {
 		s.scratch = append(s.scratch, &kernel.Sweep[T]{
 			Sums:    kernel.Aligned[T](kernel.Slots * stride),
@@ -67,8 +63,24 @@ func NewSweeper[T kernel.Float](set *kernel.Set[T], t *team.Team, maxRows, rank 
 			Scratch: kernel.NewRelaxScratch[T](rowsPerCall),
 		})
 	}
-	s.partial = newTotals(s.taskCount(maxRows, stride), rank)
+	totals := make([]Totals, 1+s.taskCount(maxRows, stride))
+	for k := range totals {
+		totals[k].all = kernel.Aligned[float64]((kernel.Slots + 1) * maxRank)
+	}
+	s.total, s.partial = &totals[0], totals[1:]
 	return s
+}
+
+// SetRank sets the rank of the factors.
+func (s *Sweeper[T]) SetRank(rank int) {
+	s.total.setRank(rank)
+	for k := range s.partial {
+		s.partial[k].setRank(rank)
+	}
+	for _, call := range s.scratch { // a kernel leaves the slots that it does not fill
+		clear(call.Sums)
+		clear(call.Peaks)
+	}
 }
 
 func (s *Sweeper[T]) taskCount(rows, stride int) int {

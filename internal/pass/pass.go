@@ -44,7 +44,7 @@ type Pass[T mat.Float] struct {
 // New returns a Pass that works on t. X must be of type From, which is T or float64.
 // It needs a call of SetRank.
 func New[T, From mat.Float](d *Data, set *kernel.Set[T], t *team.Team) *Pass[T] {
-	p := &Pass[T]{Data: d, walk: newWalk(d, set, t)}
+	p := &Pass[T]{Data: d, walk: newWalk[T, From](d, set, t)}
 	if d.Dense() {
 		p.main = &dense[T]{walk: p.walk, x: newSource[T, From](p.walk, d.dense, d.scale), mask: newSource[T, From](p.walk, d.mask, 1)}
 	} else {

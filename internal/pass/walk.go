@@ -65,15 +65,21 @@ type worker[T mat.Float] struct {
 	x, y, ones []T    // x is for X in T's precision, and y for its model values
 }
 
-func newWalk[T mat.Float](d *Data, set *kernel.Set[T], t *team.Team) *walk[T] {
+func newWalk[T, From mat.Float](d *Data, set *kernel.Set[T], t *team.Team) *walk[T] {
 	w := &walk[T]{set: set, converter: kernel.Named[float64](set.Name), team: t, dims: d.Dims}
 	if d.Dims[factor.H] > d.Dims[factor.W] {
 		w.near = factor.H
 	}
 	w.far = w.near.Other()
-	sizeX, sizeY, ones := batchSize, batchSize, slices.Repeat([]T{1}, batchSize)
+	var sizeX, sizeY int
+	var ones []T
 	if d.Dense() {
-		sizeX, sizeY = convertedRows*tileEdge, min(tileEdge, d.Dims[factor.W])*min(tileEdge, set.Pad(d.Dims[factor.H]))
+		sizeY = min(tileEdge, d.Dims[factor.W]) * min(tileEdge, set.Pad(d.Dims[factor.H]))
+		if unsafe.Sizeof(T(0)) != unsafe.Sizeof(From(0)) {
+			sizeX = convertedRows * tileEdge
+		}
+	} else {
+		sizeX, sizeY, ones = batchSize, batchSize, slices.Repeat([]T{1}, batchSize)
 	}
 	for range t.Size() {
 		line := kernel.Line[T]{Tiny: factor.Tiny[T]() * factor.Tiny[T]()}

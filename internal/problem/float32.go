@@ -32,6 +32,7 @@ func InFloat32[T mat.Float](p *Problem[T], set *kernel.Set[float32]) *Problem[fl
 		Spec: Spec[float32]{Rank: p.Rank, Shrink: p.Shrink, Kernels: set, Team: p.Team, Context: p.Context},
 		X:    p.X, Units: p.Units, baseline: p.baseline, pass: pass.New[float32, T](p.X, set, p.Team),
 	}
+	q.sweeper = factor.NewSweeper(set, p.Team, slices.Max(p.X.Dims[:]), max(p.Rank, p.Widest))
 	q.Points = Points[float32]{q, p.Points.pools}
 	q.Penalties = Penalties[float32]{p: q, shrink: g.shrink, rankOneScale: g.rankOneScale}
 	for i, t := range g.sides {

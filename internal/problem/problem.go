@@ -19,6 +19,7 @@ package problem
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
@@ -81,6 +82,7 @@ type side[T mat.Float] struct {
 func New[T mat.Float](x *pass.Data, spec Spec[T]) (p *Problem[T], ok bool) {
 	p = &Problem[T]{Spec: spec, X: x, Units: newUnits(x.Exponent, spec.Given), pass: pass.New[T, T](x, spec.Kernels, spec.Team)}
 	p.Points.p = p
+	p.sweeper = factor.NewSweeper(p.Kernels, p.Team, slices.Max(x.Dims[:]), max(p.Rank, p.Widest))
 	for i, rows := range x.Dims {
 		p.Points.pools[i] = factor.NewPool[T](rows * p.Kernels.Pad(max(p.Rank, p.Widest)))
 	}

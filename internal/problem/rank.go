@@ -1,7 +1,6 @@
 package problem
 
 import (
-	"slices"
 	"unsafe"
 
 	"github.com/go-nmf/nmf/internal/factor"
@@ -54,7 +53,7 @@ func Adopt[T, From mat.Float](p *Problem[T], rank int, z Point[From]) (adopted P
 // allocate makes all that depends on the rank.
 func (p *Problem[T]) allocate() {
 	p.pass.SetRank(p.Rank, p.Points.take)
-	p.sweeper = factor.NewSweeper(p.Kernels, p.Team, slices.Max(p.X.Dims[:]), p.Rank)
+	p.sweeper.SetRank(p.Rank)
 	// Each model value is a sum of Rank products, whose rounding leaves even an exact fit a divergence.
 	modelError := float64(p.Rank) * factor.Epsilon[T]()
 	p.Rounding = Rounding{p.pass.Resolution(), p.X, factor.Epsilon[T](), p.pass.Noise() + modelError*modelError*p.X.Total}

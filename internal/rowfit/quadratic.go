@@ -14,8 +14,8 @@ type quadratic struct {
 	stride int
 
 	w, move, slope []float64 // slope is the gradient at move
-	free           []int
-	lower, step    []float64 // the factor and the solution on the free coordinates
+	free, factored []int     // the coordinates off their bounds, and those that lower has rows for
+	lower, step    []float64 // the Cholesky factor and the solution on the free coordinates
 }
 
 func newQuadratic(rank, stride int) quadratic {
@@ -28,15 +28,23 @@ func newQuadratic(rank, stride int) quadratic {
 
 func (q *quadratic) row(l int) []float64 { return q.matrix[l*q.stride:][:len(q.move)] }
 
+// complete takes a new Q, of which the lower triangle is set, and adds the ridge to its diagonal.
+func (q *quadratic) complete(ridge []float64) {
+	for l := range q.move {
+		for k, v := range q.row(l)[:l] {
+			q.row(k)[l] = v
+		}
+		// Q is singular when the row has fewer entries than components.
+		q.row(l)[l] = (q.row(l)[l]+ridge[l])*(1+1e-11) + math.SmallestNonzeroFloat64
+	}
+	q.factored = q.factored[:0]
+}
+
 // minimise returns d, which lasts until the next call.
 func (q *quadratic) minimise(w, g []float64) []float64 {
 	q.w = w
 	clear(q.move)
 	copy(q.slope, g)
-	for l := range w {
-		// Q is singular when the row has fewer entries than components.
-		q.row(l)[l] = q.row(l)[l]*(1+1e-11) + math.SmallestNonzeroFloat64
-	}
 	for range 3 * len(w) {
 		q.sweep()
 		if q.solveFree() && !q.wantsToLeaveBound() {
@@ -105,35 +113,46 @@ func (q *quadratic) solveFree() bool {
 	}
 }
 
-// cholesky solves Q·step = −slope on the free coordinates, if it can.
+// cholesky solves Q·step = −slope on the free coordinates, if it can. A row of the factor depends only on
+// those above it, so the rows are kept as far as the free coordinates are still the same.
 func (q *quadratic) cholesky() bool {
-	n := len(q.free)
+	n, width := len(q.free), len(q.move)
 	for i, l := range q.free {
-		// The diagonal is stored inverted.
-		row, source := q.lower[i*n:][:i+1], q.row(l)
-		for j, k := range q.free[:i] {
-			row[j] = (source[k] - dot(row[:j], q.lower[j*n:])) * q.lower[j*n+j]
+		row := q.lower[i*width:][:i+1] // with its diagonal entry inverted
+		if i >= len(q.factored) || q.factored[i] != l {
+			q.factored = q.factored[:i]
+			source := q.row(l)
+			for j, k := range q.free[:i] {
+				row[j] = (source[k] - dot(row[:j], q.lower[j*width:])) * q.lower[j*width+j]
+			}
+			pivot := source[l] - dot(row[:i], row)
+			if !(pivot > 0) {
+				return false
+			}
+			row[i], q.factored = 1/math.Sqrt(pivot), append(q.factored, l)
 		}
-		pivot := source[l] - dot(row[:i], row)
-		if !(pivot > 0) {
-			return false
-		}
-		row[i] = 1 / math.Sqrt(pivot)
 		q.step[i] = (-q.slope[l] - dot(row[:i], q.step)) * row[i]
 	}
 	for i := n - 1; i >= 0; i-- {
-		q.step[i] *= q.lower[i*n+i]
-		for j, v := range q.lower[i*n:][:i] {
+		q.step[i] *= q.lower[i*width+i]
+		for j, v := range q.lower[i*width:][:i] {
 			q.step[j] -= v * q.step[i]
 		}
 	}
 	return true
 }
 
-func dot(x, y []float64) (sum float64) {
-	y = y[:len(x)]
-	for k, v := range x {
-		sum += v * y[k]
+// dot keeps four sums, so that each addition need not wait for the last.
+func dot(x, y []float64) float64 {
+	var a, b, c, d float64
+	for y = y[:len(x)]; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
+		a += x[0] * y[0]
+		b += x[1] * y[1]
+		c += x[2] * y[2]
+		d += x[3] * y[3]
 	}
-	return sum
+	for k, v := range x {
+		a += v * y[k]
+	}
+	return (a + b) + (c + d)
 }

@@ -24,14 +24,15 @@ type Solver struct {
 	price, ridge, w, gradient, weights []float64 // by component
 	quadratic                          quadratic
 
-	length          int       // len(cols), padded
-	byEntry, scaled []float64 // h's rows at cols, and those times x/y²
-	byComponent     []float64 // their transpose
-	y, dy, ratio    []float64 // by entry
-	product         kernel.Product[float64]
-	line            kernel.Line[float64]
+	length              int       // len(cols), padded
+	byEntry             []float64 // h's rows at cols
+	byComponent, scaled []float64 // their transpose, and a band of that times x/y²
+	y, dy, ratio        []float64 // by entry
+	product             kernel.Product[float64]
+	line                kernel.Line[float64]
 
 	tolerance float64 // of each gradient against its price
+	drift     float64 // the largest relative change in y since the Hessian was taken
 
 	// For Improve.
 	moving       []int     // the components that it solves for
@@ -179,15 +180,17 @@ func (s *Solver) gather() {
 	kernel.Transpose(s.byComponent, s.length, s.byEntry, s.stride, s.length, s.rank)
 }
 
-// makeRoom sizes all that has an element for each entry of x.
+// makeRoom sizes all that has an element for each entry of a new x.
 func (s *Solver) makeRoom() {
 	entries := len(s.x)
+	s.drift = math.Inf(1)
 	s.length = s.set.Pad(entries)
 	if len(s.y) < s.length {
+		s.scaled = kernel.Aligned[float64](band * s.length)
 		s.y, s.dy, s.ratio = kernel.Aligned[float64](s.length), kernel.Aligned[float64](s.length), kernel.Aligned[float64](s.length)
 	}
 	if size := s.length * s.stride; len(s.byEntry) < size {
-		s.byEntry, s.scaled, s.byComponent = kernel.Aligned[float64](size), kernel.Aligned[float64](size), kernel.Aligned[float64](size)
+		s.byEntry, s.byComponent = kernel.Aligned[float64](size), kernel.Aligned[float64](size)
 	}
 	s.x = append(s.x, make([]float64, s.length-entries)...)[:entries] // the kernels read the padding
 }
@@ -251,36 +254,48 @@ func (s *Solver) newtonStep() bool {
 	if optimal {
 		return false
 	}
-	s.hessian()
+	// The Hessian costs the most. Near the optimum it hardly changes, and an old one serves as well.
+	const mostDrift = 0.05
+	if s.drift > mostDrift {
+		s.hessian()
+		s.drift = 0
+	}
 	move := s.quadratic.minimise(s.w, s.gradient)
 	length := s.stepLength(move)
+	s.drift += length * max(slices.Max(s.dy[:len(s.x)]), -slices.Min(s.dy[:len(s.x)]))
 	for l, d := range move {
 		s.w[l] = max(0, s.w[l]+length*d)
 	}
 	return length > 0
 }
 
-// hessian sets the quadratic's matrix to hᵀ·diag(x/y²)·h plus the ridge.
+// band is how many rows of the Hessian are computed together.
+const band = 12
+
+// hessian sets the quadratic's matrix to hᵀ·diag(x/y²)·h plus the ridge. It is symmetric, so each band of
+// rows is computed only as far as the diagonal.
 func (s *Solver) hessian() {
+	weights := s.dy[:s.length]
 	for k := range s.x {
-		s.y[k] = max(s.y[k], negligible)
-		weight, scaled := s.ratio[k]/s.y[k], s.scaled[k*s.stride:][:s.rank]
-		for l, v := range s.byEntry[k*s.stride:][:s.rank] {
-			scaled[l] = weight * v
+		weights[k] = s.ratio[k] / max(s.y[k], negligible)
+	}
+	for top := 0; top < s.rank; top += band {
+		rows := min(band, s.rank-top)
+		copy(s.scaled, s.byComponent[top*s.length:][:rows*s.length])
+		s.line.Rows, s.line.Len, s.line.X, s.line.StrideX, s.line.Y, s.line.StrideY = rows, s.length, weights, 0, s.scaled, s.length
+		s.set.Mask(&s.line)
+		const depth = 256 // keeps each call short
+		for k := 0; k < len(s.x); k += depth {
+			s.product = kernel.Product[float64]{
+				C: s.quadratic.matrix[top*s.stride:], StrideC: s.stride, Rows: rows, Accumulate: k > 0,
+				A: s.scaled[k:], RowStepA: s.length, DepthStepA: 1,
+				B: s.byEntry[k*s.stride:], StrideB: s.stride, Depth: min(depth, len(s.x)-k),
+			}
+			s.set.Multiply(&s.product, s.set.Pad(top+rows))
 		}
 	}
-	const depth = 256 // keeps each call short
-	for k := 0; k < len(s.x); k += depth {
-		s.product = kernel.Product[float64]{
-			C: s.quadratic.matrix, StrideC: s.stride, Rows: s.rank, Accumulate: k > 0,
-			A: s.byComponent[k:], RowStepA: s.length, DepthStepA: 1,
-			B: s.scaled[k*s.stride:], StrideB: s.stride, Depth: min(depth, len(s.x)-k),
-		}
-		s.set.Multiply(&s.product, s.stride)
-	}
-	for l, ridge := range s.ridge {
-		s.quadratic.matrix[l*s.stride+l] += ridge
-	}
+	s.line.Rows = 1
+	s.quadratic.complete(s.ridge)
 }
 
 // stepLength returns how much of the move to take, or 0 if it gains nothing.
@@ -294,7 +309,7 @@ func (s *Solver) stepLength(move []float64) float64 {
 	s.vectorTimes(s.dy, move, s.byComponent, s.length)
 	length := 1.0
 	for k := range s.x {
-		s.dy[k] /= s.y[k]
+		s.dy[k] /= max(s.y[k], negligible)
 		if length*s.dy[k] < -0.9 { // the model value would fall too near zero
 			length = -0.9 / s.dy[k]
 		}

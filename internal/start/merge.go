@@ -59,13 +59,13 @@ type clusters struct {
 }
 
 func newClusters[T mat.Float](p *problem.Problem[T], margins problem.Point[T]) *clusters {
-	c := &clusters{}
+	c := &clusters{head: make([]int, p.Rank), mass: make([]float64, p.Rank), loss: make([][]float64, p.Rank)}
 	for side, f := range margins {
 		c.overlap[side], c.fixed[side] = overlaps(p, f), make([]bool, p.Rank)
 		copy(c.fixed[side], p.Given[side].Fixed)
 	}
 	for b, mass := range margins[factor.W].Sum {
-		c.head, c.mass, c.loss = append(c.head, b), append(c.mass, max(mass, leastMass)), append(c.loss, make([]float64, b))
+		c.head[b], c.mass[b], c.loss[b] = b, max(mass, leastMass), make([]float64, b)
 		for a := range b {
 			c.estimate(a, b)
 		}
@@ -154,14 +154,15 @@ func (c *clusters) join(a, b int) {
 
 // overlaps returns Σ √(u·v) for each pair of f's components, scaled to sum to 1.
 func overlaps[T mat.Float](p *problem.Problem[T], f *factor.Factor[T]) (gram [][]float64) {
-	const block, maxParts = 128, 8
+	const maxBlock, maxParts = 128, 8
+	block := min(maxBlock, 4+f.Rows/16) // rows at a time, whose roots need room
 	set := kernel.Named[float64](p.Kernels.Name)
 	rank, stride := f.Rank, set.Pad(f.Rank)
 	inverse := make([]float64, rank)
 	for l, sum := range f.Sum {
 		inverse[l] = 1 / max(sum, leastMass)
 	}
-	parts := make([][]float64, max(1, min(maxParts, f.Rows/max(block, 4*rank))))
+	parts := make([][]float64, max(1, min(maxParts, f.Rows/max(maxBlock, 4*rank))))
 	p.Team.Split(len(parts), 1, func(part, endPart int) {
 		roots := make([]float64, block*stride)
 		for ; part < endPart; part++ {
@@ -185,8 +186,9 @@ func overlaps[T mat.Float](p *problem.Problem[T], f *factor.Factor[T]) (gram [][
 			parts[0][k] += v
 		}
 	}
-	for l := range rank {
-		gram = append(gram, parts[0][l*stride:][:rank])
+	gram = make([][]float64, rank)
+	for l := range gram {
+		gram[l] = parts[0][l*stride:][:rank]
 	}
 	return gram
 }
