@@ -33,7 +33,7 @@ func benchmarkGemm[T mat.Float](b *testing.B, m, n, k int) {
 		b.ReportMetric(perSecond(b, 2*float64(m)*float64(n)*float64(k))/1e9, "GFLOP/s")
 	}
 	eachKernel(b, func(b *testing.B, set *kernel.Set[T]) {
-		measure(b, func() { gemm.Multiply(set, 0, 1, left, right, 0, c) })
+		measure(b, func() { gemm.Multiply(set, 0, 1, &left, &right, 0, &c) })
 	})
 	b.Run(fmt.Sprintf("type=%T/kernel=plain", T(0)), func(b *testing.B) {
 		measure(b, func() { plainProduct(c.Data, left.Data, right.Data, m, n, k) })

@@ -21,6 +21,7 @@ runs=$1 dir=$2 file=$3
 shift 3
 need_number RUNS "$runs"
 ((runs >= 2)) || refuse "RUNS must be at least 2"
+[[ $dir != *\\* ]] || refuse "DIR cannot have a backslash, which sbatch would drop from the names of the logs"
 [[ -f $file || -d $file ]] || refuse "$file is no file or folder that every job could read"
 
 # The start is the fits' affair, and the report and the topic form the last job's. All else goes to both.
@@ -61,14 +62,16 @@ done
 mkdir -p "$dir"
 mkdir "$dir/runs" # fails if it exists, so that no earlier run is mixed in
 
-fits=$(sbatch --parsable --array="0-$((runs - 1))" --output="$dir/runs/%a.log" /dev/stdin "$dir" "$seed" "$starts" "${fit[@]}" <<'JOB'
+logs=${dir//%/%%} # sbatch would expand a % in the name of a log
+
+fits=$(sbatch --parsable --array="0-$((runs - 1))" --output="$logs/runs/%a.log" /dev/stdin "$dir" "$seed" "$starts" "${fit[@]}" <<'JOB'
 #!/bin/sh
 dir=$1 seed=$2 starts=$3 run=$SLURM_ARRAY_TASK_ID
 shift 3
 exec klnmf fit -seed $((seed + run * starts)) -starts "$starts" -threads "$SLURM_CPUS_ON_NODE" -out "$dir/runs/$run" "$@"
 JOB
 )
-sbatch --parsable --dependency="afterok:${fits%;*}" --kill-on-invalid-dep=yes --output="$dir/consensus.log" /dev/stdin "$dir" "${combine[@]}" <<'JOB'
+sbatch --parsable --dependency="afterok:${fits%;*}" --kill-on-invalid-dep=yes --output="$logs/consensus.log" /dev/stdin "$dir" "${combine[@]}" <<'JOB'
 #!/bin/sh
 dir=$1
 shift

@@ -93,6 +93,21 @@ func (s *CSR[T]) Row(i int) (cols []int32, values []T) {
 	return s.colIdx[start:end:end], s.values[start:end:end]
 }
 
+// SliceRows returns the rows from first up to end. They share s's columns and values, and have
+// row pointers of their own.
+func (s *CSR[T]) SliceRows(first, end int) *CSR[T] {
+	checkRange(first, end, s.rows)
+	rowPtr := make([]int, end-first+1)
+	if first == end { // as a zero CSR has no pointers at all
+		return &CSR[T]{cols: s.cols, rowPtr: rowPtr}
+	}
+	from, to := s.rowPtr[first], s.rowPtr[end]
+	for i := range rowPtr {
+		rowPtr[i] = s.rowPtr[first+i] - from
+	}
+	return &CSR[T]{end - first, s.cols, rowPtr, s.colIdx[from:to:to], s.values[from:to:to]}
+}
+
 // Data returns the slices that back s, as [NewCSR] takes them.
 func (s *CSR[T]) Data() (rowPtr []int, colIdx []int32, values []T) {
 	return s.rowPtr, s.colIdx, s.values

@@ -76,6 +76,12 @@ func (d *Dense[T]) Row(i int) []T {
 	return d.data[start : start+d.cols : start+d.cols]
 }
 
+// SliceRows returns the rows from first up to end, sharing d's memory.
+func (d *Dense[T]) SliceRows(first, end int) *Dense[T] {
+	checkRange(first, end, d.rows)
+	return NewStrided(end-first, d.cols, d.stride, d.data[min(first*d.stride, len(d.data)):])
+}
+
 // Clone returns a copy of d with no gaps between its rows.
 func (d *Dense[T]) Clone() *Dense[T] {
 	c := NewDense[T](d.rows, d.cols, nil)

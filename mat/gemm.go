@@ -4,17 +4,19 @@ import (
 	"fmt"
 
 	"github.com/go-nmf/nmf/internal/gemm"
-	"github.com/go-nmf/nmf/internal/kernel"
 )
 
 // Gemm sets c to alpha·op(a)·op(b) + beta·c, where op transposes its operand if
 // transA or transB says so. If beta is 0, c's old entries are not read.
 //
 // It uses up to GOMAXPROCS goroutines, and its result does not depend on how
-// many. It panics if the shapes do not agree, or if c shares an entry with a
+// many. A product of under ten million operations allocates nothing. It panics if the shapes do not agree, or if c shares an entry with a
 // or b.
 func Gemm[T Float](transA, transB bool, alpha T, a, b *Dense[T], beta T, c *Dense[T]) {
-	left, right := a.view(transA), b.view(transB)
+	var left, right, result gemm.View[T]
+	a.view(&left, transA)
+	b.view(&right, transB)
+	c.view(&result, false)
 	if left.Cols != right.Rows || left.Rows != c.rows || right.Cols != c.cols {
 		panic(fmt.Sprintf("mat: a %d×%d matrix times a %d×%d one is not %d×%d",
 			left.Rows, left.Cols, right.Rows, right.Cols, c.rows, c.cols))
@@ -22,13 +24,15 @@ func Gemm[T Float](transA, transB bool, alpha T, a, b *Dense[T], beta T, c *Dens
 	if c.overlaps(a) || c.overlaps(b) {
 		panic("mat: the result of Gemm overlaps an operand")
 	}
-	gemm.Multiply(kernel.Named[T](""), 0, alpha, left, right, beta, c.view(false))
+	gemm.Multiply(nil, 0, alpha, &left, &right, beta, &result)
 }
 
-func (d *Dense[T]) view(transposed bool) gemm.View[T] {
-	v := gemm.RowMajor(d.data, d.rows, d.cols, d.stride)
+// view sets v in place, since to copy a view takes as long as a tiny product does.
+func (d *Dense[T]) view(v *gemm.View[T], transposed bool) {
+	v.Data = d.data
 	if transposed {
-		return v.Transposed()
+		v.Rows, v.Cols, v.RowStep, v.ColStep = d.cols, d.rows, 1, d.stride
+	} else {
+		v.Rows, v.Cols, v.RowStep, v.ColStep = d.rows, d.cols, d.stride, 1
 	}
-	return v
 }

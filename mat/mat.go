@@ -1,5 +1,6 @@
 // Package mat holds the two matrix types that package klnmf factorises, [Dense]
-// and [CSR], and a parallel matrix product, [Gemm].
+// and [CSR], and their products, [Gemm] and [SparseGemm]. Package
+// [github.com/go-nmf/nmf/mat/fused] has the kernel that KL-NMF solvers are built on.
 //
 // Both types wrap the caller's slices without copying. An index or a shape that
 // is out of range is a programming error and panics, as it does for a slice. A
@@ -18,6 +19,9 @@ type Matrix[T Float] interface {
 	Dims() (rows, cols int)
 	// At returns the entry in row i and column j.
 	At(i, j int) T
+	// RowSums and ColSums return the sum of each row, or of each column.
+	RowSums() []float64
+	ColSums() []float64
 
 	isMatrix()
 }
@@ -34,6 +38,12 @@ type AnyDense interface {
 func checkIndex(i, j, rows, cols int) {
 	if uint(i) >= uint(rows) || uint(j) >= uint(cols) {
 		panic(fmt.Sprintf("mat: index (%d, %d) is outside a %d×%d matrix", i, j, rows, cols))
+	}
+}
+
+func checkRange(first, end, rows int) {
+	if first < 0 || first > end || end > rows {
+		panic(fmt.Sprintf("mat: rows %d to %d are not a range within a matrix of %d rows", first, end, rows))
 	}
 }
 

@@ -6,6 +6,8 @@
 package gemm
 
 import (
+	"cmp"
+
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/team"
 )
@@ -51,26 +53,41 @@ const (
 	blockCols  = 512
 )
 
-// flopsPerThread is the work that repays waking a thread.
-const flopsPerThread = 6e6
-
-// Multiply sets c to alpha·a·b + beta·c on up to the given number of threads,
-// or on all if that is 0. The shapes must agree, and c must be row-major.
-func Multiply[T kernel.Float](set *kernel.Set[T], threads int, alpha T, a, b View[T], beta T, c View[T]) {
-	if c.Rows == 0 || c.Cols == 0 {
-		return
-	}
-	if a.Cols == 0 || alpha == 0 {
+// Multiply sets c to alpha·a·b + beta·c on up to the given number of threads, or on all if that is 0.
+// The shapes must agree, and c must be row-major. A nil set means the fastest.
+func Multiply[T kernel.Float](set *kernel.Set[T], threads int, alpha T, a, b *View[T], beta T, c *View[T]) {
+	switch {
+	case c.Rows == 0 || c.Cols == 0:
+	case a.Cols == 0 || alpha == 0:
 		c.scale(beta)
-		return
+	case suitsLoops(c.Rows, c.Cols, a.Cols):
+		byLoops(alpha, a, b, beta, c)
+	default:
+		j := job[T]{set: cmp.Or(set, kernel.Named[T]("")), alpha: alpha, beta: beta, a: *a, b: *b, c: *c}
+		// flopsPerThread is the work that repays waking a thread.
+		const flopsPerThread = 6e6
+		if useful := 2 * float64(c.Rows) * float64(c.Cols) * float64(a.Cols) / flopsPerThread; useful < 2 {
+			j.alone()
+		} else {
+			j.shared(int(min(float64(team.Limit(threads)), useful)))
+		}
 	}
-	j := &job[T]{set: set, alpha: alpha, beta: beta, a: a, b: b, c: c}
-	flops := 2 * float64(c.Rows) * float64(c.Cols) * float64(a.Cols)
-	threads = int(max(1, min(float64(team.Limit(threads)), flops/flopsPerThread)))
+}
+
+// alone does the job on the caller's goroutine, and allocates nothing.
+func (j *job[T]) alone() {
+	j.divide(1)
+	for task := range j.down * j.across {
+		j.Do(task, 0)
+	}
+}
+
+// shared takes a copy of the job, since the other threads make it escape to the heap.
+func (j job[T]) shared(threads int) {
 	j.divide(threads)
 	t := team.New(threads)
 	defer t.Close()
-	t.Run(j.down*j.across, j)
+	t.Run(j.down*j.across, &j)
 }
 
 type job[T kernel.Float] struct {

@@ -34,6 +34,9 @@ func (v View[T]) at(i, j int) float64 { return float64(v.Data[i*v.RowStep+j*v.Co
 func testMultiply[T kernel.Float](t *testing.T, tolerance float64) {
 	rng := rand.New(rand.NewPCG(1, 2))
 	shapes := [][3]int{{0, 3, 2}, {3, 0, 2}, {3, 2, 0}, {210, 170, 300}, {5, 1100, 9}, {3, 2, 1100}, {300, 1, 7}}
+	for n := range 60 { // for the loops
+		shapes = append(shapes, [3]int{1 + rng.IntN(7), 1 + rng.IntN(7), 1 + rng.IntN(7)}, [3]int{1, 1 + n, 1 + rng.IntN(12)}, [3]int{1 + n, 1, 1 + rng.IntN(12)})
+	}
 	for n := 1; n <= 70; n++ {
 		shapes = append(shapes, [3]int{1 + rng.IntN(30), n, 1 + rng.IntN(30)})
 	}
@@ -62,7 +65,7 @@ func testMultiply[T kernel.Float](t *testing.T, tolerance float64) {
 			var first []T
 			for _, threads := range []int{1, 5} {
 				got := RowMajor(guarded.Copy(t, guarded.Back, c.Data), rows, cols, c.RowStep)
-				Multiply(set, threads, T(alpha), a, b, T(beta), got)
+				Multiply(set, threads, T(alpha), &a, &b, T(beta), &got)
 				for k, v := range want {
 					if !(math.Abs(float64(got.Data[k]-v)) <= tolerance*float64(1+depth)) {
 						t.Fatalf("%s %T %v: element %d = %v, want %v", set.Name, v, s, k, got.Data[k], v)

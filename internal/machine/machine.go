@@ -13,18 +13,7 @@ import (
 // higher, and before Go 1.25 that ignores a container's limit.
 func Cores() int { return cores() }
 
-var cores = sync.OnceValue(func() int {
-	return min(runtime.NumCPU(), quota(controlGroup("cpu.max")), quota(controlGroup("cpu/cpu.cfs_quota_us")+controlGroup("cpu/cpu.cfs_period_us")))
-})
-
-// quota returns the cores that a control group's "time period" allows.
-func quota(text string) int {
-	time, rest := number(text)
-	if period, _ := number(rest); time < math.Inf(1) && period < math.Inf(1) {
-		return int(math.Ceil(time / period))
-	}
-	return math.MaxInt
-}
+var cores = sync.OnceValue(func() int { return min(runtime.NumCPU(), groupCores(readFile)) })
 
 // Memory returns the most bytes that the process could hold, by its address space,
 // its control group, and the machine's memory and swap.
@@ -37,11 +26,7 @@ var memory = sync.OnceValue(func() float64 {
 	} else if runtime.GOOS == "linux" {
 		limit = math.Inf(1)
 	}
-	for _, name := range []string{"memory.max", "memory/memory.limit_in_bytes"} {
-		group, _ := number(controlGroup(name))
-		limit = min(limit, group)
-	}
-	return min(limit, systemMemory())
+	return min(limit, groupMemory(readFile), systemMemory())
 })
 
 // number reads a positive limit and its separator. Anything else, such as "max" or -1,

@@ -5,19 +5,22 @@ import (
 	"syscall"
 )
 
-// controlGroup returns one of the settings of a container, or "".
-func controlGroup(name string) string { return firstBytes("/sys/fs/cgroup/" + name) }
-
-// firstBytes returns the start of a file, or "". Package os would add much more to a host.
-func firstBytes(path string) string {
+// readFile is a [reader]. Package os would add much more to a host.
+func readFile(path string) string {
 	fd, err := syscall.Open(path, syscall.O_RDONLY|syscall.O_CLOEXEC, 0)
 	if err != nil {
 		return ""
 	}
 	defer syscall.Close(fd)
-	var text [64]byte
-	n, _ := syscall.Read(fd, text[:])
-	return string(text[:max(n, 0)])
+	var text []byte
+	var block [1024]byte
+	for {
+		n, _ := syscall.Read(fd, block[:])
+		if n <= 0 {
+			return string(text)
+		}
+		text = append(text, block[:n]...)
+	}
 }
 
 func systemMemory() float64 {
@@ -27,7 +30,7 @@ func systemMemory() float64 {
 	}
 	if space := new(syscall.Rlimit); syscall.Getrlimit(syscall.RLIMIT_AS, space) == nil {
 		// Go reserves a gigabyte or more of addresses that it never uses.
-		mapped, rest := number(firstBytes("/proc/self/statm"))
+		mapped, rest := number(readFile("/proc/self/statm"))
 		if resident, _ := number(rest); resident < math.Inf(1) {
 			const usable = 0.8 // as freed addresses lie scattered
 			limit = min(limit, usable*(float64(space.Cur)-(mapped-resident)*float64(syscall.Getpagesize())))

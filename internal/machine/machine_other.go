@@ -4,5 +4,5 @@ package machine
 
 import "math"
 
-func controlGroup(string) string { return "" }
-func systemMemory() float64      { return math.Inf(1) }
+func readFile(string) string { return "" }
+func systemMemory() float64  { return math.Inf(1) }

@@ -78,7 +78,8 @@ func (s *step) cheapestMerger(e *estimator) merger {
 				roots[j*s.Rank+l] = math.Sqrt(column.count(l))
 			}
 		}
-		gemm.Multiply(s.set, 1, 1, part.Transposed(), part, 1, gemm.RowMajor(overlap, s.Rank, s.Rank, s.Rank))
+		turned, sums := part.Transposed(), gemm.RowMajor(overlap, s.Rank, s.Rank, s.Rank)
+		gemm.Multiply(s.set, 1, 1, &turned, &part, 1, &sums)
 	}
 	best, least := merger{}, math.Inf(1)
 	for kept := range s.Rank {

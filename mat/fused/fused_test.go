@@ -1,0 +1,133 @@
+package fused_test
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/go-nmf/nmf/internal/testing/dataset"
+	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/fused"
+)
+
+type dense = mat.Dense[float64]
+
+func near(got, want []float64, tolerance float64) bool {
+	return slices.EqualFunc(got, want, func(x, y float64) bool { return math.Abs(x-y) <= tolerance*y })
+}
+
+func times(m *dense, c float64) *dense {
+	for k := range m.Data() {
+		m.Data()[k] *= c
+	}
+	return m
+}
+
+// definition is the package's formulas, written out.
+func definition(x, w, h *dense) (divergence float64, a, b *dense) {
+	rows, rank := w.Dims()
+	_, cols := h.Dims()
+	model := dataset.Product(w, h)
+	a, b = mat.NewDense[float64](rows, rank, nil), mat.NewDense[float64](rank, cols, nil)
+	for i := range rows {
+		for j, v := range x.Row(i) {
+			y := model.At(i, j)
+			if divergence += y - v; v == 0 {
+				continue
+			}
+			divergence += v * math.Log(v/y)
+			for l := range rank {
+				alpha := w.At(i, l) * h.At(l, j) / y
+				a.Row(i)[l] += alpha * v
+				b.Row(l)[j] += alpha * v
+			}
+		}
+	}
+	return divergence, a, b
+}
+
+func TestRunIsItsDefinition(t *testing.T) {
+	checkRun[float64](t, 1e-12, 1e100)
+	checkRun[float32](t, 1e-4, 1e12)
+}
+
+func checkRun[T mat.Float](t *testing.T, tolerance, extreme float64) {
+	rng := dataset.Rand(1)
+	for k, s := range [][3]int{{1, 1, 1}, {5, 37, 3}, {310, 260, 17}} {
+		root := []float64{extreme, 1 / extreme, 1}[k]
+		x := times(dataset.Thin(rng, dataset.Uniform(rng, s[0], s[1]), 0.5), root*root)
+		w, h := times(dataset.Uniform(rng, s[0], s[2]), root), times(dataset.Uniform(rng, s[2], s[1]), root)
+		want, wantA, wantB := definition(x, w, h)
+		inW, inH := mat.ConvertDense[T](w), mat.ConvertDense[T](h)
+		for _, stored := range []mat.Matrix[T]{mat.ConvertDense[T](x), mat.ConvertCSR[T](dataset.Sparse(x))} {
+			var first []T
+			for _, threads := range []int{1, 4} {
+				pass, err := fused.New(stored, s[2], threads)
+				if err != nil {
+					t.Fatal(err)
+				}
+				a, b := mat.NewStrided(s[0], s[2], s[2]+1, make([]T, s[0]*(s[2]+1))), inH.Clone()
+				var got float64
+				allocs := testing.AllocsPerRun(2, func() { got, err = pass.Run(inW, inH, a, b) })
+				alone, _ := pass.Run(inW, inH, nil, nil)
+				pass.Close()
+				if err != nil || allocs > 0 || !near([]float64{got, alone}, []float64{want, want}, tolerance) {
+					t.Errorf("%v %T: got %v and %v, want %v; %v allocations, %v", s, stored, got, alone, want, allocs, err)
+				}
+				if !near(mat.ConvertDense[float64](a).Data(), wantA.Data(), tolerance) || !near(mat.ConvertDense[float64](b).Data(), wantB.Data(), tolerance) {
+					t.Errorf("%v %T: got\n%v\n%v\nwant\n%v\n%v", s, stored, a, b, wantA, wantB)
+				}
+				if first != nil && !slices.Equal(first, b.Data()) {
+					t.Errorf("%v %T: the threads change the result", s, stored)
+				}
+				first = b.Data()
+			}
+		}
+	}
+}
+
+func TestTheExampleHasTheIteratesOfFit(t *testing.T) {
+	rng := dataset.Rand(2)
+	counts := dataset.Counts(rng, 30, 20, 3, 2)
+	for _, x := range []mat.Matrix[float64]{counts, dataset.Sparse(counts)} {
+		w, h := dataset.Uniform(rng, 30, 3), dataset.Uniform(rng, 3, 20)
+		opts := klnmf.Options{Solver: klnmf.MMBPG, Step: klnmf.StepProven, W0: w, H0: h, MaxIter: 25, Stop: klnmf.StopNever}
+		want, err := klnmf.Fit(t.Context(), x, 3, opts)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if _, err := mmbpg(x, w, h, 25); err != nil || !near(w.Data(), want.W.Data(), 1e-9) || !near(h.Data(), want.H.Data(), 1e-9) {
+			t.Errorf("%T: got\n%v\nwant\n%v\n%v", x, w, want.W, err)
+		}
+	}
+}
+
+func TestBadEntriesAreNamed(t *testing.T) {
+	row := func(v float64) *dense { return mat.NewDense(1, 2, []float64{1, v}) }
+	single := func(v float64) *dense { return mat.NewDense(1, 1, []float64{v}) }
+	pass, err := fused.New(row(1), 1, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer pass.Close()
+	for _, v := range []float64{-1, math.NaN(), math.Inf(1)} {
+		_, errX := fused.New(row(v), 1, 0)
+		_, errW := pass.Run(single(v), row(1), nil, nil)
+		_, errH := pass.Run(single(1), row(v), nil, nil)
+		for name, err := range map[string]error{"X[0,1]": errX, "W[0,0]": errW, "H[0,1]": errH} {
+			if !errors.Is(err, fused.ErrEntry) || !strings.Contains(err.Error(), name) {
+				t.Errorf("%v in %s: %v", v, name, err)
+			}
+		}
+	}
+	if got, err := pass.Run(single(1e200), row(1e200), nil, row(0)); !errors.Is(err, fused.ErrRange) {
+		t.Errorf("an overflow gave %v, %v", got, err)
+	}
+	a := single(7)
+	if got, err := pass.Run(single(1), row(0), a, nil); err != nil || got < 500 || a.At(0, 0) != 1 {
+		t.Errorf("a zero in the model gave %v and A = %v, %v", got, a, err)
+	}
+}
