@@ -28,10 +28,11 @@ func onlineCommand(b *testing.B) func(args ...string) (divergence, peak float64)
 	}
 }
 
-// BenchmarkCommandOnDisk makes two passes over a Matrix Market file of 10 million nonzeros, or
-// with -huge, 200 million. Run it alone, as a child's peak counts that of its parent.
+// BenchmarkCommandOnDisk makes two passes over a Matrix Market file of 200 million nonzeros.
+// Run it alone, as a child's peak counts that of its parent.
 func BenchmarkCommandOnDisk(b *testing.B) {
-	run, path, rows := onlineCommand(b), filepath.Join(b.TempDir(), "x.mtx"), map[bool]int{false: 10e6, true: 200e6}[*huge]/perRow
+	needLong(b)
+	run, path, rows := onlineCommand(b), filepath.Join(b.TempDir(), "x.mtx"), int(200e6)/perRow
 	file := must(os.Create(path))
 	out, stream := bufio.NewWriter(file), new(topicRows)
 	fmt.Fprintf(out, "%%%%MatrixMarket matrix coordinate integer general\n%d %d %d\n", rows, streamCols, rows*perRow)
@@ -55,6 +56,7 @@ func BenchmarkCommandOnDisk(b *testing.B) {
 
 // BenchmarkCommandSorted is BenchmarkLearner for the command, on the files as they are.
 func BenchmarkCommandSorted(b *testing.B) {
+	needLong(b)
 	for _, d := range dataset.Texts() {
 		b.Run("problem="+d.Name, func(b *testing.B) {
 			full, run := fullFit(b, d.Load(b), d.Rank), onlineCommand(b)

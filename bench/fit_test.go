@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"flag"
 	"fmt"
 	"runtime"
 	"sync"
@@ -16,10 +15,9 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-var huge = flag.Bool("huge", false, "run Scale, Stream and CommandOnDisk at their full sizes")
-
 // BenchmarkIteration times one iteration of each solver, within a running fit.
 func BenchmarkIteration(b *testing.B) {
+	needLong(b)
 	for solver := range klnmf.AGD + 1 {
 		b.Run("solver="+solver.String(), func(b *testing.B) {
 			eachWorkload(b, func(b *testing.B, w dataset.Workload) {
@@ -31,35 +29,51 @@ func BenchmarkIteration(b *testing.B) {
 }
 
 func benchmarkIteration[T mat.Float](b *testing.B, x mat.Matrix[T], rank int, solver klnmf.Solver) {
-	eachKernel(b, func(b *testing.B, set *kernel.Set[T]) {
-		iterate(b, x, rank, klnmf.Options{Solver: solver, Kernel: set.Name})
-	})
+	for _, set := range kernel.Available[T]() {
+		precision := precisionOf[T](solver)
+		if set.Name == "go" { // which never changes precision
+			precision = fmt.Sprintf("%T", T(0))
+		}
+		b.Run(fmt.Sprintf("type=%s/kernel=%s", precision, set.Name), func(b *testing.B) {
+			iterate(b, x, rank, klnmf.Options{Solver: solver, Kernel: set.Name})
+		})
+	}
 }
 
-// iterate times b.N iterations, and leaves out the setup and the first few.
+// precisionOf names that of the iterations that are timed. JMMe begins a float64 fit in float32.
+func precisionOf[T mat.Float](solver klnmf.Solver) string {
+	if solver == klnmf.JMMe && kernel.Named[T]("").Name != "go" {
+		return kernel.ByPrecision[T]("float32", "mixed")
+	}
+	return fmt.Sprintf("%T", T(0))
+}
+
+// iterate reports the time of one iteration. Iterations differ as a fit goes on, so it times the same
+// twenty of b.N equal fits, and leaves out their setup and their first few.
 func iterate[T mat.Float](b *testing.B, x mat.Matrix[T], rank int, opts klnmf.Options) {
-	const warmUp = 8
+	const warmUp, timed = 10, 20
 	opts.Init = klnmf.InitScaled
-	opts.MaxIter, opts.Stop = warmUp+b.N, klnmf.StopNever
+	opts.MaxIter, opts.Stop = warmUp+timed+1, klnmf.StopNever // the last one differs
+	var began, spent time.Duration
 	opts.Progress = func(p klnmf.Progress) {
 		switch p.Iteration {
 		case warmUp:
-			b.ResetTimer()
-		case p.MaxIter:
-			b.StopTimer()
+			began = p.Elapsed
+		case warmUp + timed:
+			spent += p.Elapsed - began
 		}
 	}
-	fit(b, x, rank, opts)
-	reportRate(b, x, rank)
+	for range b.N {
+		fit(b, x, rank, opts)
+	}
+	reportPasses(b, spent/timed, x, rank)
 }
 
 // BenchmarkScale times an iteration at rank 20 as the matrix gains rows, and
 // reports all that the fit allocates.
 func BenchmarkScale(b *testing.B) {
-	sizes := [][3]int{{10_000, 5_000, 1e6}, {30_000, 5_000, 3e6}, {100_000, 5_000, 10e6}}
-	if *huge {
-		sizes = append(sizes, [3]int{200_000, 36_000, 100e6})
-	}
+	needLong(b)
+	sizes := [][3]int{{10_000, 5_000, 1e6}, {30_000, 5_000, 3e6}, {100_000, 5_000, 10e6}, {200_000, 36_000, 100e6}}
 	for _, s := range sizes {
 		x := sync.OnceValue(func() mat.Matrix[float64] { return dataset.Ratings(dataset.Rand(1), s[0], s[1], s[2]) })
 		b.Run(fmt.Sprintf("problem=%dx%dx20/nonzeros=%d", s[0], s[1], s[2]), func(b *testing.B) {
@@ -67,9 +81,10 @@ func BenchmarkScale(b *testing.B) {
 			x()
 			runtime.GC()
 			runtime.ReadMemStats(&before)
+			b.ResetTimer()
 			iterate(b, x(), 20, klnmf.Options{})
 			runtime.ReadMemStats(&after)
-			b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/1e6, "MB/fit")
+			b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/1e6/float64(b.N), "MB/fit")
 		})
 	}
 }
@@ -77,6 +92,7 @@ func BenchmarkScale(b *testing.B) {
 // BenchmarkCrowded makes eight fits, so many at a time, as a server would. It reports their time
 // over that of the same fits with one thread each, in the median.
 func BenchmarkCrowded(b *testing.B) {
+	needLong(b)
 	eachWorkload(b, func(b *testing.B, w dataset.Workload) {
 		for _, together := range []int{2, 8} {
 			seconds := func(threads int) float64 {

@@ -12,7 +12,8 @@ import (
 
 // BenchmarkGemm multiplies an m×k matrix by a k×n one, named m x n x k.
 func BenchmarkGemm(b *testing.B) {
-	for _, s := range [][3]int{{200, 200, 30}, {500, 500, 80}, {9724, 610, 20}, {1024, 1024, 1024}} {
+	needLong(b)
+	for _, s := range [][3]int{{4, 4, 4}, {1, 1000, 1000}, {200, 200, 30}, {500, 500, 80}, {9724, 610, 20}, {1024, 1024, 1024}} {
 		b.Run(fmt.Sprintf("problem=%dx%dx%d", s[0], s[1], s[2]), func(b *testing.B) {
 			benchmarkGemm[float64](b, s[0], s[1], s[2])
 			benchmarkGemm[float32](b, s[0], s[1], s[2])
@@ -30,7 +31,8 @@ func benchmarkGemm[T mat.Float](b *testing.B, m, n, k int) {
 		for range b.N {
 			multiply()
 		}
-		b.ReportMetric(perSecond(b, 2*float64(m)*float64(n)*float64(k))/1e9, "GFLOP/s")
+		entries := float64(m) * float64(n)
+		reportRates(b, b.Elapsed(), entries, 2*entries*float64(k))
 	}
 	eachKernel(b, func(b *testing.B, set *kernel.Set[T]) {
 		measure(b, func() { gemm.Multiply(set, 0, 1, &left, &right, 0, &c) })

@@ -2,6 +2,7 @@ package bench
 
 import (
 	"context"
+	"flag"
 	"fmt"
 	"runtime/debug"
 	"runtime/metrics"
@@ -17,6 +18,15 @@ import (
 
 // Benchmarks that are compared across -cpu values count to b.N, because b.Loop
 // measures the first of those values before GOMAXPROCS is set to it.
+
+var long = flag.Bool("long", false, "also run the benchmarks that take minutes or gigabytes, or that measure quality")
+
+// needLong skips a benchmark without the flag -long.
+func needLong(b *testing.B) {
+	if !*long {
+		b.Skip("needs -long")
+	}
+}
 
 var loadWorkloads = sync.OnceValues(dataset.Workloads)
 
@@ -47,23 +57,31 @@ func fit[T mat.Float](b testing.TB, x mat.Matrix[T], rank int, opts klnmf.Option
 	return res
 }
 
-func perSecond(b *testing.B, perOp float64) float64 {
-	return perOp * float64(b.N) / b.Elapsed().Seconds()
+// reportRates gives the time and the rates of an op, from the time that b.N of them took. An op visits
+// so many entries of X or WH, with so many floating-point operations.
+func reportRates(b *testing.B, all time.Duration, entries, flops float64) {
+	seconds := all.Seconds() / float64(b.N)
+	b.ReportMetric(seconds*1e9, "ns/op")
+	b.ReportMetric(flops/seconds/1e9, "GFLOP/s")
+	b.ReportMetric(entries/seconds/1e6, "Mentries/s")
 }
 
-// reportRate reports the rate of b.N fused passes, whatever else came with them.
-func reportRate[T mat.Float](b *testing.B, x mat.Matrix[T], rank int) {
+// reportPasses is reportRates for an op that counts as one fused pass, whatever else comes with it.
+func reportPasses[T mat.Float](b *testing.B, all time.Duration, x mat.Matrix[T], rank int) {
+	entries := storedEntries(x)
+	reportRates(b, all, entries, passFlops(entries, rank))
+}
+
+func storedEntries[T mat.Float](x mat.Matrix[T]) float64 {
 	if sparse, ok := x.(*mat.CSR[T]); ok {
-		b.ReportMetric(perSecond(b, float64(sparse.NNZ())), "nonzeros/s")
-		return
+		return float64(sparse.NNZ())
 	}
-	b.ReportMetric(perSecond(b, passFlops(x, rank))/1e9, "GFLOP/s")
+	rows, cols := x.Dims()
+	return float64(rows) * float64(cols)
 }
 
-func passFlops[T mat.Float](x mat.Matrix[T], rank int) float64 {
-	rows, cols := x.Dims()
-	return 6 * float64(rows) * float64(cols) * float64(rank)
-}
+// passFlops counts the pass's three products, and not its divisions and logarithms.
+func passFlops(entries float64, rank int) float64 { return 6 * entries * float64(rank) }
 
 func must[V any](v V, err error) V {
 	if err != nil {

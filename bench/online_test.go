@@ -23,6 +23,7 @@ func fullFit(b *testing.B, x mat.Matrix[float64], rank int) (mean float64) {
 // BenchmarkLearner reports how far above a full fit a Learner is after 1, 2 and 5 passes, with a
 // new seed each time. Its batches have 256 rows.
 func BenchmarkLearner(b *testing.B) {
+	needLong(b)
 	for _, d := range dataset.Texts() {
 		load := sync.OnceValues(func() (*mat.CSR[float64], float64) {
 			x := d.Load(b)
@@ -88,11 +89,12 @@ func (s *topicRows) next(rows int) *mat.CSR[float64] {
 	return must(mat.NewCSR(rows, streamCols, s.rowPtr, s.cols, s.values))
 }
 
-// BenchmarkStream passes 20 million generated nonzeros through a Learner, or with -huge, a
-// billion. The rate leaves out the time to generate them.
+// BenchmarkStream passes a billion generated nonzeros through a Learner.
+// The rate leaves out the time to generate them.
 func BenchmarkStream(b *testing.B) {
+	needLong(b)
 	const batch = 2000
-	nonzeros := map[bool]int{false: 20e6, true: 1e9}[*huge]
+	nonzeros := int(1e9)
 	for b.Loop() {
 		var learning time.Duration
 		peak := peakMemory(func() {

@@ -18,6 +18,7 @@ import (
 // BenchmarkPass runs the fused pass: both gains and the divergence. Its rates
 // count the three products only, not the divisions and logarithms.
 func BenchmarkPass(b *testing.B) {
+	needLong(b)
 	eachWorkload(b, func(b *testing.B, w dataset.Workload) {
 		benchmarkPass(b, w.X, w.Rank)
 		benchmarkPass(b, dataset.As[float32](w.X), w.Rank)
@@ -37,10 +38,10 @@ func benchmarkPass[T mat.Float](b *testing.B, x mat.Matrix[T], rank int) {
 			p.Divergence(z, gains)
 		}
 		b.StopTimer()
-		reportRate(b, x, rank)
+		reportPasses(b, b.Elapsed(), x, rank)
 		if peak := peakFlops(set, workers); peak > 0 && p.Dense() {
 			b.ReportMetric(peak/1e9, "peak-GFLOP/s")
-			b.ReportMetric(100*perSecond(b, passFlops(x, rank))/peak, "%peak")
+			b.ReportMetric(100*passFlops(storedEntries(x), rank)*float64(b.N)/b.Elapsed().Seconds()/peak, "%peak")
 		}
 	})
 	b.Run(fmt.Sprintf("type=%T/kernel=plain", T(0)), func(b *testing.B) {
@@ -48,7 +49,7 @@ func benchmarkPass[T mat.Float](b *testing.B, x mat.Matrix[T], rank int) {
 		for range b.N {
 			plainPass(x, w.Data(), ht.Data(), s.Data(), t.Data(), rank)
 		}
-		reportRate(b, x, rank)
+		reportPasses(b, b.Elapsed(), x, rank)
 	})
 }
 

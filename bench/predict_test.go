@@ -15,6 +15,7 @@ import (
 // BenchmarkRatings reports the error of predicting a random tenth of MovieLens'
 // ratings from the rest, beside that of three baselines. Nothing is clipped.
 func BenchmarkRatings(b *testing.B) {
+	needLong(b)
 	train, test := split(b, dataset.MovieLens().Load(b).(*mat.CSR[float64]))
 	_, _, ratings := train.Data()
 	overall := mean(ratings)
@@ -52,6 +53,7 @@ func TestShrinkageMatchesBiasesOnRatings(t *testing.T) {
 // tenth of all cells, hidden from the fit. A plain fit predicts zeros, so its
 // predictions are raised to whichever floor suits it best.
 func BenchmarkCounts(b *testing.B) {
+	needLong(b)
 	whole := dataset.MovieLens().Load(b).(*mat.CSR[float64]).Dense()
 	train, rng := whole.Clone(), dataset.Rand(1)
 	for k := range train.Data() {

@@ -11,6 +11,7 @@ import (
 // BenchmarkStart fits each real data set to convergence, with a new seed each
 // time, and reports the means. Use -benchtime 10x for ten seeds.
 func BenchmarkStart(b *testing.B) {
+	needLong(b)
 	for _, d := range dataset.AllReal() {
 		for _, start := range []klnmf.Init{klnmf.InitMerged, klnmf.InitScaled, klnmf.InitNNDSVDa} {
 			b.Run(fmt.Sprintf("problem=%s/init=%v", d.Name, start), func(b *testing.B) {
@@ -29,6 +30,7 @@ func BenchmarkStart(b *testing.B) {
 
 // BenchmarkChooseRank tries ranks 1 to 12 on MovieLens.
 func BenchmarkChooseRank(b *testing.B) {
+	needLong(b)
 	x := dataset.MovieLens().Load(b)
 	for b.Loop() {
 		choice, err := klnmf.ChooseRank(b.Context(), x, []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12}, klnmf.Options{})
@@ -41,6 +43,7 @@ func BenchmarkChooseRank(b *testing.B) {
 
 // BenchmarkConsensus makes 100 resamples of pcawg at rank 10.
 func BenchmarkConsensus(b *testing.B) {
+	needLong(b)
 	x := dataset.AllReal()[3].Load(b)
 	for b.Loop() {
 		if _, err := klnmf.FitConsensus(b.Context(), x, 10, klnmf.ConsensusOptions{Runs: 100, Resample: true}); err != nil {

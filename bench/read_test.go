@@ -19,6 +19,7 @@ import (
 // BenchmarkRead reports the peak memory of reading a whole file, over the size of its matrix. All
 // hold 8 million real numbers, which are the hardest to keep small.
 func BenchmarkRead(b *testing.B) {
+	needLong(b)
 	rng := dataset.Rand(1)
 	dense := dataset.Uniform(rng, 16_000, 500)
 	sparse := dataset.Sparse(dataset.Thin(rng, dataset.Uniform(rng, 16_000, 5_000), 0.1))

@@ -146,6 +146,7 @@ func (t rankingTask) scoreFit(b testing.TB, rank int, missing klnmf.Missing, shr
 
 // BenchmarkRanking reports how well each method finds the hidden films, in lists of ten.
 func BenchmarkRanking(b *testing.B) {
+	needLong(b)
 	t := newRankingTask(b)
 	run := func(name string, score func(b *testing.B) (recall, ndcg float64)) {
 		b.Run(name, func(b *testing.B) {

@@ -23,6 +23,7 @@ import (
 // The speed-up is the tasks' total time over that of the schedule. The net one is over
 // the pass as one core would run it, in an order that suits its cache better.
 func BenchmarkSchedule(b *testing.B) {
+	needLong(b)
 	model := func(b *testing.B, w dataset.Workload) {
 		alone, _ := modelPass(w, 1)
 		for _, cores := range []int{8, 16, 64} {
@@ -78,6 +79,7 @@ func modelPass(w dataset.Workload, cores int) (seconds, work float64) {
 // BenchmarkCanceled times a call whose context has already ended, in passes over X.
 // That is all of its set-up, and the measurement of the start that it returns.
 func BenchmarkCanceled(b *testing.B) {
+	needLong(b)
 	ended, cancel := context.WithCancel(b.Context())
 	cancel()
 	rng := dataset.Rand(1)

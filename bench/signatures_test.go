@@ -87,6 +87,7 @@ func attributeAll(b testing.TB, counts, catalogue, truth *mat.Dense[float64], co
 
 // BenchmarkAttribution is that of Jiang, Wu and Rozen.
 func BenchmarkAttribution(b *testing.B) {
+	needLong(b)
 	counts, catalogue := signatures(b, "attribution_counts"), signatures(b, "attribution_catalogue")
 	truth, candidates := signatures(b, "attribution_truth"), signatures(b, "attribution_candidates")
 	fmt.Fprintln(os.Stdout, "Published outputs, scored likewise, as F1 and error: MuSiCal 0.882, 0.173; PASA 0.867, 0.138; SigProfilerAssignment 0.829, 0.245.")
@@ -146,6 +147,7 @@ func extractionF1(found, truth *mat.Dense[float64]) float64 {
 // BenchmarkExtraction is that of Liu and others. It does what the commands rank and consensus do
 // with -weights auto. Use -benchtime 5x for five seeds.
 func BenchmarkExtraction(b *testing.B) {
+	needLong(b)
 	x, truth := signatures(b, "extraction_counts"), signatures(b, "extraction_truth")
 	fmt.Fprintln(os.Stdout, "Published F1: mSigHdp 0.82; SigProfilerExtractor 0.79.")
 	var ranks []int

@@ -99,6 +99,7 @@ func count(is bool) float64 {
 
 // BenchmarkTumours attributes real tumours, in whole cohorts and in smaller ones, and as shares.
 func BenchmarkTumours(b *testing.B) {
+	needLong(b)
 	t := loadTumours(b)
 	run := func(name string, x *mat.Dense[float64], size int) {
 		b.Run(name, func(b *testing.B) {

@@ -58,6 +58,7 @@ func (h history) update(b *testing.B, model *klnmf.Model[float64], first, end in
 // that of a fresh fit, with a new seed each time. The old model makes a new word infinitely
 // unlikely, so the gain over it is taken on the old words alone.
 func BenchmarkUpdate(b *testing.B) {
+	needLong(b)
 	for _, d := range dataset.Texts() {
 		for _, order := range []string{"shuffled", "sorted"} {
 			b.Run(fmt.Sprintf("problem=%s/order=%s", d.Name, order), func(b *testing.B) {

@@ -59,6 +59,7 @@ func unmix(t testing.TB, data mixture, seed uint64) (plain, least, cost float64)
 
 // BenchmarkMinVolume reports means over seeds. Use -benchtime 5x for five.
 func BenchmarkMinVolume(b *testing.B) {
+	needLong(b)
 	for _, c := range []struct {
 		name string
 		data mixture

@@ -10,43 +10,51 @@ import (
 	"github.com/go-nmf/nmf/mat/fused"
 )
 
-// mmbpg improves w and h in place by MMBPG (Takahashi, Tanaka and Ikeda), under the paper's proven
-// step rule. It returns the divergence of each iterate that it steps from.
-func mmbpg(x mat.Matrix[float64], w, h *mat.Dense[float64], iterations int) (divergences []float64, err error) {
-	rows, rank := w.Dims()
-	_, cols := h.Dims()
+// mmbpg takes steps of MMBPG (Takahashi, Tanaka and Ikeda) from w0 and h0, under the paper's proven step rule.
+func mmbpg(x mat.Matrix[float64], w0, h0 *mat.Dense[float64], iterations int) (w, h *mat.Dense[float64], err error) {
+	rows, cols := x.Dims()
+	_, rank := w0.Dims()
 	pass, err := fused.New(x, rank, 0)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	defer pass.Close()
+	pass.SetFactors(w0, h0)
+	w, ht := pass.Factors()
+	a, bt := pass.Sums()
 
-	a, b := w.Clone(), h.Clone()
 	for range iterations {
-		divergence, err := pass.Run(w, h, a, b)
-		if err != nil {
-			return nil, err
+		if _, err := pass.Run(); err != nil {
+			return nil, nil, err
 		}
-		divergences = append(divergences, divergence)
+		// The step λ is just below 1/L, where L = max(A, B, m, n).
+		step := (1023.0 / 1024) / max(largest(a), largest(bt), float64(rows), float64(cols))
+		costW, costH := ht.ColSums(), w.ColSums()
+		move(w, a, costW, step)
+		move(ht, bt, costH, step)
+	}
+	return w.Clone(), ht.Transpose(), nil
+}
 
-		// The step λ is just below 1/L.
-		step := (1023.0 / 1024) / max(slices.Max(a.Data()), slices.Max(b.Data()), float64(rows), float64(cols))
-		// In the geometry of φ(z) = −log z + z²/2, an entry moves to the positive root of x² + p·x − 1.
-		move := func(z, weighted, cost float64) float64 {
-			p := step*(cost-weighted/z) - (z - 1/z)
-			return (math.Hypot(p, 2) - p) / 2
-		}
-		costW, costH := h.RowSums(), w.ColSums()
-		for l := range rank {
-			for i := range rows {
-				w.Set(i, l, move(w.At(i, l), a.At(i, l), costW[l]))
-			}
-			for j := range cols {
-				h.Set(l, j, move(h.At(l, j), b.At(l, j), costH[l]))
-			}
+// move takes a Bregman step in the geometry of φ(z) = −log z + z²/2. Each entry goes to the positive
+// root of x² + p·x − 1, where p = λ·gradient − φ′(z).
+func move(factor, sums *mat.Dense[float64], cost []float64, step float64) {
+	rows, _ := factor.Dims()
+	for i := range rows {
+		for l, z := range factor.Row(i) {
+			gradient := cost[l] - sums.At(i, l)/z
+			p := step*gradient - (z - 1/z)
+			factor.Set(i, l, (math.Hypot(p, 2)-p)/2)
 		}
 	}
-	return divergences, nil
+}
+
+func largest(m *mat.Dense[float64]) (most float64) {
+	rows, _ := m.Dims()
+	for i := range rows {
+		most = max(most, slices.Max(m.Row(i)))
+	}
+	return most
 }
 
 // A whole solver, which finds that X has rank 1.
@@ -55,15 +63,14 @@ func Example_mmbpg() {
 		1, 2, 3,
 		2, 4, 6,
 	})
-	w, h := mat.NewDense(2, 1, []float64{1, 1}), mat.NewDense(1, 3, []float64{1, 1, 1})
-	divergences, err := mmbpg(x, w, h, 300)
+	w, h, err := mmbpg(x, mat.NewDense(2, 1, []float64{1, 1}), mat.NewDense(1, 3, []float64{1, 1, 1}), 300)
 	if err != nil {
 		log.Fatal(err)
 	}
-	mat.Gemm(false, false, 1, w, h, 0, x)
-	fmt.Printf("from %.2f to %.2f\n%.2f\n", divergences[0], divergences[299], x)
+	product := mat.NewDense[float64](2, 3, nil)
+	mat.Gemm(false, false, 1, w, h, 0, product)
+	fmt.Printf("%.2f\n", product)
 	// Output:
-	// from 10.36 to 0.00
 	// 1.00  2.00  3.00
 	// 2.00  4.00  6.00
 }

@@ -10,6 +10,9 @@
 //
 // The gradient of D is Σ_j H_lj − A_il/W_il in W, and Σ_i W_il − B_lj/H_lj in H. Neither WH nor α is
 // ever stored, and a sparse X costs by its stored entries.
+//
+// A [Pass] holds the factors in the layout that the kernels want, so that a solver can work on them in place.
+// H and B are transposed there, which gives both factors a row for each line of X and a column for each component.
 package fused
 
 import (
@@ -25,25 +28,24 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-// A Pass is an X that is ready to be walked at one rank. Only one goroutine may use it at a time.
+// A Pass is an X that is ready to be walked, and factors of one rank. Only one goroutine may use it at a time.
 type Pass[T mat.Float] struct {
 	pass   *pass.Pass[T]
 	team   *team.Team
-	z      factor.Pair[T]
-	gains  pass.Gains[T]
-	copier copier[T]
+	sweeps [2]*sweep[T] // by side
 }
 
 // ErrEntry is wrapped by every error about an entry that is negative, NaN or infinite.
 var ErrEntry = errors.New("fused: an entry is not finite and nonnegative")
 
-// ErrRange says that WH is too far from the scale of X for the element type.
-var ErrRange = errors.New("fused: the result is out of range")
+// ErrRange says that X or WH is too small or too large for the element type.
+var ErrRange = errors.New("fused: the scale is out of range")
 
 // New prepares x, which must not change until Close. It keeps a copy of a sparse x, of 8 to 12 bytes for each entry.
 // The pass uses up to so many threads, or every core if that is 0. Its results do not depend on how many.
 //
-// It panics if the rank or a dimension is not positive, or if x is not a *mat.Dense or a *mat.CSR.
+// The factors are zero at first. New gives [ErrRange] if X's largest entry is positive but below 2⁻⁴⁰⁰, or
+// 2⁻⁵⁵ in float32. It panics if the rank or a dimension is not positive, or if x is not a *mat.Dense or a *mat.CSR.
 func New[T mat.Float](x mat.Matrix[T], rank, threads int) (*Pass[T], error) {
 	rows, cols := x.Dims()
 	if min(rows, cols, rank) < 1 {
@@ -66,15 +68,15 @@ func New[T mat.Float](x mat.Matrix[T], rank, threads int) (*Pass[T], error) {
 	if err != nil {
 		return nil, err
 	}
+	if 0 < largest && largest < float64(factor.Tiny[T]()) {
+		return nil, ErrRange
+	}
 
 	p := &Pass[T]{team: team.New(min(team.Limit(threads), pass.UsefulThreads(x, set.Lanes, rank)))}
-	p.pass = pass.New[T, T](pass.NewData(x, pass.Spec{Largest: cmp.Or(largest, 1)}, p.team), set, p.team)
-	room := func(side factor.Side) []T { return kernel.Aligned[T](p.pass.Dims[side] * set.Pad(rank)) }
-	p.pass.SetRank(rank, room)
-	for _, side := range factor.Sides() {
-		p.z[side], p.gains[side] = factor.On(room(side), p.pass.Dims[side], rank), room(side)
-	}
-	p.copier = newCopier(p)
+	// A largest entry of 1 leaves X unscaled, so that the factors are in the caller's units.
+	p.pass = pass.New[T, T](pass.NewData(x, pass.Spec{Largest: 1}, p.team), set, p.team)
+	p.pass.SetRank(rank, func(side factor.Side) []T { return factor.New(set, p.pass.Dims[side], rank).Data })
+	p.sweeps = [2]*sweep[T]{newSweep(set, p.team, rows, rank), newSweep(set, p.team, cols, rank)}
 	return p, nil
 }
 
@@ -93,31 +95,44 @@ func largestEntry[T mat.Float](name string, m mat.Matrix[T]) (largest float64, e
 	return largest, nil
 }
 
-// Run returns D(X, WH), and sets a and b to the sums A and B. Those have the shapes of w and h. One that
-// is nil is not computed. Run allocates nothing, and panics if a shape is wrong.
+// Factors returns W, m×rank, and the transpose of H, n×rank. They share the pass's memory, and are for the caller to
+// write between runs. Their rows are padded: use Row, At and Set, and leave the rest of Data alone.
+func (p *Pass[T]) Factors() (w, ht *mat.Dense[T]) {
+	left, right := p.sweeps[factor.W], p.sweeps[factor.H]
+	return left.view(left.z.Data), right.view(right.z.Data)
+}
+
+// SetFactors copies w, m×rank, and h, rank×n, into the pass. It panics if a shape is wrong.
+func (p *Pass[T]) SetFactors(w, h *mat.Dense[T]) {
+	left, right := p.sweeps[factor.W].z, p.sweeps[factor.H].z
+	checkShape("W", w, left.Rows, left.Rank)
+	checkShape("H", h, right.Rank, right.Rows)
+	for i := range left.Rows {
+		copy(left.Row(i), w.Row(i))
+	}
+	kernel.Transpose(right.Data, right.Stride, h.Data(), h.Stride(), right.Rank, right.Rows)
+}
+
+// Sums returns A and the transpose of B, which are laid out as the factors are. Each run overwrites them.
+func (p *Pass[T]) Sums() (a, bt *mat.Dense[T]) {
+	left, right := p.sweeps[factor.W], p.sweeps[factor.H]
+	return left.view(left.gain), right.view(right.gain)
+}
+
+// Run returns D(X, WH) at the pass's factors, and sets its sums. It allocates nothing.
 //
-// A model value counts as at least 2⁻⁸⁰⁰ of X's largest entry, or 2⁻¹¹⁰ in float32. So where WH is zero and
-// X is not, D is large but finite, and no component gets that entry.
-func (p *Pass[T]) Run(w, h, a, b *mat.Dense[T]) (divergence float64, err error) {
-	rows, cols, rank := p.pass.Dims[factor.W], p.pass.Dims[factor.H], p.z[factor.W].Rank
-	checkShape("W", w, rows, rank)
-	checkShape("H", h, rank, cols)
-	var gains pass.Gains[T]
-	if a != nil {
-		checkShape("A", a, rows, rank)
-		gains[factor.W] = p.gains[factor.W]
-	}
-	if b != nil {
-		checkShape("B", b, rank, cols)
-		gains[factor.H] = p.gains[factor.H]
-	}
-	if !p.copier.read(w, h) {
+// A model value counts as at least 2⁻⁸⁰⁰, or 2⁻¹¹⁰ in float32. So where WH is zero and X is not, either D is large
+// but finite and no component gets that entry, or the sums overflow and the error is [ErrRange].
+func (p *Pass[T]) Run() (divergence float64, err error) {
+	left, right := p.sweeps[factor.W], p.sweeps[factor.H]
+	if !left.run(false) || !right.run(false) {
+		w, ht := p.Factors()
 		_, errW := largestEntry[T]("W", w)
-		_, errH := largestEntry[T]("H", h)
+		_, errH := largestEntry[T]("H", ht.Transpose())
 		return 0, cmp.Or(errW, errH, ErrRange)
 	}
-	divergence = math.Ldexp(p.pass.Divergence(p.z, gains), 2*p.pass.Exponent)
-	if !p.copier.write(a, b) || !(divergence <= math.MaxFloat64) {
+	divergence = p.pass.Divergence(factor.Pair[T]{left.z, right.z}, pass.Gains[T]{left.gain, right.gain})
+	if !left.run(true) || !right.run(true) || !(divergence <= math.MaxFloat64) {
 		return 0, ErrRange
 	}
 	return divergence, nil

@@ -50,8 +50,8 @@ func definition(x, w, h *dense) (divergence float64, a, b *dense) {
 }
 
 func TestRunIsItsDefinition(t *testing.T) {
-	checkRun[float64](t, 1e-12, 1e100)
-	checkRun[float32](t, 1e-4, 1e12)
+	checkRun[float64](t, 1e-12, 1e50)
+	checkRun[float32](t, 1e-4, 1e7)
 }
 
 func checkRun[T mat.Float](t *testing.T, tolerance, extreme float64) {
@@ -69,14 +69,17 @@ func checkRun[T mat.Float](t *testing.T, tolerance, extreme float64) {
 				if err != nil {
 					t.Fatal(err)
 				}
-				a, b := mat.NewStrided(s[0], s[2], s[2]+1, make([]T, s[0]*(s[2]+1))), inH.Clone()
 				var got float64
-				allocs := testing.AllocsPerRun(2, func() { got, err = pass.Run(inW, inH, a, b) })
-				alone, _ := pass.Run(inW, inH, nil, nil)
+				allocs := testing.AllocsPerRun(2, func() {
+					pass.SetFactors(inW, inH)
+					got, err = pass.Run()
+				})
 				pass.Close()
-				if err != nil || allocs > 0 || !near([]float64{got, alone}, []float64{want, want}, tolerance) {
-					t.Errorf("%v %T: got %v and %v, want %v; %v allocations, %v", s, stored, got, alone, want, allocs, err)
+				if err != nil || allocs > 0 || math.Abs(got-want) > tolerance*want {
+					t.Errorf("%v %T: got %v, want %v; %v allocations, %v", s, stored, got, want, allocs, err)
 				}
+				a, bt := pass.Sums()
+				b := bt.Transpose()
 				if !near(mat.ConvertDense[float64](a).Data(), wantA.Data(), tolerance) || !near(mat.ConvertDense[float64](b).Data(), wantB.Data(), tolerance) {
 					t.Errorf("%v %T: got\n%v\n%v\nwant\n%v\n%v", s, stored, a, b, wantA, wantB)
 				}
@@ -99,7 +102,7 @@ func TestTheExampleHasTheIteratesOfFit(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if _, err := mmbpg(x, w, h, 25); err != nil || !near(w.Data(), want.W.Data(), 1e-9) || !near(h.Data(), want.H.Data(), 1e-9) {
+		if w, h, err := mmbpg(x, w, h, 25); err != nil || !near(w.Data(), want.W.Data(), 1e-9) || !near(h.Data(), want.H.Data(), 1e-9) {
 			t.Errorf("%T: got\n%v\nwant\n%v\n%v", x, w, want.W, err)
 		}
 	}
@@ -113,21 +116,28 @@ func TestBadEntriesAreNamed(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer pass.Close()
+	run := func(w, h *dense) (float64, error) {
+		pass.SetFactors(w, h)
+		return pass.Run()
+	}
 	for _, v := range []float64{-1, math.NaN(), math.Inf(1)} {
 		_, errX := fused.New(row(v), 1, 0)
-		_, errW := pass.Run(single(v), row(1), nil, nil)
-		_, errH := pass.Run(single(1), row(v), nil, nil)
+		_, errW := run(single(v), row(1))
+		_, errH := run(single(1), row(v))
 		for name, err := range map[string]error{"X[0,1]": errX, "W[0,0]": errW, "H[0,1]": errH} {
 			if !errors.Is(err, fused.ErrEntry) || !strings.Contains(err.Error(), name) {
 				t.Errorf("%v in %s: %v", v, name, err)
 			}
 		}
 	}
-	if got, err := pass.Run(single(1e200), row(1e200), nil, row(0)); !errors.Is(err, fused.ErrRange) {
+	if got, err := run(single(1e200), row(1e200)); !errors.Is(err, fused.ErrRange) {
 		t.Errorf("an overflow gave %v, %v", got, err)
 	}
-	a := single(7)
-	if got, err := pass.Run(single(1), row(0), a, nil); err != nil || got < 500 || a.At(0, 0) != 1 {
+	if _, err := fused.New(single(1e-200), 1, 0); !errors.Is(err, fused.ErrRange) {
+		t.Errorf("a tiny X gave %v", err)
+	}
+	a, _ := pass.Sums()
+	if got, err := run(single(1), row(math.Copysign(0, -1))); err != nil || got < 500 || a.At(0, 0) != 1 {
 		t.Errorf("a zero in the model gave %v and A = %v, %v", got, a, err)
 	}
 }
