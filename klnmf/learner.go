@@ -100,7 +100,7 @@ func (m *Model[T]) Learner(opts LearnerOptions) (*Learner[T], error) {
 	e := m.Evidence()
 	for l, size := range m.ht.ColSums() {
 		if weighting.weights != nil && size > 0 { // the Learner works on the weighted rows
-			e.Components[l] *= weighting.rowWeights[l] * m.sizes()[l] / size
+			e.Components[l] *= weighting.rowWeights[l] * m.scorer().Sizes[l] / size
 		}
 	}
 	largest := slices.Max(e.Components)

@@ -65,7 +65,7 @@ func (l *Learner[T]) startFor(ctx context.Context, batch mat.Matrix[T]) (*online
 	}
 	early, least := withRows(l.early, batch), 2*l.state.Rank
 	enough := early.informative() >= max(enoughRows, least) || early.full()
-	grown := bits.Len(uint(early.informative()/least)*2)/2 > bits.Len(uint(l.early.informative()/least)*2)/2
+	grown := digitsInBase4(early.informative()/least) > digitsInBase4(l.early.informative()/least)
 	state := l.state
 	if enough || grown {
 		if fitted := l.fittedTo(ctx, early); fitted != nil {
@@ -77,6 +77,9 @@ func (l *Learner[T]) startFor(ctx context.Context, batch mat.Matrix[T]) (*online
 	}
 	return state, early, ctx.Err()
 }
+
+// digitsInBase4 is 0 for 0, and grows by one whenever n grows fourfold.
+func digitsInBase4(n int) int { return (bits.Len(uint(n)) + 1) / 2 }
 
 // fittedTo returns nil if the fit fails, as the start so far will do.
 func (l *Learner[T]) fittedTo(ctx context.Context, early earlyRows) *online.State {

@@ -8,6 +8,7 @@ import (
 	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/predict"
 	"github.com/go-nmf/nmf/internal/rowfit"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -27,14 +28,14 @@ type Model[T mat.Float] struct {
 	rowWeights []float64 // by component: the mean weight of the rows that it is in
 
 	threads int // as in Options
-	*derived
+	*derived[T]
 }
 
 // derived is what a model works out from its parts when it is first needed.
-type derived struct {
+type derived[T mat.Float] struct {
 	basis  func() *rowfit.Basis
 	shares func() [2][]float64
-	sizes  func() []float64
+	scorer func() *predict.Scorer[T]
 	index  func() *align.Index // of the column labels
 }
 
@@ -138,13 +139,15 @@ func (m Model[T]) finished() (*Model[T], error) {
 	if err := m.opts.check(rows, cols, rank); err != nil {
 		return nil, err
 	}
-	m.derived = &derived{
+	m.derived = &derived[T]{
 		basis: sync.OnceValue(func() *rowfit.Basis {
 			return rowfit.NewBasis(&m.ht, m.opts.Weights.side(factor.H), m.opts.L1W, m.opts.L2W, (*rowfit.Prior)(m.opts.Prior))
 		}),
-		shares: sync.OnceValue(func() [2][]float64 { return m.lineShares() }),
-		sizes:  sync.OnceValue(func() []float64 { return m.weightedSizes() }),
-		index:  sync.OnceValue(func() *align.Index { return align.NewIndex(m.opts.ColLabels) }),
+		shares: sync.OnceValue(func() [2][]float64 { return predict.LineShares(&m.w, &m.ht) }),
+		scorer: sync.OnceValue(func() *predict.Scorer[T] {
+			return predict.NewScorer(&m.ht, m.opts.Weights.side(factor.H), m.opts.Missing == MissingAbsent)
+		}),
+		index: sync.OnceValue(func() *align.Index { return align.NewIndex(m.opts.ColLabels) }),
 	}
 	return &m, nil
 }

@@ -1,9 +1,7 @@
 package klnmf
 
 import (
-	"slices"
-
-	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/predict"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -30,36 +28,6 @@ func (m *Model[T]) RecommendFor(w []T, k int, has []int32) ([]Ranked, error) {
 	return m.recommend(w, k, has), nil
 }
 
-// recommend screens the columns by a product in T, and ranks the few that pass as Predict would.
 func (m *Model[T]) recommend(w []T, k int, has []int32) []Ranked {
-	_, cols, rank := m.Dims()
-	r := newRanking(k, cols)
-	if r.k == 0 {
-		return nil
-	}
-	if !slices.IsSorted(has) {
-		has = slices.Sorted(slices.Values(has))
-	}
-	const block = 256
-	set := kernel.Named[T]("")
-	weights, scores := kernel.Aligned[T](rank*set.Lanes), kernel.Aligned[T](block*set.Lanes)
-	for l, v := range w {
-		weights[l*set.Lanes] = v
-	}
-	product := &kernel.Product[T]{C: scores, B: weights, Depth: rank, StrideC: set.Lanes, StrideB: set.Lanes, RowStepA: rank, DepthStepA: 1}
-	for first := 0; first < cols; first += block {
-		product.A, product.Rows = m.ht.Data()[first*rank:], min(block, cols-first)
-		set.Multiply(product, set.Lanes)
-		const rounding, underflow = 1e-3, 1e-36 // of float32, at any rank
-		least := r.bar*(1-rounding) - underflow
-		for n := range product.Rows {
-			if float64(scores[n*set.Lanes]) < least {
-				continue
-			}
-			if _, had := slices.BinarySearch(has, int32(first+n)); !had {
-				r.offer(first+n, kernel.Dot(w, m.ht.Row(first+n)))
-			}
-		}
-	}
-	return r.finish(m.opts.ColLabels)
+	return labelled(predict.Best(w, &m.ht, k, has), m.opts.ColLabels)
 }

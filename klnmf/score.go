@@ -4,9 +4,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/go-nmf/nmf/internal/dispersion"
-	"github.com/go-nmf/nmf/internal/factor"
-	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
@@ -28,11 +25,11 @@ func (m *Model[T]) Score(ctx context.Context, x mat.Matrix[T]) (w *mat.Dense[T],
 	rows, _ := x.Dims()
 	workers := team.New(min(team.Limit(m.threads), max(1, transformTasks(rows))))
 	defer workers.Close()
-	divergences, sizes := make([]float64, rows), m.sizes()
+	divergences, scorer := make([]float64, rows), m.scorer()
 	workers.Split(rows, rowsPerTransformTask, func(first, end int) {
 		for i := first; i < end && ctx.Err() == nil; i++ {
 			index, values := pass.Row(x, i)
-			divergences[i] = m.divergence(index, values, w.Row(i), sizes)
+			divergences[i] = rowWeight(m.opts.Weights, index, values) * scorer.Divergence(index, values, w.Row(i))
 		}
 	})
 	if err := ctx.Err(); err != nil {
@@ -44,41 +41,4 @@ func (m *Model[T]) Score(ctx context.Context, x mat.Matrix[T]) (w *mat.Dense[T],
 		}
 	}
 	return w, divergences, nil
-}
-
-// weightedSizes returns the sum of each component over the weighted columns.
-func (m *Model[T]) weightedSizes() []float64 {
-	_, cols, rank := m.Dims()
-	sizes := make([]float64, rank)
-	for j := range cols {
-		v := dispersion.WeightAt(m.opts.Weights.side(factor.H), j)
-		for l, h := range m.ht.Row(j) {
-			sizes[l] += v * float64(h)
-		}
-	}
-	return sizes
-}
-
-// divergence returns that of a row from w·H.
-func (m *Model[T]) divergence(index []int32, values, w []T, sizes []float64) float64 {
-	// Where nothing is stored, x is zero and adds y. Those are found as the rest of Σy.
-	var stored, rest float64
-	for l, weight := range w {
-		rest += float64(weight) * sizes[l]
-	}
-	for k, value := range values {
-		j := pass.Column(index, k)
-		v := dispersion.WeightAt(m.opts.Weights.side(factor.H), j)
-		x, y := v*float64(value), v*kernel.Dot(w, m.ht.Row(j))
-		rest -= y
-		if x > 0 {
-			stored += x*(math.Log(x)-math.Log(y)) - x + y
-		} else if x == 0 { // and not NaN
-			stored += y
-		}
-	}
-	if _, cols, _ := m.Dims(); m.opts.Missing == MissingAbsent || len(values) == cols {
-		rest = 0
-	}
-	return rowWeight(m.opts.Weights, index, values) * (max(0, stored) + max(0, rest))
 }

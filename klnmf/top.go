@@ -1,11 +1,9 @@
 package klnmf
 
 import (
-	"cmp"
-	"math"
 	"slices"
 
-	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/predict"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -47,74 +45,22 @@ func (m *Model[T]) DistinctiveRows(component, k int) []Ranked {
 }
 
 func distinctive[T mat.Float](f *mat.Dense[T], shares []float64, l, k int, labels []string) []Ranked {
-	sum := 0.0
-	for i := range shares {
-		sum += float64(f.At(i, l))
-	}
-	return top(k, len(shares), labels, func(i int) float64 {
-		if p := float64(f.At(i, l)) / sum; p > 0 && shares[i] > 0 {
-			return max(-0.5, p*math.Log(p/shares[i])) // which only rounding could go below
-		}
-		return 0
-	})
-}
-
-// lineShares returns the share of WH in each row, and in each column. With no rows, the
-// components count alike.
-func (m *Model[T]) lineShares() (shares [2][]float64) {
-	rows, _, _ := m.Dims()
-	sums := [2][]float64{m.w.ColSums(), m.ht.ColSums()}
-	for l := 0; l < len(sums[1]) && rows == 0; l++ {
-		sums[0][l] = 1 / cmp.Or(sums[1][l], 1)
-	}
-	total := kernel.Dot(sums[0], sums[1])
-	for side, f := range [2]*mat.Dense[T]{&m.w, &m.ht} {
-		lines, _ := f.Dims()
-		for i := range lines {
-			shares[side] = append(shares[side], kernel.Dot(f.Row(i), sums[1-side])/total)
-		}
-	}
-	return shares
+	return top(k, len(shares), labels, predict.Distinctiveness(f, shares, l))
 }
 
 func top(k, n int, labels []string, value func(int) float64) []Ranked {
-	r := newRanking(k, n)
-	for i := 0; i < n && r.k > 0; i++ {
-		r.offer(i, value(i))
-	}
-	return r.finish(labels)
+	return labelled(predict.Top(k, n, value), labels)
 }
 
-// A ranking takes O(n·log k) time and O(k) memory: it collects candidates, and cuts
-// them back to the best k whenever they have doubled.
-type ranking struct {
-	k    int
-	bar  float64 // which a candidate must exceed
-	best []Ranked
-}
-
-func newRanking(k, n int) *ranking { return &ranking{k: max(0, min(k, n)), bar: -1} }
-
-// offer takes candidates in increasing order.
-func (r *ranking) offer(index int, value float64) {
-	if value > r.bar {
-		r.best = append(r.best, Ranked{Index: index, Value: value})
-		if len(r.best) == 2*r.k {
-			r.cut()
-			r.bar = r.best[r.k-1].Value
+// labelled gives the candidates their labels, which may be nil.
+func labelled(best []predict.Candidate, labels []string) (ranked []Ranked) {
+	ranked = slices.Grow(ranked, len(best))
+	for _, c := range best {
+		r := Ranked{Index: c.Index, Value: c.Value}
+		if labels != nil {
+			r.Label = labels[c.Index]
 		}
+		ranked = append(ranked, r)
 	}
-}
-
-func (r *ranking) cut() {
-	slices.SortFunc(r.best, func(a, b Ranked) int { return cmp.Or(cmp.Compare(b.Value, a.Value), a.Index-b.Index) })
-	r.best = r.best[:min(r.k, len(r.best))]
-}
-
-func (r *ranking) finish(labels []string) []Ranked {
-	r.cut()
-	for place := 0; place < len(r.best) && labels != nil; place++ {
-		r.best[place].Label = labels[r.best[place].Index]
-	}
-	return r.best
+	return ranked
 }

@@ -4,9 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/go-nmf/nmf/internal/factor"
-	"github.com/go-nmf/nmf/internal/kernel"
-	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/predict"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -15,7 +13,7 @@ import (
 func warnings[T mat.Float](x mat.Matrix[T], largest, mean float64, res *Result[T], opts *Options) (list []error) {
 	wild := largest * min(3, max(1.5, math.Sqrt(largest/mean))) // a heavy tail may hide larger entries
 	if opts.Missing != MissingNone {
-		if i, j, y := highestGap(x, opts.Missing, res.W, res.H.Transpose(), wild); y > wild {
+		if i, j, y := predict.HighestGap(x, opts.Missing == MissingAbsent, res.W, res.H.Transpose(), wild); y > wild {
 			list = append(list, &EntryError{"WH", i, j, y, ErrWildPrediction})
 		}
 	}
@@ -30,51 +28,4 @@ func warnings[T mat.Float](x mat.Matrix[T], largest, mean float64, res *Result[T
 		list = append(list, errorf(ErrIdlePenalty, "the scale drains into the other; penalise both, or fix the other"))
 	}
 	return list
-}
-
-// highestGap looks for the largest prediction at an unobserved cell, if that is above
-// least. It tries each line against the lines of the other side at which a component
-// peaks, so it finds one that is at least an r-th of the largest, and usually that.
-func highestGap[T mat.Float](x mat.Matrix[T], missing Missing, w, ht *mat.Dense[T], least float64) (row, col int, y float64) {
-	unobserved := func(i, j int) bool {
-		if missing == MissingNaN {
-			return math.IsNaN(float64(x.At(i, j)))
-		}
-		stored, _ := pass.Row(x, i)
-		_, found := slices.BinarySearch(stored, int32(j))
-		return !found
-	}
-	factors := [2]*mat.Dense[T]{w, ht}
-	for _, side := range factor.Sides() {
-		own, other := factors[side], factors[side.Other()]
-		peaks, heights := columnPeaks(other)
-		lines, _ := own.Dims()
-		for line := range lines {
-			if kernel.Dot(own.Row(line), heights) <= max(least, y) {
-				continue
-			}
-			for _, peak := range peaks {
-				var cell [2]int
-				cell[side], cell[side.Other()] = line, peak
-				if v := kernel.Dot(own.Row(line), other.Row(peak)); v > y && unobserved(cell[factor.W], cell[factor.H]) {
-					row, col, y = cell[factor.W], cell[factor.H], v
-				}
-			}
-		}
-	}
-	return row, col, y
-}
-
-// columnPeaks returns the row of each column's largest entry, and that entry.
-func columnPeaks[T mat.Float](m *mat.Dense[T]) (peaks []int, heights []T) {
-	rows, cols := m.Dims()
-	peaks, heights = make([]int, cols), make([]T, cols)
-	for i := range rows {
-		for l, v := range m.Row(i) {
-			if v > heights[l] {
-				peaks[l], heights[l] = i, v
-			}
-		}
-	}
-	return peaks, heights
 }

@@ -95,27 +95,11 @@ func checkDispersion(a float64) error {
 // weigh returns a weighted copy of x, which has been checked, and how to read that.
 func weigh[T mat.Float](x mat.Matrix[T], opts *Options) (mat.Matrix[T], pass.Spec, error) {
 	x = cloneValues(x)
-	if !multiply(x, opts.Weights.Rows, opts.Weights.Cols) {
+	if !dispersion.Apply(x, opts.Weights.Rows, opts.Weights.Cols) {
 		return nil, pass.Spec{}, errorf(ErrRange, "the weights take X beyond %T; scale them", T(0))
 	}
 	spec, err := checkEntries("X", x, opts.Missing)
 	return x, spec, err
-}
-
-// multiply scales the rows and columns of x. It reports whether every positive entry stayed finite
-// and positive.
-func multiply[T mat.Float](x mat.Matrix[T], byRow, byColumn []float64) (ok bool) {
-	rows, _ := x.Dims()
-	for i := range rows {
-		index, values := pass.Row(x, i)
-		for k, v := range values {
-			values[k] = T(float64(v) * dispersion.WeightAt(byRow, i) * dispersion.WeightAt(byColumn, pass.Column(index, k)))
-			if v > 0 && !(values[k] > 0 && finite(float64(values[k]))) {
-				return false
-			}
-		}
-	}
-	return true
 }
 
 // forRows returns w with the weights of the new rows x.
@@ -134,7 +118,7 @@ func weighStart[T mat.Float](g *problem.Given[T], weights []float64) error {
 	if g.Start == nil || weights == nil {
 		return nil
 	}
-	if !multiply[T](g.Start, weights, nil) {
+	if !dispersion.Apply[T](g.Start, weights, nil) {
 		return errorf(ErrRange, "the weights take the start beyond %T; scale them", T(0))
 	}
 	g.Largest = float64(slices.Max(g.Start.Data()))
@@ -174,32 +158,12 @@ func unweigh[T mat.Float](res *Result[T], opts *Options) error {
 		return errorf(ErrRange, "the result overflows; scale X or the weights")
 	}
 	if res.settings.Weights != nil {
-		res.rowWeights = meanRowWeights(res.W, 1, func(i int) float64 { return dispersion.WeightAt(w.Rows, i) })
+		res.rowWeights = dispersion.MeanRowWeights(res.W, 1, func(i int) float64 { return dispersion.WeightAt(w.Rows, i) })
 	}
 	for _, warning := range res.Warnings {
 		w.unweighEntry(warning)
 	}
 	return nil
-}
-
-// meanRowWeights returns Σᵢ uᵢ·Wᵢₗ / Σᵢ Wᵢₗ for each component l, where uᵢ is the weight of row i. It
-// takes one row in so many, and gives 1 to a component that those lack.
-func meanRowWeights[T mat.Float](w *mat.Dense[T], stride int, weightOf func(i int) float64) []float64 {
-	rows, rank := w.Dims()
-	means, sums := make([]float64, rank), make([]float64, rank)
-	for i := 0; i < rows; i += stride {
-		u := weightOf(i)
-		for l, v := range w.Row(i) {
-			means[l] += u * float64(v)
-			sums[l] += float64(v)
-		}
-	}
-	for l := range means {
-		if means[l] /= sums[l]; !(means[l] > 0 && finite(means[l])) {
-			means[l] = 1
-		}
-	}
-	return means
 }
 
 // knownRowWeights returns the model's rowWeights, or nil if it has no weights. Where none were
@@ -211,7 +175,7 @@ func (m *Model[T]) knownRowWeights() []float64 {
 	const enoughRows = 2000
 	rows, cols, _ := m.Dims()
 	fitted := make([]float64, cols)
-	return meanRowWeights(&m.w, 1+rows/enoughRows, func(i int) float64 {
+	return dispersion.MeanRowWeights(&m.w, 1+rows/enoughRows, func(i int) float64 {
 		for j := range fitted {
 			fitted[j] = m.Predict(i, j)
 		}

@@ -1,6 +1,7 @@
 package dispersion
 
 import (
+	"math"
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/pass"
@@ -72,4 +73,40 @@ func WeightAt(weights []float64, k int) float64 {
 		return 1
 	}
 	return weights[k]
+}
+
+// Apply multiplies the rows and columns of x by their weights. It reports whether every positive entry stayed finite
+// and positive.
+func Apply[T mat.Float](x mat.Matrix[T], byRow, byColumn []float64) (ok bool) {
+	rows, _ := x.Dims()
+	for i := range rows {
+		index, values := pass.Row(x, i)
+		for k, v := range values {
+			values[k] = T(float64(v) * WeightAt(byRow, i) * WeightAt(byColumn, pass.Column(index, k)))
+			if v > 0 && !(values[k] > 0 && float64(values[k]) <= math.MaxFloat64) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// MeanRowWeights returns Σᵢ uᵢ·Wᵢₗ / Σᵢ Wᵢₗ for each component l, where uᵢ is the weight of row i. It
+// takes one row in so many, and gives 1 to a component that those lack.
+func MeanRowWeights[T mat.Float](w *mat.Dense[T], stride int, weightOf func(i int) float64) []float64 {
+	rows, rank := w.Dims()
+	means, sums := make([]float64, rank), make([]float64, rank)
+	for i := 0; i < rows; i += stride {
+		u := weightOf(i)
+		for l, v := range w.Row(i) {
+			means[l] += u * float64(v)
+			sums[l] += float64(v)
+		}
+	}
+	for l := range means {
+		if means[l] /= sums[l]; !(means[l] > 0 && means[l] <= math.MaxFloat64) {
+			means[l] = 1
+		}
+	}
+	return means
 }

@@ -3,6 +3,7 @@ package online
 import (
 	"math"
 
+	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/rowfit"
 )
 
@@ -43,7 +44,7 @@ func (s *State) estimator(from *memory, lift float64) *estimator {
 	if inherited > 0 {
 		e.old, e.newShare, e.oldShare = &s.inherited, running/(inherited+running), inherited/(inherited+running)
 	}
-	e.meanEntry = e.mix(sum(s.lasting.totals), sum(e.old.totals)) / e.mix(s.lasting.cells, e.old.cells)
+	e.meanEntry = e.mix(kernel.Sum(s.lasting.totals), kernel.Sum(e.old.totals)) / e.mix(s.lasting.cells, e.old.cells)
 	e.whole = e.meanEntry * float64(s.Cols)
 	return e
 }
@@ -56,38 +57,47 @@ func (e *estimator) mix(running, inherited float64) float64 {
 func (e *estimator) meanCount(l int) float64 { return e.mix(e.from.totals[l], e.old.totals[l]) }
 func (e *estimator) meanCost(l int) float64  { return e.mix(e.from.costs[l], e.old.costs[l]) }
 
-// means are those of one column, in a running memory and then the inherited one.
-type means struct {
-	records, counts, costs [2][]float64
-	ofCounts, ofCosts      [2]float64 // their weights
+// means are those of one column: the running memory's and the inherited one's, mixed.
+type means struct{ running, inherited weighted }
+
+// weighted is a column's record in one memory, with the weights that its counts and its costs have in the mixture.
+type weighted struct {
+	record, counts, costs []float64
+	ofCounts, ofCosts     float64
 }
 
 func (m *means) read(e *estimator, from *memory, j int) {
-	m.records[0], m.counts[0], m.costs[0] = from.record(j)
-	m.records[1], m.counts[1], m.costs[1] = e.old.record(j)
-	m.ofCounts = [2]float64{e.newShare * from.fading(m.records[0]), e.oldShare}
-	m.ofCosts = m.ofCounts
-	if !e.Masked {
-		m.costs, m.ofCosts[0] = [2][]float64{from.costs, e.old.costs}, e.newShare
+	running, inherited := &m.running, &m.inherited
+	running.record, running.counts, running.costs = from.record(j)
+	running.ofCounts = e.newShare * from.fading(running.record)
+	running.ofCosts = running.ofCounts
+	inherited.record, inherited.counts, inherited.costs = e.old.record(j)
+	inherited.ofCounts, inherited.ofCosts = e.oldShare, e.oldShare
+	if !e.Masked { // then all columns share their costs, which are up to date
+		running.costs, running.ofCosts = from.costs, e.newShare
+		inherited.costs = e.old.costs
 	}
 }
 
 func (m *means) count(l int) float64 {
-	return m.ofCounts[0]*m.counts[0][l] + m.ofCounts[1]*m.counts[1][l]
+	return m.running.ofCounts*m.running.counts[l] + m.inherited.ofCounts*m.inherited.counts[l]
 }
-func (m *means) cost(l int) float64 { return m.ofCosts[0]*m.costs[0][l] + m.ofCosts[1]*m.costs[1][l] }
+
+func (m *means) cost(l int) float64 {
+	return m.running.ofCosts*m.running.costs[l] + m.inherited.ofCosts*m.inherited.costs[l]
+}
 
 func (m *means) observed() float64 {
-	return m.ofCounts[0]*m.records[0][observed] + m.ofCounts[1]*m.records[1][observed]
+	return m.running.ofCounts*m.running.record[observed] + m.inherited.ofCounts*m.inherited.record[observed]
 }
 
-// typical returns the mean of column j.
+// typical returns the mean of column j of X, pulled toward the mean of all X by typicalEntries.
 func (e *estimator) typical(j int) float64 {
 	var m means
 	m.read(e, &e.lasting, j)
-	rows, total := e.evidence, m.ofCounts[0]*sum(m.counts[0])
+	rows, total := e.evidence, m.running.ofCounts*kernel.Sum(m.running.counts)
 	if e.oldShare > 0 {
-		total += e.oldShare * sum(m.counts[1])
+		total += e.oldShare * kernel.Sum(m.inherited.counts)
 	}
 	if e.Masked {
 		rows *= m.observed()
@@ -112,6 +122,7 @@ func (e *estimator) column(j int, h []float64) (typical float64) {
 	return typical
 }
 
+// entry returns count/cost, moved toward the rank-1 model's mode as if that had the cost pull, and by the lift.
 func (e *estimator) entry(count, cost, pull, mode float64) float64 {
 	pull += e.lift * cost
 	return (count + pull*mode) / (cost + pull)
@@ -123,7 +134,7 @@ func (e *estimator) total(l int) float64 {
 	return e.entry(e.meanCount(l), e.meanCost(l), floor*e.whole, 1)
 }
 
-// place sets all of a prior, which may be nil, but its Columns.
+// place sets the count and the components of a prior, which may be nil. Its columns are the caller's to set.
 func (e *estimator) place(prior *rowfit.Prior) {
 	if prior == nil {
 		return

@@ -1,6 +1,10 @@
 package online
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/go-nmf/nmf/internal/kernel"
+)
 
 // Newest is the version of the learner's format that Write follows. docs/model-file.md
 // specifies them all.
@@ -92,7 +96,7 @@ func Read(settings Settings, fixed []bool, version uint32, numbers []float64) *S
 // zero, and no record is from the future.
 func (s *State) sound() bool {
 	for _, m := range s.memories() {
-		if m.cells == 0 || sum(m.totals) == 0 || m.positive == 0 && m != &s.inherited {
+		if m.cells == 0 || kernel.Sum(m.totals) == 0 || m.positive == 0 && m != &s.inherited {
 			return false
 		}
 		for j := range s.Cols {

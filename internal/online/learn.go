@@ -14,7 +14,8 @@ func Learn[T mat.Float](ctx context.Context, s *State, x mat.Matrix[T], t *team.
 	st, undo := s.newStep(), newJournal(s)
 	st.ctx, st.team = ctx, t
 	for first, end := 0, 0; first < rows; first = end {
-		end = first + (rows-first)/max(1, (rows-first)/s.stepLength())
+		stepsLeft := max(1, (rows-first)/s.stepLength())
+		end = first + (rows-first)/stepsLeft
 		load(st, x, first, end)
 		const fewest = 1e-6 // positive entries in a typical row, so that empty rows cannot fade it to nothing
 		if st.total == 0 && (!s.scaled || s.recent.positive < fewest) {
@@ -35,24 +36,30 @@ func Learn[T mat.Float](ctx context.Context, s *State, x mat.Matrix[T], t *team.
 			undo.keepEverything()
 			s.merge(pair)
 		}
-		if end < rows {
+		if end < rows { // after the last step there is nothing to cancel
 			undo.keep(st.used)
 		}
 		st.remember()
+		s.restoreFaded(func() {
+			if end < rows {
+				undo.keepEverything()
+			}
+		})
+	}
+	return nil
+}
 
-		// A component forgets its counts only as new ones replace them.
-		for _, m := range s.running() {
-			for l, count := range s.mass {
-				if m.faded(l, count) {
-					if end < rows {
-						undo.keepEverything()
-					}
-					m.reweigh(l, count)
-				}
+// restoreFaded gives a component its weight back once it has lost half, so that it forgets its counts only as
+// new ones replace them. It calls prepare before it changes anything.
+func (s *State) restoreFaded(prepare func()) {
+	for _, m := range s.running() {
+		for l, count := range s.mass {
+			if m.faded(l, count) {
+				prepare()
+				m.reweigh(l, count)
 			}
 		}
 	}
-	return nil
 }
 
 // Scale gives the start of s the scale of the rows that it was fitted to.

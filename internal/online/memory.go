@@ -1,6 +1,10 @@
 package online
 
-import "math"
+import (
+	"math"
+
+	"github.com/go-nmf/nmf/internal/kernel"
+)
 
 // A memory holds means over rows, in which older rows count for less.
 //
@@ -8,11 +12,11 @@ import "math"
 // record says when it was last brought up to date.
 type memory struct {
 	*Settings
-	clock    float64   // a row's weight has fallen by e^−(time passed)
-	cells    float64   // observed in a row
-	positive float64   // entries in a row
-	totals   []float64 // of each component's counts
-	costs    []float64 // of each component, in a column that every row observes
+	clock    float64   // a row's weight is e^−t, where t is how far this has moved since the row came
+	cells    float64   // how many entries of a row are observed
+	positive float64   // and how many are positive
+	totals   []float64 // by component: its counts in a row
+	costs    []float64 // by component: its cost in a column that every row observes
 	records  []float64 // by column
 }
 
@@ -51,7 +55,9 @@ func (m *memory) fading(record []float64) float64 {
 
 // begin makes component l equal to h, which sums to 1 or 0, with the given weight.
 func (m *memory) begin(l int, h []float64, weight float64) {
-	m.totals[l], m.costs[l], m.cells, m.positive = weight*sum(h), weight, float64(m.Cols), 1
+	m.totals[l] = weight * kernel.Sum(h)
+	m.costs[l] = weight
+	m.cells, m.positive = float64(m.Cols), 1
 	for j, v := range h {
 		record, counts, costs := m.record(j)
 		counts[l] = weight * v
@@ -61,15 +67,16 @@ func (m *memory) begin(l int, h []float64, weight float64) {
 	}
 }
 
-// observe takes means of whole rows, and keeps those of the given share of rows in each column.
+// observe takes a memory of rows with no gaps. It makes it one in which only the given share of the
+// rows observed each column.
 func (m *memory) observe(share func(j int) float64) {
 	const rarest = 1e-30 // so that some entry is observed
 	m.cells = 0
 	clear(m.totals)
 	for j := range m.Cols {
 		record, counts, _ := m.record(j)
-		blend(record[observed:], max(rarest, share(j)), record[observed:], 0)
-		blend(m.totals, 1, counts, 1)
+		scale(record[observed:], max(rarest, share(j)))
+		add(m.totals, counts)
 		m.cells += record[observed]
 	}
 }
@@ -78,12 +85,12 @@ func (m *memory) observe(share func(j int) float64) {
 func (m *memory) rescale(factor, cells float64) {
 	coverage := cells / m.cells
 	m.cells = cells
-	blend(m.totals, factor, m.totals, 0)
-	blend(m.costs, factor/coverage, m.costs, 0)
+	scale(m.totals, factor)
+	scale(m.costs, factor/coverage)
 	for j := range m.Cols {
 		record, _, _ := m.record(j)
 		record[observed] *= coverage
-		blend(record[firstCount:], factor, record[firstCount:], 0)
+		scale(record[firstCount:], factor)
 	}
 }
 
@@ -95,7 +102,8 @@ func (m *memory) faded(l int, count float64) bool {
 // reweigh gives component l that count, and keeps its shape.
 func (m *memory) reweigh(l int, count float64) {
 	factor := min(1e30, count/m.totals[l])
-	m.totals[l], m.costs[l] = factor*m.totals[l], factor*m.costs[l]
+	m.totals[l] *= factor
+	m.costs[l] *= factor
 	for j := range m.Cols {
 		_, counts, costs := m.record(j)
 		counts[l] *= factor
@@ -109,5 +117,17 @@ func (m *memory) reweigh(l int, count float64) {
 func blend(mean []float64, keep float64, updates []float64, weight float64) {
 	for l, v := range updates[:len(mean)] {
 		mean[l] = keep*mean[l] + weight*v
+	}
+}
+
+func add(sums, values []float64) {
+	for l, v := range values[:len(sums)] {
+		sums[l] += v
+	}
+}
+
+func scale(values []float64, factor float64) {
+	for l := range values {
+		values[l] *= factor
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/go-nmf/nmf/internal/gemm"
+	"github.com/go-nmf/nmf/internal/kernel"
 )
 
 // Steps alone cannot move a component to rows that it does not explain at all. So now and then a
@@ -28,24 +29,16 @@ type merger struct {
 // then merge the memories.
 func (s *step) tryRebirth() (m merger, pays bool) {
 	e := s.estimator(&s.lasting, 0)
-	if s.untried+s.divergence <= trialShare*e.evidence*s.misfit || s.Rank-count(s.fixed) < 2 {
+	threshold := trialShare * e.evidence * s.misfit
+	if free := s.Rank - count(s.fixed); free < 2 || s.untried+s.divergence <= threshold {
 		s.untried += s.divergence
 		return m, false
 	}
 	m = s.cheapestMerger(e)
 	if before := s.divergence; before > m.loss {
 		s.seed(e, m)
-		trust := 1.0
-		for round := 0; round < newbornRounds && trust > 0; round++ {
-			s.fitW()
-			s.fitComponent(m.spare)
-			trust = 1 - 2*s.novelty(m.spare)
-		}
-		if trust > 0 {
-			s.fitW()
-			if trust*(before-s.divergence) > m.loss {
-				return m, true // and the next step tries too
-			}
+		if trust := s.raiseNewborn(m.spare); trust*(before-s.divergence) > m.loss && trust > 0 {
+			return m, true // untried stays, so the next step tries too
 		}
 		s.draftH()
 		s.fitW()
@@ -54,13 +47,29 @@ func (s *step) tryRebirth() (m merger, pays bool) {
 	return m, false
 }
 
-// novelty returns the share of a component's counts in this step that are the first in their
-// column. They flatter it, as about that share of the next rows' would fall where it has nothing.
+// raiseNewborn fits component l and W to each other. It returns the share of their gain that later rows
+// can be expected to have too, and gives up if that is not positive.
+func (s *step) raiseNewborn(l int) (trust float64) {
+	for range newbornRounds {
+		s.fitW()
+		s.fitComponent(l)
+		if trust = 1 - 2*s.novelty(l); !(trust > 0) {
+			return trust
+		}
+	}
+	s.fitW()
+	return trust
+}
+
+// novelty returns the share of a component's counts in this step that are the first in their column. Those flatter
+// it: by Good and Turing's rule, about the same share of the next rows' counts would fall where it has nothing.
 func (s *step) novelty(l int) float64 {
-	entry, first, all := sum(s.lasting.totals)/s.lasting.positive, 0.0, 0.0
+	typicalEntry := kernel.Sum(s.lasting.totals) / s.lasting.positive
+	var first, all float64
 	for k := range s.used {
 		count := s.updates[k*s.updateSize()+l]
-		first, all = first+min(entry, count), all+count
+		first += min(typicalEntry, count)
+		all += count
 	}
 	return first / all
 }
@@ -84,6 +93,7 @@ func (s *step) cheapestMerger(e *estimator) merger {
 	best, least := merger{}, math.Inf(1)
 	for kept := range s.Rank {
 		for spare := range s.Rank {
+			// For the masses a and b, this is a·b/(a + b) times the squared Hellinger distance.
 			a, b := overlap[kept*s.Rank+kept], overlap[spare*s.Rank+spare]
 			distance := (a*b - math.Sqrt(a*b)*overlap[kept*s.Rank+spare]) / max(a+b, math.SmallestNonzeroFloat64)
 			if distance < least && a >= b && kept != spare && !s.fixed[kept] && !s.fixed[spare] {
@@ -99,7 +109,8 @@ func (s *step) cheapestMerger(e *estimator) merger {
 	return best
 }
 
-// logLikelihood is that of a count under its best rate, less what merging leaves unchanged.
+// logLikelihood returns count·log(count/cost). That is the log-likelihood of a count under its best
+// rate, without the terms that merging leaves unchanged.
 func logLikelihood(count, cost float64) float64 {
 	if rate := count / cost; rate > 0 && cost > 0 {
 		return count * math.Log(rate)
@@ -159,6 +170,7 @@ func (s *step) resize(l int) {
 	s.basis.SetTotals(s.sizes, false)
 }
 
+// merge adds the spare component to the kept one in every memory, and leaves it empty.
 func (s *State) merge(pair merger) {
 	move := func(values []float64) {
 		if len(values) > 0 {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -28,11 +29,13 @@ const least = 1e-6
 // New returns a State that has seen nothing.
 func New(settings Settings, start Start) *State {
 	s := blank(settings, start.Fixed)
-	rng, h, given := rand.New(rand.NewPCG(start.Seed, 0x6f6e6c696e65)), make([]float64, s.Cols), 0
+	const stream = 0x6f6e6c696e65 // "online", so that the draws differ from those of a fit
+	rng := rand.New(rand.NewPCG(start.Seed, stream))
+	h, given := make([]float64, s.Cols), 0
 	if start.Ht != nil {
 		_, given = start.Ht.Dims()
 	}
-	evenShare := sum(start.Counts) / float64(s.Rank)
+	evenShare := kernel.Sum(start.Counts) / float64(s.Rank)
 	for l := range s.Rank {
 		for j := range h {
 			h[j] = 0
@@ -40,13 +43,13 @@ func New(settings Settings, start Start) *State {
 				h[j] = start.Ht.At(j, l)
 			}
 		}
-		s.unit[l] = sum(h)
+		s.unit[l] = kernel.Sum(h)
 		if s.unit[l] == 0 && !s.fixed[l] {
 			for j := range h {
 				h[j] = 1 + noise*rng.ExpFloat64()
 			}
 		}
-		weight, total := 1.0, max(sum(h), math.SmallestNonzeroFloat64)
+		weight, total := 1.0, max(kernel.Sum(h), math.SmallestNonzeroFloat64)
 		if s.unit[l] == 0 {
 			s.unit[l] = 1
 		}
@@ -95,7 +98,7 @@ func (s *State) unshrink(shrink float64) {
 			costs = s.inherited.costs
 		}
 		// The mode depends on those counts, and they on it: a·mode² = b·mode + c.
-		a, b, c := e.whole*(rows+typicalEntries), s.Inherited*sum(counts)+typicalEntries*e.meanEntry, 0.0
+		a, b, c := e.whole*(rows+typicalEntries), s.Inherited*kernel.Sum(counts)+typicalEntries*e.meanEntry, 0.0
 		for l, cost := range costs {
 			if cost > 0 && !s.fixed[l] {
 				b, c = b-shrink, c+shrink*counts[l]/cost
@@ -112,14 +115,14 @@ func (s *State) unshrink(shrink float64) {
 				counts[l] = max(least*counts[l], counts[l]/cost*(cost+pull)-pull*mode)
 			}
 		}
-		blend(s.inherited.totals, 1, counts, 1)
+		add(s.inherited.totals, counts)
 	}
 }
 
 // rescale makes the start look like rows with the given sum, observed cells and positive entries.
 func (s *State) rescale(total, cells, positive float64) {
 	for _, m := range s.running() {
-		m.rescale(total/sum(m.totals), cells)
+		m.rescale(total/kernel.Sum(m.totals), cells)
 		m.positive = positive
 	}
 	copy(s.mass, s.lasting.totals)

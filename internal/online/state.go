@@ -156,10 +156,3 @@ func (s *State) newPrior(cols int) *rowfit.Prior {
 	}
 	return &rowfit.Prior{Shrink: s.Shrink, Columns: make([]float64, cols), Components: make([]float64, s.Rank)}
 }
-
-func sum(values []float64) (total float64) {
-	for _, v := range values {
-		total += v
-	}
-	return total
-}

@@ -128,7 +128,7 @@ func (g *Penalties[T]) fixedSize(i factor.Side, l int) (size float64) {
 	for row := range line {
 		size += float64(p.Given[i].Start.At(row, l)) / p.Units.Of(i)
 	}
-	return size / sum(line)
+	return size / kernel.Sum(line)
 }
 
 func (g *Penalties[T]) priorOperands(i factor.Side, f *factor.Factor[T]) *kernel.Sweep[T] {

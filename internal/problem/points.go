@@ -46,8 +46,8 @@ func (s *Points[T]) Follow(dst, src Point[T]) (distance, norm float64) {
 	p := s.p
 	for _, i := range factor.Sides() {
 		sums := &p.intoNext(dst[i], p.Kernels.Follow, p.at(i, src[i])).Sums
-		distance = math.Hypot(distance, math.Sqrt(sum(sums[kernel.MoveSquares]))*p.Units.Of(i))
-		norm = math.Hypot(norm, math.Sqrt(sum(sums[kernel.WrittenSquares]))*p.Units.Of(i))
+		distance = math.Hypot(distance, math.Sqrt(kernel.Sum(sums[kernel.MoveSquares]))*p.Units.Of(i))
+		norm = math.Hypot(norm, math.Sqrt(kernel.Sum(sums[kernel.WrittenSquares]))*p.Units.Of(i))
 	}
 	return distance, norm
 }

@@ -32,7 +32,7 @@ func (d Descent[T]) Step(trial Point[T], length float64) (bound float64) {
 	op := p.at(i, d.from[i])
 	op.Step = T(length)
 	sums := &p.intoNext(trial[i], p.Kernels.Descend, op).Sums
-	return d.smooth + p.sides[i].sumFree(sums[kernel.MoveSlope]) + sum(sums[kernel.MoveSquares])/(2*length) + p.Penalties.uniform(trial)
+	return d.smooth + p.sides[i].sumFree(sums[kernel.MoveSlope]) + kernel.Sum(sums[kernel.MoveSquares])/(2*length) + p.Penalties.uniform(trial)
 }
 
 // StepLength returns the length of a gradient step 1/L, for an L in the units of

@@ -73,7 +73,7 @@ func (j *Joint[T]) Step(z Point[T], f Majoriser[T], lift, beta, omega float64) (
 		totals := p.intoAhead(y[i], joint, op)
 		z[i].SetSums(totals, kernel.NextSum, kernel.NextSquares)
 		if j.lengthened != nil {
-			steepness += sum(totals.Sums[kernel.Steepness])
+			steepness += kernel.Sum(totals.Sums[kernel.Steepness])
 		}
 	}
 	return steepness

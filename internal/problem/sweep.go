@@ -99,10 +99,3 @@ func (s *side[T]) maxFree(peaks []float64) (peak float64) {
 	}
 	return peak
 }
-
-func sum(values []float64) (total float64) {
-	for _, v := range values {
-		total += v
-	}
-	return total
-}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/go-nmf/nmf/internal/inert"
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
 	"github.com/go-nmf/nmf/mat"
@@ -64,26 +65,26 @@ func (*attributeCommand) help() help {
 	}
 }
 
-func (cmd *attributeCommand) declare(f *flagSet) {
-	g := f.group(mainGroup)
+func (cmd *attributeCommand) declare(f *cli.FlagSet) {
+	g := f.Group(mainGroup)
 	cmd.catalogue.declare(g, "catalogue", "the known components, in a table or model `FILE`")
-	g.Func("only", "offer only the components in `LIST` (names, or patterns such as 'SBS7*')", into(&cmd.only, parseNames))
-	g.Func("without", "leave out the components in `LIST`", into(&cmd.without, parseNames))
+	g.Func("only", "offer only the components in `LIST` (names, or patterns such as 'SBS7*')", cli.Into(&cmd.only, parseNames))
+	g.Func("without", "leave out the components in `LIST`", cli.Into(&cmd.without, parseNames))
 	g.BoolVar(&cmd.intervals, "intervals", false, "also give 95% bounds for W, and how often each component was chosen")
 	g.Uint64Var(&cmd.opts.Seed, "seed", 0, "seed the draws for -intervals with `S` (default 0)")
 	g.IntVar(&cmd.opts.Threads, "threads", 0, "use at most `N` threads (default 0, all); the result is the same")
-	g = f.group(outputGroup)
-	g.Func("out", "write W.csv and fit.csv to the folder `DIR`", into(&cmd.output.folder, parseText))
-	g.Func("report", "write each row's amounts, stacked, to the HTML `FILE`", into(&cmd.report, parseText))
+	g = f.Group(outputGroup)
+	g.Func("out", "write W.csv and fit.csv to the folder `DIR`", cli.Into(&cmd.output.folder, cli.ParseText))
+	g.Func("report", "write each row's amounts, stacked, to the HTML `FILE`", cli.Into(&cmd.report, cli.ParseText))
 	g.BoolVar(&cmd.json, "json", false, jsonUsage)
 	cmd.input.declare(f)
 }
 
-func (cmd *attributeCommand) run(ctx context.Context, c *console, f *flagSet) error {
+func (cmd *attributeCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
 	if cmd.catalogue.path == "" || cmd.output.folder == "" {
-		return usagef("attribute needs -catalogue and -out")
+		return cli.Usagef("attribute needs -catalogue and -out")
 	}
-	if err := cmp.Or(f.needs("seed", "intervals"), checkWritable(cmd.output.path("W"), cmd.output.path("fit"), cmd.report)); err != nil {
+	if err := cmp.Or(f.Needs("seed", "intervals"), checkWritable(cmd.output.path("W"), cmd.output.path("fit"), cmd.report)); err != nil {
 		return err
 	}
 	unlock, err := cmd.output.lock(ctx, c)
@@ -95,7 +96,7 @@ func (cmd *attributeCommand) run(ctx context.Context, c *console, f *flagSet) er
 	if err != nil {
 		return err
 	}
-	matrix, x, err := readStacked[float64](ctx, c, f.operands(), cmd.input)
+	matrix, x, err := readStacked[float64](ctx, c, f.Operands(), cmd.input)
 	if err != nil {
 		return err
 	}
@@ -113,21 +114,21 @@ func (cmd *attributeCommand) run(ctx context.Context, c *console, f *flagSet) er
 
 	ctx, release := catchInterrupt(ctx)
 	defer release()
-	line, began := newProgressLine(c, "attributing"), time.Now()
+	line, began := cli.NewProgressLine(c, "attributing"), time.Now()
 	cmd.opts.Missing = cmd.input.missing
-	cmd.opts.Progress = func(done float64) { line.show("attributing %s, %.0f%%", plural(x.Rows, "row"), 100*done) }
+	cmd.opts.Progress = func(done float64) { line.Show("attributing %s, %.0f%%", cli.Plural(x.Rows, "row"), 100*done) }
 	if cmd.intervals {
 		cmd.opts.Draws = intervalDraws
 	}
 	found, err := klnmf.Attribute(ctx, counts, components, cmd.opts)
-	line.clear()
+	line.Clear()
 	if err != nil {
 		return fmt.Errorf("%s: %w", x.name, err)
 	}
 	return cmd.present(c, x, offered.names, found, time.Since(began))
 }
 
-func (cmd *attributeCommand) present(c *console, x input, names []string, found *klnmf.Attribution[float64], elapsed time.Duration) error {
+func (cmd *attributeCommand) present(c *cli.Console, x input, names []string, found *klnmf.Attribution[float64], elapsed time.Duration) error {
 	rows := orNumbers(x.rowLabels, x.Rows)
 	summary := attributeSummary{shape: x.shape, Dispersion: found.Dispersion, Adapted: found.Adapted, Seconds: elapsed.Seconds(), Unexplained: []unexplainedRow{}}
 	for k, name := range names {
@@ -144,9 +145,9 @@ func (cmd *attributeCommand) present(c *console, x input, names []string, found 
 	}
 	facts := []report.Fact{
 		{Name: "matrix", Value: x.shape.String()},
-		{Name: "catalogue", Value: plural(len(names), "component")},
+		{Name: "catalogue", Value: cli.Plural(len(names), "component")},
 		{Name: "dispersion", Value: fmt.Sprintf("%.3g", found.Dispersion)},
-		{Name: "unexplained", Value: plural(len(found.Unexplained), "row")},
+		{Name: "unexplained", Value: cli.Plural(len(found.Unexplained), "row")},
 		{Name: "time", Value: fmt.Sprintf("%.3f s", summary.Seconds)},
 	}
 
@@ -163,56 +164,56 @@ func (cmd *attributeCommand) present(c *console, x input, names []string, found 
 	if saveErr == nil && !cmd.intervals { // an earlier run's would pass for this one's
 		for _, name := range []string{"W-lower", "W-upper", "chosen"} {
 			if os.Remove(cmd.output.path(name)) == nil {
-				c.notef("removed %s, which was of an earlier run", cmd.output.path(name))
+				c.Notef("removed %s, which was of an earlier run", cmd.output.path(name))
 			}
 		}
 	}
 	printErr := summary.print(c, facts, cmd.json)
 	explainMethod(c, found)
 	for _, pair := range found.Twins {
-		c.warnf("components %q and %q have one shape, so the first gets the amounts of both", names[pair[0]], names[pair[1]])
+		c.Warnf("components %q and %q have one shape, so the first gets the amounts of both", names[pair[0]], names[pair[1]])
 	}
 	summary.warn(c)
 	return cmp.Or(saveErr, printErr)
 }
 
 // explainMethod says how the rows were treated, where that bears on how far to trust the result.
-func explainMethod(c *console, found *klnmf.Attribution[float64]) {
+func explainMethod(c *cli.Console, found *klnmf.Attribution[float64]) {
 	const fewRows, fewComponents = 20, 10
 	switch rows, components := found.W.Dims(); {
 	case found.Adapted:
-		c.notef("the rows differ from the catalogue in a way that they share, so the components were chosen with shapes adapted to them")
+		c.Notef("the rows differ from the catalogue in a way that they share, so the components were chosen with shapes adapted to them")
 	case rows < fewRows && components > fewComponents:
-		c.notef("%s can hardly show where the catalogue is off, so on real data a small amount may only patch that; add rows of the same cohort, or see -only",
-			plural(rows, "row"))
+		c.Notef("%s can hardly show where the catalogue is off, so on real data a small amount may only patch that; add rows of the same cohort, or see -only",
+			cli.Plural(rows, "row"))
 	}
 	if n := len(found.NotCounts); n > 0 {
-		c.notef("no noise could be estimated for %s of shares or rates, so what the whole catalogue leaves was taken for noise; judge by the cosine", plural(n, "row"))
+		c.Notef("no noise could be estimated for %s of shares or rates, so what the whole catalogue leaves was taken for noise; judge by the cosine", cli.Plural(n, "row"))
 	}
 }
 
-func (s *attributeSummary) print(c *console, facts []report.Fact, asJSON bool) error {
+func (s *attributeSummary) print(c *cli.Console, facts []report.Fact, asJSON bool) error {
 	if asJSON {
-		return c.printJSON(s)
+		return c.PrintJSON(s)
 	}
 	for _, fact := range facts {
-		c.printf("%-15s %s\n", fact.Name, fact.Value)
+		c.Printf("%-15s %s\n", fact.Name, fact.Value)
 	}
-	c.printf("\n%-15s %6s %12s\n", "component", "rows", "counts")
+	c.Printf("\n%-15s %6s %12s\n", "component", "rows", "counts")
 	for _, component := range s.Components {
 		if component.Rows > 0 {
 			amount := fmt.Sprintf("%.0f", component.Amount)
 			if component.Amount < 100 { // as shares have
 				amount = fmt.Sprintf("%.3g", component.Amount)
 			}
-			c.printf("%-15s %6d %12s\n", inert.Clip(component.Name, maxLabel), component.Rows, amount)
+			c.Printf("%-15s %6d %12s\n", inert.Clip(component.Name, maxLabel), component.Rows, amount)
 		}
 	}
 	return nil
 }
 
 // warn names the rows that are explained worst.
-func (s *attributeSummary) warn(c *console) {
+func (s *attributeSummary) warn(c *cli.Console) {
 	const most = 10
 	worst := slices.SortedStableFunc(slices.Values(s.Unexplained), func(a, b unexplainedRow) int { return cmp.Compare(b.Misfit, a.Misfit) })
 	var named []string
@@ -223,6 +224,6 @@ func (s *attributeSummary) warn(c *console) {
 		named = append(named, "and more, which -json lists")
 	}
 	if named != nil {
-		c.warnf("the catalogue cannot explain %s, and may lack a component: %s", plural(len(worst), "row"), strings.Join(named, ", "))
+		c.Warnf("the catalogue cannot explain %s, and may lack a component: %s", cli.Plural(len(worst), "row"), strings.Join(named, ", "))
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"os"
 	"strconv"
 
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
 )
@@ -18,11 +19,11 @@ type catalogue struct {
 func (k catalogue) turned() catalogue { return catalogue{k.values.Transpose(), k.labels, k.names} }
 
 // readCatalogue reads a table, or the H of a model.
-func readCatalogue(c *console, file sideFile) (catalogue, error) {
+func readCatalogue(c *cli.Console, file sideFile) (catalogue, error) {
 	path := file.path
 	if isModel(path) {
 		if file.flagged {
-			return catalogue{}, usagef("-%s means nothing for a model", file.outer)
+			return catalogue{}, cli.Usagef("-%s means nothing for a model", file.outer)
 		}
 		model, err := loadModel(path)
 		if err != nil {

@@ -8,6 +8,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 )
 
 // TestMain lets the test binary stand in for the command, under the command's name.
@@ -86,10 +88,10 @@ func TestClusterScriptEqualsTheCommand(t *testing.T) {
 		}
 	}
 
-	var f flagSet
+	var f cli.FlagSet
 	new(consensusCommand).declare(&f)
 	tried := strings.NewReplacer("=", " ", "\n", " ").Replace(cases) + " -sheet -feature-type " // which pass through as -vocabulary does
-	for _, group := range f.groups {
+	for _, group := range f.Groups {
 		group.VisitAll(func(fl *flag.Flag) {
 			if !strings.Contains(tried, "-"+fl.Name+" ") {
 				t.Errorf("no case has -%s", fl.Name)

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -29,34 +30,34 @@ func (*consensusCommand) help() help {
 	}
 }
 
-func (cmd *consensusCommand) declare(f *flagSet) {
+func (cmd *consensusCommand) declare(f *cli.FlagSet) {
 	cmd.job.declare(f, "the number `R` of components, unless MODELs or -h0 give it")
-	g := f.group(mainGroup)
-	g.Func("runs", "make `N` fits, seeded S, S+1 and so on (default 20)", into(&cmd.runs, parseCount))
+	g := f.Group(mainGroup)
+	g.Func("runs", "make `N` fits, seeded S, S+1 and so on (default 20)", cli.Into(&cmd.runs, cli.ParseCount))
 	g.BoolVar(&cmd.resample, "resample", false, "the fits are of resamples of the counts; give intervals for H")
 	cmd.start.declareH(f)
 	cmd.input.declare(f)
 }
 
-func (cmd *consensusCommand) run(ctx context.Context, c *console, f *flagSet) error {
+func (cmd *consensusCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
 	switch {
-	case len(f.more) == 0 && !f.given["rank"] && !cmd.start.givesRank():
-		return usagef("consensus needs -rank, or two or more models")
-	case len(f.more) == 1:
-		return usagef("consensus needs two or more models, not one")
+	case len(f.More) == 0 && !f.Given["rank"] && !cmd.start.givesRank():
+		return cli.Usagef("consensus needs -rank, or two or more models")
+	case len(f.More) == 1:
+		return cli.Usagef("consensus needs two or more models, not one")
 	}
 	for _, name := range []string{"runs", "seed", "starts", "init", "h0", "fix-h"} {
-		if len(f.more) > 0 && f.given[name] {
-			return usagef("-%s has no effect on models that are already fitted", name)
+		if len(f.More) > 0 && f.Given[name] {
+			return cli.Usagef("-%s has no effect on models that are already fitted", name)
 		}
 	}
-	if len(f.more) > 0 && cmd.job.autoVolume {
-		return usagef("-min-volume auto has no effect on models that are already fitted")
+	if len(f.More) > 0 && cmd.job.autoVolume {
+		return cli.Usagef("-min-volume auto has no effect on models that are already fitted")
 	}
 	if cmd.resample {
 		cmd.job.extra = []string{cmd.job.factors.path("H-lower"), cmd.job.factors.path("H-upper")}
 	}
-	if err := cmp.Or(f.needs("h0-flags", "h0"), cmd.job.prepare(f)); err != nil {
+	if err := cmp.Or(f.Needs("h0-flags", "h0"), cmd.job.prepare(f)); err != nil {
 		return err
 	}
 	unlock, err := cmd.job.factors.lock(ctx, c)
@@ -71,14 +72,14 @@ func (cmd *consensusCommand) run(ctx context.Context, c *console, f *flagSet) er
 	return findConsensus[float64](ctx, c, cmd, f)
 }
 
-func findConsensus[T mat.Float](ctx context.Context, c *console, cmd *consensusCommand, f *flagSet) error {
-	matrix, x, err := readInput[T](c, f.operand, cmd.input)
+func findConsensus[T mat.Float](ctx context.Context, c *cli.Console, cmd *consensusCommand, f *cli.FlagSet) error {
+	matrix, x, err := readInput[T](c, f.Operand, cmd.input)
 	if err != nil {
 		return err
 	}
 	job := &cmd.job
 	job.opts.Missing = cmd.input.missing
-	hs, err := loadRuns[T](c, cmd, f.more, x)
+	hs, err := loadRuns[T](c, cmd, f.More, x)
 	if err == nil && hs == nil {
 		err = cmd.start.apply(c, x, job)
 	}
@@ -102,15 +103,15 @@ func findConsensus[T mat.Float](ctx context.Context, c *console, cmd *consensusC
 	if err := settleVolume(ctx, c, job, matrix, &opts); err != nil {
 		return explainFit(err, x, "-rank")
 	}
-	line, began := newProgressLine(c, preparing), time.Now()
+	line, began := cli.NewProgressLine(c, cli.Preparing), time.Now()
 	var found *klnmf.Consensus[T]
 	if hs != nil {
 		found, err = klnmf.Combine(ctx, matrix, hs, opts)
 	} else {
-		opts.Progress = line.countRuns
+		opts.Progress = line.CountRuns
 		found, err = klnmf.FitConsensus(ctx, matrix, job.rank, klnmf.ConsensusOptions{Options: opts, Runs: cmd.runs, Resample: cmd.resample})
 	}
-	line.clear()
+	line.Clear()
 	if found == nil { // an interrupted one has both a result and an error
 		return explainFit(err, x, "-rank")
 	}
@@ -122,7 +123,7 @@ func findConsensus[T mat.Float](ctx context.Context, c *console, cmd *consensusC
 
 // loadRuns returns the H of each model, with x's columns. It sets the job's rank, and
 // its names where the models agree on them.
-func loadRuns[T mat.Float](c *console, cmd *consensusCommand, paths []string, x input) (hs []*mat.Dense[T], err error) {
+func loadRuns[T mat.Float](c *cli.Console, cmd *consensusCommand, paths []string, x input) (hs []*mat.Dense[T], err error) {
 	for k, path := range paths {
 		model, err := loadModel(path)
 		if err != nil {

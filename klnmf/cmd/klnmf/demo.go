@@ -4,6 +4,7 @@ import (
 	"context"
 	"strings"
 
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/godocs"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
@@ -20,7 +21,7 @@ func (*demoCommand) help() help {
 	}
 }
 
-func (cmd *demoCommand) declare(f *flagSet) {
+func (cmd *demoCommand) declare(f *cli.FlagSet) {
 	job := &cmd.job
 	job.rank, job.solver.opts.Starts, job.factors.topics = 12, 20, true
 	job.declare(f, "the number `R` of topics (default 12)")
@@ -28,7 +29,7 @@ func (cmd *demoCommand) declare(f *flagSet) {
 	job.listing.rowNoun, job.listing.colNoun = "packages", "words"
 }
 
-func (cmd *demoCommand) run(ctx context.Context, c *console, f *flagSet) error {
+func (cmd *demoCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
 	if err := cmd.job.prepare(f); err != nil {
 		return err
 	}
@@ -43,13 +44,13 @@ func (cmd *demoCommand) run(ctx context.Context, c *console, f *flagSet) error {
 	return fitDemo[float64](ctx, c, &cmd.job)
 }
 
-func fitDemo[T mat.Float](ctx context.Context, c *console, job *fitJob) error {
+func fitDemo[T mat.Float](ctx context.Context, c *cli.Console, job *fitJob) error {
 	t, err := matio.Read[T](strings.NewReader(godocs.CSV), matio.Options{})
 	if err != nil {
 		return err
 	}
 	x := describe("Words in the doc comments of Go's standard packages", t)
-	c.notef("finding topics among %d words in the doc comments of %d standard Go packages", x.Cols, x.Rows)
+	c.Notef("finding topics among %d words in the doc comments of %d standard Go packages", x.Cols, x.Rows)
 	if err := settleWeights(ctx, c, &job.solver, t.Matrix, job.rank, &job.opts); err != nil {
 		return explainFit(err, x, "-rank")
 	}

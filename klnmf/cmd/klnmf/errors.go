@@ -8,13 +8,9 @@ import (
 	"strings"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat/matio"
 )
-
-// A usageError is a mistake on the command line, as opposed to one in a file.
-type usageError struct{ error }
-
-func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 // withoutPrefix drops the library's name from a message, as the command adds
 // its own. A file's name may end in it too.
@@ -49,9 +45,9 @@ func explainFit(err error, x input, rankFlag string) error {
 	case err == nil:
 		return nil
 	case errors.As(err, &option):
-		return usagef("%s: %s", optionFlags[option.Option], option.Reason)
+		return cli.Usagef("%s: %s", optionFlags[option.Option], option.Reason)
 	case errors.Is(err, klnmf.ErrRank):
-		return usagef("%s: %s", rankFlag, strings.TrimPrefix(withoutPrefix(err), klnmf.ErrRank.Error()+": "))
+		return cli.Usagef("%s: %s", rankFlag, strings.TrimPrefix(withoutPrefix(err), klnmf.ErrRank.Error()+": "))
 	case errors.As(err, &entry) && entry.Matrix == "X":
 		return fmt.Errorf("%s: row %s, column %s holds %g: %w",
 			x.name, position(x.rowLabels, entry.Row), position(x.colLabels, entry.Col), entry.Value, entry.Err)
@@ -91,7 +87,7 @@ func explainReadWithin(err error, name, outer string) error {
 		plain = fmt.Errorf("%w (see -%s '…' with %s)", plain, outer, advice)
 	}
 	if errors.Is(err, matio.ErrOption) {
-		return usageError{plain}
+		return cli.Usagef("%w", plain)
 	}
 	return plain
 }

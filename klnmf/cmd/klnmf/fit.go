@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -42,31 +43,31 @@ func (*fitCommand) help() help {
 	}
 }
 
-func (cmd *fitCommand) declare(f *flagSet) {
+func (cmd *fitCommand) declare(f *cli.FlagSet) {
 	cmd.job.declare(f, "the number `R` of components, unless a start gives it; klnmf rank helps to choose it")
 	cmd.job.declareSingle(f)
-	f.group(mainGroup).BoolVar(&cmd.resample, "resample", false, "fit a resample of the counts, drawn from -seed, for klnmf consensus")
-	g := f.group("Data larger than memory")
+	f.Group(mainGroup).BoolVar(&cmd.resample, "resample", false, "fit a resample of the counts, drawn from -seed, for klnmf consensus")
+	g := f.Group("Data larger than memory")
 	g.BoolVar(&cmd.online, "online", false, "learn from batches of rows; the same command resumes a run that was stopped")
-	g.Func("passes", fmt.Sprintf("go through the rows `N` times (default %d, or more if they are few)", usualPasses), into(&cmd.passes, parseCount))
-	g.Func("half-life", "forget old rows: their weight halves with every `N` new ones", into(&cmd.halfLife, parsePositive))
+	g.Func("passes", fmt.Sprintf("go through the rows `N` times (default %d, or more if they are few)", usualPasses), cli.Into(&cmd.passes, cli.ParseCount))
+	g.Func("half-life", "forget old rows: their weight halves with every `N` new ones", cli.Into(&cmd.halfLife, cli.ParsePositive))
 	cmd.start.declare(f)
 	cmd.input.declare(f)
 }
 
-func (cmd *fitCommand) run(ctx context.Context, c *console, f *flagSet) error {
-	if !f.given["rank"] && !cmd.start.givesRank() {
-		return usagef("fit needs -rank (klnmf rank helps to choose one)")
+func (cmd *fitCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
+	if !f.Given["rank"] && !cmd.start.givesRank() {
+		return cli.Usagef("fit needs -rank (klnmf rank helps to choose one)")
 	}
 	if cmd.online {
 		if err := cmd.checkOnline(f); err != nil {
 			return err
 		}
 		cmd.job.extra = []string{cmd.job.factors.inFolder(checkpointFile)}
-	} else if f.given["passes"] || f.given["half-life"] {
-		return usagef("-passes and -half-life need -online")
+	} else if f.Given["passes"] || f.Given["half-life"] {
+		return cli.Usagef("-passes and -half-life need -online")
 	}
-	if err := cmp.Or(f.excludes("from", "w0", "h0"), f.needs("h0-flags", "h0"), f.needs("w0-flags", "w0"), cmd.job.prepare(f)); err != nil {
+	if err := cmp.Or(f.Excludes("from", "w0", "h0"), f.Needs("h0-flags", "h0"), f.Needs("w0-flags", "w0"), cmd.job.prepare(f)); err != nil {
 		return err
 	}
 	// The lock comes before -from is read, so that an update which had to wait goes on from the other's.
@@ -76,22 +77,22 @@ func (cmd *fitCommand) run(ctx context.Context, c *console, f *flagSet) error {
 	}
 	defer unlock()
 	cmd.input.record = cmd.job.factors.folder != ""
-	if f.given["from"] {
+	if f.Given["from"] {
 		if err := cmd.resume(c, f); err != nil {
 			return err
 		}
 	}
 	if cmd.online {
-		return cmd.runOnline(ctx, c, f.operands())
+		return cmd.runOnline(ctx, c, f.Operands())
 	}
 	if cmd.job.solver.float32 {
-		return readAndFit[float32](ctx, c, cmd, f.operands())
+		return readAndFit[float32](ctx, c, cmd, f.Operands())
 	}
-	return readAndFit[float64](ctx, c, cmd, f.operands())
+	return readAndFit[float64](ctx, c, cmd, f.Operands())
 }
 
 // resume takes from an earlier model what the flags leave open.
-func (cmd *fitCommand) resume(c *console, f *flagSet) error {
+func (cmd *fitCommand) resume(c *cli.Console, f *cli.FlagSet) error {
 	model, err := loadModel(cmd.start.from)
 	if err != nil {
 		return err
@@ -101,9 +102,9 @@ func (cmd *fitCommand) resume(c *console, f *flagSet) error {
 	_, _, rank := model.Dims()
 	cmd.job.rank = cmp.Or(cmd.job.rank, rank)
 	earlier := model.Options()
-	if !f.given["missing"] && earlier.Missing != klnmf.MissingNone {
+	if !f.Given["missing"] && earlier.Missing != klnmf.MissingNone {
 		cmd.input.missing = earlier.Missing
-		c.notef("using -missing %v, as the model did", earlier.Missing)
+		c.Notef("using -missing %v, as the model did", earlier.Missing)
 	}
 	if cmd.online { // an update keeps them
 		earlier.Weights = nil
@@ -116,13 +117,13 @@ func (cmd *fitCommand) resume(c *console, f *flagSet) error {
 		}
 	}
 	if freed != nil {
-		c.warnf("this fit leaves behind the model's -fix-h %s, so those components may change", strings.Join(freed, ","))
+		c.Warnf("this fit leaves behind the model's -fix-h %s, so those components may change", strings.Join(freed, ","))
 	}
 	return nil
 }
 
 // warnOfLeftPenalties names those of a model that the job lacks.
-func warnOfLeftPenalties(c *console, earlier klnmf.ModelOptions, job *fitJob) {
+func warnOfLeftPenalties(c *cli.Console, earlier klnmf.ModelOptions, job *fitJob) {
 	// A model does not record the penalties on H, so none is carried over.
 	var left []string
 	note := func(name string, had, has float64) {
@@ -139,11 +140,11 @@ func warnOfLeftPenalties(c *console, earlier klnmf.ModelOptions, job *fitJob) {
 		left = append(left, "weights")
 	}
 	if left != nil {
-		c.warnf("this fit leaves behind the model's %s, and any penalties on H, which a model does not record", strings.Join(left, " "))
+		c.Warnf("this fit leaves behind the model's %s, and any penalties on H, which a model does not record", strings.Join(left, " "))
 	}
 }
 
-func readAndFit[T mat.Float](ctx context.Context, c *console, cmd *fitCommand, paths []string) error {
+func readAndFit[T mat.Float](ctx context.Context, c *cli.Console, cmd *fitCommand, paths []string) error {
 	matrix, x, err := readStacked[T](ctx, c, paths, cmd.input)
 	if err != nil {
 		return err

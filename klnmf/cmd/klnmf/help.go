@@ -6,6 +6,8 @@ import (
 	"io"
 	"strings"
 	"text/tabwriter"
+
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 )
 
 type help struct {
@@ -41,7 +43,7 @@ Examples:
 `)
 }
 
-func (h help) print(w io.Writer, f *flagSet) {
+func (h help) print(w io.Writer, f *cli.FlagSet) {
 	fmt.Fprintf(w, "Usage: klnmf %s\n\n%s\n", strings.TrimSpace(h.name+" "+h.flags+" "+h.operand), h.details)
 	if len(h.examples) > 0 {
 		fmt.Fprint(w, "\nExamples:\n")
@@ -50,7 +52,7 @@ func (h help) print(w io.Writer, f *flagSet) {
 		fmt.Fprintf(w, "  klnmf %s %s\n", h.name, example)
 	}
 	columns := tabwriter.NewWriter(w, 22, 0, 2, ' ', 0)
-	for _, group := range f.groups {
+	for _, group := range f.Groups {
 		fmt.Fprintf(columns, "\n%s:\n", group.Name())
 		group.VisitAll(func(fl *flag.Flag) {
 			value, usage := flag.UnquoteUsage(fl)

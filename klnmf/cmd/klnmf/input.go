@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/ledger"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
 )
@@ -21,23 +23,23 @@ type inputFlags struct {
 	record  bool // find the sources, for a ledger
 }
 
-func (in *inputFlags) declare(f *flagSet) {
-	g, o := f.group("Reading FILE (the layout is detected unless set)"), &in.reader
-	g.Func("triplets", "one entry per line, in the columns `ROW,COL,VALUE` (names, or positions from 1); with ROW,COL each line counts 1", into(&o.Triplets, parseNames))
-	g.Func("label-column", "label the rows by the columns in `LIST` (names, or positions from 1)", into(&o.LabelColumns, parseNames))
-	g.Func("drop", "leave out the columns in `LIST` (names, or positions from 1)", into(&o.Drop, parseNames))
-	g.Func("sheet", "read the workbook's sheet of this `NAME` or position (default the first)", into(&o.Sheet, parseText))
-	g.Func("vocabulary", "label the columns by the lines of `FILE`", into(&o.Vocabulary, parseText))
-	g.Func("feature-type", "read the 10x features of this `TYPE`, or all (default Gene Expression)", into(&o.FeatureType, parseText))
+func (in *inputFlags) declare(f *cli.FlagSet) {
+	g, o := f.Group("Reading FILE (the layout is detected unless set)"), &in.reader
+	g.Func("triplets", "one entry per line, in the columns `ROW,COL,VALUE` (names, or positions from 1); with ROW,COL each line counts 1", cli.Into(&o.Triplets, parseNames))
+	g.Func("label-column", "label the rows by the columns in `LIST` (names, or positions from 1)", cli.Into(&o.LabelColumns, parseNames))
+	g.Func("drop", "leave out the columns in `LIST` (names, or positions from 1)", cli.Into(&o.Drop, parseNames))
+	g.Func("sheet", "read the workbook's sheet of this `NAME` or position (default the first)", cli.Into(&o.Sheet, cli.ParseText))
+	g.Func("vocabulary", "label the columns by the lines of `FILE`", cli.Into(&o.Vocabulary, cli.ParseText))
+	g.Func("feature-type", "read the 10x features of this `TYPE`, or all (default Gene Expression)", cli.Into(&o.FeatureType, cli.ParseText))
 	g.BoolVar(&o.Transpose, "transpose", false, "exchange rows and columns")
-	g.BoolFunc("header", "the first line names the columns; -header=false if not", into(&o.Header, parseChoice))
-	g.BoolFunc("labels", "the first column labels the rows; -labels=false if not", into(&o.Labels, parseChoice))
-	g.Func("delimiter", "the `TEXT` between cells, or the word tab or space", into(&o.Delimiter, parseDelimiter))
-	g.Func("decimal", "the decimal `MARK`, . or ,", into(&o.Decimal, parseText))
-	g.Func("encoding", "`NAME` is utf-8, utf-16le, utf-16be or windows-1252", into(&o.Encoding, parseText))
-	g.Func("missing", "the `KIND` of entry that is unobserved: none, nan (empty, NA) or absent (unlisted too)", byName(&in.missing))
-	g.Func("max-dim", "allow up to `N` rows or columns (default 50 million)", into(&o.MaxDim, parseCount))
-	g.Func("max-entries", "allow up to `N` stored entries, and as many listed zeros (default as many as memory holds, up to 2 billion)", into(&o.MaxEntries, parseCount))
+	g.BoolFunc("header", "the first line names the columns; -header=false if not", cli.Into(&o.Header, cli.ParseChoice))
+	g.BoolFunc("labels", "the first column labels the rows; -labels=false if not", cli.Into(&o.Labels, cli.ParseChoice))
+	g.Func("delimiter", "the `TEXT` between cells, or the word tab or space", cli.Into(&o.Delimiter, parseDelimiter))
+	g.Func("decimal", "the decimal `MARK`, . or ,", cli.Into(&o.Decimal, cli.ParseText))
+	g.Func("encoding", "`NAME` is utf-8, utf-16le, utf-16be or windows-1252", cli.Into(&o.Encoding, cli.ParseText))
+	g.Func("missing", "the `KIND` of entry that is unobserved: none, nan (empty, NA) or absent (unlisted too)", cli.ByName(&in.missing))
+	g.Func("max-dim", "allow up to `N` rows or columns (default 50 million)", cli.Into(&o.MaxDim, cli.ParseCount))
+	g.Func("max-entries", "allow up to `N` stored entries, and as many listed zeros (default as many as memory holds, up to 2 billion)", cli.Into(&o.MaxEntries, cli.ParseCount))
 }
 
 func parseNames(s string) ([]string, error) { return strings.Split(s, ","), nil }
@@ -49,7 +51,7 @@ func parseDelimiter(s string) (string, error) {
 	case "space":
 		return " ", nil
 	}
-	return parseText(s)
+	return cli.ParseText(s)
 }
 
 // shape opens the JSON output of the commands that read a matrix.
@@ -64,12 +66,12 @@ type input struct {
 	shape
 	name                 string
 	rowLabels, colLabels []string
-	sources              []source // by file, if they were asked for
-	partial              bool     // it names only the columns that it uses, as triplets do
+	sources              []ledger.Source // by file, if they were asked for
+	partial              bool            // it names only the columns that it uses, as triplets do
 }
 
 func (s shape) String() string {
-	return fmt.Sprintf("%d × %d, %s", s.Rows, s.Cols, plural(s.Nonzeros, "nonzero"))
+	return fmt.Sprintf("%d × %d, %s", s.Rows, s.Cols, cli.Plural(s.Nonzeros, "nonzero"))
 }
 
 func describe[T mat.Float](name string, t *matio.Table[T]) input {
@@ -97,16 +99,11 @@ func nameOf(path string) string {
 	return path
 }
 
-func isRereadable(path string) bool {
-	info, err := os.Stat(path)
-	return path != "-" && err == nil && (info.Mode().IsRegular() || info.IsDir())
-}
-
 // readInput reads the matrix at path, and says how it was read.
-func readInput[T mat.Float](c *console, path string, in inputFlags) (_ mat.Matrix[T], _ input, err error) {
+func readInput[T mat.Float](c *cli.Console, path string, in inputFlags) (_ mat.Matrix[T], _ input, err error) {
 	var t *matio.Table[T]
 	if path == "-" {
-		t, err = matio.Read[T](c.stdin, in.options())
+		t, err = matio.Read[T](c.Stdin, in.options())
 	} else {
 		t, err = matio.ReadFile[T](path, in.options())
 	}
@@ -124,24 +121,24 @@ func readInput[T mat.Float](c *console, path string, in inputFlags) (_ mat.Matri
 	x := describe(nameOf(path), t)
 	announce(c, x.name, x.shape, t.Source, in)
 	if in.record {
-		x.sources = []source{{name: x.name}}
-		addRows(&x.sources[0], t, in.missing)
+		x.sources = []ledger.Source{{Name: x.name}}
+		ledger.AddRows(&x.sources[0], t, in.missing)
 	}
 	return t.Matrix, x, nil
 }
 
 // announce says how a file was read.
-func announce(c *console, name string, found shape, how matio.Source, in inputFlags) {
+func announce(c *cli.Console, name string, found shape, how matio.Source, in inputFlags) {
 	transposed := ""
 	if in.reader.Transpose {
 		transposed = "transposed to "
 	}
-	c.notef("read %s: %s%v (%v)", name, transposed, found, how)
+	c.Notef("read %s: %s%v (%v)", name, transposed, found, how)
 	for _, note := range how.Notes {
-		c.notef("%s: %s", name, note)
+		c.Notef("%s: %s", name, note)
 	}
 	for _, warning := range how.Warnings {
-		c.warnf("%v", explainRead(warning, name))
+		c.Warnf("%v", explainRead(warning, name))
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/ledger"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -23,37 +25,37 @@ type fitJob struct {
 	opts  klnmf.Options // set by prepare
 }
 
-func (j *fitJob) declare(f *flagSet, rankUsage string) {
-	f.group(mainGroup).Func("rank", rankUsage, into(&j.rank, parseCount))
+func (j *fitJob) declare(f *cli.FlagSet, rankUsage string) {
+	f.Group(mainGroup).Func("rank", rankUsage, cli.Into(&j.rank, cli.ParseCount))
 	j.factors.declare(f, "W, H and "+modelFile)
 	j.listing.declare(f)
-	g := f.group(outputGroup)
-	g.Func("report", "write a page of charts to the HTML `FILE`", into(&j.report, parseText))
+	g := f.Group(outputGroup)
+	g.Func("report", "write a page of charts to the HTML `FILE`", cli.Into(&j.report, cli.ParseText))
 	j.solver.declare(f)
-	f.group(penaltyGroup).Func("min-volume", "draw overlapping components together with the weight `V`; auto spends 1% of the divergence", j.parseVolume)
+	f.Group(penaltyGroup).Func("min-volume", "draw overlapping components together with the weight `V`; auto spends 1% of the divergence", j.parseVolume)
 }
 
 // declareSingle adds the flags that apply only to a single fit.
-func (j *fitJob) declareSingle(f *flagSet) {
-	g := f.group(outputGroup)
-	g.Func("trace", "write the objective and KKT norms of the iterates to the CSV `FILE`", into(&j.trace, parseText))
-	g.Func("trace-every", "trace every `N`th iterate (default 1)", into(&j.solver.opts.TraceEvery, parseCount))
-	f.group(stoppingGroup).Func("target", "stop once the objective is at most `V`", into(&j.solver.opts.Target, parsePositive))
+func (j *fitJob) declareSingle(f *cli.FlagSet) {
+	g := f.Group(outputGroup)
+	g.Func("trace", "write the objective and KKT norms of the iterates to the CSV `FILE`", cli.Into(&j.trace, cli.ParseText))
+	g.Func("trace-every", "trace every `N`th iterate (default 1)", cli.Into(&j.solver.opts.TraceEvery, cli.ParseCount))
+	f.Group(stoppingGroup).Func("target", "stop once the objective is at most `V`", cli.Into(&j.solver.opts.Target, cli.ParsePositive))
 }
 
 // prepare makes the checks that need no data.
-func (j *fitJob) prepare(f *flagSet) (err error) {
+func (j *fitJob) prepare(f *cli.FlagSet) (err error) {
 	j.opts, err = j.solver.options(f)
-	if err := cmp.Or(err, f.needs("format", "out"), f.needs("trace-every", "trace")); err != nil {
+	if err := cmp.Or(err, f.Needs("format", "out"), f.Needs("trace-every", "trace")); err != nil {
 		return err
 	}
 	if j.trace != "" {
 		j.opts.TraceEvery = max(1, j.opts.TraceEvery)
 	}
-	return checkWritable(append(j.extra, j.factors.path("W"), j.factors.path("H"), j.factors.inFolder(modelFile), j.factors.inFolder(ledgerFile), j.trace, j.report)...)
+	return checkWritable(append(j.extra, j.factors.path("W"), j.factors.path("H"), j.factors.inFolder(modelFile), j.factors.inFolder(ledger.File), j.trace, j.report)...)
 }
 
-func runFit[T mat.Float](ctx context.Context, c *console, j *fitJob, matrix mat.Matrix[T], x input) error {
+func runFit[T mat.Float](ctx context.Context, c *cli.Console, j *fitJob, matrix mat.Matrix[T], x input) error {
 	ctx, release := catchInterrupt(ctx)
 	defer release()
 
@@ -64,10 +66,10 @@ func runFit[T mat.Float](ctx context.Context, c *console, j *fitJob, matrix mat.
 	if err := settleVolume(ctx, c, j, matrix, &opts); err != nil {
 		return explainFit(err, x, "-rank")
 	}
-	line := newProgressLine(c, preparing)
+	line := cli.NewProgressLine(c, cli.Preparing)
 	var objectives [][]float64 // by start and iteration
 	opts.Progress = func(p klnmf.Progress) {
-		line.update(p)
+		line.Update(p)
 		if j.report != "" {
 			for len(objectives) <= p.Run {
 				objectives = append(objectives, nil)
@@ -78,7 +80,7 @@ func runFit[T mat.Float](ctx context.Context, c *console, j *fitJob, matrix mat.
 	began := time.Now()
 	res, fitErr := klnmf.Fit(ctx, matrix, j.rank, opts)
 	elapsed := time.Since(began)
-	line.clear()
+	line.Clear()
 	if res == nil { // an interrupted fit has both a result and an error
 		return explainFit(fitErr, x, "-rank")
 	}

@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/go-nmf/nmf/internal/inert"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 )
 
@@ -23,27 +24,27 @@ type listingFlags struct {
 	rowNoun, colNoun string
 }
 
-func (l *listingFlags) declare(f *flagSet) {
+func (l *listingFlags) declare(f *cli.FlagSet) {
 	l.top, l.rowNoun, l.colNoun = defaultTop, "rows", "columns"
-	g := f.group(outputGroup)
+	g := f.Group(outputGroup)
 	g.BoolVar(&l.json, "json", false, jsonUsage)
 	g.BoolVar(&l.largest, "largest", false, "describe components by their largest rows and columns, not their most distinctive")
-	g.Func("top", fmt.Sprintf("list the `K` largest of each ranking (default %d)", defaultTop), into(&l.top, parseCount))
+	g.Func("top", fmt.Sprintf("list the `K` largest of each ranking (default %d)", defaultTop), cli.Into(&l.top, cli.ParseCount))
 }
 
 // print writes a summary as JSON, or else its facts and components.
-func (l *listingFlags) print(c *console, summary any, facts []report.Fact, components []report.Component) error {
+func (l *listingFlags) print(c *cli.Console, summary any, facts []report.Fact, components []report.Component) error {
 	if l.json {
-		return c.printJSON(summary)
+		return c.PrintJSON(summary)
 	}
 	for _, fact := range facts {
-		c.printf("%-15s %s\n", fact.Name, fact.Value)
+		c.Printf("%-15s %s\n", fact.Name, fact.Value)
 	}
 	l.printComponents(c, components)
 	return nil
 }
 
-func (l *listingFlags) printComponents(c *console, components []report.Component) {
+func (l *listingFlags) printComponents(c *cli.Console, components []report.Component) {
 	width := max(len(l.rowNoun), len(l.colNoun))
 	titles := 3
 	for _, component := range components {
@@ -52,14 +53,14 @@ func (l *listingFlags) printComponents(c *console, components []report.Component
 			titles = max(titles, len("stability -0.00")-len(" 100.0%"))
 		}
 	}
-	c.printf("\n")
+	c.Printf("\n")
 	for _, component := range components {
 		rows, cols := component.Shown(l.largest)
 		stability := component.Standing()
 		head := fmt.Sprintf("%*s %5.1f%%", titles, inert.Clip(component.Title(), maxLabel), 100*component.Share)
-		c.printf("%s  %-*s  %s\n", head, width, l.colNoun, names(cols))
+		c.Printf("%s  %-*s  %s\n", head, width, l.colNoun, names(cols))
 		if len(rows) > 0 || stability != "" {
-			c.printf("%*s  %-*s  %s\n", titles+7, stability, width, l.rowNoun, names(rows))
+			c.Printf("%*s  %-*s  %s\n", titles+7, stability, width, l.rowNoun, names(rows))
 		}
 	}
 }

@@ -28,6 +28,8 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 )
 
 const (
@@ -42,9 +44,9 @@ type command interface {
 	// help describes the command.
 	help() help
 	// declare binds flags to the command's fields.
-	declare(f *flagSet)
+	declare(f *cli.FlagSet)
 	// run does the work, once the flags are parsed.
-	run(ctx context.Context, c *console, f *flagSet) error
+	run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error
 }
 
 func commands() []command {
@@ -62,27 +64,27 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		printOverview(stderr)
 		return exitUsage
 	}
-	c := newConsole(stdin, stdout, stderr)
-	err := cmp.Or(dispatch(ctx, c, args[0], args[1:]), c.stdout.Flush())
+	c := cli.NewConsole(stdin, stdout, stderr)
+	err := cmp.Or(dispatch(ctx, c, args[0], args[1:]), c.Stdout.Flush())
 	switch {
 	case err == nil:
 		return exitOK
 	case errors.Is(err, context.Canceled):
-		c.notef("interrupted")
+		c.Notef("interrupted")
 		return exitInterrupted
 	}
-	c.notef("%s", withoutPrefix(err))
-	if errors.As(err, new(usageError)) {
+	c.Notef("%s", withoutPrefix(err))
+	if errors.As(err, new(cli.UsageError)) {
 		return exitUsage
 	}
 	return exitFailure
 }
 
-func dispatch(ctx context.Context, c *console, name string, args []string) error {
+func dispatch(ctx context.Context, c *cli.Console, name string, args []string) error {
 	switch name {
 	case "help", "-h", "-help", "--help":
 		if len(args) == 0 {
-			printOverview(c.stdout)
+			printOverview(c.Stdout)
 			return nil
 		}
 		name, args = args[0], []string{"-h"}
@@ -93,18 +95,18 @@ func dispatch(ctx context.Context, c *console, name string, args []string) error
 		if cmd.help().name != name {
 			continue
 		}
-		var f flagSet
+		var f cli.FlagSet
 		cmd.declare(&f)
-		switch err := f.parse(args, cmd.help().operand); {
+		switch err := f.Parse(args, cmd.help().operand); {
 		case errors.Is(err, flag.ErrHelp):
-			cmd.help().print(c.stdout, &f)
+			cmd.help().print(c.Stdout, &f)
 			return nil
 		case err != nil:
-			return usagef("%s (see klnmf help %s)", withoutPrefix(err), name)
+			return cli.Usagef("%s (see klnmf help %s)", withoutPrefix(err), name)
 		}
 		return cmd.run(ctx, c, &f)
 	}
-	return usagef("unknown command %q (see klnmf help)", name)
+	return cli.Usagef("unknown command %q (see klnmf help)", name)
 }
 
 // catchInterrupt returns a context that the first Ctrl-C ends. Before the call,

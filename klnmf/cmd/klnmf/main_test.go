@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat/matio"
 )
 
@@ -108,14 +109,14 @@ func TestHelpAndVersion(t *testing.T) {
 func TestExamplesParseAndFlagsAreInTheManual(t *testing.T) {
 	manual := content(t, "../../../docs/command.md")
 	for _, cmd := range commands() {
-		var f flagSet
+		var f cli.FlagSet
 		cmd.declare(&f)
 		for _, example := range cmd.help().examples {
-			if err := f.parse(strings.Fields(example), cmd.help().operand); err != nil {
+			if err := f.Parse(strings.Fields(example), cmd.help().operand); err != nil {
 				t.Errorf("%s %s: %v", cmd.help().name, example, err)
 			}
 		}
-		for _, group := range f.groups {
+		for _, group := range f.Groups {
 			group.VisitAll(func(fl *flag.Flag) {
 				if name := "`-" + fl.Name; !strings.Contains(manual, name+" ") && !strings.Contains(manual, name+"`") {
 					t.Errorf("the manual lacks -%s", fl.Name)

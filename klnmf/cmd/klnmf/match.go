@@ -10,6 +10,7 @@ import (
 	"github.com/go-nmf/nmf/internal/cluster"
 	"github.com/go-nmf/nmf/internal/inert"
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -23,7 +24,7 @@ type match struct {
 }
 
 // showMatches compares the model's components with those in a catalogue.
-func showMatches(c *console, model *klnmf.Model[float64], file sideFile, asJSON bool) error {
+func showMatches(c *cli.Console, model *klnmf.Model[float64], file sideFile, asJSON bool) error {
 	table, err := readCatalogue(c, file)
 	if err != nil {
 		return fmt.Errorf("-match: %w", err)
@@ -46,25 +47,25 @@ func showMatches(c *console, model *klnmf.Model[float64], file sideFile, asJSON 
 			}
 		}
 		if !asJSON {
-			c.printf("%-12s %.3f  %s\n", inert.Text(component.Title()), matches[l].Cosine, inert.Text(matches[l].Match))
+			c.Printf("%-12s %.3f  %s\n", inert.Text(component.Title()), matches[l].Cosine, inert.Text(matches[l].Match))
 		}
 	}
 	if asJSON {
-		return c.printJSON(map[string]any{"matches": matches})
+		return c.PrintJSON(map[string]any{"matches": matches})
 	}
 	return nil
 }
 
 // lineUp returns the model's components and the known ones as rows over the same axis.
 // Labels decide which factor that is, and which way round the catalogue is.
-func lineUp(c *console, model *klnmf.Model[float64], k catalogue) (own, known *mat.Dense[float64], names []string, err error) {
+func lineUp(c *cli.Console, model *klnmf.Model[float64], k catalogue) (own, known *mat.Dense[float64], names []string, err error) {
 	labels := model.Options()
 	if labels.ColLabels == nil && labels.RowLabels == nil || k.labels == nil && k.names == nil || labels.ColLabels == nil && k.names == nil {
 		_, have := k.values.Dims()
 		if _, want, _ := model.Dims(); have != want {
-			return nil, nil, nil, fmt.Errorf("it has %s and the model has %d", plural(have, "column"), want)
+			return nil, nil, nil, fmt.Errorf("it has %s and the model has %d", cli.Plural(have, "column"), want)
 		}
-		c.notef("matched %s by position", plural(have, "column"))
+		c.Notef("matched %s by position", cli.Plural(have, "column"))
 		return model.H(), k.values, k.names, nil
 	}
 	var misses []*align.Match
@@ -77,7 +78,7 @@ func lineUp(c *console, model *klnmf.Model[float64], k catalogue) (own, known *m
 			case err != nil || side.labels == nil || way.labels == nil:
 			case len(m.Absent) == 0:
 				if len(m.Unknown) > 0 {
-					c.notef("left out %s of the catalogue that the model lacks, such as %q", plural(len(m.Unknown), "label"), m.Unknown[0])
+					c.Notef("left out %s of the catalogue that the model lacks, such as %q", cli.Plural(len(m.Unknown), "label"), m.Unknown[0])
 				}
 				return side.factor, m.Dense(way.values), way.names, nil
 			default:

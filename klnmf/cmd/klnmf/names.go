@@ -5,6 +5,7 @@ import (
 
 	"github.com/go-nmf/nmf/internal/cluster"
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -35,7 +36,7 @@ func strayed[T mat.Float](j *fitJob, h *mat.Dense[T]) (components []int) {
 }
 
 // tellOfNames says which components of an online fit mean something else than at its start.
-func (r *onlineRun) tellOfNames(c *console, learnt *klnmf.Model[float64]) (_ *klnmf.Model[float64], err error) {
+func (r *onlineRun) tellOfNames(c *cli.Console, learnt *klnmf.Model[float64]) (_ *klnmf.Model[float64], err error) {
 	had, has := r.job.names, learnt.Options().ComponentNames
 	if had != nil && has == nil { // the learner is from an older checkpoint, which holds no names
 		has = slices.Clone(had)
@@ -50,13 +51,13 @@ func (r *onlineRun) tellOfNames(c *console, learnt *klnmf.Model[float64]) (_ *kl
 		case wasNamed && has[l] != "":
 			kept++
 		case wasNamed:
-			c.warnf("component %d no longer has the shape of %q, and loses that name (-fix-h keeps a shape)", l+1, had[l])
+			c.Warnf("component %d no longer has the shape of %q, and loses that name (-fix-h keeps a shape)", l+1, had[l])
 		case rebirths > 0 && r.earlier != nil:
-			c.warnf("component %d was merged into another, and its number now stands for something new", l+1)
+			c.Warnf("component %d was merged into another, and its number now stands for something new", l+1)
 		}
 	}
 	if kept > 0 {
-		c.notef("%s", pluralOf(kept, "component keeps its shape and its name", "components keep their shapes and their names"))
+		c.Notef("%s", cli.PluralOf(kept, "component keeps its shape and its name", "components keep their shapes and their names"))
 	}
 	return learnt, err
 }

@@ -9,7 +9,9 @@ import (
 
 	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/csr"
+	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -22,7 +24,7 @@ type offer struct {
 }
 
 // newOffer turns the catalogue the way that matches more of the columns of x.
-func newOffer(c *console, k catalogue, path string, x input) (offer, error) {
+func newOffer(c *cli.Console, k catalogue, path string, x input) (offer, error) {
 	var best offer
 	for _, way := range []catalogue{k, k.turned()} {
 		if way.labels == nil || x.colLabels == nil {
@@ -42,21 +44,21 @@ func newOffer(c *console, k catalogue, path string, x input) (offer, error) {
 	rows, cols := k.values.Dims()
 	switch {
 	case best.matched() > 0:
-		c.notef("matched %s by label", plural(best.matched(), "column"))
+		c.Notef("matched %s by label", cli.Plural(best.matched(), "column"))
 	case x.colLabels != nil && k.labels != nil && k.names != nil:
 		return best, fmt.Errorf("%s: %s", path, explainMismatch(k, x.colLabels))
 	case cols == x.Cols || rows == x.Cols:
-		c.notef("matched %s by position", plural(x.Cols, "column"))
+		c.Notef("matched %s by position", cli.Plural(x.Cols, "column"))
 		if cols != x.Cols {
 			k = k.turned()
 		}
 		k.labels = x.colLabels
 		best = offer{catalogue: k, places: align.Identity(x.Cols)}
 	default:
-		return best, fmt.Errorf("%s: it is %d × %d, and the counts have %s (see -transpose)", path, rows, cols, plural(x.Cols, "column"))
+		return best, fmt.Errorf("%s: it is %d × %d, and the counts have %s (see -transpose)", path, rows, cols, cli.Plural(x.Cols, "column"))
 	}
 	if best.summed > 0 {
-		c.notef("counted %s under the catalogue's types of mutation, whose context is shorter or whose strand is the other", plural(best.summed, "column"))
+		c.Notef("counted %s under the catalogue's types of mutation, whose context is shorter or whose strand is the other", cli.Plural(best.summed, "column"))
 	}
 	components, _ := best.values.Dims()
 	best.names = orNumbers(best.names, components)
@@ -116,7 +118,7 @@ func (o *offer) narrow(only, without []string) error {
 		}
 	}
 	if names == nil {
-		return usagef("-without leaves no component")
+		return cli.Usagef("-without leaves no component")
 	}
 	o.names, o.values = names, mat.NewDense(len(names), len(values)/len(names), values)
 	return nil
@@ -133,7 +135,7 @@ func (o *offer) named(flag string, patterns []string) ([]bool, error) {
 			}
 		}
 		if !found {
-			return nil, usagef("%s: the catalogue has no component %q; its first is %q", flag, pattern, o.names[0])
+			return nil, cli.Usagef("%s: the catalogue has no component %q; its first is %q", flag, pattern, o.names[0])
 		}
 	}
 	return marked, nil
@@ -141,7 +143,7 @@ func (o *offer) named(flag string, patterns []string) ([]bool, error) {
 
 // lineUp returns the counts and the catalogue over the columns that both can have, and says what that
 // leaves out. Counts that list only the columns which they use can have any of the catalogue's.
-func (o offer) lineUp(c *console, counts mat.Matrix[float64], x input) (*mat.CSR[float64], *mat.Dense[float64], error) {
+func (o offer) lineUp(c *cli.Console, counts mat.Matrix[float64], x input) (*mat.CSR[float64], *mat.Dense[float64], error) {
 	components, cols := o.values.Dims()
 	has := slices.Repeat([]bool{x.partial}, cols)
 	for _, place := range o.places {
@@ -150,7 +152,7 @@ func (o offer) lineUp(c *console, counts mat.Matrix[float64], x input) (*mat.CSR
 		}
 	}
 	if lacking := slices.Index(has, false); lacking >= 0 {
-		c.warnf("left out %s of the catalogue that the counts lack, such as %q", plural(count(has, false), "column"), o.labels[lacking])
+		c.Warnf("left out %s of the catalogue that the counts lack, such as %q", cli.Plural(count(has, false), "column"), o.labels[lacking])
 	}
 	kept, width := slices.Repeat([]int32{align.Unknown}, cols), 0 // by column of the catalogue: its new place
 	for j, sum := range o.values.ColSums() {
@@ -189,8 +191,8 @@ func (o offer) lineUp(c *console, counts mat.Matrix[float64], x input) (*mat.CSR
 		rowPtr = append(rowPtr, len(index))
 	}
 	if most := slices.Max(lost); most > 0 {
-		c.warnf("left out %.3g%% of the counts, in %s that no component reaches, such as %s",
-			100*sum(lost)/total, plural(len(lost)-count(lost, 0), "column"), position(x.colLabels, slices.Index(lost, most)))
+		c.Warnf("left out %.3g%% of the counts, in %s that no component reaches, such as %s",
+			100*kernel.Sum(lost)/total, cli.Plural(len(lost)-count(lost, 0), "column"), position(x.colLabels, slices.Index(lost, most)))
 	}
 	index, values = csr.Tidy(rowPtr, index, values)
 	lined, err := mat.NewCSR(x.Rows, width, rowPtr, index, values)

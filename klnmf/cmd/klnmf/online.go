@@ -1,25 +1,19 @@
 package main
 
 import (
-	"bufio"
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/binary"
 	"errors"
 	"fmt"
-	"hash"
-	"io/fs"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"time"
 
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/checkpoint"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/ledger"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/spool"
-	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
-	"github.com/go-nmf/nmf/mat"
 )
 
 const (
@@ -35,11 +29,11 @@ func passesFor(rows int) int {
 }
 
 // checkOnline refuses the flags that mean nothing to an online fit.
-func (cmd *fitCommand) checkOnline(f *flagSet) error {
+func (cmd *fitCommand) checkOnline(f *cli.FlagSet) error {
 	if cmd.job.solver.autoShrink {
-		return usagef("-online needs a number for -shrink; -shrink auto on a part of the data gives one")
+		return cli.Usagef("-online needs a number for -shrink; -shrink auto on a part of the data gives one")
 	}
-	return cmp.Or(f.needs("online", "out"), f.excludes("online",
+	return cmp.Or(f.Needs("online", "out"), f.Excludes("online",
 		"solver", "step", "step-w", "step-h", "rho", "exact-zeros", "float32", "kernel", "l1", "l2", "l1h", "l2h",
 		"iters", "stop", "tol", "target", "init", "starts", "w0", "fix-w", "trace", "resample", "weights", "min-volume"))
 }
@@ -51,20 +45,20 @@ type onlineRun struct {
 	data     *stack
 	passes   uint64
 	halfLife float64
-	rows     digest       // of the data
-	fresh    *spool.Spool // its rows, less those that the model has had
+	rows     ledger.Digest // of the data
+	fresh    *spool.Spool  // its rows, less those that the model has had
 
 	// These are set for an update.
 	earlier *klnmf.Model[float64] // over the data's columns
 	change  columnChange
-	ledger  ledger
+	ledger  ledger.Ledger
 	inPlace bool // the result replaces the earlier model
 }
 
-func (cmd *fitCommand) runOnline(ctx context.Context, c *console, paths []string) error {
+func (cmd *fitCommand) runOnline(ctx context.Context, c *cli.Console, paths []string) error {
 	job := &cmd.job
 	if job.opts.Threads < 0 {
-		return usagef("-threads cannot be negative")
+		return cli.Usagef("-threads cannot be negative")
 	}
 	data, err := readStack[float64](ctx, c, paths, cmd.input, job.factors.folder)
 	if err != nil {
@@ -102,48 +96,12 @@ func (cmd *fitCommand) runOnline(ctx context.Context, c *console, paths []string
 		err = r.finish(ctx, c, learnt, began)
 	}
 	if errors.Is(err, context.Canceled) {
-		c.notef("the same command will go on from %s", r.path())
+		c.Notef("the same command will go on from %s", r.path())
 	}
 	return err
 }
 
 func (r *onlineRun) path() string { return r.job.factors.inFolder(checkpointFile) }
-
-// digestSettings begins the digest of a run.
-func (r *onlineRun) digestSettings() hash.Hash {
-	o, hash := &r.job.opts, sha256.New()
-	fmt.Fprintln(hash, r.data.Cols, r.job.rank, o.L1W, o.L2W, o.Shrink, o.Missing, o.Seed, o.FixH, r.data.rows.Gaps)
-	if h0, ok := o.H0.(*mat.Dense[float64]); ok {
-		binary.Write(hash, binary.LittleEndian, h0.Data())
-	}
-	return hash
-}
-
-// digestRun returns that of a run which goes on from the given model, or from nil.
-func (r *onlineRun) digestRun(earlier *klnmf.Model[float64]) digest {
-	hash := r.digestSettings()
-	fmt.Fprintln(hash, r.rows, r.halfLife)
-	if earlier != nil {
-		fmt.Fprintln(hash, digestOf(earlier.Save))
-	}
-	if r.fresh != r.data.rows {
-		r.fresh.DigestLayout(hash)
-	}
-	return digest(hash.Sum(nil))
-}
-
-// hadDigest reports whether an earlier release gave this run that digest.
-func (r *onlineRun) hadDigest(d digest) bool {
-	if r.earlier != nil { // b17c569 updated a model without its weights
-		opts := r.earlier.Options()
-		opts.Weights = nil
-		if plain, err := r.earlier.WithOptions(opts); err == nil && r.digestRun(plain) == d {
-			return true
-		}
-	}
-	hash := r.digestSettings() // b02853d left out the layout and the labels
-	return r.halfLife == 0 && r.data.rows.Digest(hash) == nil && digest(hash.Sum(nil)) == d
-}
 
 func (r *onlineRun) newLearner() (*klnmf.Learner[float64], error) {
 	o := &r.job.opts
@@ -169,7 +127,7 @@ func (r *onlineRun) newLearner() (*klnmf.Learner[float64], error) {
 	return start.Learner(opts)
 }
 
-func (r *onlineRun) run(ctx context.Context, c *console) (*klnmf.Model[float64], error) {
+func (r *onlineRun) run(ctx context.Context, c *cli.Console) (*klnmf.Model[float64], error) {
 	if err := r.begin(c); err != nil {
 		return nil, err
 	}
@@ -187,45 +145,10 @@ func (r *onlineRun) run(ctx context.Context, c *console) (*klnmf.Model[float64],
 	return r.tellOfNames(c, learnt)
 }
 
-// begin takes up the learner that this very run left, or else makes one.
-func (r *onlineRun) begin(c *console) error {
-	run := r.digestRun(r.earlier)
-	left, err := r.loadCheckpoint(run)
-	switch {
-	case err == nil:
-		left.Run, r.Checkpoint = run, left
-		c.notef("going on from %s, after %s and %s", r.path(), pluralOf(int(r.Pass), "pass", "passes"), pluralOf(int(r.Batch), "batch", "batches"))
-		return nil
-	case errors.Is(err, fs.ErrNotExist):
-	case r.inPlace: // one kill must not stop every later update
-		c.warnf("dropping %s, as %v; give that run's files again, unless the model has had them", r.path(), err)
-	default:
-		return fmt.Errorf("%s: %w; delete it to start afresh, or choose another -out", r.path(), err)
-	}
-	learner, err := r.newLearner()
-	r.Checkpoint = &checkpoint.Checkpoint{Position: checkpoint.Position{Run: run}, Learner: learner}
-	return explainFit(err, r.data.input, "-rank")
-}
-
-func (r *onlineRun) loadCheckpoint(run digest) (*checkpoint.Checkpoint, error) {
-	file, err := os.Open(r.path())
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	left, err := checkpoint.Load(bufio.NewReader(file))
-	if err == nil && left.Run != run && !r.hadDigest(left.Run) {
-		return nil, errors.New("it is from a run with other data or settings")
-	}
-	return left, err
-}
-
-func (r *onlineRun) save() error { return staged.Write(staged.File{Path: r.path(), Write: r.Save}) }
-
 // learn makes the passes that are left. Each has its own order, which the seed decides.
-func (r *onlineRun) learn(ctx context.Context, c *console) error {
-	line, due := newProgressLine(c, "learning"), time.Now().Add(checkpointEvery)
-	defer line.clear()
+func (r *onlineRun) learn(ctx context.Context, c *cli.Console) error {
+	line, due := cli.NewProgressLine(c, "learning"), time.Now().Add(checkpointEvery)
+	defer line.Clear()
 	rows, _ := r.fresh.Size()
 	for r.Pass < r.passes {
 		began, done, batches := time.Now(), 0, uint64(0)
@@ -249,12 +172,12 @@ func (r *onlineRun) learn(ctx context.Context, c *console) error {
 				}
 				due = time.Now().Add(max(checkpointEvery, 20*time.Since(now)))
 			}
-			line.show("pass %d of %d over %s, %d%%", r.Pass+1, r.passes, r.data.name, 100*int64(done)/int64(rows))
+			line.Show("pass %d of %d over %s, %d%%", r.Pass+1, r.passes, r.data.name, 100*int64(done)/int64(rows))
 		}
 		r.Pass, r.Batch = r.Pass+1, 0
 		if time.Since(began) > time.Second {
-			line.clear()
-			c.notef("pass %d of %d over %s done", r.Pass, r.passes, r.data.name)
+			line.Clear()
+			c.Notef("pass %d of %d over %s done", r.Pass, r.passes, r.data.name)
 		}
 	}
 	return r.save()

@@ -9,7 +9,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 )
 
 // writeSubjects writes three files of 100 labelled rows, each on a subject of its own.
@@ -56,7 +58,7 @@ func TestOnline(t *testing.T) {
 
 // interrupt leaves the checkpoint of a run in the folder o, as a kill would.
 func interrupt(t *testing.T, rank int, passes uint64, in inputFlags, files ...string) {
-	ctx, c := t.Context(), newConsole(nil, io.Discard, io.Discard)
+	ctx, c := t.Context(), cli.NewConsole(nil, io.Discard, io.Discard)
 	data, err := readStack[float64](ctx, c, files, in, "")
 	if err != nil {
 		t.Fatal(err)
@@ -118,7 +120,7 @@ func TestStacking(t *testing.T) {
 		succeed(t, "fit -rank 1 -tol 1e-12 -topics -out o "+files)
 		got := rowsOf(t, "o/H.csv")[0]
 		for j := range got {
-			got[j] *= sum(want)
+			got[j] *= kernel.Sum(want)
 		}
 		wantClose(t, 1e-4, got, want)
 	}

@@ -14,8 +14,8 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/go-nmf/nmf/internal/dispersion"
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
 	"github.com/go-nmf/nmf/mat"
@@ -39,14 +39,14 @@ func (s *onlineSummary) facts() []report.Fact {
 	return []report.Fact{
 		{Name: "matrix", Value: s.shape.String()},
 		{Name: "rank", Value: strconv.Itoa(s.Rank)},
-		{Name: "solver", Value: fmt.Sprintf("online, %s, %.3f s", pluralOf(int(s.Passes), "pass", "passes"), s.Seconds)},
+		{Name: "solver", Value: fmt.Sprintf("online, %s, %.3f s", cli.PluralOf(int(s.Passes), "pass", "passes"), s.Seconds)},
 		{Name: "divergence", Value: fmt.Sprintf("%.7g", s.Divergence)},
 		{Name: "relative error", Value: fmt.Sprintf("%.4g", s.RelativeError)},
 	}
 }
 
 // finish finds W, writes the files and prints the summary.
-func (r *onlineRun) finish(ctx context.Context, c *console, learnt *klnmf.Model[float64], began time.Time) error {
+func (r *onlineRun) finish(ctx context.Context, c *cli.Console, learnt *klnmf.Model[float64], began time.Time) error {
 	j := r.job
 	_, _, rank := learnt.Dims() // which is the job's, unless there was nothing to learn
 	solver, err := forRows(learnt, j.opts.Missing, j.opts.Threads)
@@ -88,14 +88,14 @@ func (r *onlineRun) finish(ctx context.Context, c *console, learnt *klnmf.Model[
 		return report.Page{Title: filepath.Base(r.data.name), Facts: summary.facts(), Sections: modelSections(&j.factors, model, [2]*mat.Dense[float64]{}, summary.Components, j.listing)}.Write(out)
 	}
 	files := []staged.File{w.file(&j.factors, model, order), factorFiles(&j.factors, model)[1], {Path: j.report, Write: page}}
-	if err := save(c, append(files, r.ledger.modelFiles(&j.factors, r.data.sources, model.Save)...)...); err != nil {
+	if err := save(c, append(files, modelFiles(&j.factors, r.ledger, r.data.sources, model.Save)...)...); err != nil {
 		return err
 	}
 	if !whole {
-		c.notef("W is too large for %s, which holds the average row in its place", modelFile)
+		c.Notef("W is too large for %s, which holds the average row in its place", modelFile)
 	}
 	if j.opts.Missing != klnmf.MissingNone && j.opts.Shrink == 0 {
-		c.warnf("without -shrink, predictions at unobserved cells may be far outside the data")
+		c.Warnf("without -shrink, predictions at unobserved cells may be far outside the data")
 	}
 	if err = os.Remove(r.path()); errors.Is(err, fs.ErrNotExist) {
 		err = nil
@@ -130,56 +130,4 @@ func (r *onlineRun) modelWith(learnt *klnmf.Model[float64], all weights, sums []
 	}
 	model, err := learnt.WithRows(mat.NewDense(len(w)/rank, rank, w), labels)
 	return model, whole, err
-}
-
-// A tally adds up the quality of a fit, batch by batch, as [klnmf.Quality] defines it.
-type tally struct {
-	opts                        klnmf.ModelOptions
-	weights                     []float64 // the sum of each component in W
-	divergence, baseline, total float64
-}
-
-func newTally(model *klnmf.Model[float64]) *tally {
-	_, _, rank := model.Dims()
-	t := &tally{opts: model.Options(), weights: make([]float64, rank)}
-	t.opts.Weights = cmp.Or(t.opts.Weights, &klnmf.Weights{})
-	return t
-}
-
-func (t *tally) add(x *mat.CSR[float64], w *mat.Dense[float64], divergences []float64) {
-	_, cols := x.Dims()
-	for i, divergence := range divergences {
-		t.divergence += divergence
-		for l, v := range w.Row(i) {
-			t.weights[l] += v
-		}
-
-		// The baseline is the row's divergence from its mean: Σx·log x − Σx·log(mean).
-		index, values := x.Row(i)
-		observed, byColumn := cols, t.opts.Weights.Cols
-		if t.opts.Missing == klnmf.MissingAbsent {
-			observed = len(values)
-		}
-		rowWeight := dispersion.RowWeight(index, values, byColumn, t.opts.Weights.Dispersion)
-		var total, entropy float64
-		for k, v := range values {
-			if v *= rowWeight * dispersion.WeightAt(byColumn, int(index[k])); v > 0 {
-				total += v
-				entropy += v * math.Log(v)
-			} else if math.IsNaN(v) {
-				observed--
-			}
-		}
-		if total > 0 {
-			t.total += total
-			t.baseline += entropy - total*math.Log(total/float64(observed))
-		}
-	}
-}
-
-func (t *tally) relativeError() float64 {
-	if t.baseline > 1e-12*t.total {
-		return t.divergence / t.baseline
-	}
-	return t.divergence / t.total
 }

@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/ledger"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
@@ -22,10 +24,10 @@ type factorFlags struct {
 	topics         bool
 }
 
-func (o *factorFlags) declare(f *flagSet, files string) {
-	g := f.group(outputGroup)
-	g.Func("out", "write "+files+" to the folder `DIR`", into(&o.folder, parseText))
-	g.Func("format", "write factors as `EXT`: csv (default), or npy or mtx, which hold no labels", into(&o.format, parseFormat))
+func (o *factorFlags) declare(f *cli.FlagSet, files string) {
+	g := f.Group(outputGroup)
+	g.Func("out", "write "+files+" to the folder `DIR`", cli.Into(&o.folder, cli.ParseText))
+	g.Func("format", "write factors as `EXT`: csv (default), or npy or mtx, which hold no labels", cli.Into(&o.format, parseFormat))
 	g.BoolVar(&o.topics, "topics", o.topics, "give the topic form: rows of H that sum to 1, the heaviest first")
 }
 
@@ -96,13 +98,13 @@ func traceFile(path string, trace []klnmf.TracePoint) staged.File {
 }
 
 // lock makes this run the only writer of the -out folder, if there is one, until it calls unlock.
-func (o *factorFlags) lock(ctx context.Context, c *console) (unlock func(), err error) {
+func (o *factorFlags) lock(ctx context.Context, c *cli.Console) (unlock func(), err error) {
 	if o.folder == "" {
 		return func() {}, nil
 	}
-	unlock, err = staged.Lock(ctx, o.folder, func() { c.notef("waiting for another klnmf to finish with %s", o.folder) })
+	unlock, err = staged.Lock(ctx, o.folder, func() { c.Notef("waiting for another klnmf to finish with %s", o.folder) })
 	if errors.Is(err, errors.ErrUnsupported) {
-		c.notef("%s cannot be locked here, so let only one klnmf at a time write to it", o.folder)
+		c.Notef("%s cannot be locked here, so let only one klnmf at a time write to it", o.folder)
 		return func() {}, nil
 	}
 	return unlock, err
@@ -118,7 +120,7 @@ func checkWritable(paths ...string) error {
 		}
 		path = filepath.Clean(path)
 		if seen[path] {
-			return usagef("two outputs would both be written to %s", path)
+			return cli.Usagef("two outputs would both be written to %s", path)
 		}
 		seen[path] = true
 		if err := staged.Check(path); err != nil {
@@ -130,7 +132,7 @@ func checkWritable(paths ...string) error {
 
 // save writes all of the files or none, and names them. It skips those with
 // empty paths.
-func save(c *console, files ...staged.File) error {
+func save(c *cli.Console, files ...staged.File) error {
 	var wanted []staged.File
 	var paths []string
 	for _, file := range files {
@@ -141,6 +143,17 @@ func save(c *console, files ...staged.File) error {
 	if err := staged.Write(wanted...); err != nil || len(paths) == 0 {
 		return err
 	}
-	c.notef("wrote %s", strings.Join(paths, ", "))
+	c.Notef("wrote %s", strings.Join(paths, ", "))
 	return nil
+}
+
+// modelFiles returns the ledger with the given sources added, and then the model that they led
+// to. They must be written in that order.
+func modelFiles(o *factorFlags, had ledger.Ledger, sources []ledger.Source, save func(io.Writer) error) []staged.File {
+	model := staged.File{Path: o.inFolder(modelFile), Write: save}
+	if len(sources) == 0 {
+		return []staged.File{model}
+	}
+	write := func(w io.Writer) error { return had.Write(w, sources, ledger.DigestOf(save)) }
+	return []staged.File{{Path: o.inFolder(ledger.File), Write: write}, model}
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
 	"github.com/go-nmf/nmf/mat"
@@ -23,7 +24,7 @@ type outcomeOf[T mat.Float] struct {
 }
 
 // present writes the job's files, its summary and its warnings.
-func present[T mat.Float](c *console, j *fitJob, x input, o outcomeOf[T]) error {
+func present[T mat.Float](c *cli.Console, j *fitJob, x input, o outcomeOf[T]) error {
 	model, err := o.Model(x.rowLabels, x.colLabels)
 	if err == nil {
 		model, err = named(model, j.names)
@@ -43,7 +44,7 @@ func present[T mat.Float](c *console, j *fitJob, x input, o outcomeOf[T]) error 
 			summary.Components[k].Stability = &o.Stability[order[k]]
 		}
 	}
-	files := append(factorFiles(&j.factors, model), ledger(nil).modelFiles(&j.factors, x.sources, model.Save)...)
+	files := append(factorFiles(&j.factors, model), modelFiles(&j.factors, nil, x.sources, model.Save)...)
 	files = append(files, traceFile(j.trace, o.Trace))
 	var bounds [2]*mat.Dense[T]
 	if o.Lower != nil {
@@ -70,7 +71,7 @@ func present[T mat.Float](c *console, j *fitJob, x input, o outcomeOf[T]) error 
 	summary.warn(c, o.opts.Stop)
 	warnOfFit(c, o.Warnings, x)
 	for _, l := range strayed(j, o.H) {
-		c.warnf("component %q no longer has the shape that it began with (-fix-h keeps a shape)", j.names[l])
+		c.Warnf("component %q no longer has the shape that it began with (-fix-h keeps a shape)", j.names[l])
 	}
 	return cmp.Or(saveErr, printErr)
 }

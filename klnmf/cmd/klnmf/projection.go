@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -31,19 +32,19 @@ func forRows(model *klnmf.Model[float64], missing klnmf.Missing, threads int) (*
 }
 
 // project reads a model and the new rows, which the caller must close, and lines them up.
-func project(ctx context.Context, c *console, f *flagSet, path string, in inputFlags, folder string) (*klnmf.Model[float64], *stack, *projection, error) {
+func project(ctx context.Context, c *cli.Console, f *cli.FlagSet, path string, in inputFlags, folder string) (*klnmf.Model[float64], *stack, *projection, error) {
 	model, err := loadModel(path)
 	if err != nil {
 		return nil, nil, nil, err
 	}
-	if !f.given["missing"] {
+	if !f.Given["missing"] {
 		in.missing = model.Options().Missing
 	}
 	p := &projection{missing: in.missing}
 	if p.model, err = forRows(model, in.missing, 0); err != nil {
 		return nil, nil, nil, err
 	}
-	data, err := readStack[float64](ctx, c, f.operands(), in, folder)
+	data, err := readStack[float64](ctx, c, f.Operands(), in, folder)
 	if err != nil {
 		return nil, nil, nil, err
 	}
@@ -55,13 +56,13 @@ func project(ctx context.Context, c *console, f *flagSet, path string, in inputF
 }
 
 // matchColumns lines the model up with the columns of x.
-func (p *projection) matchColumns(c *console, x *stack) error {
+func (p *projection) matchColumns(c *cli.Console, x *stack) error {
 	want := p.model.Options().ColLabels
 	if want == nil || x.colLabels == nil {
 		if _, cols, _ := p.model.Dims(); cols != x.Cols {
-			return fmt.Errorf("it has %s and the model has %d; matching by label needs labels on both", plural(x.Cols, "column"), cols)
+			return fmt.Errorf("it has %s and the model has %d; matching by label needs labels on both", cli.Plural(x.Cols, "column"), cols)
 		}
-		c.notef("matched %s by position", plural(x.Cols, "column"))
+		c.Notef("matched %s by position", cli.Plural(x.Cols, "column"))
 		return nil
 	}
 	match, err := align.Labels(x.colLabels, want)
@@ -74,19 +75,19 @@ func (p *projection) matchColumns(c *console, x *stack) error {
 			return err
 		}
 	}
-	c.notef("matched %s by label", plural(x.Cols-p.unknown, "column"))
+	c.Notef("matched %s by label", cli.Plural(x.Cols-p.unknown, "column"))
 	if p.unknown > 0 {
-		c.warnf("ignored %s unknown to the model, such as %q", plural(p.unknown, "column"), match.Unknown[0])
+		c.Warnf("ignored %s unknown to the model, such as %q", cli.Plural(p.unknown, "column"), match.Unknown[0])
 	}
 	p.match = match
 	if p.absent == 0 {
 		return nil
 	}
 	if p.missing == klnmf.MissingNone {
-		c.warnf("took as zero %s absent from the file, such as %q", plural(p.absent, "column"), match.Absent[0])
+		c.Warnf("took as zero %s absent from the file, such as %q", cli.Plural(p.absent, "column"), match.Absent[0])
 		return nil
 	}
-	c.notef("took as unobserved %s absent from the file, such as %q", plural(p.absent, "column"), match.Absent[0])
+	c.Notef("took as unobserved %s absent from the file, such as %q", cli.Plural(p.absent, "column"), match.Absent[0])
 	if p.missing == klnmf.MissingAbsent { // then they are, as the rows store nothing there
 		return nil
 	}

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
 	"github.com/go-nmf/nmf/mat"
@@ -53,31 +54,31 @@ func (*rankCommand) help() help {
 	}
 }
 
-func (cmd *rankCommand) declare(f *flagSet) {
+func (cmd *rankCommand) declare(f *cli.FlagSet) {
 	cmd.ranks = []int{1, 2, 3, 4, 5, 6, 7, 8, 9, 10}
-	f.group(mainGroup).Func("ranks", "the `LIST` of ranks to try, such as 2-6,8,12 (default 1-10)", into(&cmd.ranks, parseList))
-	f.group(mainGroup).BoolVar(&cmd.stability, "stability", false, "also make a consensus at each rank, and name the largest stable one")
-	f.group(mainGroup).Func("runs", "make each consensus of `N` fits (default 20)", into(&cmd.runs, parseCount))
-	g := f.group(outputGroup)
+	f.Group(mainGroup).Func("ranks", "the `LIST` of ranks to try, such as 2-6,8,12 (default 1-10)", cli.Into(&cmd.ranks, cli.ParseList))
+	f.Group(mainGroup).BoolVar(&cmd.stability, "stability", false, "also make a consensus at each rank, and name the largest stable one")
+	f.Group(mainGroup).Func("runs", "make each consensus of `N` fits (default 20)", cli.Into(&cmd.runs, cli.ParseCount))
+	g := f.Group(outputGroup)
 	g.BoolVar(&cmd.json, "json", false, jsonUsage)
-	g.Func("report", "write the curves to the HTML `FILE`", into(&cmd.report, parseText))
+	g.Func("report", "write the curves to the HTML `FILE`", cli.Into(&cmd.report, cli.ParseText))
 	cmd.solver.declare(f)
 	cmd.input.declare(f)
 }
 
-func (cmd *rankCommand) run(ctx context.Context, c *console, f *flagSet) error {
+func (cmd *rankCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
 	opts, err := cmd.solver.options(f)
-	if err := cmp.Or(err, f.needs("runs", "stability"), checkWritable(cmd.report)); err != nil {
+	if err := cmp.Or(err, f.Needs("runs", "stability"), checkWritable(cmd.report)); err != nil {
 		return err
 	}
 	opts.Missing = cmd.input.missing
 	if cmd.solver.float32 {
-		return chooseRank[float32](ctx, c, cmd, f.operands(), opts)
+		return chooseRank[float32](ctx, c, cmd, f.Operands(), opts)
 	}
-	return chooseRank[float64](ctx, c, cmd, f.operands(), opts)
+	return chooseRank[float64](ctx, c, cmd, f.Operands(), opts)
 }
 
-func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, paths []string, opts klnmf.Options) error {
+func chooseRank[T mat.Float](ctx context.Context, c *cli.Console, cmd *rankCommand, paths []string, opts klnmf.Options) error {
 	matrix, x, err := readStacked[T](ctx, c, paths, cmd.input)
 	if err != nil {
 		return err
@@ -91,10 +92,10 @@ func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, 
 	if err := settleShrink(ctx, c, &cmd.solver, matrix, slices.Max(cmd.ranks), &opts); err != nil {
 		return explainFit(err, x, "-ranks")
 	}
-	line := newProgressLine(c, preparing)
+	line := cli.NewProgressLine(c, cli.Preparing)
 	var unfinished, fits int
 	opts.Progress = func(p klnmf.Progress) {
-		line.update(p)
+		line.Update(p)
 		fits = p.Runs
 		if p.Iteration == p.MaxIter {
 			unfinished++
@@ -102,7 +103,7 @@ func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, 
 	}
 	began := time.Now()
 	choice, err := klnmf.ChooseRank(ctx, matrix, cmd.ranks, opts)
-	line.clear()
+	line.Clear()
 	if err != nil {
 		return explainFit(err, x, "-ranks")
 	}
@@ -124,31 +125,31 @@ func chooseRank[T mat.Float](ctx context.Context, c *console, cmd *rankCommand, 
 	saveErr := save(c, staged.File{Path: cmd.report, Write: page.Write})
 	printErr := summary.print(c, cmd.json)
 	if unfinished > 0 {
-		c.warnf("%d of %d fits stopped at the iteration limit; raise -iters", unfinished, fits)
+		c.Warnf("%d of %d fits stopped at the iteration limit; raise -iters", unfinished, fits)
 	}
 	if len(cmd.ranks) > 1 && choice.Rank == slices.Max(cmd.ranks) {
-		c.warnf("the largest rank tried did best; a larger one may do better (see -ranks)")
+		c.Warnf("the largest rank tried did best; a larger one may do better (see -ranks)")
 	}
 	return cmp.Or(saveErr, printErr)
 }
 
-func (s *rankSummary) print(c *console, asJSON bool) error {
+func (s *rankSummary) print(c *cli.Console, asJSON bool) error {
 	if asJSON {
-		return c.printJSON(s)
+		return c.PrintJSON(s)
 	}
-	c.printf("%4s %14s %14s", "rank", "held out", "training")
+	c.Printf("%4s %14s %14s", "rank", "held out", "training")
 	if s.StableRank != nil {
-		c.printf(" %16s %6s", "stability: least", "mean")
+		c.Printf(" %16s %6s", "stability: least", "mean")
 	}
 	for _, score := range s.Curve {
-		c.printf("\n%4d %#14.7g %#14.7g", score.Rank, score.HeldOut, score.Training)
+		c.Printf("\n%4d %#14.7g %#14.7g", score.Rank, score.HeldOut, score.Training)
 		if s.StableRank != nil {
-			c.printf(" %16.2f %6.2f", *score.Least, *score.Mean)
+			c.Printf(" %16.2f %6.2f", *score.Least, *score.Mean)
 		}
 	}
-	c.printf("\n\nchosen rank: %d\n", s.Rank)
+	c.Printf("\n\nchosen rank: %d\n", s.Rank)
 	if s.StableRank != nil {
-		c.printf("largest stable rank: %s\n", s.stableRank())
+		c.Printf("largest stable rank: %s\n", s.stableRank())
 	}
 	return nil
 }

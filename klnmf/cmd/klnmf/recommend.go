@@ -10,7 +10,9 @@ import (
 
 	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/inert"
+	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -39,20 +41,20 @@ func (*recommendCommand) help() help {
 	}
 }
 
-func (cmd *recommendCommand) declare(f *flagSet) {
+func (cmd *recommendCommand) declare(f *cli.FlagSet) {
 	cmd.top = defaultTop
-	g := f.group(mainGroup)
-	g.Func("model", "the `MODEL`: a model file or an -out folder of klnmf fit", into(&cmd.model, parseText))
-	g.Func("row", "recommend only for `ROW`, a label or, where there are none, a number", into(&cmd.row, parseText))
-	g = f.group(outputGroup)
-	g.Func("top", fmt.Sprintf("list `K` columns for each row (default %d)", defaultTop), into(&cmd.top, parseCount))
+	g := f.Group(mainGroup)
+	g.Func("model", "the `MODEL`: a model file or an -out folder of klnmf fit", cli.Into(&cmd.model, cli.ParseText))
+	g.Func("row", "recommend only for `ROW`, a label or, where there are none, a number", cli.Into(&cmd.row, cli.ParseText))
+	g = f.Group(outputGroup)
+	g.Func("top", fmt.Sprintf("list `K` columns for each row (default %d)", defaultTop), cli.Into(&cmd.top, cli.ParseCount))
 	g.BoolVar(&cmd.json, "json", false, jsonUsage)
 	cmd.input.declare(f)
 }
 
-func (cmd *recommendCommand) run(ctx context.Context, c *console, f *flagSet) error {
+func (cmd *recommendCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
 	if cmd.model == "" {
-		return usagef("recommend needs -model")
+		return cli.Usagef("recommend needs -model")
 	}
 	model, data, p, err := project(ctx, c, f, cmd.model, cmd.input, "")
 	if err != nil {
@@ -60,7 +62,7 @@ func (cmd *recommendCommand) run(ctx context.Context, c *console, f *flagSet) er
 	}
 	defer data.rows.Close()
 	if trained := model.Options().Missing; trained != klnmf.MissingNone {
-		c.warnf("this model was fitted with -missing %v, so it predicts the value that a row would give a column, and not which columns it would choose; "+
+		c.Warnf("this model was fitted with -missing %v, so it predicts the value that a row would give a column, and not which columns it would choose; "+
 			"its lists favour rare columns, and do far worse than the most popular ones; to recommend, fit without -missing, with any empty cells as zeros", trained)
 	}
 	has, err := newPossessions(data, model, p.missing)
@@ -97,32 +99,32 @@ func (cmd *recommendCommand) run(ctx context.Context, c *console, f *flagSet) er
 		done += b.Len()
 	}
 	if printed == 0 {
-		return usagef("-row: %s has no row %q, to say what that has already (see klnmf show -row)", data.name, cmd.row)
+		return cli.Usagef("-row: %s has no row %q, to say what that has already (see klnmf show -row)", data.name, cmd.row)
 	}
 	if cmd.json {
-		c.printf("]}\n")
+		c.Printf("]}\n")
 	}
 	if cold > 0 {
-		c.notef("gave the most popular columns to %s with nothing that the model knows", plural(cold, "row"))
+		c.Notef("gave the most popular columns to %s with nothing that the model knows", cli.Plural(cold, "row"))
 	}
 	return nil
 }
 
 // print writes each row as it is found, since all of them together may not fit in memory.
-func (cmd *recommendCommand) print(c *console, r recommendation, first bool) error {
+func (cmd *recommendCommand) print(c *cli.Console, r recommendation, first bool) error {
 	if !cmd.json {
 		row := inert.Cell(inert.Text(r.Row))
 		for _, e := range r.Cols {
-			c.printf("%s\t%s\t%.6g\n", row, inert.Cell(inert.Text(e.Name())), e.Value)
+			c.Printf("%s\t%s\t%.6g\n", row, inert.Cell(inert.Text(e.Name())), e.Value)
 		}
 		return nil
 	}
 	if first {
-		c.printf(`{"recommendations":[`)
+		c.Printf(`{"recommendations":[`)
 	} else {
-		c.printf(",")
+		c.Printf(",")
 	}
-	return c.printJSONValue(r)
+	return c.PrintJSONValue(r)
 }
 
 // averageWeights returns those of the average row. If the model knows no rows, its components count alike.
@@ -132,7 +134,7 @@ func averageWeights(model *klnmf.Model[float64]) []float64 {
 		weights = slices.Repeat([]float64{1}, len(weights))
 	}
 	for l := range weights {
-		weights[l] /= cmp.Or(sum(h.Row(l)), 1)
+		weights[l] /= cmp.Or(kernel.Sum(h.Row(l)), 1)
 	}
 	return weights
 }

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -26,9 +27,9 @@ func promised(t *testing.T, name string) (texts []string) {
 func TestReleasedFlagsRemain(t *testing.T) {
 	have := map[string]bool{}
 	for _, cmd := range commands() {
-		var f flagSet
+		var f cli.FlagSet
 		cmd.declare(&f)
-		for _, group := range f.groups {
+		for _, group := range f.Groups {
 			group.VisitAll(func(fl *flag.Flag) {
 				b, ok := fl.Value.(interface{ IsBoolFlag() bool })
 				have[fmt.Sprint(cmd.help().name, " -", fl.Name, !ok || !b.IsBoolFlag())] = true

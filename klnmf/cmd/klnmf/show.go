@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-nmf/nmf/internal/inert"
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 )
 
@@ -28,9 +29,9 @@ func (*showCommand) help() help {
 	}
 }
 
-func (cmd *showCommand) declare(f *flagSet) {
-	g := f.group(mainGroup)
-	g.Func("component", "list the top columns and rows of component `N`, with their shares", into(&cmd.component, parseCount))
+func (cmd *showCommand) declare(f *cli.FlagSet) {
+	g := f.Group(mainGroup)
+	g.Func("component", "list the top columns and rows of component `N`, with their shares", cli.Into(&cmd.component, cli.ParseCount))
 	g.StringVar(&cmd.row, "row", "", "list the columns with the largest predictions in `ROW`")
 	g.StringVar(&cmd.col, "col", "", "with -row, predict the one entry in column `COL`")
 	cmd.match.declare(g, "match", "give each component's closest in the table `CATALOGUE` of known ones, by cosine")
@@ -38,10 +39,10 @@ func (cmd *showCommand) declare(f *flagSet) {
 	cmd.listing.declare(f)
 }
 
-func (cmd *showCommand) run(ctx context.Context, c *console, f *flagSet) error {
-	err := cmp.Or(f.needs("col", "row"), f.needs("match-flags", "match"), f.needs("format", "out"), f.excludes("col", "top"),
-		f.excludes("row", "component", "topics", "out"), f.excludes("component", "out"),
-		f.excludes("match", "row", "component", "out", "top", "largest"), f.excludes("row", "largest"),
+func (cmd *showCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
+	err := cmp.Or(f.Needs("col", "row"), f.Needs("match-flags", "match"), f.Needs("format", "out"), f.Excludes("col", "top"),
+		f.Excludes("row", "component", "topics", "out"), f.Excludes("component", "out"),
+		f.Excludes("match", "row", "component", "out", "top", "largest"), f.Excludes("row", "largest"),
 		checkWritable(cmd.factors.path("W"), cmd.factors.path("H")))
 	if err != nil {
 		return err
@@ -51,7 +52,7 @@ func (cmd *showCommand) run(ctx context.Context, c *console, f *flagSet) error {
 		return err
 	}
 	defer unlock()
-	model, err := loadModel(f.operand)
+	model, err := loadModel(f.Operand)
 	if err != nil {
 		return err
 	}
@@ -59,69 +60,69 @@ func (cmd *showCommand) run(ctx context.Context, c *console, f *flagSet) error {
 		return err
 	}
 	switch {
-	case f.given["match"]:
+	case f.Given["match"]:
 		return showMatches(c, model, cmd.match, cmd.listing.json)
-	case f.given["row"]:
-		return cmd.predict(c, model, f.given["col"])
-	case f.given["component"]:
+	case f.Given["row"]:
+		return cmd.predict(c, model, f.Given["col"])
+	case f.Given["component"]:
 		return cmd.showComponent(c, model)
 	}
 	return cmd.showModel(c, model)
 }
 
-func (cmd *showCommand) showModel(c *console, model *klnmf.Model[float64]) error {
+func (cmd *showCommand) showModel(c *cli.Console, model *klnmf.Model[float64]) error {
 	if err := save(c, factorFiles(&cmd.factors, model)...); err != nil {
 		return err
 	}
 	rows, cols, rank := model.Dims()
 	missing, components := model.Options().Missing, report.Digest(model, cmd.listing.top)
 	if cmd.listing.json {
-		return c.printJSON(map[string]any{"rows": rows, "cols": cols, "rank": rank, "missing": missing, "components": components})
+		return c.PrintJSON(map[string]any{"rows": rows, "cols": cols, "rank": rank, "missing": missing, "components": components})
 	}
-	c.printf("%d × %d, rank %d, missing %v\n", rows, cols, rank, missing)
+	c.Printf("%d × %d, rank %d, missing %v\n", rows, cols, rank, missing)
 	cmd.listing.printComponents(c, components)
 	return nil
 }
 
-func (cmd *showCommand) showComponent(c *console, model *klnmf.Model[float64]) error {
+func (cmd *showCommand) showComponent(c *cli.Console, model *klnmf.Model[float64]) error {
 	if _, _, rank := model.Dims(); cmd.component > rank {
-		return usagef("-component: the model has only %s", plural(rank, "component"))
+		return cli.Usagef("-component: the model has only %s", cli.Plural(rank, "component"))
 	}
 	component := report.Digest(model, cmd.listing.top)[cmd.component-1]
 	if cmd.listing.json {
-		return c.printJSON(component)
+		return c.PrintJSON(component)
 	}
 	rows, cols := component.Shown(cmd.listing.largest)
-	c.printf("component %s, %.1f%% of the total\n\ncolumns\n", inert.Text(component.Title()), 100*component.Share)
+	c.Printf("component %s, %.1f%% of the total\n\ncolumns\n", inert.Text(component.Title()), 100*component.Share)
 	printEntries(c, cols)
-	c.printf("\nrows\n")
+	c.Printf("\nrows\n")
 	printEntries(c, rows)
 	return nil
 }
 
-func (cmd *showCommand) predict(c *console, model *klnmf.Model[float64], oneEntry bool) error {
+func (cmd *showCommand) predict(c *cli.Console, model *klnmf.Model[float64], oneEntry bool) error {
 	rows, cols, _ := model.Dims()
 	labels := model.Options()
 	i, err := find(cmd.row, labels.RowLabels, rows)
 	if err != nil {
-		return usagef("-row: %w", err)
+		return cli.Usagef("-row: %w", err)
 	}
 	if !oneEntry {
 		top := report.Entries(model.TopPredictions(i, cmd.listing.top))
 		if cmd.listing.json {
-			return c.printJSON(map[string]any{"top_cols": top})
+			return c.PrintJSON(map[string]any{"top_cols": top})
 		}
 		printEntries(c, top)
 		return nil
 	}
 	j, err := find(cmd.col, labels.ColLabels, cols)
 	if err != nil {
-		return usagef("-col: %w", err)
+		return cli.Usagef("-col: %w", err)
 	}
 	if cmd.listing.json {
-		return c.printJSON(map[string]any{"value": model.Predict(i, j)})
+		return c.PrintJSON(map[string]any{"value": model.Predict(i, j)})
 	}
-	c.printf("%g\n", model.Predict(i, j))
+	c.Printf("%g\n", model.Predict(i, j))
 	return nil
 }
 
@@ -129,7 +130,7 @@ func (cmd *showCommand) predict(c *console, model *klnmf.Model[float64], oneEntr
 // a position where there are labels, since labels are often numbers.
 func find(name string, labels []string, n int) (int, error) {
 	if labels == nil {
-		number, err := parseCount(name)
+		number, err := cli.ParseCount(name)
 		if err != nil || number > n {
 			return 0, fmt.Errorf("the model has no labels there, so want a number from 1 to %d", n)
 		}
@@ -145,8 +146,8 @@ func find(name string, labels []string, n int) (int, error) {
 	}
 }
 
-func printEntries(c *console, entries []report.Entry) {
+func printEntries(c *cli.Console, entries []report.Entry) {
 	for _, e := range entries {
-		c.printf("%-12.6g %s\n", e.Value, inert.Text(e.Name()))
+		c.Printf("%-12.6g %s\n", e.Value, inert.Text(e.Name()))
 	}
 }

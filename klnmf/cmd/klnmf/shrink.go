@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -16,42 +17,42 @@ func (s *solverFlags) parseShrink(text string) (err error) {
 	if s.autoShrink {
 		return nil
 	}
-	if s.opts.Shrink, err = parseNonnegative(text); err != nil {
+	if s.opts.Shrink, err = cli.ParseNonnegative(text); err != nil {
 		return errors.New("want auto, or a number that is not negative")
 	}
 	return nil
 }
 
 // settleShrink sets opts.Shrink by held-out entries, if the flags ask for that.
-func settleShrink[T mat.Float](ctx context.Context, c *console, s *solverFlags, x mat.Matrix[T], rank int, opts *klnmf.Options) error {
+func settleShrink[T mat.Float](ctx context.Context, c *cli.Console, s *solverFlags, x mat.Matrix[T], rank int, opts *klnmf.Options) error {
 	if !s.autoShrink {
 		return nil
 	}
-	line, trial := newProgressLine(c, preparing), *opts
-	trial.Progress, trial.Target, trial.TraceEvery, trial.Starts = line.update, 0, 0, 0
+	line, trial := cli.NewProgressLine(c, cli.Preparing), *opts
+	trial.Progress, trial.Target, trial.TraceEvery, trial.Starts = line.Update, 0, 0, 0
 	choice, err := klnmf.ChooseShrink(ctx, x, rank, trial)
-	line.clear()
+	line.Clear()
 	if err != nil {
 		return err
 	}
 	// What is printed must give this very fit.
 	opts.Shrink, err = strconv.ParseFloat(fmt.Sprintf("%.3g", choice.Shrink), 64)
-	c.notef("chose -shrink %g at rank %d, the best of %d values on held-out entries", opts.Shrink, rank, len(choice.Curve))
+	c.Notef("chose -shrink %g at rank %d, the best of %d values on held-out entries", opts.Shrink, rank, len(choice.Curve))
 	return err
 }
 
 // warnOfFit rewords the library's warnings to name their cures.
-func warnOfFit(c *console, warnings []error, x input) {
+func warnOfFit(c *cli.Console, warnings []error, x input) {
 	for _, warning := range warnings {
 		var entry *klnmf.EntryError
 		switch {
 		case errors.As(warning, &entry) && errors.Is(warning, klnmf.ErrWildPrediction):
-			c.warnf("row %s, column %s is unobserved and predicted as %.3g, far outside the data; use -shrink auto, or more shrinkage",
+			c.Warnf("row %s, column %s is unobserved and predicted as %.3g, far outside the data; use -shrink auto, or more shrinkage",
 				position(x.rowLabels, entry.Row), position(x.colLabels, entry.Col), entry.Value)
 		case errors.Is(warning, klnmf.ErrIdlePenalty):
-			c.warnf("a penalty on one factor alone does nothing, as the scale drains into the other; penalise both with -l1 or -l2, or fix the other")
+			c.Warnf("a penalty on one factor alone does nothing, as the scale drains into the other; penalise both with -l1 or -l2, or fix the other")
 		default:
-			c.warnf("%s", withoutPrefix(warning))
+			c.Warnf("%s", withoutPrefix(warning))
 		}
 	}
 }

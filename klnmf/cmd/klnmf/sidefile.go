@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat/matio"
 )
 
@@ -23,15 +24,15 @@ type sideFile struct {
 // declare adds the flag with the given name, and the one for its flags.
 func (s *sideFile) declare(g *flag.FlagSet, name, usage string) {
 	s.outer = name + "-flags"
-	g.Func(name, usage, into(&s.path, parseText))
+	g.Func(name, usage, cli.Into(&s.path, cli.ParseText))
 	g.Func(s.outer, fmt.Sprintf("read the file of -%s with these `FLAGS`, such as '-labels -header'", name), s.parseFlags)
 }
 
 func (s *sideFile) parseFlags(text string) error {
-	var f flagSet
+	var f cli.FlagSet
 	s.input.declare(&f)
 	s.flagged = true
-	if err := f.parse(strings.Fields(text), ""); err != nil {
+	if err := f.Parse(strings.Fields(text), ""); err != nil {
 		return err
 	}
 	if s.input.missing != klnmf.MissingNone {
@@ -41,7 +42,7 @@ func (s *sideFile) parseFlags(text string) error {
 }
 
 // read reads the file, and turns it if asked to. Its own -transpose turns it once more.
-func (s *sideFile) read(c *console, turn bool) (*matio.Table[float64], error) {
+func (s *sideFile) read(c *cli.Console, turn bool) (*matio.Table[float64], error) {
 	opts := s.input.options()
 	opts.Transpose = opts.Transpose != turn
 	t, err := matio.ReadFile[float64](s.path, opts)
@@ -52,10 +53,10 @@ func (s *sideFile) read(c *console, turn bool) (*matio.Table[float64], error) {
 		return nil, explainReadWithin(err, s.path, s.outer)
 	}
 	for _, note := range t.Source.Notes {
-		c.notef("%s: %s", s.path, note)
+		c.Notef("%s: %s", s.path, note)
 	}
 	for _, warning := range t.Source.Warnings {
-		c.warnf("%v", explainReadWithin(warning, s.path, s.outer))
+		c.Warnf("%v", explainReadWithin(warning, s.path, s.outer))
 	}
 	return t, nil
 }

@@ -6,20 +6,21 @@ import (
 	"strconv"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 	"github.com/go-nmf/nmf/mat"
 )
 
 // addStability gives each point of the curve the stability of a consensus at its rank.
-func addStability[T mat.Float](ctx context.Context, c *console, x mat.Matrix[T], opts klnmf.ConsensusOptions, s *rankSummary) error {
+func addStability[T mat.Float](ctx context.Context, c *cli.Console, x mat.Matrix[T], opts klnmf.ConsensusOptions, s *rankSummary) error {
 	_, err := klnmf.Resample(x, 0)
 	opts.Resample = err == nil
 	if !opts.Resample {
-		c.notef("the data is not counts, so stability is over starts alone, which is kinder than over resamples")
+		c.Notef("the data is not counts, so stability is over starts alone, which is kinder than over resamples")
 	}
-	line := newProgressLine(c, preparing)
-	defer line.clear()
-	opts.Progress = line.countRuns
+	line := cli.NewProgressLine(c, cli.Preparing)
+	defer line.Clear()
+	opts.Progress = line.CountRuns
 	s.StableRank = new(int)
 	for k := range s.Curve {
 		point := &s.Curve[k]

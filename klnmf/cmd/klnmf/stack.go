@@ -13,6 +13,8 @@ import (
 	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/labels"
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/ledger"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/spool"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
@@ -37,7 +39,7 @@ type stackedFile struct {
 
 // readStack reads the files, a batch at a time. The caller must close its rows, which may
 // take room in the given folder.
-func readStack[T mat.Float](ctx context.Context, c *console, paths []string, in inputFlags, folder string) (_ *stack, err error) {
+func readStack[T mat.Float](ctx context.Context, c *cli.Console, paths []string, in inputFlags, folder string) (_ *stack, err error) {
 	s := &stack{rows: &spool.Spool{Folder: folder}}
 	defer func() {
 		if err != nil {
@@ -48,10 +50,10 @@ func readStack[T mat.Float](ctx context.Context, c *console, paths []string, in 
 		opts, mark, columns := in.options(), s.rows.Mark(), s.columns.Clone()
 		batches := matio.ReadFileBatches[T](path, opts)
 		if path == "-" {
-			batches = matio.ReadBatches[T](c.stdin, opts)
+			batches = matio.ReadBatches[T](c.Stdin, opts)
 		}
 		err := addFile(ctx, c, s, paths, in, batches)
-		if errors.Is(err, matio.ErrUnordered) && isRereadable(path) {
+		if errors.Is(err, matio.ErrUnordered) && cli.IsRereadable(path) {
 			s.rows.Rewind(mark)
 			s.columns = columns
 			err = addFile(ctx, c, s, paths, in, func(yield func(*matio.Table[T], error) bool) { yield(matio.ReadFile[T](path, opts)) })
@@ -74,11 +76,11 @@ func readStack[T mat.Float](ctx context.Context, c *console, paths []string, in 
 	return s, nil
 }
 
-func addFile[T mat.Float](ctx context.Context, c *console, s *stack, paths []string, in inputFlags, batches iter.Seq2[*matio.Table[T], error]) error {
-	file, line := stackedFile{name: nameOf(paths[len(s.files)])}, newProgressLine(c, "reading")
-	defer line.clear()
+func addFile[T mat.Float](ctx context.Context, c *cli.Console, s *stack, paths []string, in inputFlags, batches iter.Seq2[*matio.Table[T], error]) error {
+	file, line := stackedFile{name: nameOf(paths[len(s.files)])}, cli.NewProgressLine(c, "reading")
+	defer line.Clear()
 	var how matio.Source
-	recorded := source{name: file.name}
+	recorded := ledger.Source{Name: file.name}
 	var own align.Union
 	for t, err := range batches {
 		if err != nil || ctx.Err() != nil {
@@ -96,12 +98,12 @@ func addFile[T mat.Float](ctx context.Context, c *console, s *stack, paths []str
 			return err
 		}
 		if in.record {
-			addRows(&recorded, t, in.missing)
+			ledger.AddRows(&recorded, t, in.missing)
 		}
 		file.rows, s.labelled = file.rows+rows, s.labelled || t.RowLabels != nil
-		line.show("reading file %d of %d, %s: %d rows", len(s.files)+1, len(paths), file.name, file.rows)
+		line.Show("reading file %d of %d, %s: %d rows", len(s.files)+1, len(paths), file.name, file.rows)
 	}
-	line.clear()
+	line.Clear()
 	announce(c, file.name, shape{file.rows, own.Width, how.Nonzeros}, how, in)
 	s.files, s.Rows, s.Nonzeros = append(s.files, file), s.Rows+file.rows, s.Nonzeros+how.Nonzeros
 	if in.record {
@@ -111,12 +113,12 @@ func addFile[T mat.Float](ctx context.Context, c *console, s *stack, paths []str
 }
 
 // settleGaps says what becomes of the columns that a file lacks.
-func (s *stack) settleGaps(c *console, missing klnmf.Missing) {
+func (s *stack) settleGaps(c *cli.Console, missing klnmf.Missing) {
 	by, warned := "label", false
 	if s.columns.ByPosition {
 		by = "position"
 	}
-	c.notef("stacked %d files as %v, with columns matched by %s", len(s.files), s.shape, by)
+	c.Notef("stacked %d files as %v, with columns matched by %s", len(s.files), s.shape, by)
 	s.rows.Gaps = make([][]int32, len(s.files))
 	for k, file := range s.files {
 		if !file.complete || len(file.columns) == s.Cols {
@@ -129,7 +131,7 @@ func (s *stack) settleGaps(c *console, missing klnmf.Missing) {
 			as = "zero"
 		}
 		if !warned {
-			c.warnf("the files differ in their columns: %s lacks %d, such as %q, and those are taken as %s", file.name, len(lacking), s.colLabels[lacking[0]], as)
+			c.Warnf("the files differ in their columns: %s lacks %d, such as %q, and those are taken as %s", file.name, len(lacking), s.colLabels[lacking[0]], as)
 		}
 		warned = true
 	}
@@ -142,12 +144,12 @@ func (s *stack) listsColumns() bool {
 
 // sharesNoColumn is for a stack that has none of a model's labels. For a table that is a mistake.
 // A short list of entries may well happen to use only new ones.
-func (s *stack) sharesNoColumn(c *console, labels []string) error {
+func (s *stack) sharesNoColumn(c *cli.Console, labels []string) error {
 	problem := fmt.Sprintf("no column is among the model's: it has %q where the model has %q", s.colLabels[0], labels[0])
 	if s.listsColumns() {
 		return errors.New(problem + " (see -transpose)")
 	}
-	c.warnf("%s: %s", s.name, problem)
+	c.Warnf("%s: %s", s.name, problem)
 	return nil
 }
 
@@ -165,12 +167,12 @@ func (s *stack) without(files []int) *spool.Spool {
 }
 
 // digest returns that of the rows, their order on disk and the column labels.
-func (s *stack) digest() (digest, error) {
+func (s *stack) digest() (ledger.Digest, error) {
 	hash := sha256.New()
 	fmt.Fprintf(hash, "%q\n", s.colLabels)
 	s.rows.DigestLayout(hash)
 	err := s.rows.Digest(hash)
-	return digest(hash.Sum(nil)), err
+	return ledger.Digest(hash.Sum(nil)), err
 }
 
 // labelsOf returns those of a batch that follows so many rows, or nil. Among rows that have
@@ -189,7 +191,7 @@ func (s *stack) labelsOf(b spool.Batch, before int) []string {
 }
 
 // readStacked is readInput for any number of files.
-func readStacked[T mat.Float](ctx context.Context, c *console, paths []string, in inputFlags) (mat.Matrix[T], input, error) {
+func readStacked[T mat.Float](ctx context.Context, c *cli.Console, paths []string, in inputFlags) (mat.Matrix[T], input, error) {
 	if len(paths) == 1 {
 		return readInput[T](c, paths[0], in)
 	}

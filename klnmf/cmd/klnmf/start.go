@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -29,17 +30,17 @@ type startFactor struct {
 	components, labels []string            // of its rows and its columns
 }
 
-func (s *startFlags) declare(f *flagSet) {
+func (s *startFlags) declare(f *cli.FlagSet) {
 	s.declareH(f)
-	g := f.group(startGroup)
-	g.Func("from", "continue from `MODEL`, a model file or an -out folder", into(&s.from, parseText))
+	g := f.Group(startGroup)
+	g.Func("from", "continue from `MODEL`, a model file or an -out folder", cli.Into(&s.from, cli.ParseText))
 	s.w.declare(g, "w0", "start W (rows × rank) from `FILE`")
 	g.Func("fix-w", "keep the given W in the components of `LIST`", s.w.parseFix)
 }
 
-func (s *startFlags) declareH(f *flagSet) {
+func (s *startFlags) declareH(f *cli.FlagSet) {
 	s.w, s.h = startFactor{letter: "w", along: "row"}, startFactor{letter: "h", along: "column"}
-	g := f.group(startGroup)
+	g := f.Group(startGroup)
 	s.h.declare(g, "h0", "start H (rank × columns) from `FILE`")
 	g.Func("fix-h", "keep the given H in the components of `LIST`, such as 1-3,5 or all", s.h.parseFix)
 }
@@ -47,7 +48,7 @@ func (s *startFlags) declareH(f *flagSet) {
 func (s *startFactor) parseFix(list string) (err error) {
 	s.fixAll = list == "all"
 	if !s.fixAll {
-		s.fix, err = parseList(list)
+		s.fix, err = cli.ParseList(list)
 	}
 	return err
 }
@@ -65,7 +66,7 @@ func (s *startFlags) takeModel(model *klnmf.Model[float64]) {
 func (s *startFlags) givesRank() bool { return s.from != "" || s.w.path != "" || s.h.path != "" }
 
 // apply gives the job its start, the names of its components, and its rank if it has none.
-func (s *startFlags) apply(c *console, x input, job *fitJob) error {
+func (s *startFlags) apply(c *cli.Console, x input, job *fitJob) error {
 	if err := s.w.load(c, x.Rows, x.rowLabels, job.rank); err != nil {
 		return err
 	}
@@ -115,7 +116,7 @@ func sorted(labels []string) []string { return slices.Sorted(slices.Values(label
 
 // load reads the factor, unless a model gave it, and orders it like the n rows
 // or columns of X that have the given labels. A rank of 0 is not known yet.
-func (s *startFactor) load(c *console, n int, labels []string, rank int) error {
+func (s *startFactor) load(c *cli.Console, n int, labels []string, rank int) error {
 	if s.path == "" {
 		return nil
 	}
@@ -129,7 +130,7 @@ func (s *startFactor) load(c *console, n int, labels []string, rank int) error {
 			return s.wrongLength(length, n)
 		}
 		if s.labels != nil || labels != nil {
-			c.notef("matched the %ss of %s by position, as only one side has labels", s.along, s.path)
+			c.Notef("matched the %ss of %s by position, as only one side has labels", s.along, s.path)
 		}
 		return nil
 	}
@@ -138,24 +139,24 @@ func (s *startFactor) load(c *console, n int, labels []string, rank int) error {
 		return fmt.Errorf("%s: %w", s.path, err)
 	case len(match.Absent) > 0 && len(match.Unknown) > 0:
 		return fmt.Errorf("%s lacks %s of the data, such as %q, and has others, such as %q",
-			s.path, plural(len(match.Absent), s.along), match.Absent[0], match.Unknown[0])
+			s.path, cli.Plural(len(match.Absent), s.along), match.Absent[0], match.Unknown[0])
 	case len(match.Absent) > 0:
-		return fmt.Errorf("%s lacks %s of the data, such as %q", s.path, plural(len(match.Absent), s.along), match.Absent[0])
+		return fmt.Errorf("%s lacks %s of the data, such as %q", s.path, cli.Plural(len(match.Absent), s.along), match.Absent[0])
 	case len(match.Unknown) > 0:
-		return fmt.Errorf("the data lacks %s of %s, such as %q", plural(len(match.Unknown), s.along), s.path, match.Unknown[0])
+		return fmt.Errorf("the data lacks %s of %s, such as %q", cli.Plural(len(match.Unknown), s.along), s.path, match.Unknown[0])
 	default:
 		s.values = match.Dense(s.values)
 		return nil
 	}
 }
 
-func (s *startFactor) readValues(c *console, n, rank int) error {
+func (s *startFactor) readValues(c *cli.Console, n, rank int) error {
 	t, err := s.read(c, s.letter == "w")
 	if err != nil {
 		return err
 	}
 	components, length := t.Matrix.Dims()
-	c.notef("read %s: %s over %s (%v)", s.path, plural(components, "component"), plural(length, s.along), t.Source)
+	c.Notef("read %s: %s over %s (%v)", s.path, cli.Plural(components, "component"), cli.Plural(length, s.along), t.Source)
 	// The shape is checked before a sparse file is made dense.
 	if length != n {
 		return s.wrongLength(length, n)
@@ -172,7 +173,7 @@ func (s *startFactor) readValues(c *console, n, rank int) error {
 func (s *startFactor) fixed(rank int) (fixed []int, err error) {
 	if s.values == nil {
 		if s.fixAll || s.fix != nil {
-			return nil, usagef("-fix-%[1]s needs -%[1]s0 or -from", s.letter)
+			return nil, cli.Usagef("-fix-%[1]s needs -%[1]s0 or -from", s.letter)
 		}
 		return nil, nil
 	}
@@ -184,7 +185,7 @@ func (s *startFactor) fixed(rank int) (fixed []int, err error) {
 	}
 	switch {
 	case !s.fixAll && len(fixed) < len(s.fix):
-		return nil, usagef("-fix-%s: %s has no component %d", s.letter, s.path, slices.Max(s.fix))
+		return nil, cli.Usagef("-fix-%s: %s has no component %d", s.letter, s.path, slices.Max(s.fix))
 	case given > rank, given < rank && len(fixed) < given:
 		return nil, s.wrongRank(given, rank)
 	}
@@ -192,11 +193,11 @@ func (s *startFactor) fixed(rank int) (fixed []int, err error) {
 }
 
 func (s *startFactor) wrongLength(length, n int) error {
-	return fmt.Errorf("%s has %s and the data has %d", s.path, plural(length, s.along), n)
+	return fmt.Errorf("%s has %s and the data has %d", s.path, cli.Plural(length, s.along), n)
 }
 
 func (s *startFactor) wrongRank(components, rank int) error {
-	err := fmt.Errorf("%s has %s and -rank is %d", s.path, plural(components, "component"), rank)
+	err := fmt.Errorf("%s has %s and -rank is %d", s.path, cli.Plural(components, "component"), rank)
 	if components < rank {
 		return fmt.Errorf("%w; free components can be added only with -fix-%s all", err, s.letter)
 	}

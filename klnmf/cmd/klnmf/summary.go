@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -56,7 +57,7 @@ func (s *fitSummary) facts() []report.Fact {
 		{Name: "matrix", Value: s.shape.String()},
 		{Name: "rank", Value: strconv.Itoa(s.Rank)},
 		{Name: "solver", Value: fmt.Sprintf("%v on %s", s.Solver, s.Kernel)},
-		{Name: "status", Value: fmt.Sprintf("%v after %s, %.3f s", s.Status, plural(s.Iterations, "iteration"), s.Seconds)},
+		{Name: "status", Value: fmt.Sprintf("%v after %s, %.3f s", s.Status, cli.Plural(s.Iterations, "iteration"), s.Seconds)},
 		{Name: "objective", Value: fmt.Sprintf("%.7g", s.Objective)},
 		{Name: "divergence", Value: fmt.Sprintf("%.7g", s.Divergence)},
 		{Name: "relative error", Value: fmt.Sprintf("%.4g", s.RelativeError)},
@@ -64,7 +65,7 @@ func (s *fitSummary) facts() []report.Fact {
 	}
 	if s.Runs > 0 {
 		facts[3].Value = fmt.Sprintf("%v, %.3f s", s.Status, s.Seconds) // its W takes no iterations
-		facts = slices.Insert(facts, 2, report.Fact{Name: "consensus", Value: "of " + plural(s.Runs, "run") + ", with W refitted"})
+		facts = slices.Insert(facts, 2, report.Fact{Name: "consensus", Value: "of " + cli.Plural(s.Runs, "run") + ", with W refitted"})
 	}
 	if s.Dispersion != nil {
 		facts = slices.Insert(facts, 2, report.Fact{Name: "dispersion", Value: fmt.Sprintf("%.3g", *s.Dispersion)})
@@ -78,13 +79,13 @@ func (s *fitSummary) facts() []report.Fact {
 	return facts
 }
 
-func (s *fitSummary) warn(c *console, rule klnmf.StopRule) {
+func (s *fitSummary) warn(c *cli.Console, rule klnmf.StopRule) {
 	switch {
 	case s.Status == klnmf.Stalled:
-		c.warnf("the solver stalled short of a KKT point; another -solver or start may do better, and float64 if this was -float32")
+		c.Warnf("the solver stalled short of a KKT point; another -solver or start may do better, and float64 if this was -float32")
 	case s.Status == klnmf.IterationLimit && rule == klnmf.StopNever:
-		c.warnf("stopped at the iteration limit of %d, with no test for convergence", s.Iterations)
+		c.Warnf("stopped at the iteration limit of %d, with no test for convergence", s.Iterations)
 	case s.Status == klnmf.IterationLimit:
-		c.warnf("stopped at the iteration limit of %d before converging; raise -iters", s.Iterations)
+		c.Warnf("stopped at the iteration limit of %d before converging; raise -iters", s.Iterations)
 	}
 }

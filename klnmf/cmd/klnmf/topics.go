@@ -3,6 +3,7 @@ package main
 import (
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -62,7 +63,7 @@ func scalesOf(o *factorFlags, h *mat.Dense[float64]) []float64 {
 	rank, _ := h.Dims()
 	scales := slices.Repeat([]float64{1}, rank)
 	for l := 0; l < rank && o.topics; l++ {
-		scales[l] = sum(h.Row(l))
+		scales[l] = kernel.Sum(h.Row(l))
 	}
 	return scales
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -32,16 +33,16 @@ func (*transformCommand) help() help {
 	}
 }
 
-func (cmd *transformCommand) declare(f *flagSet) {
-	f.group(mainGroup).Func("model", "the `MODEL`: a model file or an -out folder of klnmf fit", into(&cmd.model, parseText))
+func (cmd *transformCommand) declare(f *cli.FlagSet) {
+	f.Group(mainGroup).Func("model", "the `MODEL`: a model file or an -out folder of klnmf fit", cli.Into(&cmd.model, cli.ParseText))
 	cmd.factors.declare(f, "W")
-	f.group(outputGroup).BoolVar(&cmd.json, "json", false, "print a summary as one JSON object")
+	f.Group(outputGroup).BoolVar(&cmd.json, "json", false, "print a summary as one JSON object")
 	cmd.input.declare(f)
 }
 
-func (cmd *transformCommand) run(ctx context.Context, c *console, f *flagSet) error {
+func (cmd *transformCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
 	if cmd.model == "" || cmd.factors.folder == "" {
-		return usagef("transform needs -model and -out")
+		return cli.Usagef("transform needs -model and -out")
 	}
 	if err := checkWritable(cmd.factors.path("W")); err != nil {
 		return err
@@ -69,5 +70,5 @@ func (cmd *transformCommand) run(ctx context.Context, c *console, f *flagSet) er
 	if err := save(c, w.file(&cmd.factors, model, order)); err != nil || !cmd.json {
 		return err
 	}
-	return c.printJSON(transformSummary{data.shape, rank, p.unknown, p.absent})
+	return c.PrintJSON(transformSummary{data.shape, rank, p.unknown, p.absent})
 }

@@ -4,11 +4,14 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strings"
 
 	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/ledger"
 )
 
 // A columnChange says how the columns of new rows differ from a model's.
@@ -18,9 +21,9 @@ type columnChange struct {
 }
 
 // update makes the model of -from the start, and leaves out the files that it has had.
-func (r *onlineRun) update(ctx context.Context, c *console, cmd *fitCommand, paths []string) (err error) {
+func (r *onlineRun) update(ctx context.Context, c *cli.Console, cmd *fitCommand, paths []string) (err error) {
 	r.inPlace = sameFile(modelPath(cmd.start.from), r.job.factors.inFolder(modelFile))
-	if r.ledger, err = readLedger(cmd.start.from); err != nil {
+	if r.ledger, err = ledger.Read(modelPath(cmd.start.from)); err != nil {
 		return err
 	}
 	had := r.filesHad(ctx, cmd.input, paths)
@@ -31,15 +34,15 @@ func (r *onlineRun) update(ctx context.Context, c *console, cmd *fitCommand, pat
 
 	var names []string
 	for _, k := range had {
-		names = append(names, r.data.sources[k].name)
+		names = append(names, r.data.sources[k].Name)
 	}
 	switch files := strings.Join(names, ", "); {
 	case had == nil:
 	case r.inPlace:
-		c.warnf("the model has had these very rows, so it learns nothing from them: %s; delete %s to give them again", files, r.job.factors.inFolder(ledgerFile))
+		c.Warnf("the model has had these very rows, so it learns nothing from them: %s; delete %s to give them again", files, r.job.factors.inFolder(ledger.File))
 		r.fresh = r.data.without(had)
 	default:
-		c.warnf("the model has had these very rows, so they now count twice: %s", files)
+		c.Warnf("the model has had these very rows, so they now count twice: %s", files)
 	}
 	return nil
 }
@@ -48,20 +51,20 @@ func (r *onlineRun) update(ctx context.Context, c *console, cmd *fitCommand, pat
 func (r *onlineRun) filesHad(ctx context.Context, in inputFlags, paths []string) (had []int) {
 	// A line for a whole update has the digest of a stack, so each file is stacked alone to match one.
 	wasWholeUpdate := func(path string) bool {
-		if len(paths) == 1 || !r.ledger.hasWholeUpdates() || !isRereadable(path) {
+		if len(paths) == 1 || !r.ledger.HasWholeUpdates() || !cli.IsRereadable(path) {
 			return false
 		}
-		alone, err := readStack[float64](ctx, newConsole(nil, io.Discard, io.Discard), []string{path}, in, r.job.factors.folder)
+		alone, err := readStack[float64](ctx, cli.NewConsole(nil, io.Discard, io.Discard), []string{path}, in, r.job.factors.folder)
 		if err != nil {
 			return false
 		}
 		defer alone.rows.Close()
 		rows, err := alone.digest()
-		return err == nil && r.ledger.has(rows)
+		return err == nil && r.ledger.Has(rows)
 	}
 	for k, file := range r.data.sources {
-		repeats := slices.ContainsFunc(r.data.sources[:k], func(s source) bool { return s.rows == file.rows })
-		if repeats || r.ledger.has(file.rows) || r.ledger.has(r.rows) || wasWholeUpdate(paths[k]) {
+		repeats := slices.ContainsFunc(r.data.sources[:k], func(s ledger.Source) bool { return s.Rows == file.Rows })
+		if repeats || r.ledger.Has(file.Rows) || r.ledger.Has(r.rows) || wasWholeUpdate(paths[k]) {
 			had = append(had, k)
 		}
 	}
@@ -70,7 +73,7 @@ func (r *onlineRun) filesHad(ctx context.Context, in inputFlags, paths []string)
 
 // meet gives the stack and the model the same columns, and returns that model, without its W.
 // If the two have the same labels, the stack's order stands. Otherwise the new ones come last.
-func (s *stack) meet(c *console, model *klnmf.Model[float64], rank int, missing klnmf.Missing) (_ *klnmf.Model[float64], change columnChange, err error) {
+func (s *stack) meet(c *cli.Console, model *klnmf.Model[float64], rank int, missing klnmf.Missing) (_ *klnmf.Model[float64], change columnChange, err error) {
 	opts, evidence := model.Options(), evidenceOf(model)
 	byLabel := opts.ColLabels != nil && s.colLabels != nil
 	if byLabel {
@@ -83,7 +86,7 @@ func (s *stack) meet(c *console, model *klnmf.Model[float64], rank int, missing 
 		}
 	}
 	if err := checkRoom(rank, s.Cols, copiesInLearning(missing, true)); err != nil {
-		return nil, change, fmt.Errorf("with %s: %w", plural(change.New, "new column"), err)
+		return nil, change, fmt.Errorf("with %s: %w", cli.Plural(change.New, "new column"), err)
 	}
 	if model, err = model.WithRows(nil, nil); err == nil {
 		model, err = model.WithEvidence(evidence)
@@ -106,7 +109,7 @@ func evidenceOf(model *klnmf.Model[float64]) klnmf.Evidence {
 }
 
 // widen puts the stack's columns after the given ones, unless they are the same set.
-func (s *stack) widen(c *console, labels []string, missing klnmf.Missing) (change columnChange, err error) {
+func (s *stack) widen(c *cli.Console, labels []string, missing klnmf.Missing) (change columnChange, err error) {
 	var union align.Union
 	union.Add(labels, len(labels), false)
 	places, err := union.Add(s.colLabels, s.Cols, false)
@@ -119,7 +122,7 @@ func (s *stack) widen(c *console, labels []string, missing klnmf.Missing) (chang
 			return change, err
 		}
 	}
-	c.notef("matched %s by label, added %d, and kept %d that the data lacks", plural(s.Cols-change.New, "column"), change.New, change.Absent)
+	c.Notef("matched %s by label, added %d, and kept %d that the data lacks", cli.Plural(s.Cols-change.New, "column"), change.New, change.Absent)
 	if change == (columnChange{}) {
 		return change, nil
 	}
@@ -132,4 +135,10 @@ func (s *stack) widen(c *console, labels []string, missing klnmf.Missing) (chang
 		}
 	}
 	return change, nil
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }

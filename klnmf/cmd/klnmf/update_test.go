@@ -12,7 +12,9 @@ import (
 	"testing"
 
 	"github.com/go-nmf/nmf/internal/cluster"
+	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/ledger"
 )
 
 // writeDrinks fits a model to 500 rows, of which tea is 60%, and writes ten new ones.
@@ -29,7 +31,7 @@ func writeDrinks(t *testing.T) {
 func wantShares(t *testing.T, folder string, counts ...float64) {
 	t.Helper()
 	got := rowsOf(t, folder+"/H.csv")[0]
-	scale := sum(counts) / sum(got)
+	scale := kernel.Sum(counts) / kernel.Sum(got)
 	for j := range got {
 		got[j] *= scale
 	}
@@ -85,7 +87,7 @@ func TestUpdateInPlaceHappensOnce(t *testing.T) {
 	succeed(t, line+"new.csv")
 	wantShares(t, "old", 3180, 2010, 10)
 
-	os.Remove("old/" + ledgerFile)
+	os.Remove("old/" + ledger.File)
 	succeed(t, line+"new.csv")
 	wantShares(t, "old", 3270, 2020, 10)
 }
@@ -168,7 +170,7 @@ func TestNamingKeepsTheEvidence(t *testing.T) {
 	write(t, "start.csv", ",a,b,c\nflat,1,1,1\n")
 	succeed(t, "fit -rank 1 -missing nan -h0 start.csv -out m old.csv")
 	succeed(t, inPlace+"new.csv")
-	if h := rowsOf(t, "m/H.csv")[0]; math.Abs(h[2]/sum(h)-0.261) > 0.005 { // as a joint fit has it
+	if h := rowsOf(t, "m/H.csv")[0]; math.Abs(h[2]/kernel.Sum(h)-0.261) > 0.005 { // as a joint fit has it
 		t.Errorf("H is %v", h)
 	}
 }

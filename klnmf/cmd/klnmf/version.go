@@ -4,6 +4,8 @@ import (
 	"context"
 	"runtime"
 	"runtime/debug"
+
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 )
 
 type versionCommand struct{}
@@ -12,13 +14,13 @@ func (versionCommand) help() help {
 	return help{name: "version", summary: "print the version", details: "Version prints the module version, the Go version and the platform."}
 }
 
-func (versionCommand) declare(*flagSet) {}
+func (versionCommand) declare(*cli.FlagSet) {}
 
-func (versionCommand) run(_ context.Context, c *console, _ *flagSet) error {
+func (versionCommand) run(_ context.Context, c *cli.Console, _ *cli.FlagSet) error {
 	version := "(devel)"
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
 		version = info.Main.Version
 	}
-	c.printf("klnmf %s %s %s/%s\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
+	c.Printf("klnmf %s %s %s/%s\n", version, runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -16,7 +17,7 @@ func (j *fitJob) parseVolume(text string) error {
 	if j.autoVolume {
 		return nil
 	}
-	weight, err := parseNonnegative(text)
+	weight, err := cli.ParseNonnegative(text)
 	if err != nil {
 		return errors.New("want auto, or a number that is not negative")
 	}
@@ -27,25 +28,25 @@ func (j *fitJob) parseVolume(text string) error {
 }
 
 // settleVolume sets opts.PenaltyH, if the flags ask for its weight to be chosen.
-func settleVolume[T mat.Float](ctx context.Context, c *console, j *fitJob, x mat.Matrix[T], opts *klnmf.Options) error {
+func settleVolume[T mat.Float](ctx context.Context, c *cli.Console, j *fitJob, x mat.Matrix[T], opts *klnmf.Options) error {
 	if !j.autoVolume {
 		return nil
 	}
-	line, trial := newProgressLine(c, preparing), *opts
-	trial.Progress, trial.Target, trial.TraceEvery = line.update, 0, 0
+	line, trial := cli.NewProgressLine(c, cli.Preparing), *opts
+	trial.Progress, trial.Target, trial.TraceEvery = line.Update, 0, 0
 	choice, err := klnmf.ChooseMinVolume(ctx, x, j.rank, trial)
-	line.clear()
+	line.Clear()
 	if err != nil {
 		return err
 	}
 	if choice.MinVolume.Weight == 0 {
-		c.warnf("every weight that -min-volume auto tried cost too much divergence, so this is a plain fit")
+		c.Warnf("every weight that -min-volume auto tried cost too much divergence, so this is a plain fit")
 		return nil
 	}
 	// What is printed must give this very fit.
 	weight, err := strconv.ParseFloat(fmt.Sprintf("%.3g", choice.MinVolume.Weight), 64)
 	opts.PenaltyH = klnmf.MinVolume{Weight: weight}
-	c.notef("chose -min-volume %g at rank %d, which takes the divergence from %.5g to %.5g (%+.2g%%)",
+	c.Notef("chose -min-volume %g at rank %d, which takes the divergence from %.5g to %.5g (%+.2g%%)",
 		weight, j.rank, choice.Plain, choice.Divergence, 100*(choice.Divergence/choice.Plain-1))
 	return err
 }

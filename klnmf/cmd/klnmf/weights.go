@@ -1,159 +1,52 @@
 package main
 
 import (
-	"bytes"
-	"cmp"
-	"io"
-	"iter"
-	"strconv"
+	"context"
+	"errors"
 
 	"github.com/go-nmf/nmf/klnmf"
-	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/spool"
-	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat"
-	"github.com/go-nmf/nmf/mat/matio"
 )
 
-// weights are a W that need not fit in memory.
-type weights struct {
-	rows     *spool.Spool
-	labelled bool
-}
-
-// findWeights solves for the stack's rows, a batch at a time. The caller must close the
-// result's rows.
-func findWeights(c *console, s *stack, rank int, solve func(*mat.CSR[float64]) (*mat.Dense[float64], error)) (weights, error) {
-	all, done := weights{&spool.Spool{Folder: s.rows.Folder, Cols: rank}, s.labelled}, 0
-	line := newProgressLine(c, "finding W")
-	defer line.clear()
-	for b, err := range s.rows.InOrder() {
-		var w *mat.Dense[float64]
-		if err == nil {
-			w, err = solve(b.X)
-		}
-		if err == nil {
-			err = spool.Append(all.rows, 0, w, nil, s.labelsOf(b, done))
-		}
-		if err != nil {
-			all.rows.Close()
-			return weights{}, err
-		}
-		done += b.Len()
-		line.show("finding W: file %d of %d, %s, %d%%", b.Part()+1, len(s.files), s.files[b.Part()].name, 100*int64(done)/int64(s.Rows))
+func parseWeights(kind string) (auto bool, err error) {
+	if kind != "auto" && kind != "none" {
+		return false, errors.New("want auto or none")
 	}
-	return all, nil
+	return kind == "auto", nil
 }
 
-// tables yields the rows of W as convert makes them, under the given names or nil.
-func (w weights) tables(convert func(*mat.CSR[float64]) *mat.Dense[float64], names []string) iter.Seq2[*matio.Table[float64], error] {
-	return func(yield func(*matio.Table[float64], error) bool) {
-		done := 0
-		for b, err := range w.rows.InOrder() {
-			if err != nil {
-				yield(nil, err)
-				return
-			}
-			t := &matio.Table[float64]{Matrix: convert(b.X), ColLabels: names}
-			if w.labelled {
-				t.RowLabels = b.Labels()
-			}
-			for i := 0; i < b.Len() && !w.labelled && names != nil; i++ {
-				t.RowLabels = append(t.RowLabels, strconv.Itoa(done+i+1))
-			}
-			done += b.Len()
-			if !yield(t, nil) {
-				return
-			}
-		}
+// settleWeights sets opts.Weights, if the flags ask for that. The first fit is a default one,
+// so that every run of a consensus finds the same weights, wherever it is made.
+func settleWeights[T mat.Float](ctx context.Context, c *cli.Console, s *solverFlags, x mat.Matrix[T], rank int, opts *klnmf.Options) (err error) {
+	if !s.autoWeights {
+		return nil
 	}
-}
-
-func sum(values []float64) (total float64) {
-	for _, v := range values {
-		total += v
-	}
-	return total
-}
-
-// file is factorFile for these weights. They are those of a model whose component order[k] has
-// since become component k.
-func (w weights) file(o *factorFlags, model *klnmf.Model[float64], order []int) staged.File {
-	scales := scalesOf(o, model.H())
-	tables := w.tables(func(found *mat.CSR[float64]) *mat.Dense[float64] {
-		rows, rank := found.Dims()
-		shown := mat.NewDense[float64](rows, rank, nil)
-		for i := range rows {
-			for k, l := range order {
-				shown.Set(i, k, found.At(i, l)*scales[k])
-			}
-		}
-		return shown
-	}, componentLabels(model))
-	return staged.File{Path: o.path("W"), Write: func(out io.Writer) error {
-		if cmp.Or(o.format, "csv") == "csv" {
-			return writeTables(out, tables)
-		}
-		rows, _ := w.rows.Size()
-		view := &tableView{rows: rows, cols: w.rows.Cols, tables: tables, stop: func() {}}
-		err := factorFile(o, "W", matio.Table[float64]{Matrix: view}).Write(out)
-		view.stop()
-		return cmp.Or(view.err, err)
-	}}
-}
-
-// writeTables writes them as one CSV file.
-func writeTables(out io.Writer, tables iter.Seq2[*matio.Table[float64], error]) error {
-	var header, text bytes.Buffer
-	for t, err := range tables {
-		text.Reset()
-		if err == nil {
-			err = matio.WriteCSV(&text, t)
-		}
-		if err == nil {
-			_, err = out.Write(text.Bytes()[header.Len():])
-		}
-		if err == nil && header.Len() == 0 && t.RowLabels != nil {
-			_, cols := t.Matrix.Dims()
-			err = matio.WriteCSV(&header, &matio.Table[float64]{Matrix: mat.NewDense[float64](0, cols, nil), RowLabels: []string{}, ColLabels: t.ColLabels})
-		}
-		if err != nil {
-			return err
-		}
+	line := cli.NewProgressLine(c, cli.Preparing)
+	opts.Weights, err = klnmf.EstimateWeights(ctx, x, rank, klnmf.Options{Missing: opts.Missing, Threads: opts.Threads, Kernel: opts.Kernel, Progress: line.Update})
+	line.Clear()
+	switch {
+	case err != nil:
+		return err
+	case opts.Weights.Dispersion == 0:
+		c.Notef("at rank %d the counts vary no more than Poisson's, so every weight is 1", rank)
+	default:
+		c.Notef("weighted the rows and columns for a dispersion of %.3g, at rank %d; the divergence is the weighted one", opts.Weights.Dispersion, rank)
 	}
 	return nil
 }
 
-// A tableView shows tables as one matrix to a writer that goes down the rows, once or for
-// each column.
-type tableView struct {
-	mat.Matrix[float64] // the current table's
-	rows, cols          int
-	tables              iter.Seq2[*matio.Table[float64], error]
-
-	first, end int // the current table's rows
-	next       func() (*matio.Table[float64], error, bool)
-	stop       func()
-	err        error
+// reportedDispersion returns nil unless the dispersion was estimated.
+func reportedDispersion(opts *klnmf.Options) *float64 {
+	if opts.Weights == nil {
+		return nil
+	}
+	return &opts.Weights.Dispersion
 }
 
-func (v *tableView) Dims() (rows, cols int) { return v.rows, v.cols }
-
-func (v *tableView) At(i, j int) float64 {
-	if v.next == nil || i < v.first {
-		v.stop()
-		v.next, v.stop = iter.Pull2(v.tables)
-		v.first, v.end = 0, 0
-	}
-	for i >= v.end && v.err == nil {
-		var t *matio.Table[float64]
-		t, v.err, _ = v.next()
-		if v.err == nil {
-			rows, _ := t.Matrix.Dims()
-			v.Matrix, v.first, v.end = t.Matrix, v.end, v.end+rows
-		}
-	}
-	if v.err != nil {
+func dispersionOf(opts *klnmf.Options) float64 {
+	if opts.Weights == nil {
 		return 0
 	}
-	return v.Matrix.At(i-v.first, j)
+	return opts.Weights.Dispersion
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -85,15 +86,15 @@ func Entries(ranking []klnmf.Ranked) []Entry {
 // leaving out those that are zero.
 func Digest[T mat.Float](model *klnmf.Model[T], top int) []Component {
 	topics := model.Topics()
-	total, names := sum(topics.Mass), model.Options().ComponentNames
+	total, names := kernel.Sum(topics.Mass), model.Options().ComponentNames
 	w, h := model.W().Transpose(), model.H()
 	components := make([]Component, len(topics.Mass))
 	for topic, l := range topics.Component {
 		components[l] = Component{
 			Number: l + 1,
 			Share:  topics.Mass[topic] / cmp.Or(total, 1),
-			Rows:   shares(model.TopRows(l, top), sum(w.Row(l))),
-			Cols:   shares(model.TopColumns(l, top), sum(h.Row(l))),
+			Rows:   shares(model.TopRows(l, top), kernel.Sum(w.Row(l))),
+			Cols:   shares(model.TopColumns(l, top), kernel.Sum(h.Row(l))),
 
 			DistinctiveRows: distinctive(model.DistinctiveRows(l, top), w.Row(l)),
 			DistinctiveCols: distinctive(model.DistinctiveColumns(l, top), h.Row(l)),
@@ -111,7 +112,7 @@ func distinctive[T mat.Float](ranking []klnmf.Ranked, component []T) []Entry {
 	for k, r := range ranking {
 		ranking[k].Value = float64(component[r.Index])
 	}
-	return shares(ranking, sum(component))
+	return shares(ranking, kernel.Sum(component))
 }
 
 func shares(ranking []klnmf.Ranked, total float64) []Entry {
@@ -120,11 +121,4 @@ func shares(ranking []klnmf.Ranked, total float64) []Entry {
 		entries[k].Value /= total
 	}
 	return entries
-}
-
-func sum[T mat.Float](values []T) (total float64) {
-	for _, v := range values {
-		total += float64(v)
-	}
-	return total
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/plot"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
@@ -31,7 +32,7 @@ func Profiles[T mat.Float](model *klnmf.Model[T], w, h *mat.Dense[T], bounds [2]
 			s.Note += " The bands or whiskers are 95% intervals, from the resamples."
 		}
 		for l, c := range components {
-			total := cmp.Or(sum(f.Row(l)), 1)
+			total := cmp.Or(kernel.Sum(f.Row(l)), 1)
 			along := func(m *mat.Dense[T]) (values []float64) {
 				for k := 0; k < len(axis.order) && m != nil; k++ {
 					values = append(values, 100*float64(m.At(l, axis.order[k]))/total)

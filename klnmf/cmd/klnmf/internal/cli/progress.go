@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"fmt"
@@ -12,17 +12,19 @@ import (
 
 const redrawEvery = 200 * time.Millisecond
 
-// A progressLine follows a series of fits on one line of a terminal.
-type progressLine struct {
+// A ProgressLine follows a series of fits on one line of a terminal.
+type ProgressLine struct {
 	w            io.Writer // nil if there is no terminal
 	began, drawn time.Time
 	width        int // of the text on show
 }
 
-const preparing = "preparing the start"
+// Preparing is what a line shows before a fit has made an iteration.
+const Preparing = "preparing the start"
 
-func newProgressLine(c *console, text string) *progressLine {
-	line := &progressLine{began: time.Now(), drawn: time.Now()}
+// NewProgressLine shows the text, if a person is watching.
+func NewProgressLine(c *Console, text string) *ProgressLine {
+	line := &ProgressLine{began: time.Now(), drawn: time.Now()}
 	if c.terminal {
 		line.w = c.stderr
 		line.draw(text)
@@ -30,26 +32,27 @@ func newProgressLine(c *console, text string) *progressLine {
 	return line
 }
 
-func (l *progressLine) update(p klnmf.Progress) {
+// Update shows the state of a fit.
+func (l *ProgressLine) Update(p klnmf.Progress) {
 	if l.w != nil && time.Since(l.drawn) >= redrawEvery {
 		l.draw(progressText(p, time.Since(l.began)))
 		l.drawn = time.Now()
 	}
 }
 
-// show draws a text, unless the last one is still fresh.
-func (l *progressLine) show(format string, args ...any) {
+// Show draws a text, unless the last one is still fresh.
+func (l *ProgressLine) Show(format string, args ...any) {
 	if l.w != nil && time.Since(l.drawn) >= redrawEvery {
 		l.draw(inert.Clip(fmt.Sprintf(format, args...), 78))
 		l.drawn = time.Now()
 	}
 }
 
-// countRuns is update for a series that reports each run once, as it ends.
-func (l *progressLine) countRuns(p klnmf.Progress) {
+// CountRuns is update for a series that reports each run once, as it ends.
+func (l *ProgressLine) CountRuns(p klnmf.Progress) {
 	done := p.Run + 1
 	left := p.Elapsed / time.Duration(done) * time.Duration(p.Runs-done)
-	l.show("rank %d: %d of %d runs done, about %v left", p.Rank, done, p.Runs, left.Round(time.Second))
+	l.Show("rank %d: %d of %d runs done, about %v left", p.Rank, done, p.Runs, left.Round(time.Second))
 }
 
 // progressText estimates the time left as if the running fit will use every iteration.
@@ -68,12 +71,13 @@ func progressText(p klnmf.Progress, elapsed time.Duration) string {
 }
 
 // draw overwrites with spaces, which needs no escape codes.
-func (l *progressLine) draw(text string) {
+func (l *ProgressLine) draw(text string) {
 	fmt.Fprintf(l.w, "\r%-*s", l.width, text)
 	l.width = len(text)
 }
 
-func (l *progressLine) clear() {
+// Clear wipes the line.
+func (l *ProgressLine) Clear() {
 	if l.width > 0 {
 		fmt.Fprintf(l.w, "\r%s\r", strings.Repeat(" ", l.width+len("^C")))
 		l.width = 0

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"strings"
@@ -23,10 +23,10 @@ func TestProgressText(t *testing.T) {
 func TestProgressOnlyOnATerminal(t *testing.T) {
 	for _, terminal := range []bool{false, true} {
 		var stderr strings.Builder
-		line := newProgressLine(&console{stderr: &stderr, terminal: terminal}, preparing)
+		line := NewProgressLine(&Console{stderr: &stderr, terminal: terminal}, Preparing)
 		line.drawn = time.Time{} // long enough ago
-		line.update(klnmf.Progress{Runs: 1, Iteration: 1, MaxIter: 2})
-		line.clear()
+		line.Update(klnmf.Progress{Runs: 1, Iteration: 1, MaxIter: 2})
+		line.Clear()
 		if got := stderr.String(); terminal != (got != "") || terminal && !strings.HasSuffix(got, " \r") {
 			t.Errorf("with terminal=%v, stderr has %q", terminal, got)
 		}

@@ -1,4 +1,4 @@
-package main
+package ledger
 
 import (
 	"crypto/sha256"
@@ -13,18 +13,18 @@ import (
 	"github.com/go-nmf/nmf/mat/matio"
 )
 
-// A source is a file as a ledger knows it.
+// A Source is a file as a ledger knows it.
 //
 // Its digest is of the labels and the entries, and is made of sums. So it does not depend on the
 // file's name or format, on the order of its rows or labelled columns, or on how it fell into
 // batches. Ledgers store it, so it must never change.
-type source struct {
-	name string
-	rows digest
+type Source struct {
+	Name string
+	Rows Digest
 }
 
-// addRows adds the rows of t to the digest.
-func addRows[T mat.Float](s *source, t *matio.Table[T], missing klnmf.Missing) {
+// AddRows adds the rows of t to the digest.
+func AddRows[T mat.Float](s *Source, t *matio.Table[T], missing klnmf.Missing) {
 	rows, cols := t.Matrix.Dims()
 	keys := make([]uint64, cols) // by column, made when first needed
 	var row []byte
@@ -45,7 +45,7 @@ func addRows[T mat.Float](s *source, t *matio.Table[T], missing klnmf.Missing) {
 		if t.RowLabels != nil {
 			row = append(row, t.RowLabels[i]...)
 		}
-		add(&s.rows, sha256.Sum256(row))
+		add(&s.Rows, sha256.Sum256(row))
 	}
 }
 
@@ -68,7 +68,7 @@ func valueKey[T mat.Float](v T) uint64 {
 }
 
 // add adds two digests, eight bytes at a time.
-func add(sum *digest, d digest) {
+func add(sum *Digest, d Digest) {
 	order := binary.LittleEndian
 	for k := 0; k < len(d); k += 8 {
 		order.PutUint64(sum[k:], order.Uint64(sum[k:])+order.Uint64(d[k:]))

@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"encoding"
@@ -15,15 +15,16 @@ import (
 // The library reads zero as "the default", so the flags for which zero would be
 // a real request refuse it.
 
-// into adapts a parser to [flag.Func].
-func into[V any](p *V, parse func(string) (V, error)) func(string) error {
+// Into adapts a parser to [flag.Func].
+func Into[V any](p *V, parse func(string) (V, error)) func(string) error {
 	return func(s string) (err error) {
 		*p, err = parse(s)
 		return err
 	}
 }
 
-func parseCount(s string) (int, error) {
+// ParseCount reads a whole number from 1 up.
+func ParseCount(s string) (int, error) {
 	n, err := strconv.Atoi(s)
 	if err != nil || n < 1 {
 		return 0, errors.New("want a whole number from 1 up")
@@ -31,8 +32,8 @@ func parseCount(s string) (int, error) {
 	return n, nil
 }
 
-// parseNonnegative reads a decimal number or a fraction, such as 10/3.
-func parseNonnegative(s string) (float64, error) {
+// ParseNonnegative reads a decimal number or a fraction, such as 10/3.
+func ParseNonnegative(s string) (float64, error) {
 	top, bottom, isFraction := strings.Cut(s, "/")
 	if !isFraction {
 		bottom = "1"
@@ -45,24 +46,25 @@ func parseNonnegative(s string) (float64, error) {
 	return 0, errors.New("want a number that is not negative, such as 0.5, 1e-6 or 10/3")
 }
 
-func parsePositive(s string) (float64, error) {
-	v, err := parseNonnegative(s)
+// ParsePositive is ParseNonnegative without zero.
+func ParsePositive(s string) (float64, error) {
+	v, err := ParseNonnegative(s)
 	if err != nil || v == 0 {
 		return 0, errors.New("want a number above zero, such as 0.5, 1e-6 or 10/3")
 	}
 	return v, nil
 }
 
-// parseList reads numbers and ranges, such as 1-4,8, into increasing order.
-func parseList(s string) (list []int, err error) {
+// ParseList reads numbers and ranges, such as 1-4,8, into increasing order.
+func ParseList(s string) (list []int, err error) {
 	const maxLength = 1 << 16
 	for item := range strings.SplitSeq(s, ",") {
 		from, to, isRange := strings.Cut(strings.TrimSpace(item), "-")
 		if !isRange {
 			to = from
 		}
-		first, errFirst := parseCount(from)
-		last, errLast := parseCount(to)
+		first, errFirst := ParseCount(from)
+		last, errLast := ParseCount(to)
 		if errFirst != nil || errLast != nil || last < first {
 			return nil, errors.New("want numbers from 1 up and rising ranges, such as 1-4,8")
 		}
@@ -77,7 +79,8 @@ func parseList(s string) (list []int, err error) {
 	return slices.Compact(list), nil
 }
 
-func parseChoice(s string) (matio.Choice, error) {
+// ParseChoice reads the value of a switch.
+func ParseChoice(s string) (matio.Choice, error) {
 	switch strings.ToLower(s) {
 	case "true", "yes":
 		return matio.Yes, nil
@@ -87,17 +90,17 @@ func parseChoice(s string) (matio.Choice, error) {
 	return matio.Auto, errors.New("want true or false")
 }
 
-// parseText refuses the empty string that an unset shell variable leaves.
-func parseText(s string) (string, error) {
+// ParseText refuses the empty string that an unset shell variable leaves.
+func ParseText(s string) (string, error) {
 	if s == "" {
 		return "", errors.New("it is empty")
 	}
 	return s, nil
 }
 
-// byName sets one of the library's choices. Package flag names the flag and the value in an
+// ByName sets one of the library's choices. Package flag names the flag and the value in an
 // error, which leaves only the choices to add.
-func byName(choice encoding.TextUnmarshaler) func(string) error {
+func ByName(choice encoding.TextUnmarshaler) func(string) error {
 	return func(name string) error {
 		err := choice.UnmarshalText([]byte(name))
 		if err == nil {
