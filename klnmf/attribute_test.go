@@ -23,6 +23,7 @@ func attribute(t *testing.T, x, catalogue *dense, opts klnmf.AttributeOptions) *
 func rowsAt(x *dense, picks ...int) *dense { return dataset.Rows(x, picks).(*dense) }
 
 func TestAttributionFindsWhatEachRowHas(t *testing.T) {
+	t.Parallel()
 	for seed, a := range []float64{0, 0.05} {
 		x, w, h := cohort(uint64(seed), 60, 10, a)
 		found, wrong := attribute(t, x, scaled(h, 7), klnmf.AttributeOptions{}), 0
@@ -43,6 +44,7 @@ func TestAttributionFindsWhatEachRowHas(t *testing.T) {
 }
 
 func TestAttributionNamesRowsWhoseComponentIsMissing(t *testing.T) {
+	t.Parallel()
 	x, w, h := cohort(2, 60, 6, 0.02)
 	found := attribute(t, x, rowsAt(h, 1, 2, 3, 4, 5), klnmf.AttributeOptions{})
 	for i := range 60 {
@@ -53,6 +55,7 @@ func TestAttributionNamesRowsWhoseComponentIsMissing(t *testing.T) {
 }
 
 func TestAttributionIntervalsCoverTheTruth(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	x, w, h := cohort(3, 80, 6, 0.05)
 	found := attribute(t, x, h, klnmf.AttributeOptions{Draws: 40})
@@ -73,6 +76,7 @@ func TestAttributionIntervalsCoverTheTruth(t *testing.T) {
 }
 
 func TestAttributionAtTheEdges(t *testing.T) {
+	t.Parallel()
 	a, b := []float64{6, 3, 1, 0}, []float64{0, 1, 4, 0}
 	for name, c := range map[string]struct{ x, catalogue, want *dense }{
 		"one row":         {rows([]float64{60, 40, 50, 0}), rows(a, b), rows([]float64{100, 50})},
@@ -97,6 +101,7 @@ func TestAttributionAtTheEdges(t *testing.T) {
 }
 
 func TestAttributionReportsProgressAndStops(t *testing.T) {
+	t.Parallel()
 	x, _, h := cohort(4, 40, 3, 0)
 	var shares []float64
 	attribute(t, x, h, klnmf.AttributeOptions{Progress: func(done float64) { shares = append(shares, done) }})

@@ -11,6 +11,7 @@ import (
 
 // A page cancels from an event handler, which runs only when Go pauses.
 func TestJavaScriptCanCancel(t *testing.T) {
+	t.Parallel()
 	ctx, cancel := context.WithCancel(t.Context())
 	handler := js.FuncOf(func(js.Value, []js.Value) any { cancel(); return nil })
 	defer handler.Release()

@@ -40,6 +40,7 @@ func polls(t *testing.T, work func(context.Context)) int64 {
 }
 
 func TestCancelInAnyPhaseIsSound(t *testing.T) {
+	t.Parallel()
 	x := smallCounts()
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
 		for _, init := range []klnmf.Init{klnmf.InitDefault, klnmf.InitNNDSVDa} {
@@ -58,6 +59,7 @@ func TestCancelInAnyPhaseIsSound(t *testing.T) {
 
 // Each of these phases takes many passes, and must ask between them.
 func TestLongPhasesAskTheContext(t *testing.T) {
+	t.Parallel()
 	x := dataset.Counts(dataset.Rand(1), 300, 200, 3, 2)
 	count := func(o options) int64 {
 		o.MaxIter, o.Threads = 1, 1
@@ -77,6 +79,7 @@ func TestLongPhasesAskTheContext(t *testing.T) {
 }
 
 func TestTransformStopsWhenCanceled(t *testing.T) {
+	t.Parallel()
 	x := dataset.Counts(dataset.Rand(1), 1600, 20, 3, 5)
 	model, ended := modelOf(t, fit(t, x, 3, exactly(5, options{}))), newFuse(t, 3)
 	if w, err := model.Transform(ended, x); w != nil || !errors.Is(err, context.Canceled) {
@@ -89,6 +92,7 @@ func TestTransformStopsWhenCanceled(t *testing.T) {
 
 // WebAssembly has no preemption, so there this ends only if Fit yields.
 func TestDeadlineFires(t *testing.T) {
+	t.Parallel()
 	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
 	defer cancel()
 	if _, err := klnmf.Fit(ctx, smallCounts(), 3, exactly(10_000_000, options{})); !errors.Is(err, context.DeadlineExceeded) {

@@ -36,6 +36,7 @@ func consensus(t *testing.T, x mat.Matrix[float64], rank int, opts klnmf.Consens
 }
 
 func TestStabilityFindsPlantedRank(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	for seed := range seeds(5) {
 		x, h := plantedCounts(seed)
@@ -51,6 +52,7 @@ func TestStabilityFindsPlantedRank(t *testing.T) {
 }
 
 func TestIntervalsCoverPlantedEntries(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	var inside, all float64
 	for seed := range seeds(10) {
@@ -99,6 +101,7 @@ func TestConsensusEqualsItsRunsCombined(t *testing.T) {
 
 // Matching alone would give the fixed component's place to a free one that is like it.
 func TestFixedComponentTakesNoPartInMatching(t *testing.T) {
+	t.Parallel()
 	flat := []float64{1, 1, 1, 1}
 	var hs []*dense
 	for _, free := range [][]float64{{1, 1, 1, 0.8}, {9, 1, 0, 0}, {0, 0, 1, 9}, {1, 1, 0.8, 1}, {9, 0, 1, 0}} {
@@ -115,6 +118,7 @@ func TestFixedComponentTakesNoPartInMatching(t *testing.T) {
 
 // Of 39 runs, the least and the largest bound 95%.
 func TestBoundsAndScaleOfAConsensus(t *testing.T) {
+	t.Parallel()
 	var hs []*dense
 	for k := range 39 {
 		hs = append(hs, rows([]float64{float64(1 + k), float64(39 - k)}))
@@ -131,12 +135,14 @@ func TestBoundsAndScaleOfAConsensus(t *testing.T) {
 }
 
 func TestConsensusOfAFewCounts(t *testing.T) {
+	t.Parallel()
 	if c := consensus(t, identity(2), 1, klnmf.ConsensusOptions{Runs: 50, Resample: true}); c.Runs != 50 {
 		t.Errorf("%d runs", c.Runs)
 	}
 }
 
 func TestCanceledConsensusKeepsFinishedRuns(t *testing.T) {
+	t.Parallel()
 	x, _ := plantedCounts(1)
 	for _, after := range []int{1, 3} {
 		ctx, cancel := context.WithCancel(t.Context())
@@ -152,6 +158,7 @@ func TestCanceledConsensusKeepsFinishedRuns(t *testing.T) {
 }
 
 func TestConsensusErrors(t *testing.T) {
+	t.Parallel()
 	x := smallCounts()
 	second := func(_ *klnmf.Consensus[float64], err error) error { return err }
 	for n, c := range []struct{ got, want error }{
@@ -168,6 +175,7 @@ func TestConsensusErrors(t *testing.T) {
 }
 
 func TestColumnMissedByEveryRunIsCovered(t *testing.T) {
+	t.Parallel()
 	hs := []*dense{rows([]float64{1, 2, 0}), rows([]float64{2, 2, 0})}
 	if c, err := klnmf.Combine(t.Context(), rows([]float64{3, 4, 1}), hs, options{}); err != nil || c.H.At(0, 2) == 0 {
 		t.Errorf("got %v", err)
@@ -175,6 +183,7 @@ func TestColumnMissedByEveryRunIsCovered(t *testing.T) {
 }
 
 func TestResampleIsPoisson(t *testing.T) {
+	t.Parallel()
 	const draws = 40_000
 	for _, mean := range []float64{1, 9, 10, 60} {
 		drawn, err := klnmf.Resample(build(1, draws, func(int, int) float64 { return mean }), 1)
@@ -194,6 +203,7 @@ func TestResampleIsPoisson(t *testing.T) {
 }
 
 func TestDistinctiveRankings(t *testing.T) {
+	t.Parallel()
 	// The first column is the largest of both components, and tells nothing.
 	w, h := rows([]float64{9, 9}, []float64{3, 0}, []float64{0, 3}), rows([]float64{6, 3, 1}, []float64{6, 1, 3})
 	m := newModel(t, w, h, klnmf.ModelOptions{})

@@ -23,8 +23,11 @@ var contractSeed = flag.Uint64("contract-seed", 1, "picks the scenarios of TestC
 // TestContract holds every call to the promises in docs/library.md, over every pair of the
 // choices in dimensions.
 func TestContract(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(4))
+	procs := runtime.GOMAXPROCS(4)
+	t.Cleanup(func() { runtime.GOMAXPROCS(procs) })
 	starts := []string{"dead in start", "fixed H", "fixed W", "fixed all H", "fixed empty H", "fixed last H", "given start"}
+	// Attribute has no solver, penalties or start.
+	ignored := map[string][]string{"Attribute": {"proven", "go", "l1", "weights", "shrink", "given start", "scaled", "two starts", "exact zeros", "stop by step"}}
 	for name, c := range map[string]struct {
 		single, double check
 		refused        []string
@@ -37,7 +40,10 @@ func TestContract(t *testing.T) {
 		"Learner":      {checkLearner[float32], checkLearner[float64], []string{"huge", "fixed all H"}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			if refused := everyPair(t, c.single, c.double); !slices.Equal(refused, c.refused) {
+			if name != "Fit" { // which needs the cores to itself, for its threads to run at once
+				t.Parallel()
+			}
+			if refused := everyPair(t, c.single, c.double, ignored[name]); !slices.Equal(refused, c.refused) {
 				t.Errorf("it never takes %q, want %q", refused, c.refused)
 			}
 		})

@@ -24,6 +24,7 @@ import (
 type wrapped struct{ *dense }
 
 func TestEmbeddedMatrixIsRefused(t *testing.T) {
+	t.Parallel()
 	for _, x := range []mat.Matrix[float64]{wrapped{smallCounts()}, &wrapped{}, struct{ *mat.CSR[float64] }{dataset.Sparse(smallCounts())}} {
 		_, errFit := klnmf.Fit(t.Context(), x, 1, options{})
 		_, errRank := klnmf.ChooseRank(t.Context(), x, []int{1}, options{})
@@ -37,6 +38,7 @@ func TestEmbeddedMatrixIsRefused(t *testing.T) {
 }
 
 func TestTypedNilStartIsAbsent(t *testing.T) {
+	t.Parallel()
 	x, o := smallCounts(), options{Init: klnmf.InitNNDSVDa, MaxIter: 5}
 	want := fit(t, x, 2, o)
 	o.W0, o.H0 = (*dense)(nil), (*mat.Dense[float32])(nil)
@@ -47,6 +49,7 @@ func TestTypedNilStartIsAbsent(t *testing.T) {
 }
 
 func TestZeroModel(t *testing.T) {
+	t.Parallel()
 	for _, m := range []*klnmf.Model[float64]{{}, nil} {
 		_, err := m.Transform(t.Context(), smallCounts())
 		if !errors.Is(err, klnmf.ErrEmpty) || !errors.Is(m.Save(io.Discard), klnmf.ErrEmpty) {
@@ -63,6 +66,7 @@ func TestZeroModel(t *testing.T) {
 }
 
 func TestOptionsAsJSON(t *testing.T) {
+	t.Parallel()
 	want := options{Solver: klnmf.MMBPGe, Stop: klnmf.StopStep, L1W: 0.5, FixH: []int{1}, Seed: math.MaxUint64}
 	full := want
 	full.H0, full.Progress = smallCounts(), func(klnmf.Progress) {}
@@ -94,6 +98,7 @@ func TestHugeWorkIsRefused(t *testing.T) {
 }
 
 func TestTransformAdvisesWhatItTakes(t *testing.T) {
+	t.Parallel()
 	model, x := sampleModel[float64](t), rows([]float64{1, 2, 0})
 	if _, err := model.Transform(t.Context(), x); err == nil || !strings.Contains(err.Error(), "sparse") || strings.Contains(err.Error(), "NaN") {
 		t.Errorf("got %v, want the advice to pass a sparse matrix", err)

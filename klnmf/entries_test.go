@@ -21,6 +21,7 @@ func entriesOf(texts ...string) *klnmf.Entries[float64] {
 }
 
 func TestEntriesLineUp(t *testing.T) {
+	t.Parallel()
 	e := entriesOf("b z b", "y", "C>A_ACA a")
 	rowLabels, colLabels := e.Labels()
 	if x := must(e.Matrix()).Dense(); !slices.Equal(x.Row(0), []float64{2, 1, 0, 0, 0}) || rowLabels[1] != "y" || colLabels[4] != "a" {
@@ -48,6 +49,7 @@ func TestEntriesLineUp(t *testing.T) {
 }
 
 func TestBadEntriesAddNoColumn(t *testing.T) {
+	t.Parallel()
 	l := newLearner(t, 1, 1, klnmf.LearnerOptions{ColLabels: []string{"a"}})
 	for count, want := range map[float64]error{-1: klnmf.ErrNegative, math.Inf(1): klnmf.ErrInfinite, math.NaN(): klnmf.ErrNaN} {
 		e := entriesOf("new new")

@@ -26,6 +26,7 @@ func smallCounts() *dense {
 }
 
 func TestBadData(t *testing.T) {
+	t.Parallel()
 	for value, cause := range map[float64]error{-1: klnmf.ErrNegative, math.NaN(): klnmf.ErrNaN, math.Inf(1): klnmf.ErrInfinite} {
 		bad := rows([]float64{1, 0, 2}, []float64{0, 3, value})
 		for _, x := range storages(bad) {
@@ -48,6 +49,7 @@ func checkEntryError(t *testing.T, err, cause error, where string) {
 }
 
 func TestBadProblems(t *testing.T) {
+	t.Parallel()
 	x, spoilt := smallCounts(), dataset.Sparse(smallCounts())
 	cols, _ := spoilt.Row(3)
 	cols[0] = 1 << 30
@@ -77,6 +79,7 @@ func TestBadProblems(t *testing.T) {
 }
 
 func TestBadOptions(t *testing.T) {
+	t.Parallel()
 	x, w, h := rows([]float64{1, 2}), rows([]float64{1}), rows([]float64{1, 1})
 	for option, cases := range map[string][]options{
 		"Solver": {{Solver: 7}}, "Missing": {{Missing: -1}, {Missing: klnmf.MissingAbsent}}, "Stop": {{Stop: 3}},
@@ -102,6 +105,7 @@ func TestBadOptions(t *testing.T) {
 }
 
 func TestTextForms(t *testing.T) {
+	t.Parallel()
 	for i, name := range []string{"jmme", "mmbpg", "mmbpge", "mu", "mue", "ccd", "agd"} {
 		var solver klnmf.Solver
 		if err := solver.UnmarshalText([]byte(name)); err != nil || solver != allSolvers[i] || solver.String() != name {
@@ -117,6 +121,7 @@ func TestTextForms(t *testing.T) {
 }
 
 func TestCancelReturnsBestSoFar(t *testing.T) {
+	t.Parallel()
 	x := smallCounts()
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
 		for _, after := range []int{0, 5} {
@@ -141,6 +146,7 @@ func TestCancelReturnsBestSoFar(t *testing.T) {
 }
 
 func TestTarget(t *testing.T) {
+	t.Parallel()
 	x := smallCounts()
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
 		target := fit(t, x, 3, exactly(12, options{Solver: solver})).Objective * (1 + 1e-12)
@@ -152,6 +158,7 @@ func TestTarget(t *testing.T) {
 }
 
 func TestStatusOfSeveralStarts(t *testing.T) {
+	t.Parallel()
 	x, runs := smallCounts(), 0
 	if res := fit(t, x, 3, options{Starts: 3, Target: 1e9, Progress: func(p klnmf.Progress) { runs = p.Run + 1 }}); res.Status != klnmf.TargetReached || runs != 1 {
 		t.Errorf("%v after %d starts, though the first reached the target", res.Status, runs)
@@ -170,6 +177,7 @@ func TestStatusOfSeveralStarts(t *testing.T) {
 
 // Only the result's own measurement sees the last iterate.
 func TestTargetReachedByLastIterate(t *testing.T) {
+	t.Parallel()
 	o := exactly(5, options{Solver: klnmf.MU})
 	o.Target = fit(t, smallCounts(), 3, o).Objective
 	if res := fit(t, smallCounts(), 3, o); res.Status != klnmf.TargetReached {
@@ -178,6 +186,7 @@ func TestTargetReachedByLastIterate(t *testing.T) {
 }
 
 func TestPaperStoppingRule(t *testing.T) {
+	t.Parallel()
 	x, o := smallCounts(), options{Solver: klnmf.MU, Stop: klnmf.StopStep, Tol: 1e-5}
 	res := fit(t, x, 2, o)
 	relativeStep := func(k int) float64 {
@@ -196,6 +205,7 @@ func TestPaperStoppingRule(t *testing.T) {
 
 // The factors returned must be those that passed the test, or it may not hold.
 func TestPassingTheKKTTestIsConvergence(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(150) {
 		x := dataset.Counts(dataset.Rand(seed), 25, 20, 3, 0.5) // often with empty rows
 		o := options{Solver: allSolvers[seed%7], Tol: 1e-3, MaxIter: 900}
@@ -206,6 +216,7 @@ func TestPassingTheKKTTestIsConvergence(t *testing.T) {
 }
 
 func TestTraceDoesNotDisturb(t *testing.T) {
+	t.Parallel()
 	x := smallCounts()
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
 		o := exactly(10, options{Solver: solver, L1W: 0.1})
@@ -224,6 +235,7 @@ func TestTraceDoesNotDisturb(t *testing.T) {
 }
 
 func TestRandomStarts(t *testing.T) {
+	t.Parallel()
 	x, total := smallCounts(), 0.0
 	for _, v := range x.Data() {
 		total += v
@@ -252,6 +264,7 @@ func TestRandomStarts(t *testing.T) {
 }
 
 func TestBestOfStarts(t *testing.T) {
+	t.Parallel()
 	x := smallCounts()
 	best := fit(t, x, 6, exactly(15, options{Seed: 10, Starts: 5}))
 	for seed := uint64(10); seed < 15; seed++ {
@@ -263,6 +276,7 @@ func TestBestOfStarts(t *testing.T) {
 }
 
 func TestContinuingMakesProgressAtOnce(t *testing.T) {
+	t.Parallel()
 	x := dataset.Counts(dataset.Rand(1), 80, 60, 8, 20)
 	first := fit(t, x, 8, exactly(30, options{}))
 	if second := fit(t, x, 8, exactly(6, options{W0: first.W, H0: first.H})); second.Objective >= first.Objective {
@@ -271,6 +285,7 @@ func TestContinuingMakesProgressAtOnce(t *testing.T) {
 }
 
 func TestKnownAndFreeComponents(t *testing.T) {
+	t.Parallel()
 	rng := dataset.Rand(4)
 	w, h := dataset.Thin(rng, dataset.Uniform(rng, 40, 3), 0.7), dataset.Thin(rng, dataset.Uniform(rng, 3, 25), 0.7)
 	x, known := dataset.Product(w, h), mat.NewDense(2, 25, h.Data()[:50])
@@ -294,6 +309,7 @@ func TestKnownAndFreeComponents(t *testing.T) {
 
 // No weight, however large, may make up for a fixed zero.
 func TestFixedZerosStayZero(t *testing.T) {
+	t.Parallel()
 	x, h := rows([]float64{1, 2, math.NaN()}, []float64{3, 1, math.NaN()}), rows([]float64{1, 1, 1}, []float64{0, 0, 1})
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
 		o := options{Solver: solver, Missing: klnmf.MissingNaN, H0: h, FixH: []int{0, 1}}
@@ -305,6 +321,7 @@ func TestFixedZerosStayZero(t *testing.T) {
 }
 
 func TestHiddenEntriesAreRecovered(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	rng := dataset.Rand(7)
 	whole := dataset.Product(dataset.Uniform(rng, 50, 4), dataset.Uniform(rng, 4, 40))
@@ -329,6 +346,7 @@ func TestHiddenEntriesAreRecovered(t *testing.T) {
 // With few entries observed, a component can all but avoid a row's. Lifting it by
 // its weight on those alone would compound to predictions of 1e100.
 func TestLiftsDoNotRunAwayInGaps(t *testing.T) {
+	t.Parallel()
 	x := dataset.Ratings(dataset.Rand(1), 400, 80, 3000)
 	res := fit(t, x, 6, exactly(100, options{Missing: klnmf.MissingAbsent}))
 	if largest := slices.Max(dataset.Product(res.W, res.H).Data()); largest > 1e6 {
@@ -337,6 +355,7 @@ func TestLiftsDoNotRunAwayInGaps(t *testing.T) {
 }
 
 func TestExactZeros(t *testing.T) {
+	t.Parallel()
 	x := dataset.Counts(dataset.Rand(2), 30, 25, 4, 0.7)
 	for _, solver := range []klnmf.Solver{klnmf.JMMe, klnmf.MMBPG, klnmf.MMBPGe, klnmf.MU} {
 		o := options{Solver: solver, L1W: 0.1, L1H: 0.1}

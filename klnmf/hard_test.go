@@ -83,6 +83,7 @@ func identity(n int) *dense {
 }
 
 func TestHardInputs(t *testing.T) {
+	t.Parallel()
 	for _, c := range hardCases() {
 		t.Run(c.name, func(t *testing.T) {
 			withStoredZeros := dataset.Select(c.x, func(float64) bool { return true })
@@ -97,6 +98,7 @@ func TestHardInputs(t *testing.T) {
 }
 
 func TestHardInputsConvergeFromAnySeed(t *testing.T) {
+	t.Parallel()
 	for _, c := range hardCases() {
 		for c.opts.Seed = range seeds(20) {
 			if res := fit(t, storages(c.x)[c.opts.Seed%2], c.rank, c.opts); res.Status != klnmf.Converged {
@@ -131,6 +133,7 @@ func checkHard[T mat.Float](t *testing.T, c hardCase, x mat.Matrix[T]) {
 }
 
 func TestZerosInStartUnlock(t *testing.T) {
+	t.Parallel()
 	x := rows([]float64{1, 2}, []float64{2, 4})
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
 		res := fit(t, x, 1, options{Solver: solver, W0: rows([]float64{1}, []float64{0}), H0: rows([]float64{0, 2})})
@@ -142,6 +145,7 @@ func TestZerosInStartUnlock(t *testing.T) {
 
 // Lifting a start's zeros must not cost an optimum that the caller already had.
 func TestExactStartWithZerosIsKept(t *testing.T) {
+	t.Parallel()
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
 		res := fit(t, identity(4), 4, options{Solver: solver, W0: identity(4), H0: identity(4), MaxIter: 2})
 		if res.Divergence > 1e-30 {
@@ -153,6 +157,7 @@ func TestExactStartWithZerosIsKept(t *testing.T) {
 // Subnormal numbers slow some processors a hundredfold. The entries off the
 // blocks head for zero, and neither they nor their products may get there.
 func TestLongRunsStayClearOfSubnormals(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
 		o := exactly(10_000, options{Solver: solver})
@@ -171,6 +176,7 @@ func checkNormal[T mat.Float](t *testing.T, res *klnmf.Result[T], leastNormal fl
 
 // Without its safeguard the tight rule climbs here.
 func TestSafeguardOnTinyConstant(t *testing.T) {
+	t.Parallel()
 	x := build(5, 5, func(int, int) float64 { return 1e-6 })
 	for seed := range uint64(5) {
 		res := fit(t, x, 1, options{Solver: klnmf.MMBPGe, Seed: seed})
@@ -181,6 +187,7 @@ func TestSafeguardOnTinyConstant(t *testing.T) {
 }
 
 func TestSafeguardEndsAfterInfiniteStep(t *testing.T) {
+	t.Parallel()
 	o := options{Solver: klnmf.MMBPG, StepW: math.MaxFloat64, StepH: math.MaxFloat64, MaxIter: 3}
 	x := identity(3)
 	checkSound(t, x, o, fit(t, x, 4, o))
@@ -188,6 +195,7 @@ func TestSafeguardEndsAfterInfiniteStep(t *testing.T) {
 
 // From far above X, a plain projected step lands on the boundary and stays there.
 func TestAGDSurvivesUnscaledStart(t *testing.T) {
+	t.Parallel()
 	x := dataset.Paper(dataset.Rand(1), 60, 60, 6, 1)
 	res := fit(t, x, 6, options{Solver: klnmf.AGD, Init: klnmf.InitUnscaled, Stop: klnmf.StopStep, MaxIter: 500})
 	if res.RelativeError > 1 {
@@ -197,6 +205,7 @@ func TestAGDSurvivesUnscaledStart(t *testing.T) {
 
 // On large entries MMBPG's steps are tiny, which is no sign of convergence.
 func TestCrawlingIsNotConvergence(t *testing.T) {
+	t.Parallel()
 	x := dataset.Counts(dataset.Rand(1), 30, 20, 3, 5)
 	for j := range x.Row(0) {
 		x.Row(0)[j] *= 1e9
@@ -211,6 +220,7 @@ func TestCrawlingIsNotConvergence(t *testing.T) {
 
 // The pass indexes lines by 16 bits, within intervals of an axis.
 func TestLinesBeyondSixteenBits(t *testing.T) {
+	t.Parallel()
 	const n = 1<<17 + 2
 	x := mat.NewDense[float64](1, n, nil)
 	for k, j := range []int{0, 1<<16 - 1, 1 << 16, 1<<16 + 1, 1 << 17, n - 1} {

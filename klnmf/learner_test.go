@@ -82,6 +82,7 @@ func topics(seed uint64, rows int) (x, means, h *dense) {
 }
 
 func TestLearnerFitsAsWellAsThePlantedFactors(t *testing.T) {
+	t.Parallel()
 	x, means, h := topics(1, 1000)
 	gappy := withGaps(2, x, 0.5)
 	known := mat.NewDense(2, 60, slices.Clone(h.Data()[:120]))
@@ -125,6 +126,7 @@ func TestLearnerFitsAsWellAsThePlantedFactors(t *testing.T) {
 }
 
 func TestLearnerWithShrinkagePredicts(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	x, means, _ := topics(3, 1000)
 	seen := observedOnly(withGaps(4, x, 0.8))
@@ -144,6 +146,7 @@ func TestLearnerWithShrinkagePredicts(t *testing.T) {
 
 // A penalty on W alone would drive Fit's H up without end.
 func TestLearnerKeepsTheScaleOfH(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	x, _, _ := topics(5, 500)
 	for _, missing := range []klnmf.Missing{klnmf.MissingNone, klnmf.MissingNaN} {
@@ -162,6 +165,7 @@ func TestLearnerKeepsTheScaleOfH(t *testing.T) {
 }
 
 func TestLearnerFollowsDrift(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	before, _, _ := topics(6, 2000)
 	after, means, _ := topics(7, 1500)
@@ -177,6 +181,7 @@ func TestLearnerFollowsDrift(t *testing.T) {
 
 // On a steady stream, the model should be nearly as sure as the mean of all the rows.
 func TestLearnerAveragesALongStream(t *testing.T) {
+	t.Parallel()
 	const rows, cols = 30_000, 60
 	x := dataset.Poisson(dataset.Rand(1), mat.NewDense(rows, cols, slices.Repeat([]float64{0.2}, rows*cols)))
 	squares := 0.0
@@ -190,6 +195,7 @@ func TestLearnerAveragesALongStream(t *testing.T) {
 
 // Rows that are forgotten are no evidence against the prior.
 func TestShrinkageLastsUnderAHalfLife(t *testing.T) {
+	t.Parallel()
 	x := build(500, 6, func(i, j int) float64 { return float64(20 * ((i + j/3) % 2)) })
 	l := newLearner(t, 6, 2, klnmf.LearnerOptions{Shrink: 1, HalfLife: 100})
 	early := slices.Min(teach(t, l, x, 2, 100).H().Data())
@@ -199,12 +205,14 @@ func TestShrinkageLastsUnderAHalfLife(t *testing.T) {
 }
 
 func TestLearnerPredictsTheMeanForAnUnobservedRow(t *testing.T) {
+	t.Parallel()
 	x := withGaps(1, dataset.Poisson(dataset.Rand(1), build(600, 10, func(int, int) float64 { return 4 })), 0.5)
 	model := teach(t, newLearner(t, 10, 1, klnmf.LearnerOptions{Shrink: 1, Missing: klnmf.MissingNaN}), x, 2, 200)
 	near(t, "the prediction", modelledBy(t, model, build(1, 10, func(int, int) float64 { return math.NaN() })).At(0, 0), 4, 0.1)
 }
 
 func TestLearnerStartsFromAModel(t *testing.T) {
+	t.Parallel()
 	x, _, _ := topics(8, 200)
 	res := fit(t, x, 4, options{MaxIter: 100})
 	model, _ := res.Model(nil, nil)
@@ -231,6 +239,7 @@ func (c endsLater) Err() error {
 }
 
 func TestFailedBatchChangesNothing(t *testing.T) {
+	t.Parallel()
 	x, _, _ := topics(9, 400)
 	x.Set(200, 7, 1e5) // so that a component is reborn in the midst of a batch
 	for _, opts := range []klnmf.LearnerOptions{{Threads: 1}, {Threads: 1, H0: dataset.Uniform(dataset.Rand(1), 2, 60), Missing: klnmf.MissingNaN}} {
@@ -259,6 +268,7 @@ func TestFailedBatchChangesNothing(t *testing.T) {
 }
 
 func TestResumedLearnerGivesTheSameBits(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	x := dataset.Ratings(dataset.Rand(1), 600, 3000, 40_000)
 	for _, opts := range []klnmf.LearnerOptions{
@@ -282,6 +292,7 @@ func TestResumedLearnerGivesTheSameBits(t *testing.T) {
 }
 
 func TestLearnerOptionErrors(t *testing.T) {
+	t.Parallel()
 	one := rows([]float64{1, 2})
 	for want, opts := range map[string]klnmf.LearnerOptions{
 		"L1W": {L1W: -1}, "HalfLife": {HalfLife: math.NaN()}, "Missing": {Missing: 9}, "Shrink": {Shrink: 1e200}, "FixH": {H0: one, FixH: []int{0}},
@@ -298,6 +309,7 @@ func TestLearnerOptionErrors(t *testing.T) {
 
 // The file was written by a Learner of rank 2 that had seen 40 mixtures of {1 3 0 0} and {0 0 1 1}.
 func TestStoredLearner(t *testing.T) {
+	t.Parallel()
 	file, err := os.ReadFile("../testdata/learner-v1.klnmf")
 	if err != nil {
 		t.Fatal(err)
@@ -363,6 +375,7 @@ func FuzzLearner(f *testing.F) {
 
 // The race detector checks the rest.
 func TestModelWhileLearning(t *testing.T) {
+	t.Parallel()
 	l, x, done := newLearner(t, 2, 1, klnmf.LearnerOptions{}), rows([]float64{1, 3}), make(chan error)
 	go func() { done <- l.Learn(t.Context(), x) }()
 	_, errModel := l.Model(nil)

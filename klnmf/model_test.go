@@ -42,6 +42,7 @@ func transform[T mat.Float](t testing.TB, m *klnmf.Model[T], x mat.Matrix[T]) *m
 }
 
 func TestTransformMatchesFit(t *testing.T) {
+	t.Parallel()
 	counts := dataset.Counts(dataset.Rand(1), 60, 45, 5, 2)
 	gaps := withGaps(2, counts, 0.2)
 	for _, c := range []struct {
@@ -70,6 +71,7 @@ func TestTransformMatchesFit(t *testing.T) {
 // include rows with fewer entries than components, repeated and zero components,
 // and entries of very different sizes.
 func TestTransformIsOptimal(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(300) {
 		rng := dataset.Rand(seed)
 		rank, cols := 1+rng.IntN(25), 1+rng.IntN(40)
@@ -101,6 +103,7 @@ func TestTransformIsOptimal(t *testing.T) {
 }
 
 func TestTransformRowsAreIndependent(t *testing.T) {
+	t.Parallel()
 	x := dataset.Counts(dataset.Rand(1), 70, 30, 4, 1)
 	m := modelOf(t, fit(t, x, 4, options{}))
 	all := transform(t, m, x)
@@ -119,6 +122,7 @@ func TestTransformRowsAreIndependent(t *testing.T) {
 }
 
 func TestTransformIgnoresColumnsEmptyInTraining(t *testing.T) {
+	t.Parallel()
 	m := modelOf(t, fit(t, rows([]float64{1, 0, 2}, []float64{3, 0, 1}), 2, options{}))
 	w := transform(t, m, rows([]float64{2, 0, 5}, []float64{2, 9, 5}, []float64{0, 9, 0}))
 	if !slices.Equal(w.Row(0), w.Row(1)) || slices.Max(w.Row(0)) == 0 || slices.Max(w.Row(2)) != 0 {
@@ -128,6 +132,7 @@ func TestTransformIgnoresColumnsEmptyInTraining(t *testing.T) {
 
 // A component may lie almost wholly in a row's gaps, and the rest still counts.
 func TestGapsThatHoldNearlyAllTheMass(t *testing.T) {
+	t.Parallel()
 	x, h := rows([]float64{math.NaN(), 3, 0}, []float64{1, 0, 0}), rows([]float64{1, 1e-20, 2e-20})
 	m := newModel(t, nil, h, klnmf.ModelOptions{Missing: klnmf.MissingNaN})
 	for _, x := range storages(x) {
@@ -137,6 +142,7 @@ func TestGapsThatHoldNearlyAllTheMass(t *testing.T) {
 }
 
 func TestModelErrors(t *testing.T) {
+	t.Parallel()
 	w, h := rows([]float64{1}), rows([]float64{1e-300, 2e-300})
 	m := newModel(t, w, h, klnmf.ModelOptions{})
 	ended, cancel := context.WithCancel(t.Context())
@@ -160,6 +166,7 @@ func TestModelErrors(t *testing.T) {
 }
 
 func TestRankingsAgainstFullSort(t *testing.T) {
+	t.Parallel()
 	rng := dataset.Rand(1)
 	w, h := dataset.Counts(rng, 50, 3, 2, 3), dataset.Counts(rng, 3, 40, 2, 3) // with many ties
 	m, z := newModel(t, w, h, klnmf.ModelOptions{}), pointOf(w, h)
@@ -185,6 +192,7 @@ func TestRankingsAgainstFullSort(t *testing.T) {
 }
 
 func TestTopics(t *testing.T) {
+	t.Parallel()
 	w, h := rows([]float64{1, 5, 2}, []float64{1, 5, 0}), rows([]float64{1, 1}, []float64{0, 0}, []float64{1, 3})
 	got := newModel(t, w, h, klnmf.ModelOptions{}).Topics()
 	if !slices.Equal(got.Component, []int{2, 0, 1}) || !slices.Equal(got.Mass, []float64{8, 4, 0}) ||

@@ -44,6 +44,7 @@ func checkLoads[T mat.Float](t *testing.T, r io.Reader, want *klnmf.Model[T]) {
 
 // This file must load in every release. Never regenerate it.
 func TestVersion1Loads(t *testing.T) {
+	t.Parallel()
 	file, err := os.ReadFile("../testdata/model-v1.klnmf")
 	if err != nil {
 		t.Fatal(err)
@@ -63,6 +64,7 @@ func newerModel(t testing.TB) *klnmf.Model[float32] {
 
 // The file was written from the format's description. Never regenerate it.
 func TestVersion2Loads(t *testing.T) {
+	t.Parallel()
 	file, err := os.ReadFile("../testdata/model-v2.klnmf")
 	if err != nil {
 		t.Fatal(err)
@@ -86,6 +88,7 @@ func newestModel(t testing.TB) *klnmf.Model[float32] {
 
 // The file was written from the format's description. Never regenerate it.
 func TestVersion3Loads(t *testing.T) {
+	t.Parallel()
 	file, err := os.ReadFile("../testdata/model-v3.klnmf")
 	if err != nil {
 		t.Fatal(err)
@@ -96,6 +99,7 @@ func TestVersion3Loads(t *testing.T) {
 }
 
 func TestModelsRoundTripInOneStream(t *testing.T) {
+	t.Parallel()
 	bare := newModel(t, nil, rows([]float64{1, 2}), klnmf.ModelOptions{})
 	stream := iotest.OneByteReader(bytes.NewReader(slices.Concat(
 		saved(t, sampleModel[float64](t)), saved(t, bare), saved(t, sampleModel[float32](t)))))
@@ -105,6 +109,7 @@ func TestModelsRoundTripInOneStream(t *testing.T) {
 }
 
 func TestLoadAcrossPrecisions(t *testing.T) {
+	t.Parallel()
 	wide, err := klnmf.Load[float64](bytes.NewReader(saved(t, sampleModel[float32](t))))
 	if err != nil || wide.H().At(0, 0) != float64(float32(0.1)) {
 		t.Errorf("widening gave the wrong value, or %v", err)
@@ -115,6 +120,7 @@ func TestLoadAcrossPrecisions(t *testing.T) {
 }
 
 func TestEveryDamageIsCaught(t *testing.T) {
+	t.Parallel()
 	checkDamage(t, saved(t, sampleModel[float64](t)))
 	checkDamage(t, saved(t, newerModel(t)))
 	checkDamage(t, saved(t, newestModel(t)))
@@ -171,6 +177,7 @@ type fullDisk struct{}
 func (fullDisk) Write([]byte) (int, error) { return 0, io.ErrShortWrite }
 
 func TestIOErrorsPassThrough(t *testing.T) {
+	t.Parallel()
 	if err := sampleModel[float64](t).Save(fullDisk{}); !errors.Is(err, io.ErrShortWrite) {
 		t.Errorf("Save: %v", err)
 	}
@@ -198,6 +205,7 @@ func FuzzLoad(f *testing.F) {
 }
 
 func TestVersion4Loads(t *testing.T) {
+	t.Parallel()
 	opts := klnmf.ModelOptions{Weights: &klnmf.Weights{Cols: []float64{1, 0.5}, Dispersion: 0.25}, FixH: []int{1}}
 	want := must(newModel(t, rows([]float64{1, 2}, []float64{3, 4}), rows([]float64{5, 6}, []float64{7, 8}), opts).WithRows(nil, nil))
 	file, err := os.ReadFile("../testdata/model-v4.klnmf")

@@ -28,6 +28,7 @@ func (g elastic) Majorise(z, _, b, c *dense) {
 }
 
 func TestOwnPenaltyMatchesBuiltIn(t *testing.T) {
+	t.Parallel()
 	for _, x := range storages(withGaps(1, scaled(smallCounts(), 50), 0.1)) {
 		for _, solver := range []klnmf.Solver{klnmf.MMBPG, klnmf.MMBPGe, klnmf.MU, klnmf.MUe} {
 			for _, kernel := range kernelNames() {
@@ -52,6 +53,7 @@ func TestOwnPenaltyMatchesBuiltIn(t *testing.T) {
 
 // An ℓ1 so heavy that components die must act the same, whoever states it.
 func TestOwnPenaltyThatKillsComponents(t *testing.T) {
+	t.Parallel()
 	for seed := range seeds(10) {
 		x := dataset.Counts(dataset.Rand(seed), 60, 30, 4, 4)
 		want, got := fit(t, x, 6, options{L1W: 30, L1H: 30}), fit(t, x, 6, options{PenaltyW: elastic{l1: 30}, L1H: 30})
@@ -82,6 +84,7 @@ func (g *spoilt) Majorise(_, a, b, c *dense) {
 }
 
 func TestBadPenalties(t *testing.T) {
+	t.Parallel()
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
 		try := func(g *spoilt) error {
 			_, err := klnmf.Fit(t.Context(), smallCounts(), 2, options{Solver: solver, PenaltyH: g})
@@ -122,6 +125,7 @@ func cosine(x, y []float64) float64 {
 }
 
 func TestExamplePenaltiesRecoverPlantedFactors(t *testing.T) {
+	t.Parallel()
 	for seed := range seeds(5) {
 		rng := dataset.Rand(seed)
 		w, _ := dataset.Parts(rng, 120, 4, 4, 0.05, 0.3)

@@ -47,6 +47,7 @@ func blockOptimum(x, w, h *dense) (d float64) {
 }
 
 func TestBlocksReachTheirClosedForm(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	for _, blocks := range []int{3, 7, 12, 20} {
 		rng := dataset.Rand(uint64(blocks))
@@ -62,6 +63,7 @@ func TestBlocksReachTheirClosedForm(t *testing.T) {
 }
 
 func TestFitIsNoWorseThanPlantedFactors(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct{ density, sigma, gaps float64 }{
 		"blocks": {0, 0.5, 0}, "overlapping": {0.3, 0.5, 0}, "heavy tails": {0.3, 2, 0}, "gaps": {0.3, 1, 0.3},
 	} {
@@ -90,6 +92,7 @@ func TestFitIsNoWorseThanPlantedFactors(t *testing.T) {
 
 // One component more than was planted must take the huge part, and leave the rest.
 func TestHugePartsDoNotHideTheRest(t *testing.T) {
+	t.Parallel()
 	for seed := range seeds(21) {
 		for name, huge := range map[string]func(i, j int) bool{
 			"entry":  func(i, j int) bool { return i == 2 && j == 3 },
@@ -115,6 +118,7 @@ func TestHugePartsDoNotHideTheRest(t *testing.T) {
 }
 
 func TestKnownOptima(t *testing.T) {
+	t.Parallel()
 	for name, c := range map[string]struct {
 		rank int
 		want float64
@@ -143,6 +147,7 @@ func denseCopy[T mat.Float](x mat.Matrix[T]) *mat.Dense[T] {
 
 // The huge row is fitted at once, which once passed for convergence of the whole.
 func TestConvergedHoldsForEveryLine(t *testing.T) {
+	t.Parallel()
 	x := sample[float64](t, "bigrow.csv", 0)
 	eachSolver(t, func(t *testing.T, solver klnmf.Solver) {
 		for seed := range uint64(3) {
@@ -154,6 +159,7 @@ func TestConvergedHoldsForEveryLine(t *testing.T) {
 
 // With ℓ2 and gaps, entries and their gradients can both vanish into rounding.
 func TestVanishingEntriesConverge(t *testing.T) {
+	t.Parallel()
 	ratings, counts := sample[float64](t, "ratings_l2.mtx", matio.MissingAbsent), sample[float64](t, "onesided.csv", 0)
 	for seed := range seeds(20) {
 		for _, init := range []klnmf.Init{klnmf.InitDefault, klnmf.InitScaled} {
@@ -169,6 +175,7 @@ func TestVanishingEntriesConverge(t *testing.T) {
 
 // In float32 the objective cannot show a lift that overshoots in a light row.
 func TestHeavyTailsConvergeInFloat32(t *testing.T) {
+	t.Parallel()
 	for seed := range seeds(40) {
 		rng, x := dataset.Rand(seed), mat.NewDense[float32](90, 60, nil)
 		for k := range x.Data() {
@@ -181,6 +188,7 @@ func TestHeavyTailsConvergeInFloat32(t *testing.T) {
 }
 
 func TestFixedEntryBelowFloat32IsRefused(t *testing.T) {
+	t.Parallel()
 	o := options{H0: denseCopy(sample[float64](t, "f32_h.csv", 0)), FixH: []int{0}}
 	near(t, "the float64 divergence", fit(t, sample[float64](t, "f32_x.csv", 0), 1, o).Divergence, 76.57, 1e-4)
 	if _, err := klnmf.Fit(t.Context(), sample[float32](t, "f32_x.csv", 0), 1, o); !errors.Is(err, klnmf.ErrRange) || !strings.Contains(err.Error(), "[0,2]") {
@@ -190,6 +198,7 @@ func TestFixedEntryBelowFloat32IsRefused(t *testing.T) {
 }
 
 func TestMergedStartKeepsToMaxIter(t *testing.T) {
+	t.Parallel()
 	x := dataset.Counts(dataset.Rand(1), 60, 50, 6, 3)
 	work := func(o options) int64 { return polls(t, func(ctx context.Context) { klnmf.Fit(ctx, x, 6, o) }) }
 	for _, iterations := range []int{3, 60} {
@@ -204,6 +213,7 @@ func TestMergedStartKeepsToMaxIter(t *testing.T) {
 }
 
 func TestChooseRankCountsBlocks(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	for seed := range seeds(8) {
 		if got := chooseRank(t, sample[float64](t, "blocks5.csv", 0), []int{1, 2, 3, 4, 5, 6, 7, 8}, options{Seed: seed}); got.Rank != 5 {

@@ -22,6 +22,7 @@ func large() []mat.Matrix[float64] {
 
 // However the run ends, its figures must be those of its factors, in float64.
 func TestFloat32StageLeavesExactFigures(t *testing.T) {
+	t.Parallel()
 	for _, x := range large() {
 		converged := fit(t, x, 4, options{})
 		for status, o := range map[klnmf.Status]options{
@@ -41,6 +42,7 @@ func TestFloat32StageLeavesExactFigures(t *testing.T) {
 
 // Float32 cannot tell these starts from an optimum, and must not spoil them.
 func TestFloat32StageKeepsGoodStarts(t *testing.T) {
+	t.Parallel()
 	rng := dataset.Rand(1)
 	w, h := dataset.Uniform(rng, 150, 4), dataset.Uniform(rng, 4, 150)
 	for _, w := range []*dense{w, dataset.Thin(rng, w.Clone(), 0.7)} {
@@ -52,6 +54,7 @@ func TestFloat32StageKeepsGoodStarts(t *testing.T) {
 }
 
 func TestFloat32StageCanBeCanceledAndTraced(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	for _, x := range large() {
 		o := options{MaxIter: 60, Threads: 1}
@@ -73,6 +76,7 @@ func TestFloat32StageCanBeCanceledAndTraced(t *testing.T) {
 }
 
 func TestExactStartConvergesAtOnce(t *testing.T) {
+	t.Parallel()
 	rng := dataset.Rand(1)
 	w, h := dataset.Uniform(rng, 200, 6), dataset.Uniform(rng, 6, 150)
 	if res := fit(t, dataset.Product(w, h), 6, options{W0: w, H0: h, MaxIter: 20}); res.Status != klnmf.Converged || res.Iterations > 10 {
@@ -81,6 +85,7 @@ func TestExactStartConvergesAtOnce(t *testing.T) {
 }
 
 func TestProgressNeverRises(t *testing.T) {
+	t.Parallel()
 	x := dataset.Counts(dataset.Rand(1), 200, 150, 6, 3)
 	first := fit(t, x, 6, options{ExactZeros: true})
 	for _, o := range []options{{W0: first.W, H0: first.H}, {Tol: 1e-12}} {
@@ -97,6 +102,7 @@ func TestProgressNeverRises(t *testing.T) {
 
 // Float32 cannot hold such a line, however the fit ends.
 func TestFaintLinesKeepTheirSize(t *testing.T) {
+	t.Parallel()
 	x := dataset.Counts(dataset.Rand(1), 200, 150, 6, 3)
 	for j := range x.Row(1) {
 		x.Row(1)[j] *= 1e-25
@@ -127,6 +133,7 @@ func TestLowRankIsNotPadded(t *testing.T) {
 
 // Float32 may see an objective a little too low.
 func TestTargetIsReachedInFloat64(t *testing.T) {
+	t.Parallel()
 	for _, x := range large() {
 		var seen []float64
 		fit(t, x, 4, options{Init: klnmf.InitScaled, MaxIter: 40, Progress: func(p klnmf.Progress) { seen = append(seen, p.Objective) }})
@@ -139,6 +146,7 @@ func TestTargetIsReachedInFloat64(t *testing.T) {
 }
 
 func TestChangeOfPrecisionLeavesNoBump(t *testing.T) {
+	t.Parallel()
 	x := dataset.Product(dataset.Parts(dataset.Rand(1), 150, 130, 4, 0.5, 0.5))
 	trace := fit(t, dataset.Poisson(dataset.Rand(2), x), 4, options{Init: klnmf.InitScaled, Tol: 1e-11, TraceEvery: 1}).Trace
 	last := trace[len(trace)-1].Objective

@@ -20,6 +20,7 @@ func chooseRank(t *testing.T, x mat.Matrix[float64], ranks []int, opts options) 
 }
 
 func TestChooseRankFindsPlantedRank(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	rng := dataset.Rand(1)
 	noisy := dataset.Counts(rng, 70, 50, 3, 8)
@@ -44,6 +45,7 @@ func TestChooseRankFindsPlantedRank(t *testing.T) {
 
 // Strong shrinkage makes every rank much the same model, and then the smallest should win.
 func TestChooseRankTakesTheSmallestOfEquals(t *testing.T) {
+	t.Parallel()
 	for seed := range seeds(5) {
 		x := dataset.Counts(dataset.Rand(seed), 80, 40, 1, 15)
 		for _, shrink := range []float64{30, 1e4} {
@@ -55,6 +57,7 @@ func TestChooseRankTakesTheSmallestOfEquals(t *testing.T) {
 }
 
 func TestChooseRankCountsItsRuns(t *testing.T) {
+	t.Parallel()
 	runs := 0
 	chooseRank(t, smallCounts(), []int{1, 2}, options{Starts: 2, MaxIter: 1, Progress: func(p klnmf.Progress) {
 		if p.Run != runs || p.Runs != 12 || p.Rank != 1+runs/2%2 {
@@ -69,6 +72,7 @@ func TestChooseRankCountsItsRuns(t *testing.T) {
 
 // At rank 1, a fit's objective tells which cells it saw.
 func TestFoldsHideDifferentCells(t *testing.T) {
+	t.Parallel()
 	var last [3]float64
 	chooseRank(t, smallCounts(), []int{1}, options{Progress: func(p klnmf.Progress) { last[p.Run] = p.Objective }})
 	if last[0] == last[1] || last[1] == last[2] || last[0] == last[2] {
@@ -77,6 +81,7 @@ func TestFoldsHideDifferentCells(t *testing.T) {
 }
 
 func TestChooseRankErrors(t *testing.T) {
+	t.Parallel()
 	x := smallCounts()
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()

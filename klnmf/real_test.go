@@ -11,6 +11,7 @@ import (
 )
 
 func TestDefaultsOnRealData(t *testing.T) {
+	t.Parallel()
 	for _, d := range dataset.AllReal() {
 		t.Run(d.Name, func(t *testing.T) {
 			x := d.Load(t)
@@ -60,11 +61,13 @@ func storedDivergence[T mat.Float](x mat.Matrix[float64], w, h *mat.Dense[T]) (d
 }
 
 func TestPaperRunOnMovieLens(t *testing.T) {
+	t.Parallel()
 	o := options{Solver: klnmf.MMBPGe, L1W: 0.5, L1H: 0.5, StepW: 10.0 / 3, StepH: 10}
 	near(t, "objective", fit(t, dataset.MovieLens().Load(t), 20, exactly(6000, o)).Objective, 5e5, 0.01)
 }
 
 func TestDefaultStartOnRealData(t *testing.T) {
+	t.Parallel()
 	for k, want := range []float64{487_500, 1_066_500} {
 		d, mean := dataset.AllReal()[k], 0.0
 		x := d.Load(t)
@@ -78,6 +81,7 @@ func TestDefaultStartOnRealData(t *testing.T) {
 }
 
 func TestRidgeOnRatingsConverges(t *testing.T) {
+	t.Parallel()
 	if res := fit(t, dataset.MovieLens().Load(t), 5, options{Missing: klnmf.MissingAbsent, L2W: 1, L2H: 1}); res.Status != klnmf.Converged {
 		t.Error(res.Status)
 	}

@@ -9,6 +9,7 @@ import (
 
 // The steps are far too long, so that the safeguard acts again and again.
 func TestSafeguardAgainstTranscription(t *testing.T) {
+	t.Parallel()
 	rng := dataset.Rand(1)
 	x, w0, h0 := dataset.Counts(rng, 23, 19, 3, 4), dataset.Uniform(rng, 23, 4), dataset.Uniform(rng, 4, 19)
 	for _, solver := range []klnmf.Solver{klnmf.MMBPG, klnmf.MMBPGe} {
@@ -24,6 +25,7 @@ func TestSafeguardAgainstTranscription(t *testing.T) {
 }
 
 func TestSolverThatCannotMoveStalls(t *testing.T) {
+	t.Parallel()
 	for stop, limit := range map[klnmf.StopRule]int{klnmf.StopKKT: 1010, klnmf.StopStep: 1} {
 		res := fit(t, smallCounts(), 3, options{Solver: klnmf.MMBPG, StepW: 1e-30, StepH: 1e-30, Stop: stop})
 		if res.Status != klnmf.Stalled || res.Iterations > limit {

@@ -218,8 +218,10 @@ func pairsOf(picks []string) iter.Seq[pair] {
 
 // everyPair runs the checks until each pair of choices has been in a scenario that the call
 // accepts, or has been refused with nothing else chosen. It returns the choices that are
-// refused alone.
-func everyPair(t *testing.T, single, double check) (refused []string) {
+// refused alone. It leaves out the dimensions that have one of the ignored choices.
+//
+// With -short it tries each choice alone, and only a sample of the pairs.
+func everyPair(t *testing.T, single, double check, ignored []string) (refused []string) {
 	rng, covered := dataset.Rand(*contractSeed), map[pair]bool{}
 	try := func(picks []string) bool {
 		s, run, accepted := newScenario(rng.Uint64N(1000), picks), double, true
@@ -237,6 +239,9 @@ func everyPair(t *testing.T, single, double check) (refused []string) {
 	choices := make([][]string, len(dimensions))
 	var pairs []pair
 	for b, d := range dimensions {
+		if slices.ContainsFunc(ignored, func(name string) bool { return d[name] != nil }) {
+			d = nil
+		}
 		for _, name := range slices.Concat([]string{""}, slices.Sorted(maps.Keys(d))) {
 			alone := make([]string, len(dimensions))
 			if alone[b] = name; name != "" && !try(alone) {
@@ -252,6 +257,9 @@ func everyPair(t *testing.T, single, double check) (refused []string) {
 		}
 	}
 	rng.Shuffle(len(pairs), func(a, b int) { pairs[a], pairs[b] = pairs[b], pairs[a] })
+	if testing.Short() {
+		pairs = pairs[:min(len(pairs), 30)]
+	}
 	for _, p := range pairs {
 		if covered[p] {
 			continue

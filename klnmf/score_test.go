@@ -11,6 +11,7 @@ import (
 )
 
 func TestScoreIsEachRowsDivergence(t *testing.T) {
+	t.Parallel()
 	x, _, _ := topics(1, 80)
 	gappy := withGaps(2, x, 0.3)
 	for name, c := range map[string]struct {
@@ -37,6 +38,7 @@ func TestScoreIsEachRowsDivergence(t *testing.T) {
 }
 
 func TestScoreOfWeightedRowsAddsUpToTheFits(t *testing.T) {
+	t.Parallel()
 	x, _, _ := cohort(1, 100, 3, 0.1)
 	res := fit(t, x, 3, options{Weights: estimateWeights(t, x, 3, options{}), Tol: 1e-9})
 	_, each, err := must(res.Model(nil, nil)).Score(t.Context(), dataset.Sparse(x))
@@ -50,6 +52,7 @@ func TestScoreOfWeightedRowsAddsUpToTheFits(t *testing.T) {
 }
 
 func TestScoreFindsAnomalies(t *testing.T) {
+	t.Parallel()
 	x, _, _ := topics(1, 200)
 	m := fitted(t, x, 4, options{})
 	slices.Reverse(x.Row(70))

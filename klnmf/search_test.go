@@ -39,6 +39,7 @@ func evenLevel(int) float64 { return 3 }
 
 // The stream finds even blocks. It misses small or faint ones, and must then give way to growing.
 func TestLargeSparseBlocksReachTheirClosedForm(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	for name, c := range map[string]struct {
 		sizes []int
@@ -91,6 +92,7 @@ func TestStreamedFitKeepsThePromises(t *testing.T) {
 
 // A host that fits between other work goes on from its last result, a few iterations at a time.
 func TestShortFitsGoOn(t *testing.T) {
+	t.Parallel()
 	x := dataset.Counts(dataset.Rand(1), 50, 60, 4, 100)
 	for _, each := range []int{1, 2, 5, 8, 12} {
 		reach := func(solver klnmf.Solver) float64 {

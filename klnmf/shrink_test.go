@@ -16,6 +16,7 @@ import (
 )
 
 func TestShrinkageInEverySolver(t *testing.T) {
+	t.Parallel()
 	rng := dataset.Rand(1)
 	counts := dataset.Counts(rng, 14, 11, 3, 4)
 	clear(counts.Row(5))
@@ -50,6 +51,7 @@ func TestShrinkageInEverySolver(t *testing.T) {
 }
 
 func TestTransformRepeatsShrunkFit(t *testing.T) {
+	t.Parallel()
 	gappy := withGaps(1, smallCounts(), 0.4)
 	copy(gappy.Row(3), slices.Repeat([]float64{math.NaN()}, 20))
 	for missing, x := range map[klnmf.Missing]mat.Matrix[float64]{
@@ -65,6 +67,7 @@ func TestTransformRepeatsShrunkFit(t *testing.T) {
 }
 
 func TestEmptyFixedComponentChangesNothing(t *testing.T) {
+	t.Parallel()
 	x := smallCounts()
 	with := fit(t, x, 4, options{Shrink: 2, Tol: 1e-10, H0: mat.NewDense[float64](1, 20, nil), FixH: []int{0}})
 	near(t, "objective", with.Objective, fit(t, x, 3, options{Shrink: 2, Tol: 1e-10}).Objective, 1e-6)
@@ -72,12 +75,14 @@ func TestEmptyFixedComponentChangesNothing(t *testing.T) {
 
 // For Poisson counts, the prior's count is 1 over the variance between rows.
 func TestPriorCountFollowsTheSpreadOfRows(t *testing.T) {
+	t.Parallel()
 	const variance = 0.004
 	x := dataset.Poisson(dataset.Rand(1), build(1000, 50, func(i, _ int) float64 { return 5 * (1 + float64(i%2*2-1)*math.Sqrt(variance)) }))
 	near(t, "Count", modelOf(t, fit(t, x, 1, exactly(1, options{Shrink: 1}))).Options().Prior.Count, 1/variance, 0.25)
 }
 
 func TestShrinkageScalesWithX(t *testing.T) {
+	t.Parallel()
 	want := fit(t, smallCounts(), 3, options{Shrink: 0.5})
 	if got := fit(t, scaled(smallCounts(), 0x1p40), 3, options{Shrink: 0x1p39}); got.Objective != 0x1p40*want.Objective {
 		t.Errorf("got %v, want %v", got.Objective/0x1p40, want.Objective)
@@ -85,6 +90,7 @@ func TestShrinkageScalesWithX(t *testing.T) {
 }
 
 func TestShrinkageCuresWildPredictions(t *testing.T) {
+	t.Parallel()
 	x, truth := sample[float64](t, "ratings.csv", matio.MissingNaN), sample[float64](t, "ratings_truth.csv", 0)
 	o := options{Missing: klnmf.MissingNaN}
 	plain := fit(t, x, 5, o)
@@ -115,6 +121,7 @@ func TestShrinkageCuresWildPredictions(t *testing.T) {
 }
 
 func TestIdlePenaltyWarns(t *testing.T) {
+	t.Parallel()
 	h := dataset.Uniform(dataset.Rand(1), 2, 20)
 	for _, c := range []struct {
 		o    options
@@ -130,6 +137,7 @@ func TestIdlePenaltyWarns(t *testing.T) {
 }
 
 func TestChooseShrinkErrors(t *testing.T) {
+	t.Parallel()
 	if _, err := klnmf.ChooseShrink(t.Context(), smallCounts(), 2, options{Shrink: 1}); !errors.Is(err, klnmf.ErrOption) {
 		t.Errorf("got %v, want an OptionError", err)
 	}
@@ -147,6 +155,7 @@ func checkNoSpike(t *testing.T, choice *klnmf.RankChoice) {
 }
 
 func TestRankCurveOfOverDispersedCounts(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	for seed := range seeds(6) {
 		rng := dataset.Rand(seed)
@@ -162,6 +171,7 @@ func TestRankCurveOfOverDispersedCounts(t *testing.T) {
 }
 
 func TestRankCurveOfMutations(t *testing.T) {
+	t.Parallel()
 	x := dataset.AllReal()[3].Load(t)
 	for seed := range uint64(3) {
 		choice := chooseRank(t, x, []int{2, 4, 6, 8, 10, 12, 14, 16, 20}, options{Seed: seed})

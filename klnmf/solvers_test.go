@@ -49,6 +49,7 @@ func transcription(p reference.Problem, z reference.Point, o options) (reference
 }
 
 func TestAgainstTranscriptions(t *testing.T) {
+	t.Parallel()
 	rng := dataset.Rand(1)
 	counts := dataset.Counts(rng, 23, 19, 3, 4)
 	w0, h0 := dataset.Uniform(rng, 23, 5), scaled(dataset.Uniform(rng, 5, 19), 4)
@@ -119,6 +120,7 @@ func checkQuality(t *testing.T, p reference.Problem, z reference.Point, q klnmf.
 // The paper's unscaled start is far above X, so extrapolation overshoots zero.
 // The safeguard must leave such a run alone.
 func TestNonpositiveRestart(t *testing.T) {
+	t.Parallel()
 	rng := dataset.Rand(3)
 	x, w0, h0 := dataset.Paper(rng, 60, 60, 6, 1), dataset.Uniform(rng, 60, 6), dataset.Uniform(rng, 6, 60)
 	o := exactly(50, options{Solver: klnmf.MMBPGe, W0: scaled(w0, 5), H0: scaled(h0, 5), Step: klnmf.StepProven})
@@ -131,6 +133,7 @@ func TestNonpositiveRestart(t *testing.T) {
 }
 
 func TestMonotoneSolversNeverClimb(t *testing.T) {
+	t.Parallel()
 	rises := 0
 	for seed := range uint64(40) {
 		rng := dataset.Rand(seed)
@@ -156,6 +159,7 @@ func TestMonotoneSolversNeverClimb(t *testing.T) {
 
 // With ρ(1 + λL) < λM < 1, Ψ(Zᵏ) + M·D(Zᵏ⁻¹, Zᵏ) falls in every iteration.
 func TestPotentialFallsUnderProvenRule(t *testing.T) {
+	t.Parallel()
 	for seed := range uint64(5) {
 		rng := dataset.Rand(seed)
 		x, w0, h0 := dataset.Counts(rng, 9, 12, 2, 5), dataset.Uniform(rng, 9, 3), dataset.Uniform(rng, 3, 12)
@@ -196,6 +200,7 @@ func TestThreadsDoNotChangeABit(t *testing.T) {
 
 // The problem is convex once H is fixed, so all solvers must find one optimum.
 func TestSolversAgreeOnConvexProblem(t *testing.T) {
+	t.Parallel()
 	rng := dataset.Rand(5)
 	x, h := dataset.Counts(rng, 8, 30, 3, 1), dataset.Uniform(rng, 3, 30)
 	o := options{H0: h, FixH: []int{0, 1, 2}, L1W: 0.5, L2W: 0.3}
@@ -216,6 +221,7 @@ func TestSolversAgreeOnConvexProblem(t *testing.T) {
 }
 
 func TestJMMeBalancesPenalties(t *testing.T) {
+	t.Parallel()
 	rng := dataset.Rand(2)
 	x := dataset.Counts(rng, 40, 30, 3, 50)
 	res := fit(t, x, 3, options{L1W: 0.01, L2W: 0.002, L1H: 0.03, W0: scaled(dataset.Uniform(rng, 40, 3), 100)})
@@ -228,6 +234,7 @@ func TestJMMeBalancesPenalties(t *testing.T) {
 }
 
 func TestDefaultSolverOnPaperProblem(t *testing.T) {
+	t.Parallel()
 	if testing.Short() {
 		t.Skip("thousands of iterations")
 	}
@@ -241,6 +248,7 @@ func TestDefaultSolverOnPaperProblem(t *testing.T) {
 
 // A penalty too small to matter turns the longer steps off.
 func TestLongerStepsPayWhereComponentsOverlap(t *testing.T) {
+	t.Parallel()
 	x := dataset.Paper(dataset.Rand(1), 60, 50, 12, 1)
 	plain := fit(t, x, 12, exactly(200, options{Init: klnmf.InitScaled, L1W: 1e-30}))
 	if res := fit(t, x, 12, exactly(100, options{Init: klnmf.InitScaled})); res.Objective > plain.Objective {
@@ -249,6 +257,7 @@ func TestLongerStepsPayWhereComponentsOverlap(t *testing.T) {
 }
 
 func TestScaleDoesNotMatter(t *testing.T) {
+	t.Parallel()
 	x := dataset.Counts(dataset.Rand(1), 20, 15, 3, 2)
 	for _, x := range storages(x) {
 		checkScales(t, x, 100)

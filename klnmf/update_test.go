@@ -60,6 +60,7 @@ func stacked(parts ...*dense) *dense {
 
 // At rank 1, H is the sums of the columns.
 func TestUpdatesAddUp(t *testing.T) {
+	t.Parallel()
 	old, more := repeated(500, 6, 4), repeated(50, 18, 2)
 	odds := func(m *klnmf.Model[float64]) float64 { return m.H().At(0, 0) / m.H().At(0, 1) }
 	for name, model := range map[string]*klnmf.Model[float64]{
@@ -79,6 +80,7 @@ func TestUpdatesAddUp(t *testing.T) {
 }
 
 func TestSettledLearnerForgetsLittle(t *testing.T) {
+	t.Parallel()
 	l := newLearner(t, 2, 1, klnmf.LearnerOptions{})
 	teach(t, l, repeated(80_000, 6, 4), 1, 4000)
 	h := teach(t, l, repeated(8000, 10, 0), 1, 4000).H()
@@ -87,6 +89,7 @@ func TestSettledLearnerForgetsLittle(t *testing.T) {
 
 // A column that one row has rated is soon corrected, and one that all have is not.
 func TestEvidenceIsByColumn(t *testing.T) {
+	t.Parallel()
 	nan := math.NaN()
 	old, more := stacked(repeated(1, 4, 4, 4), repeated(299, 4, 4, nan)), repeated(10, 4, 2, 2)
 	want := fitted(t, stacked(old, more), 1, options{Missing: klnmf.MissingNaN, Tol: 1e-10}).H()
@@ -106,6 +109,7 @@ func TestEvidenceIsByColumn(t *testing.T) {
 }
 
 func TestUpdatesDoNotShrinkAgain(t *testing.T) {
+	t.Parallel()
 	x := build(100, 6, func(i, j int) float64 { return float64(20 * ((i + j/3) % 2)) })
 	opts := klnmf.LearnerOptions{Shrink: 1}
 	model := fitted(t, x, 2, options{Shrink: 1})
@@ -125,6 +129,7 @@ func TestUpdatesDoNotShrinkAgain(t *testing.T) {
 }
 
 func TestAddedColumnsWereZero(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	x, _, h := topics(1, 900)
 	narrow := mat.NewStrided(600, 40, 60, x.Data())
@@ -158,6 +163,7 @@ func TestAddedColumnsWereZero(t *testing.T) {
 }
 
 func TestComponentsAreReborn(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	x, means, _ := topics(2, 3000)
 	// moved returns the same topics on columns of their own.
@@ -179,6 +185,7 @@ func TestComponentsAreReborn(t *testing.T) {
 }
 
 func TestRebirthSparesOtherComponents(t *testing.T) {
+	t.Parallel()
 	x, _, h := topics(3, 1000)
 	start := stacked(h, mat.NewDense(1, 60, h.Row(3))) // the last two are twins
 	l := newLearner(t, 60, 5, klnmf.LearnerOptions{H0: start, FixH: []int{0}})
@@ -195,6 +202,7 @@ func TestRebirthSparesOtherComponents(t *testing.T) {
 }
 
 func TestEmptyRowsCountHoweverTheyAreBatched(t *testing.T) {
+	t.Parallel()
 	skipIfShort(t)
 	some, _, _ := topics(4, 400)
 	x := build(1600, 60, func(i, j int) float64 { return some.At(i/4, j) * float64(1-min(1, i%4)) })
@@ -209,6 +217,7 @@ func TestEmptyRowsCountHoweverTheyAreBatched(t *testing.T) {
 }
 
 func TestRecommend(t *testing.T) {
+	t.Parallel()
 	t.Run("float64", testRecommend[float64])
 	t.Run("float32", testRecommend[float32])
 }

@@ -23,6 +23,7 @@ func worstCosine(found, truth *dense) float64 {
 }
 
 func TestMinVolumeFindsOverlappingComponents(t *testing.T) {
+	t.Parallel()
 	rng := dataset.Rand(1)
 	w, h := dataset.Thin(rng, dataset.Uniform(rng, 150, 3), 0.5), scaled(plus(dataset.Uniform(rng, 3, 40), 0.3), 300)
 	for name, x := range map[string]*dense{"exact": dataset.Product(w, h), "counts": dataset.Poisson(rng, dataset.Product(w, h))} {
@@ -42,6 +43,7 @@ func TestMinVolumeFindsOverlappingComponents(t *testing.T) {
 }
 
 func TestMinVolumeRefusals(t *testing.T) {
+	t.Parallel()
 	x := dataset.Counts(dataset.Rand(1), 9, 8, 2, 5)
 	for _, weight := range []float64{-1, math.NaN(), math.Inf(1)} {
 		if _, err := klnmf.Fit(t.Context(), x, 2, options{PenaltyH: klnmf.MinVolume{Weight: weight}}); !errors.As(err, new(*klnmf.OptionError)) {

@@ -31,6 +31,7 @@ func estimateWeights(t *testing.T, x mat.Matrix[float64], rank int, opts options
 }
 
 func TestAWeightCountsALineSoManyTimes(t *testing.T) {
+	t.Parallel()
 	x, picks := dataset.Counts(dataset.Rand(1), 4, 4, 1, 20), []int{0, 1, 1, 1, 2, 3}
 	repeated := build(6, 6, func(i, j int) float64 { return x.At(picks[i], picks[j]) })
 	weights := &klnmf.Weights{Rows: []float64{1, 3, 1, 1}, Cols: []float64{1, 3, 1, 1}}
@@ -46,6 +47,7 @@ func TestAWeightCountsALineSoManyTimes(t *testing.T) {
 }
 
 func TestDispersionIsMeasured(t *testing.T) {
+	t.Parallel()
 	for seed, a := range []float64{0.01, 0.1} {
 		x, _, _ := cohort(uint64(seed), 80, 4, a)
 		gaps := withGaps(1, x, 0.1)
@@ -59,6 +61,7 @@ func TestDispersionIsMeasured(t *testing.T) {
 }
 
 func TestPoissonCountsGetNoWeights(t *testing.T) {
+	t.Parallel()
 	for seed := range seeds(5) {
 		x, _, _ := cohort(seed, 80, 4, 0)
 		for _, x := range []mat.Matrix[float64]{x, dataset.Sparse(dataset.Counts(dataset.Rand(seed), 80, 200, 4, 0.3))} {
@@ -74,6 +77,7 @@ func TestPoissonCountsGetNoWeights(t *testing.T) {
 }
 
 func TestWeightsKeepLoudRowsFromTakingComponents(t *testing.T) {
+	t.Parallel()
 	rng := dataset.Rand(3)
 	w, h := dataset.Cohort(rng, 100, 48, 5)
 	for i := range 4 { // four rows of one component, each as large as all the rest
@@ -97,6 +101,7 @@ func TestWeightsKeepLoudRowsFromTakingComponents(t *testing.T) {
 }
 
 func TestStoredModelTransformsAsTheWeightedFitDid(t *testing.T) {
+	t.Parallel()
 	x, _, _ := cohort(4, 40, 3, 0.1)
 	weights := estimateWeights(t, x, 3, options{})
 	for _, opts := range []options{{}, {Shrink: 0.5}, {L2W: 1, L2H: 1}} {
@@ -111,6 +116,7 @@ func TestStoredModelTransformsAsTheWeightedFitDid(t *testing.T) {
 }
 
 func TestResampleHasTheDispersion(t *testing.T) {
+	t.Parallel()
 	const draws = 20000
 	for _, mean := range []float64{2, 500} {
 		for _, a := range []float64{0.02, 2} {
@@ -129,6 +135,7 @@ func TestResampleHasTheDispersion(t *testing.T) {
 }
 
 func TestBadWeightsAreRefused(t *testing.T) {
+	t.Parallel()
 	x := rows([]float64{1, 2}, []float64{3, 1e10})
 	for _, c := range []struct {
 		weights klnmf.Weights
@@ -146,4 +153,16 @@ func TestBadWeightsAreRefused(t *testing.T) {
 	}
 	_, err := klnmf.Fit(t.Context(), x, 1, options{Weights: &klnmf.Weights{Rows: []float64{4, 4}}, H0: rows([]float64{1, 0}), FixH: []int{0}})
 	checkEntryError(t, err, klnmf.ErrUnreachable, "X[0,1] = 2:")
+}
+
+// The row's weight of 100 is not part of what the warning says was predicted.
+func TestWarningsAreInTheUnitsOfX(t *testing.T) {
+	t.Parallel()
+	x := rows([]float64{1, 50}, []float64{50, math.NaN()})
+	res := fit(t, x, 1, options{Missing: klnmf.MissingNaN, Weights: &klnmf.Weights{Rows: []float64{1, 100}}})
+	var wild *klnmf.EntryError
+	if len(res.Warnings) != 1 || !errors.As(res.Warnings[0], &wild) {
+		t.Fatalf("the warnings are %v", res.Warnings)
+	}
+	near(t, "the wild prediction", wild.Value, res.W.At(1, 0)*res.H.At(0, 1), 1e-12)
 }

@@ -75,6 +75,7 @@ var parts = map[string]struct {
 
 // A part that is added to the API, and not to the table, fails here.
 func TestEveryPartOfAModelIsWatched(t *testing.T) {
+	t.Parallel()
 	unwatched := []string{"RowLabels", "ColLabels", "ComponentNames", "Prior", "Weights", "Weights.Rows"} // labels are how views look
 	for prefix, whole := range map[string]any{"": klnmf.ModelOptions{}, "Prior.": klnmf.Prior{}, "Weights.": klnmf.Weights{}, "Evidence.": klnmf.Evidence{}} {
 		for _, field := range reflect.VisibleFields(reflect.TypeOf(whole)) {
@@ -86,6 +87,7 @@ func TestEveryPartOfAModelIsWatched(t *testing.T) {
 }
 
 func TestNoPartOfAModelIsDropped(t *testing.T) {
+	t.Parallel()
 	first, x := wholeModel(t)
 	loaded := func(m *model) *model { return must(klnmf.Load[float64](bytes.NewReader(saved(t, m)))) }
 	update := func(m *model, rng *rand.Rand) *model {
@@ -148,6 +150,7 @@ func TestNoPartOfAModelIsDropped(t *testing.T) {
 
 // The weight that the old rows had is not in the API, and shows only in an update.
 func TestWeightedUpdateEndsNearAWeightedFit(t *testing.T) {
+	t.Parallel()
 	const old, all = 300, 450
 	x, _, _ := cohort(3, all, 3, 0.2)
 	weights := estimateWeights(t, x, 3, options{})
@@ -191,6 +194,7 @@ func TestWeightedUpdateEndsNearAWeightedFit(t *testing.T) {
 }
 
 func TestWeightedLearnerKeepsFixedBits(t *testing.T) {
+	t.Parallel()
 	m, x := wholeModel(t)
 	if got := teach(t, goOn(t, m, m.LearnerOptions()), x, 1, 60); !slices.Equal(got.H().Row(0), m.H().Row(0)) {
 		t.Error("the fixed component moved")
@@ -198,6 +202,7 @@ func TestWeightedLearnerKeepsFixedBits(t *testing.T) {
 }
 
 func TestNamesFollowShapes(t *testing.T) {
+	t.Parallel()
 	h := rows([]float64{8, 2, 0, 0, 0, 0}, []float64{6, 4, 0, 0, 0, 0}, []float64{0, 0, 5, 5, 0, 0})
 	names := []string{"smoking", "ageing", "sun"}
 	old := newModel(t, repeated(100, 1, 0.5, 1), h, klnmf.ModelOptions{ComponentNames: names})
@@ -223,6 +228,7 @@ func TestNamesFollowShapes(t *testing.T) {
 }
 
 func TestDroppingAndAdding(t *testing.T) {
+	t.Parallel()
 	x := repeated(50, 6, 2, 2)
 	m := must(fit(t, x, 1, options{}).Model(nil, []string{"a", "b", "c"}))
 	m = must(must(must(m.WithRows(nil, nil)).WithColumns([]string{"c", "z", "a"})).WithComponents([]int{-1, 0}))
@@ -235,6 +241,7 @@ func TestDroppingAndAdding(t *testing.T) {
 }
 
 func TestBadChangesAreRefused(t *testing.T) {
+	t.Parallel()
 	m, _ := wholeModel(t)
 	bare := newModel(t, nil, rows([]float64{1, 2}), klnmf.ModelOptions{})
 	refusal := func(_ *model, err error) error { return err }

@@ -119,6 +119,7 @@ func testBatch[T Float](t trial[T]) {
 }
 
 func TestConversions(t *testing.T) {
+	t.Parallel()
 	onSets(t, func(t trial[float64]) {
 		const rows = 3
 		for vectors := 1; vectors <= 4; vectors++ {
@@ -264,6 +265,7 @@ func testLogarithms[T Float](t trial[T]) {
 }
 
 func TestQuickDistancesAreBounds(t *testing.T) {
+	t.Parallel()
 	onEverySet(t, testQuickDistances[float32], testQuickDistances[float64])
 }
 
@@ -282,6 +284,7 @@ func testQuickDistances[T Float](t trial[T]) {
 }
 
 func TestBregmanIsOptimal(t *testing.T) {
+	t.Parallel()
 	onEverySet(t, testBregmanIsOptimal[float32], testBregmanIsOptimal[float64])
 }
 
@@ -316,6 +319,7 @@ func testNaN[T Float](t trial[T]) {
 }
 
 func TestAligned(t *testing.T) {
+	t.Parallel()
 	for n := 1; n < 100; n++ {
 		if s := Aligned[float32](n); len(s) != n || uintptr(unsafe.Pointer(&s[0]))%64 != 0 {
 			t.Fatalf("Aligned(%d) has length %d at %p", n, len(s), s)

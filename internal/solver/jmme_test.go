@@ -122,3 +122,19 @@ func TestJMMeConvergesWhateverItsStepDoes(t *testing.T) {
 		}
 	}
 }
+
+// Where rounding hides the progress, it would also hide a lift that does harm. So the lift must die away.
+func TestTheLiftHalvesInEachWindowWithNoProgress(t *testing.T) {
+	p, _, z := randomProblem(t, 2, problem.Spec[float64]{})
+	s := NewJMMe(p, z, AnyAge)
+	for range 100 * Window {
+		s.Step()
+	}
+	before, restarts := s.lift, s.Restarts().Rise
+	for range 5 * Window {
+		s.Step()
+	}
+	if halvings := 5 + s.Restarts().Rise - restarts; s.Restarts().Rise > restarts+2 || s.lift > before/32 {
+		t.Errorf("the lift went from %v to %v, in up to %d halvings", before, s.lift, halvings)
+	}
+}

@@ -103,6 +103,7 @@ func TestBatches(t *testing.T) {
 }
 
 func TestLateDisorder(t *testing.T) {
+	t.Parallel()
 	const text = coordinate + "300000 1 3\n1 1 1\n300000 1 1\n2 1 1\n"
 	var last error
 	for _, last = range matio.ReadBatches[float64](strings.NewReader(text), matio.Options{}) {

@@ -14,6 +14,7 @@ var commaReadings = []reading{
 }
 
 func TestDecimalCommasDoNotSeparate(t *testing.T) {
+	t.Parallel()
 	checkReadings(t, commaReadings)
 	const header, list = "user;item;rating\n", "ann;tea;3,5\nann;milk;2,0\nbob;tea;4,5\nbob;rice;1,0\n"
 	const want = "[ann bob] [milk rice tea] [[2 0 3.5] [0 1 4.5]]"

@@ -26,6 +26,7 @@ var footnoteReadings = []reading{
 }
 
 func TestFootnotesAreLeftOut(t *testing.T) {
+	t.Parallel()
 	for _, c := range footnoteReadings {
 		for _, c.opts.Missing = range []matio.Missing{matio.MissingNone, matio.MissingNaN} {
 			table := mustRead(t, c.text, c.opts)
@@ -42,6 +43,7 @@ func TestFootnotesAreLeftOut(t *testing.T) {
 }
 
 func TestRowsAreNotFootnotes(t *testing.T) {
+	t.Parallel()
 	const unobserved = "[s t] [[5 9] [7 1] [NaN NaN]]"
 	checkReadings(t, []reading{
 		{"last row", aboveNotes + "New York City Hall,,\n", withGaps, "[a b New York City Hall] " + unobserved},

@@ -33,6 +33,7 @@ var gctRefusals = []refusal{
 }
 
 func TestGCT(t *testing.T) {
+	t.Parallel()
 	checkReadings(t, gctReadings)
 	checkRefusals(t, gctRefusals)
 }
@@ -56,6 +57,7 @@ var wordRefusals = []refusal{
 }
 
 func TestWords(t *testing.T) {
+	t.Parallel()
 	checkReadings(t, wordReadings)
 	checkRefusals(t, wordRefusals)
 
@@ -73,6 +75,7 @@ func TestWords(t *testing.T) {
 }
 
 func TestCoords(t *testing.T) {
+	t.Parallel()
 	parts := map[string]string{
 		"format.npy": npy("|S3", "", []byte("coo")...), "shape.npy": npy[int64]("<i8", "2,", 2, 3), "data.npy": npy("<f8", "2,", 7.0, 8),
 	}
@@ -85,6 +88,7 @@ func TestCoords(t *testing.T) {
 }
 
 func TestFeatureTypes(t *testing.T) {
+	t.Parallel()
 	path := filepath.Join(samples, "tenx_multimodal")
 	for _, c := range []struct {
 		kind, want string
@@ -101,6 +105,7 @@ func TestFeatureTypes(t *testing.T) {
 }
 
 func TestMatrixBesideOtherLabels(t *testing.T) {
+	t.Parallel()
 	dir := folder(t, map[string]string{"matrix.mtx": coordinate + "1 1 1\n1 1 3\n", "genes.tsv": "a\nb\n", "barcodes.tsv": "c\n"})
 	table, err := matio.ReadFile[float64](filepath.Join(dir, "matrix.mtx"), matio.Options{})
 	if err != nil || describe(table) != "[] [] [[3]]" || len(table.Source.Warnings) != 1 {
@@ -109,6 +114,7 @@ func TestMatrixBesideOtherLabels(t *testing.T) {
 }
 
 func TestForeignFilesAreNamed(t *testing.T) {
+	t.Parallel()
 	var archive bytes.Buffer
 	w := tar.NewWriter(&archive)
 	w.WriteHeader(&tar.Header{Name: "matrix.mtx"})

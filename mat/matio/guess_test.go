@@ -193,6 +193,7 @@ var generators = []struct {
 
 // Each table is read rightly, or a message names the numbers in doubt.
 func TestNoTableIsMisreadInSilence(t *testing.T) {
+	t.Parallel()
 	const tables = 1500
 	for _, g := range generators {
 		random := rand.New(rand.NewPCG(5, 6))
@@ -223,6 +224,7 @@ func TestNoTableIsMisreadInSilence(t *testing.T) {
 
 // The option that a warning names must bring the numbers back.
 func TestGuessesAreWarnedOfAndCanBeUndone(t *testing.T) {
+	t.Parallel()
 	undo := map[string]matio.Options{"Header": {Header: matio.No}, "Labels": {Labels: matio.No}, "LabelColumns": {LabelColumns: columns("1")}}
 	for text, named := range map[string]string{
 		"gene,a\n7157,1\n1956,2\n":               `"gene"`,
@@ -245,6 +247,7 @@ func TestGuessesAreWarnedOfAndCanBeUndone(t *testing.T) {
 }
 
 func TestWhatIsWarnedOf(t *testing.T) {
+	t.Parallel()
 	for text, want := range map[string]bool{
 		",a\n7,1\n3,2\n":                               false,
 		"sample_id,a\n7,1\n3,2\n":                      false,

@@ -14,6 +14,7 @@ import (
 const samples = "../../testdata/files"
 
 func TestSampleFiles(t *testing.T) {
+	t.Parallel()
 	const genes = "[G1 G2] [AAAC-1 AAAG-1] [[2 0] [0 1]]"
 	for name, want := range map[string]string{
 		"spectra_float_header.csv":      "[a b c d] [400.5 402.5 404.5 406.5] [[0.86 0.03 0.73 0.18] ",
@@ -132,6 +133,7 @@ var layoutRefusals = []refusal{
 func TestLayoutRefusals(t *testing.T) { checkRefusals(t, layoutRefusals) }
 
 func TestMisspeltBanners(t *testing.T) {
+	t.Parallel()
 	for _, name := range []string{"%MatrixMarket", "%%Matrix Market", "%%MatrixMarkt", "MatrixMarket", "%% MatrixMarket", "##MatrixMarket", "%%matrix_market", "title\n%%MatrixMarket"} {
 		if got := describe(mustRead(t, name+" matrix coordinate real general\n1 2 1\n1 2 5\n", matio.Options{})); got != "[] [] [[0 5]]" {
 			t.Errorf("%s: got %s", name, got)
@@ -140,6 +142,7 @@ func TestMisspeltBanners(t *testing.T) {
 }
 
 func TestNotes(t *testing.T) {
+	t.Parallel()
 	got := mustRead(t, "t,c,a,tax\nx,p,1,k\nx,q,2,k\n__ambiguous,,9,\n", matio.Options{}).Source.Notes
 	want := []string{"left out 1 row of reads that HTSeq or STAR could not assign", "joined t, c to label the rows", "set aside as not data: tax"}
 	if !slices.Equal(got, want) {
@@ -148,6 +151,7 @@ func TestNotes(t *testing.T) {
 }
 
 func TestHintsCanHelp(t *testing.T) {
+	t.Parallel()
 	for text, want := range map[string][]string{
 		"1,2\n3,4\n5\n6,7\n":          nil,
 		",a,b\nr,1,2\ns,3,see note\n": nil,
@@ -161,12 +165,14 @@ func TestHintsCanHelp(t *testing.T) {
 }
 
 func TestTotalAsAWord(t *testing.T) {
+	t.Parallel()
 	if warnings := mustRead(t, ",the,total,of\nr,9,1,5\ns,7,0,6\n", matio.Options{}).Source.Warnings; len(warnings) > 0 {
 		t.Errorf("got %v", warnings)
 	}
 }
 
 func TestGarbledLabels(t *testing.T) {
+	t.Parallel()
 	for label, garbled := range map[string]bool{
 		"Zo\xeb": false, "M\xfcller": false, "informa\xe7\xe3o": false, "\xb5g/m\xb3": false, "l\x92eau": false, "20 \xb0C": false,
 		"\xcc\xee\xf1\xea\xe2\xe0": true, "\x93\x8c\x8b\x9e": true, "\xb1\xb1": true, "Bia\xb3ystok": true, "M\x9fller": true, "M\x81ller": true,

@@ -9,6 +9,7 @@ import (
 
 // TestUnstoredValuesAreLimited lowers the allowance, since the real one takes a second to use up.
 func TestUnstoredValuesAreLimited(t *testing.T) {
+	t.Parallel()
 	const allowance = 100
 	const header = "{'descr':'|u1','fortran_order':False,'shape':(101,)}"
 	zeros := func(n int) string { return strings.Repeat("0\n", n) }

@@ -39,6 +39,7 @@ func npz(changes map[string]string) string {
 }
 
 func TestNumPy(t *testing.T) {
+	t.Parallel()
 	checkReadings(t, []reading{
 		{name: "bool", text: npy("|b1", "1, 2", true, false), want: "[] [] [[1 0]]"},
 		{name: "vector", text: npy[int16]("<i2", "2,", -3, 4), want: "[] [] [[-3] [4]]"},
@@ -49,6 +50,7 @@ func TestNumPy(t *testing.T) {
 }
 
 func TestNumPyRefusals(t *testing.T) {
+	t.Parallel()
 	changed := func(name, array string) string { return npz(map[string]string{name: array}) }
 	checkRefusals(t, []refusal{
 		{name: "complex", text: npy[byte]("<c16", "1, 1"), kind: matio.ErrUnsupported},

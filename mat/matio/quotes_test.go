@@ -32,6 +32,7 @@ var levelReadings = []reading{
 }
 
 func TestQuotes(t *testing.T) {
+	t.Parallel()
 	checkReadings(t, quoteReadings)
 	checkRefusals(t, []refusal{{name: "stray between commas", text: "x,s\n\"a,1\nb,2\nc\",3\n", kind: matio.ErrMalformed, line: 2, column: 1}})
 }
@@ -41,6 +42,7 @@ func TestHeadersOfSeveralLines(t *testing.T) { checkReadings(t, levelReadings) }
 // Labels come back whole from text with no quoting, and from what encoding/csv writes. Some
 // files are longer than the part that the layout is detected from.
 func TestLabelsWithQuotesComeBackWhole(t *testing.T) {
+	t.Parallel()
 	random := rand.New(rand.NewPCG(3, 4))
 	bare := []string{`"open %d`, `12" %d`, `%d 7"`, `"odd" %d`, `a "b" %d`, `say ""%d`}
 	for trial := range 300 {

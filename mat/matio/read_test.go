@@ -15,6 +15,7 @@ import (
 )
 
 func TestFilesWrittenByPython(t *testing.T) {
+	t.Parallel()
 	paths, _ := filepath.Glob(fixtures + "/?*.[cmntx]*")
 	if len(paths) == 0 {
 		t.Fatal("no fixtures")
@@ -41,6 +42,7 @@ func TestFilesWrittenByPython(t *testing.T) {
 }
 
 func TestStorage(t *testing.T) {
+	t.Parallel()
 	const dense = -1
 	absent := matio.Options{Missing: matio.MissingAbsent}
 	for _, c := range []struct {
@@ -108,6 +110,7 @@ func TestSparseTableIsNeverDense(t *testing.T) {
 }
 
 func TestReaderErrorIsKept(t *testing.T) {
+	t.Parallel()
 	failure := errors.New("disk on fire")
 	for _, text := range []string{"", "1,2\n3,", coordinate + "2 2 2\n1 1", npy("<f8", "2,", 1.0), gzipped("1,2\n")[:15]} {
 		_, err := matio.Read[float64](io.MultiReader(strings.NewReader(text), iotest.ErrReader(failure)), matio.Options{})
@@ -131,6 +134,7 @@ func folder(t *testing.T, files map[string]string) string {
 }
 
 func TestErrorMessage(t *testing.T) {
+	t.Parallel()
 	path := filepath.Join(folder(t, map[string]string{"x.csv": "1,2\n3,4\n5,\x1b" + strings.Repeat("é", 99)}), "x.csv")
 	_, err := matio.ReadFile[float64](path, matio.Options{})
 	want := path + `: line 3, column 2: not a number: "\x1b` + strings.Repeat("é", 29) + `…"`
@@ -140,6 +144,7 @@ func TestErrorMessage(t *testing.T) {
 }
 
 func TestTenX(t *testing.T) {
+	t.Parallel()
 	const (
 		matrix   = coordinate + "3 2 2\n1 2 4\n3 1 5\n"
 		barcodes = "AC-1\nGT-1\n"
@@ -174,6 +179,7 @@ func TestTenX(t *testing.T) {
 }
 
 func TestRealData(t *testing.T) {
+	t.Parallel()
 	dir := os.Getenv("KLNMF_DATA")
 	if dir == "" {
 		t.Skip("KLNMF_DATA does not name the data folder")

@@ -39,6 +39,7 @@ func inSomeDialect(random *rand.Rand, m madeTable) string {
 // What a release read rightly must not be read wrongly in silence. KLNMF_READERS lists the
 // program .ci/reader, as built in each release.
 func TestNoReleaseReadsATableBetter(t *testing.T) {
+	t.Parallel()
 	readers := filepath.SplitList(os.Getenv("KLNMF_READERS"))
 	if len(readers) == 0 {
 		t.Skip("KLNMF_READERS is not set")

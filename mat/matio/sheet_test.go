@@ -60,6 +60,7 @@ var sheetReadings = []reading{
 }
 
 func TestSheets(t *testing.T) {
+	t.Parallel()
 	for _, c := range sheetReadings {
 		table, err := read(zipped(workbookParts(c.text)), c.opts)
 		if err != nil {
@@ -78,6 +79,7 @@ func TestSheets(t *testing.T) {
 }
 
 func TestSheetWarnings(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct{ lines, want, warning string }{
 		{"x|s|t\na|0.5|'1.590", "[a] [s t] [[0.5 1.59]]", "may separate thousands"},
 		{"x|s|t\na|0.5|'1,590", "[a] [s t] [[0.5 1590]]", "may be a decimal mark"},
@@ -91,6 +93,7 @@ func TestSheetWarnings(t *testing.T) {
 }
 
 func TestFormulasNeverComputed(t *testing.T) {
+	t.Parallel()
 	for lines, want := range map[string]string{
 		"x|s|t\na|5|=B2\nb|7|1":             "line 2, column 3",
 		"x|s\na|5|=B2\nb|7|=B3":             "line 2, column 3",
@@ -107,6 +110,7 @@ func TestFormulasNeverComputed(t *testing.T) {
 }
 
 func TestWorkbookParts(t *testing.T) {
+	t.Parallel()
 	parts := map[string]string{}
 	for name, part := range workbookParts(sheetOf("5|9")) {
 		parts[strings.NewReplacer("xl/", "data/", "workbook", "main").Replace(name)] = strings.Replace(part, `"Data"`, `"D_x0061_ta"`, 1)
@@ -118,6 +122,7 @@ func TestWorkbookParts(t *testing.T) {
 }
 
 func TestSampleWorkbooks(t *testing.T) {
+	t.Parallel()
 	const counts, series = " [[5 9 2] [7 1 8] [3 6 4] [9 2 6]]", " [x y] [[1 7] [4 6] [2 5] [5 4]]"
 	for name, want := range map[string]string{
 		"col1text":       "[a b c d] [s1 s2 s3]" + counts,

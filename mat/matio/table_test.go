@@ -22,6 +22,7 @@ func inUTF16(text string, order binary.AppendByteOrder) string {
 }
 
 func TestTwins(t *testing.T) {
+	t.Parallel()
 	const (
 		clean = "gene,Zoë,b€\nr1,1.5,0\nr2,20,3.25\n"
 		want  = "[r1 r2] [Zoë b€] [[1.5 0] [20 3.25]]"
@@ -140,6 +141,7 @@ var tableRefusals = []refusal{
 func TestTableRefusals(t *testing.T) { checkRefusals(t, tableRefusals) }
 
 func TestWarnings(t *testing.T) {
+	t.Parallel()
 	for text, want := range map[string]string{
 		"x,1,2\na,5,1\nb,3,2\n":     "may be a header",
 		"0,1,2\n0.5,1,4.5\n3,2,1\n": "may be a header",
@@ -156,6 +158,7 @@ func TestWarnings(t *testing.T) {
 }
 
 func TestCountsAreNotTakenForRatings(t *testing.T) {
+	t.Parallel()
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 1000 {
 		rows, cols, top := 1+random.IntN(80), 3+random.IntN(4), 2<<random.IntN(10)
@@ -173,6 +176,7 @@ func TestCountsAreNotTakenForRatings(t *testing.T) {
 }
 
 func TestFloat32Range(t *testing.T) {
+	t.Parallel()
 	for _, text := range []string{"1e39", "1e-46", coordinate + "1 1 2\n1 1 3e38\n1 1 3e38\n", npy("<f8", "1,", 1e300), npy("<f8", "1,", 1e-300)} {
 		if _, err := matio.Read[float32](strings.NewReader(text), matio.Options{}); !errors.Is(err, matio.ErrValue) {
 			t.Errorf("%q as float32: got %v, want ErrValue", text, err)

@@ -37,6 +37,7 @@ var tripletReadings = []reading{
 func TestTriplets(t *testing.T) { checkReadings(t, tripletReadings) }
 
 func TestTripletRefusals(t *testing.T) {
+	t.Parallel()
 	var bare strings.Builder
 	for user := range 20 {
 		for movie := user % 3; movie < 20; movie += 3 {
@@ -64,6 +65,7 @@ func TestTripletRefusals(t *testing.T) {
 
 // These labels are in the order of their bytes, but not as integers, or in UTF-8.
 func TestBatchesOfTripletsAreSortedAsAWholeFileIs(t *testing.T) {
+	t.Parallel()
 	for text, want := range map[string]string{"10,a,1\n9,a,2\n": "[9 10] [a] [[2] [1]]", "\x80,a,1\n\xe9,a,2\n": "[é €] [a] [[2] [1]]"} {
 		for table, err := range matio.ReadBatches[float64](strings.NewReader(text), matio.Options{Triplets: columns("1,2,3")}) {
 			if err != nil || describe(table) != want {
@@ -75,6 +77,7 @@ func TestBatchesOfTripletsAreSortedAsAWholeFileIs(t *testing.T) {
 
 // A log is refused, or at least warned of, whatever its keys are and whether or not pairs repeat.
 func TestListsOfPairsAreRecognised(t *testing.T) {
+	t.Parallel()
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, header := range []string{"", "user_id,item_id\n", "user,item\n", "shopper,basket\n"} {
 		for _, format := range []string{"%d,%d\n", "u%d,%d\n", "%d,i%d\n", "u%d,i%d\n"} {
@@ -100,6 +103,7 @@ func TestListsOfPairsAreRecognised(t *testing.T) {
 }
 
 func TestCatalogueWithTwoLabelColumnsIsATable(t *testing.T) {
+	t.Parallel()
 	for _, values := range []string{"0.0104", "0.0104,0.0105", "7,9,12"} {
 		text := "type,context" + strings.Repeat(",s", 1+strings.Count(values, ",")) + "\n"
 		for k := range 96 {

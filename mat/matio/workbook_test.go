@@ -43,6 +43,7 @@ func workbookParts(rows string) map[string]string {
 }
 
 func TestWorkbooks(t *testing.T) {
+	t.Parallel()
 	book := func(rows string) string { return zipped(workbookParts(rows)) }
 	checkReadings(t, []reading{
 		{"first on show", book(sheetRows), matio.Options{Missing: matio.MissingNaN}, `[2020-01-01 a"b] [Na K & Ca] [[2 0.015] [1 NaN]]`},
@@ -68,6 +69,7 @@ func TestWorkbooks(t *testing.T) {
 }
 
 func TestWorkbooksAsOtherProgramsSaveThem(t *testing.T) {
+	t.Parallel()
 	changed := func(rows string, change func(parts map[string]string)) string {
 		parts := workbookParts(sheetOf(rows))
 		change(parts)

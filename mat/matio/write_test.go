@@ -24,6 +24,7 @@ func writers[T mat.Float]() map[string]func(io.Writer, mat.Matrix[T]) error {
 }
 
 func TestNumbersSurviveWriting(t *testing.T) {
+	t.Parallel()
 	random := rand.New(rand.NewPCG(1, 2))
 	checkNumbersSurvive(t, func() float64 { return math.Float64frombits(random.Uint64N(0x7ff << 52)) })
 	checkNumbersSurvive(t, func() float32 { return math.Float32frombits(random.Uint32N(0xff << 23)) })
@@ -60,6 +61,7 @@ func checkNumbersSurvive[T mat.Float](t *testing.T, value func() T) {
 }
 
 func TestNPYMatchesNumPy(t *testing.T) {
+	t.Parallel()
 	want := fixture(t, "f8.npy")
 	var got strings.Builder
 	if err := matio.WriteNPY(&got, mustRead(t, want, matio.Options{}).Matrix); err != nil || got.String() != want {
@@ -97,6 +99,7 @@ func checkLabelsSurvive(t *testing.T, rowLabels, colLabels []string) {
 }
 
 func TestLabelsSurviveWriting(t *testing.T) {
+	t.Parallel()
 	checkLabelsSurvive(t, awkwardLabels, awkwardLabels)
 	checkLabelsSurvive(t, []string{"31", "7", "1029"}, []string{"5", "2"})
 	for _, a := range awkwardLabels {
@@ -108,6 +111,7 @@ func TestLabelsSurviveWriting(t *testing.T) {
 }
 
 func TestWriteErrors(t *testing.T) {
+	t.Parallel()
 	m := mat.NewDense[float64](2, 2, nil)
 	r, closed := io.Pipe()
 	r.Close()
@@ -122,6 +126,7 @@ func TestWriteErrors(t *testing.T) {
 }
 
 func TestEmbeddedMatrixIsWritten(t *testing.T) {
+	t.Parallel()
 	var file strings.Builder
 	x := struct{ *mat.Dense[float64] }{mat.NewDense(1, 2, []float64{1, 2})}
 	if err := matio.WriteCSV(&file, &matio.Table[float64]{Matrix: x}); err != nil || file.String() != "1,2\n" {
