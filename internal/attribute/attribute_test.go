@@ -184,3 +184,27 @@ func BenchmarkManyComponents(b *testing.B) {
 		run(b, x, catalogue)
 	}
 }
+
+// The residuals of two rows of few columns are often alike by chance.
+func TestChanceDoesNotMakeACatalogueOff(t *testing.T) {
+	rng := dataset.Rand(7)
+	catalogue, adapted := newCatalogue(rng, 2, 12), 0
+	for range 60 {
+		if run(t, drawRows(rng, 2, catalogue, 2000, 0), catalogue).Adapted {
+			adapted++
+		}
+	}
+	if adapted > 5 {
+		t.Errorf("%d of 60 exact cohorts were adapted", adapted)
+	}
+}
+
+func TestOnlyThinRowsWithoutGapsArePooled(t *testing.T) {
+	x := [][]float64{{3, 4}, {5, math.NaN()}, {0, 0}, {90, 10}, {1, 2}}
+	workers := team.New(1)
+	defer workers.Close()
+	c := newCohort(&Task{Context: t.Context(), Rows: 5, Counts: func(i int) []float64 { return slices.Clone(x[i]) }, Catalogue: [][]float64{{0.5, 0.5}}, Team: workers})
+	if len(c.members) != 6 || !slices.Equal(c.counts(5), []float64{4, 6}) {
+		t.Errorf("the members are %+v", c.members)
+	}
+}

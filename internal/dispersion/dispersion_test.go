@@ -3,6 +3,7 @@ package dispersion
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/go-nmf/nmf/internal/kernel"
@@ -140,5 +141,38 @@ func TestWeightsKeepTheSumsOfTheInformation(t *testing.T) {
 		if math.Abs(sum) > 1e-6 {
 			t.Errorf("line %d is off by %v", k, sum)
 		}
+	}
+}
+
+// Given its total, a sparse row's deviance hardly varies. So a few counts where they do not belong must show.
+func TestMisfitOfASparseRowIsSharp(t *testing.T) {
+	x, means := make([]float64, 5000), slices.Repeat([]float64{0.02}, 5000)
+	for j := range 100 {
+		x[j] = 1
+	}
+	for _, strays := range []int{0, 5} {
+		for j := range strays {
+			means[j] = 1e-6
+		}
+		if _, flagged := NewJudge(0, 1).Misfit(x, means, 1); flagged != (strays > 0) {
+			t.Errorf("with %d strays, flagged is %v", strays, flagged)
+		}
+	}
+}
+
+// With four rows, a quarter of each cell's freedom goes into H.
+func TestOfFitAllowsForTheFreedomOfH(t *testing.T) {
+	const rows, cols, a = 4, 900, 0.01
+	rng := dataset.Rand(6)
+	x := mat.NewDense[float64](rows, cols, nil)
+	for k := range x.Data() {
+		x.Data()[k] = Draw(rng, 500, a)
+	}
+	w, ht := mat.NewDense(rows, 1, x.RowSums()), mat.NewDense(cols, 1, x.ColSums())
+	for j, total := 0, kernel.Sum(x.Data()); j < cols; j++ {
+		ht.Data()[j] /= total
+	}
+	if got := OfFit(x, false, w, ht); math.Abs(got-a) > 0.12*a {
+		t.Errorf("got %v, want %v", got, a)
 	}
 }

@@ -77,10 +77,7 @@ func (s *Sweeper[T]) SetRank(rank int) {
 	for k := range s.partial {
 		s.partial[k].setRank(rank)
 	}
-	for _, call := range s.scratch { // a kernel leaves the slots that it does not fill
-		clear(call.Sums)
-		clear(call.Peaks)
-	}
+
 }
 
 func (s *Sweeper[T]) taskCount(rows, stride int) int {

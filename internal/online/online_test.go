@@ -74,22 +74,31 @@ func settled(t *testing.T, cols int) *State {
 
 func births(s *State) float64 { return kernel.Sum(s.rebirths) }
 
-func TestRebirthIsForWhatWillComeAgain(t *testing.T) {
-	const cols = 30 + 128*10
-	s := settled(t, cols)
-	before := births(s)
+func TestANewbornIsTrustedForWhatWillComeAgain(t *testing.T) {
+	const rows, cols = 128, 30 + 128*10
+	trustAfter := func(x mat.Matrix[float64]) float64 {
+		s := settled(t, cols).newStep()
+		s.ctx, s.team = t.Context(), team.New(1)
+		defer s.team.Close()
+		load(s, x, 0, rows)
+		s.draftH()
+		s.fitW()
+		e := s.estimator(&s.lasting, 0)
+		m := s.cheapestMerger(e)
+		s.seed(e, m)
+		return s.raiseNewborn(m.spare)
+	}
 	// Each of these rows has words that no other has. A component could fit them, and no later row.
-	strays := blockRows(2, 128, cols, 0, 1)
-	for i := range 128 {
+	strays := blockRows(2, rows, cols, 0, 1)
+	for i := range rows {
 		copy(strays.Row(i)[30+10*i:], slices.Repeat([]float64{4}, 10))
 	}
-	if err := learn(t.Context(), s, strays); err != nil || births(s) != before {
-		t.Errorf("words that come once led to %v rebirths, %v", births(s)-before, err)
+	if trust := trustAfter(strays); trust > 0 {
+		t.Errorf("words that come once earn a trust of %v", trust)
 	}
-
-	s = settled(t, cols)
-	if err := learn(t.Context(), s, blockRows(3, 128, cols, 0, 1, 2)); err != nil || births(s) != before+1 {
-		t.Errorf("a new block led to %v rebirths, %v", births(s)-before, err)
+	// A third of the rows have a new block, so one in 43 of its counts is the first in its column.
+	if trust, want := trustAfter(blockRows(3, rows, cols, 0, 1, 2)), 1-2.0/43; math.Abs(trust-want) > 0.01 {
+		t.Errorf("a new block earns a trust of %v, want %v", trust, want)
 	}
 }
 

@@ -90,3 +90,18 @@ func TestTheRecordOutlivesAStepFromItsPoint(t *testing.T) {
 		near(t, "the objective of the best point", want.Objective(written(p.Best.Point)), best)
 	})
 }
+
+// This is the best fit of rank 1, so it has almost no slack. Only the sign of a gradient shows the way on.
+func TestThePlainStepRaisesAnEntryThatIsNearZero(t *testing.T) {
+	p, z := posed(t, mat.NewDense(2, 2, []float64{1, 0, 0, 1}), pass.Spec{}, Spec[float64]{Rank: 2})
+	p.Points.Edit(z, func(side factor.Side, f *factor.Factor[float64]) {
+		values := [2][2][]float64{{{0.5, 1}, {0.5, 1e-100}}, {{1, 1e-12}, {1, 1e-12}}}[side]
+		copy(f.Row(0), values[0])
+		copy(f.Row(1), values[1])
+	})
+	before := p.Majorise(z).Objective
+	NewPlain(p, p.Majorise(z)).Take()
+	if after := p.Majorise(z).Objective; after > before-0.1 {
+		t.Errorf("it went from %v to %v", before, after)
+	}
+}

@@ -84,6 +84,11 @@ func TestRepairMendsTheLinesThatFail(t *testing.T) {
 		}
 		repair.Run(z)
 		kept := slices.Concat(p.gains[:]...)
+		if name == "sparse" { // whose costs come from running sums
+			for side, cost := range [2][]float64{p.sides[factor.W].cost.Data, p.sides[factor.H].cost.Data} {
+				near(t, "the last cost", cost[0], z[factor.Side(side).Other()].Sum[0])
+			}
+		}
 		after := p.Inspect(z)
 		if !(after.Objective < before.Objective) || name == "fixed" && z[factor.H].Row(7)[0] != held {
 			t.Errorf("%s: it went from %+v to %+v", name, before, after)

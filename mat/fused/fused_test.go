@@ -141,3 +141,21 @@ func TestBadEntriesAreNamed(t *testing.T) {
 		t.Errorf("a zero in the model gave %v and A = %v, %v", got, a, err)
 	}
 }
+
+// The sign bits are read a word at a time, so each place in a word must count.
+func TestANegativeEntryIsFoundAnywhere(t *testing.T) {
+	const rank = 5
+	pass, err := fused.New(mat.NewDense(1, 1, []float32{1}), rank, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer pass.Close()
+	for l := range rank {
+		pass.SetFactors(mat.NewDense(1, rank, slices.Repeat([]float32{1}, rank)), mat.NewDense(rank, 1, slices.Repeat([]float32{1}, rank)))
+		w, _ := pass.Factors()
+		w.Set(0, l, -1)
+		if _, err := pass.Run(); !errors.Is(err, fused.ErrEntry) {
+			t.Errorf("at component %d: %v", l, err)
+		}
+	}
+}

@@ -83,6 +83,7 @@ func TestAttributeLinesUpTheColumns(t *testing.T) {
 	write(t, "triplets.csv", "s,t,n\ns,A[C>A]A,50\ns,A[C>T]G,50\n")
 	write(t, "finer.csv", ",T:A[C>A]A,U:A[C>A]A,GA[C>T]GG,AG>TT,A[A>C]A\ns,10,15,25,25,25\n")
 	write(t, "shares.csv", ",A[C>A]A,A[C>T]G,CT>AA,T[T>G]T\ns,0.425,0.325,0.125,0.125\n")
+	write(t, "fewer.csv", ",A[C>A]A,A[C>T]G\ns,250,250\n")
 	for _, c := range []struct {
 		flags, note string
 		want        []float64
@@ -90,6 +91,7 @@ func TestAttributeLinesUpTheColumns(t *testing.T) {
 		{"-intervals -triplets s,t,n triplets.csv", "", []float64{0, 100}}, // unlisted columns are zeros
 		{"-triplets s,t,n -missing absent triplets.csv", "removed", []float64{200, 0}},
 		{"finer.csv", "counted 5 columns under", []float64{100, 0}},
+		{"fewer.csv", "left out 2 columns of the catalogue", []float64{500, 0}}, // which a table does not observe
 		{"shares.csv", "no noise could be estimated", []float64{0.5, 0.5}},
 		{"-only P* finer.csv", "left out 50% of the counts", []float64{50}},
 		{"-without Peak shares.csv", "", []float64{1}},

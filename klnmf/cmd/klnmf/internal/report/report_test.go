@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/go-nmf/nmf/internal/plot"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -101,5 +102,16 @@ func TestFindOrder(t *testing.T) {
 		if _, got := findOrder(strings.Fields(text)); got != want {
 			t.Errorf("%s: ordered = %v", text, got)
 		}
+	}
+}
+
+func TestTheSmallestComponentsShareAPart(t *testing.T) {
+	w, names := mat.NewDense[float64](1, 20, nil), strings.Split("abcdefghijklmnopqrst", "")
+	for k := range 20 { // the first is not in use
+		w.Set(0, k, float64(k))
+	}
+	chart := Amounts(w, []string{"row"}, names).Figures[0][0].(plot.Stacks)
+	if got := strings.Join(chart.Parts, ""); got != "tsrqponmlkjihgf4 others" || chart.Values[0][0] != 19 || chart.Values[0][15] != 1+2+3+4 {
+		t.Errorf("the parts are %q, with %v", chart.Parts, chart.Values)
 	}
 }
