@@ -22,7 +22,7 @@ const (
 
 // JMMe is MMBPGe with a constant L for each entry, under the −log part of φ alone. That step
 // is joint majorisation-minimisation, or EM. JMMe makes it bolder in three ways, and falls
-// back on a plain step whenever they fail. The numbers below are those of docs/solvers.md.
+// back on a plain step whenever they fail. The numbers below are those of docs/methods.md.
 type JMMe[T mat.Float] struct {
 	state[T]
 	y     problem.Point[T] // z, extrapolated
