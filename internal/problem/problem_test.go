@@ -105,3 +105,17 @@ func TestThePlainStepRaisesAnEntryThatIsNearZero(t *testing.T) {
 		t.Errorf("it went from %v to %v", before, after)
 	}
 }
+
+// The first component lies almost wholly in the first row's gap. To raise it there would predict 1e10.
+func TestRaisingLeavesAComponentThatIsLostInAGap(t *testing.T) {
+	p, z := posed(t, mat.NewDense(2, 2, []float64{1, math.NaN(), 1, 1}), pass.Spec{HasNaN: true}, Spec[float64]{Rank: 2})
+	p.Points.Edit(z, func(side factor.Side, f *factor.Factor[float64]) {
+		values := [2][2][]float64{{{0.1, 0.1}, {0.5, 0.5}}, {{1e-12, 1}, {1, 1}}}[side]
+		copy(f.Row(0), values[0])
+		copy(f.Row(1), values[1])
+	})
+	NewPlain(p, p.Majorise(z)).raise(factor.W, 0)
+	if row := z[factor.W].Row(0); row[0] != 0.1 || row[1] <= 0.1 {
+		t.Errorf("the row became %v", row)
+	}
+}

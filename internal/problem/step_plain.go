@@ -120,11 +120,15 @@ func (step Plain[T]) raise(i factor.Side, row int) {
 
 // worstEntry returns the entry of a line that is sure to gain the most by rising. With R its gain,
 // the curvature on its way up is at most K = R²/q + ridge. So to rise by |g|/K gains g²/(2K).
+//
+// An entry whose component lies almost wholly in the line's gaps has a tiny R, and would leap to a
+// wild prediction there. So R counts as at least the size below which the KKT test takes it as lost.
 func (step Plain[T]) worstEntry(i factor.Side, row int) (worst int, by, sure float64) {
 	p := step.p
 	for l, z := range step.anchor[i].Row(row) {
 		gain, linear, ridge := p.coefficients(i, row, l)
 		if descent := gain - linear - ridge*float64(z); descent > 0 && !p.sides[i].fixed[l] {
+			gain = max(gain, lostShare*step.anchor[i.Other()].Sum[l])
 			rise := descent / gain / (gain/p.leastCount(p.Penalties.count(i, row, l)) + ridge/gain)
 			if descent*rise/2 > sure {
 				worst, by, sure = l, rise, descent*rise/2

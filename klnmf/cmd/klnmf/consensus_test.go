@@ -9,10 +9,12 @@ import (
 
 func TestConsensusOfModelsEqualsThatOfRuns(t *testing.T) {
 	inSamples(t)
-	for _, flags := range []string{"-resample", "-float32 -topics -l1 0.1"} {
+	for _, flags := range []string{"-resample", "-float32 -l1 0.1 -topics"} {
+		// As in docs/consensus.sh, the fits lack -topics. Its order of the components would change the rounding.
+		fitFlags := strings.TrimSuffix(flags, " -topics")
 		first := decode[fitSummary](t, "consensus -rank 2 -runs 3 -seed 4 -out first -report first.html counts.csv "+flags)
 		for seed := 4; seed < 7; seed++ {
-			succeed(t, fmt.Sprintf("fit -rank 2 -seed %d -out run%[1]d counts.csv %s", seed, flags))
+			succeed(t, fmt.Sprintf("fit -rank 2 -seed %d -out run%[1]d counts.csv %s", seed, fitFlags))
 		}
 		second := decode[fitSummary](t, "consensus -out second counts.csv run6 run4 run5/model.klnmf "+flags)
 		if !reflect.DeepEqual(first.Components, second.Components) || first.Runs != 3 || *first.Components[0].Stability < 0.8 {
