@@ -24,6 +24,7 @@ func worstCosine(found, truth *dense) float64 {
 
 func TestMinVolumeFindsOverlappingComponents(t *testing.T) {
 	t.Parallel()
+	skipIfShort(t)
 	rng := dataset.Rand(1)
 	w, h := dataset.Thin(rng, dataset.Uniform(rng, 150, 3), 0.5), scaled(plus(dataset.Uniform(rng, 3, 40), 0.3), 300)
 	for name, x := range map[string]*dense{"exact": dataset.Product(w, h), "counts": dataset.Poisson(rng, dataset.Product(w, h))} {

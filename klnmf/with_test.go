@@ -151,6 +151,7 @@ func TestNoPartOfAModelIsDropped(t *testing.T) {
 // The weight that the old rows had is not in the API, and shows only in an update.
 func TestWeightedUpdateEndsNearAWeightedFit(t *testing.T) {
 	t.Parallel()
+	skipIfShort(t)
 	const old, all = 300, 450
 	x, _, _ := cohort(3, all, 3, 0.2)
 	weights := estimateWeights(t, x, 3, options{})

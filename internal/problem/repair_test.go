@@ -33,6 +33,9 @@ func posed(t *testing.T, x mat.Matrix[float64], data pass.Spec, spec Spec[float6
 // Two rows of a settled fit are spoilt. The repair must mend them, without a rise, and keep the
 // gains as a fresh pass would find them.
 func TestRepairMendsTheLinesThatFail(t *testing.T) {
+	if testing.Short() {
+		t.Skip("settling the fits is slow")
+	}
 	rng := dataset.Rand(1)
 	dense := dataset.Thin(rng, dataset.Uniform(rng, 300, 200), 0.05)
 	gappy := dense.Clone()
