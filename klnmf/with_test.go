@@ -228,6 +228,18 @@ func TestNamesFollowShapes(t *testing.T) {
 	}
 }
 
+// The second component has no counts, so merging it away would lose nothing. But nothing is to be gained either.
+func TestRowsThatFitExactlyCauseNoRebirth(t *testing.T) {
+	t.Parallel()
+	h, names := rows([]float64{0, 0, 1}, []float64{0, 0, 1}), []string{"used", "idle"}
+	old := newModel(t, repeated(400, 10, 1e-15), h, klnmf.ModelOptions{ComponentNames: names})
+	l := goOn(t, old, klnmf.LearnerOptions{})
+	got := inOrder(t, l, repeated(20, 0, 0, 10), 20).Options().ComponentNames
+	if !slices.Equal(got, names) || slices.Max(l.Rebirths()) > 0 {
+		t.Errorf("the names are %q, after the rebirths %v", got, l.Rebirths())
+	}
+}
+
 func TestDroppingAndAdding(t *testing.T) {
 	t.Parallel()
 	x := repeated(50, 6, 2, 2)

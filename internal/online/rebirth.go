@@ -17,6 +17,9 @@ const (
 	trialShare = 0.5
 	// newbornRounds is how often the newborn component and W are fitted to each other.
 	newbornRounds = 3
+	// leastGain is the share of the step's counts that a rebirth must gain, even if the merger loses
+	// nothing. The newborn has no lift, so it gains a little on rows that the model fits exactly.
+	leastGain = 1e-4
 )
 
 // A merger frees the component spare by adding it to kept.
@@ -35,9 +38,9 @@ func (s *step) tryRebirth() (m merger, pays bool) {
 		return m, false
 	}
 	m = s.cheapestMerger(e)
-	if before := s.divergence; before > m.loss {
+	if before, needed := s.divergence, max(m.loss, leastGain*s.total); before > needed {
 		s.seed(e, m)
-		if trust := s.raiseNewborn(m.spare); trust*(before-s.divergence) > m.loss && trust > 0 {
+		if trust := s.raiseNewborn(m.spare); trust*(before-s.divergence) > needed && trust > 0 {
 			return m, true // untried stays, so the next step tries too
 		}
 		s.draftH()
