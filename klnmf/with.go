@@ -149,7 +149,7 @@ func (m *Model[T]) rearranged(cols, components []int) Model[T] {
 	if m.evidence != nil {
 		// The counts in the columns that are dropped go with them.
 		counts, kept := slices.Clone(m.evidence.Components), make([]float64, rank)
-		for _, j := range slices.Sorted(slices.Values(cols)) { // as columnSums adds them, so that nothing else moves a bit
+		for _, j := range slices.Sorted(slices.Values(cols)) { // as ColSums adds them, so that nothing else moves a bit
 			for l := 0; l < rank && j != fresh; l++ {
 				kept[l] += float64(m.ht.At(j, l))
 			}
