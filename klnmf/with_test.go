@@ -185,12 +185,25 @@ func TestWeightedUpdateEndsNearAWeightedFit(t *testing.T) {
 		"as fitted":   earlier,
 		"without W":   must(must(earlier.WithComponents([]int{2, 0, 1})).WithRows(nil, nil)),
 		"from its W":  newModel(t, earlier.W(), earlier.H(), earlier.Options()),
+		"from no W":   must(newModel(t, earlier.W(), earlier.H(), earlier.Options()).WithRows(nil, nil)),
 		"once before": must(goOn(t, earlier, klnmf.LearnerOptions{}).Model(nil)),
 	} {
 		updated := teach(t, goOn(t, from, klnmf.LearnerOptions{Rows: all - old}), mat.NewDense(all-old, 48, x.Data()[old*48:]), 10, 150)
 		if got := divergence(updated); got-joint > 0.15*(stale-joint) {
 			t.Errorf("%s: the divergence went from %.0f to %.0f, and a joint fit has %.0f", name, stale, got, joint)
 		}
+	}
+}
+
+// What was noted of the old rows' weights goes when the weights do.
+func TestAModelCanLoseItsWeights(t *testing.T) {
+	t.Parallel()
+	m, _ := wholeModel(t)
+	opts := m.Options()
+	opts.Weights = nil
+	loaded, err := klnmf.Load[float64](bytes.NewReader(saved(t, must(m.WithOptions(opts)))))
+	if err != nil || loaded.Options().Weights != nil {
+		t.Errorf("it did not come back without weights: %v", err)
 	}
 }
 

@@ -122,9 +122,13 @@ func TestSparesDoNotPatchACatalogueThatIsOff(t *testing.T) {
 		}
 		truth = append(truth, shape)
 	}
-	res := run(t, drawRows(rng, 30, truth, 20_000, 0), catalogue)
+	x := drawRows(rng, 30, truth, 20_000, 0)
+	res := run(t, x, catalogue)
 	if uses, _ := beyond(res, 3); !res.Adapted || uses > 0 {
 		t.Errorf("adapted: %v; spare components are used %d times", res.Adapted, uses)
+	}
+	if alone := run(t, x, catalogue[:3]); res.Dispersion < min(alone.Dispersion, mostNoise) {
+		t.Errorf("the spares hide the misfit: the dispersion is %v with them, and %v without", res.Dispersion, alone.Dispersion)
 	}
 
 	// If the catalogue is exact, a component that leads no row is still found.

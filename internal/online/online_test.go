@@ -144,3 +144,27 @@ func TestAStateReadsBackWhole(t *testing.T) {
 		t.Error("the two go on differently")
 	}
 }
+
+// Its cost is the difference of two sums, and the least remainder would pass for evidence of a zero.
+func TestAColumnThatIsAllGapsHasNoCost(t *testing.T) {
+	const cols, unseen = 20, 3
+	x := blockRows(1, 500, cols, 0, 1)
+	for i := range 500 {
+		x.Set(i, unseen, math.NaN())
+	}
+	s := fresh(Settings{Cols: cols, Rank: 2, Masked: true})
+	if err := learn(t.Context(), s, x); err != nil {
+		t.Fatal(err)
+	}
+	st := s.newStep()
+	st.ctx, st.team = t.Context(), team.New(1)
+	defer st.team.Close()
+	load(st, x, 0, 100)
+	st.draftH()
+	st.fitW()
+	st.addUp()
+	costs := func(j int) []float64 { return st.updates[int(st.place[j]-1)*st.updateSize()+st.stride:][:s.Rank] }
+	if slices.Max(costs(unseen)) != 0 || !slices.Equal(costs(unseen+1), st.costs) {
+		t.Errorf("it has the costs %v, and its neighbour %v of %v", costs(unseen), costs(unseen+1), st.costs)
+	}
+}

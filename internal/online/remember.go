@@ -93,11 +93,11 @@ func (s *step) addUpColumns(first, end int) {
 			updates[l] *= h
 		}
 		if s.Masked && !s.Absent { // then the costs added up are those of the gaps, and are taken from the whole
-			rows := float64(s.rows) - updates[2*s.stride]
 			for l, whole := range s.costs {
-				updates[s.stride+l] = max(0, whole-updates[s.stride+l]) * min(1, rows)
+				// Both sums follow the order of the rows, so a column that is all gaps gets exactly 0.
+				updates[s.stride+l] = max(0, whole-updates[s.stride+l])
 			}
-			updates[2*s.stride] = rows
+			updates[2*s.stride] = float64(s.rows) - updates[2*s.stride]
 		}
 	}
 }

@@ -119,3 +119,20 @@ func TestRaisingLeavesAComponentThatIsLostInAGap(t *testing.T) {
 		t.Errorf("the row became %v", row)
 	}
 }
+
+// Near zero, the curvature is that of the prior, whose count is far less than any entry of X.
+func TestRaisingKeepsItsWordUnderAWeakPrior(t *testing.T) {
+	p, z := posed(t, mat.NewDense(2, 2, []float64{1, 1, 1, 1}), pass.Spec{}, Spec[float64]{Rank: 2, Shrink: 1e-3})
+	p.Points.Edit(z, func(_ factor.Side, f *factor.Factor[float64]) { f.Row(0)[0] = 1e-12 })
+	f := p.Majorise(z)
+	step := NewPlain(p, f)
+	l, by, sure := step.worstEntry(factor.W, 0)
+	p.Points.Edit(z, func(side factor.Side, f *factor.Factor[float64]) {
+		if side == factor.W {
+			f.Row(0)[l] += by
+		}
+	})
+	if gain := f.Objective - p.Objective(z); !(gain >= sure && sure > 0) {
+		t.Errorf("it gained %v, and was sure of %v", gain, sure)
+	}
+}

@@ -18,6 +18,8 @@ var quoteReadings = []reading{
 	{name: "never closed", text: "x\ts\n\"a\t1\nb\t2\n", want: `["a b] [s] [[1] [2]]`},
 	{name: "a phrase", text: "x,s\n\"odd, bob\" smith ,1\nb,2\n", want: `["odd, bob" smith b] [s] [[1] [2]]`},
 	{name: "a title among bare quotes", text: "x\ts\n\"Heroes\"\t1\nthe 12\" mix\t2\nb\t3\n", want: `["Heroes" the 12" mix b] [s] [[1] [2] [3]]`},
+	{name: "a bare quote among quoted cells", text: "\"x\"\t\"s\"\n\"a\"\t1\nthe 12\" mix\t2\n", want: `[a the 12" mix] [s] [[1] [2]]`},
+	{name: "stray around a blank line", text: "x\ts\n\"a\t1\n\nb\t2\nc\"\t3\n", want: `["a b c"] [s] [[1] [2] [3]]`},
 	{name: "across lines", text: "x\ts\n\"a\nb\"\t1\nc\t2\n", want: "[a\nb c] [s] [[1] [2]]"},
 	{name: "in two halves as wide as rows", text: "x,s\n\"a,b\nc\",1\nd,2\n", want: "[a,b\nc d] [s] [[1] [2]]"},
 	{name: "around a tab", text: "x\ts\n\"a\tb\"\t1\n\"c\td\"\t2\n", want: "[a\tb c\td] [s] [[1] [2]]"},

@@ -1,6 +1,10 @@
 package ledger
 
 import (
+	"bytes"
+	"crypto/sha256"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -27,6 +31,29 @@ func TestAFileIsKnownByItsLabelsAndEntries(t *testing.T) {
 	} {
 		if (digest(text) == want) != same {
 			t.Errorf("%q: the same is %v", text, !same)
+		}
+	}
+}
+
+// An update that is killed between its two renames leaves a line for a model that never came.
+func TestAnUpdateThatNeverTookEffectIsForgotten(t *testing.T) {
+	folder := t.TempDir()
+	write := func(name string, content []byte) {
+		if err := os.WriteFile(filepath.Join(folder, name), content, 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	learnt, lost := Source{"a.csv", Digest{1}}, Source{"b.csv", Digest{2}}
+	var text bytes.Buffer
+	Ledger{}.Write(&text, []Source{learnt}, sha256.Sum256([]byte("first")))
+	Ledger{}.Write(&text, []Source{lost}, sha256.Sum256([]byte("second")))
+	write(File, text.Bytes())
+
+	for model, want := range map[string][2]bool{"first": {true, false}, "second": {true, true}, "another": {false, false}} {
+		write("model", []byte(model))
+		l, err := Read(filepath.Join(folder, "model"))
+		if got := [2]bool{l.Has(learnt.Rows), l.Has(lost.Rows)}; err != nil || got != want {
+			t.Errorf("the %s model has had %v, want %v; error: %v", model, got, want, err)
 		}
 	}
 }
