@@ -80,6 +80,23 @@ func TestPlainStepsKeepTheirWord(t *testing.T) {
 	})
 }
 
+// An entry with the gradient g and the gain R rises by |g|/K, where K = R²/q + ridge.
+func TestAnEntryRisesAsItsFormulaSays(t *testing.T) {
+	eachProblem(t, func(p *Problem[float64], z Point[float64], want reference.Problem) {
+		p.Points.Edit(z, func(side factor.Side, f *factor.Factor[float64]) {
+			if side == factor.W {
+				copy(f.Row(1), []float64{0.001, 0.002, 0.003})
+			}
+		})
+		at := written(z)
+		l, by, sure := NewPlain(p, p.Majorise(z)).worstEntry(factor.W, 1)
+		g, r := want.Gradient(at)[1][l], want.Shares(at)[1][l]/at.W[1][l]
+		k := r*r/p.X.Least + want.L2W
+		near(t, "the rise", by, -g/k)
+		near(t, "its sure gain", sure, g*g/(2*k))
+	})
+}
+
 func TestTheRecordOutlivesAStepFromItsPoint(t *testing.T) {
 	eachProblem(t, func(p *Problem[float64], z Point[float64], want reference.Problem) {
 		best := p.Majorise(z).Objective
