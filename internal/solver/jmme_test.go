@@ -138,3 +138,17 @@ func TestTheLiftHalvesInEachWindowWithNoProgress(t *testing.T) {
 		t.Errorf("the lift went from %v to %v, in up to %d halvings", before, s.lift, halvings)
 	}
 }
+
+// Whatever the later steps of a short run do, it has a point to return that is better than its start.
+func TestAShortRunRecordsItsFirstStep(t *testing.T) {
+	for seed := range uint64(20) {
+		p, formulas, z := randomProblem(t, seed, problem.Spec[float64]{})
+		start := formulas.Objective(written(z))
+		s := NewJMMe(p, z, AnyAge).Within(3)
+		s.Step()
+		s.Step()
+		if best := formulas.Objective(written(p.Best.Point)); !(best < start) {
+			t.Errorf("seed %d: the best point has %v, and the start %v", seed, best, start)
+		}
+	}
+}
