@@ -62,7 +62,7 @@ func TestRepairMendsTheLinesThatFail(t *testing.T) {
 		"NaN":       {x: gappy, data: pass.Spec{HasNaN: true}},
 		"absent":    {sparse, pass.Spec{Absent: true}, Spec[float64]{Shrink: 0.1}},
 		"penalised": {x: sparse, spec: Spec[float64]{Penalty: [2]Penalty{{L1: 0.1}, {L2: 0.5}}}},
-		"ridge":     {x: sparse, spec: Spec[float64]{Penalty: [2]Penalty{{L2: 0.5}, {L2: 0.5}}}},
+		"ridge":     {x: sparse, spec: Spec[float64]{Penalty: [2]Penalty{{L2: 50}, {L2: 50}}}},
 		"custom":    {x: sparse, spec: Spec[float64]{Penalty: [2]Penalty{{Custom: logs}, {Custom: logs}}}},
 		"fixed":     {x: sparse, spec: Spec[float64]{Given: [2]Given[float64]{factor.H: known}}},
 	} {
