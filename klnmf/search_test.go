@@ -63,7 +63,9 @@ func TestLargeSparseFitKeepsAGivenComponent(t *testing.T) {
 	t.Parallel()
 	x, w, h := largeBlocks(1, evenSizes, evenLevel)
 	_, cols := h.Dims()
-	res := fit(t, x, len(evenSizes), options{H0: mat.NewDense(1, cols, h.Row(0)), FixH: []int{0}})
+	o := options{H0: mat.NewDense(1, cols, h.Row(0)), FixH: []int{0}}
+	res := fit(t, x, len(evenSizes), o)
+	checkSound(t, x, o, res)
 	if want := blockOptimum(x.Dense(), w, h); !slices.Equal(res.H.Row(0), h.Row(0)) || res.Divergence > 1.01*want {
 		t.Errorf("the component moved, or the divergence of %v is far above %v", res.Divergence, want)
 	}
