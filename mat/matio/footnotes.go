@@ -63,7 +63,7 @@ func (b *builder[T]) withoutFootnotes(sample []layout.Record) []layout.Record {
 	}
 	f, end := footer{width: len(sample[last].Cells), gaps: b.opts.Missing != MissingNone}, len(sample)
 	for k := end - 1; k > last && f.isProse(sample[k]); k-- {
-		if f.begins(sample[k], sample[k].Line > sample[k-1].Line+1) {
+		if f.begins(sample[k], sample[k].SetOffFrom(sample[k-1])) {
 			end = k
 		}
 	}

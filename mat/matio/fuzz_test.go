@@ -160,9 +160,13 @@ func FuzzLabels(f *testing.F) {
 	for k, label := range awkwardLabels[1:] {
 		f.Add(label, awkwardLabels[k])
 	}
+	f.Add("a", "")
 	f.Fuzz(func(t *testing.T, a, b string) {
 		if a == "" || !utf8.ValidString(a) || !utf8.ValidString(b) || strings.ContainsAny(a+b, "\r\x00") {
 			t.Skip("not labels that text can carry")
+		}
+		if strings.Contains(a+b, "\n") && strings.Contains(a+b, ",") {
+			t.Skip("labels that may look like rows, which are refused")
 		}
 		checkLabelsSurvive(t, []string{a}, []string{a})
 		checkLabelsSurvive(t, []string{b, a, a}, []string{a, b})

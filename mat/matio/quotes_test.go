@@ -30,6 +30,9 @@ var levelReadings = []reading{
 	{name: "named", text: "group,A,A\nyear,2019,2020\nr,5,9\ns,7,1\n", want: "[r s] [A_2019 A_2020] [[5 9] [7 1]]"},
 	{name: "a named index", text: "a,A,A\nb,1,2\ngene,,\nr,5,9\ns,7,1\n", want: "[r s] [A_1 A_2] [[5 9] [7 1]]"},
 	{name: "three", text: ",A,A,A\n,x,x,y\n,1,2,1\nr,5,9,4\ns,7,1,3\n", want: "[r s] [A_x_1 A_x_2 A_y_1] [[5 9 4] [7 1 3]]"},
+	{name: "all in quotes", text: `"","A","A"` + "\n" + `"","x","y"` + "\n" + `"r",5,9` + "\n" + `"s",7,1`, want: "[r s] [A_x A_y] [[5 9] [7 1]]"},
+	{name: "replicates above an empty label", text: ",A,A\n\"\",1,2\nr,5,9\n", want: "[ r] [A A] [[1 2] [5 9]]"},
+	{name: "replicates above a label of two lines", text: ",A,A\n\"p\nq\",1,2\nr,5,9\ns,7,1\n", want: "[p\nq r s] [A A] [[1 2] [5 9] [7 1]]"},
 	{name: "replicates", text: "gene,A,A\nq,1,2\nr,5,9\n", want: "[q r] [A A] [[1 2] [5 9]]"},
 }
 

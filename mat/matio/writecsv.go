@@ -19,6 +19,9 @@ import (
 // with a blank corner and a label column, where a side without labels is
 // numbered from 1. A label that a spreadsheet would run as a formula gets a
 // leading apostrophe, which reading removes.
+//
+// Read refuses a label whose line breaks and commas make it look like whole
+// rows, since a stray quote looks the same.
 func WriteCSV[T mat.Float](w io.Writer, t *Table[T]) error {
 	rows, cols := t.Matrix.Dims()
 	if t.RowLabels != nil && len(t.RowLabels) != rows || t.ColLabels != nil && len(t.ColLabels) != cols {

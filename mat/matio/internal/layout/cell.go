@@ -95,6 +95,15 @@ type Record struct {
 // IsBlank reports whether no cell holds anything.
 func (r Record) IsBlank() bool { return !slices.ContainsFunc(r.Cells, Cell.Filled) }
 
+// SetOffFrom reports whether some line lies between an earlier record and this one.
+func (r Record) SetOffFrom(earlier Record) bool {
+	lastLine := earlier.Line
+	for _, c := range earlier.Cells {
+		lastLine += bytes.Count(c.Text, []byte("\n"))
+	}
+	return r.Line > lastLine+1
+}
+
 func column(rows []Record, k int) []Cell {
 	cells := make([]Cell, len(rows))
 	for i, r := range rows {

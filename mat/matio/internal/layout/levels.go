@@ -18,7 +18,7 @@ func (d *detector) joinLevels(below []Record) {
 		// pandas ends such a header with a line for the names of the index, which may be blank.
 		next := d.rows[1]
 		closed := !slices.ContainsFunc(next.Cells[first:], Cell.Filled)
-		if !d.isLevel(first, closed || next.Line > level.Line+1) {
+		if !d.isLevel(first, closed || next.SetOffFrom(level)) {
 			if names := level.Cells[first:]; countDistinct(joined[first:]) == len(names) && 2*countDistinct(names) <= len(names) && len(names) >= 4 {
 				d.Warnings = append(d.Warnings, problemf(Ambiguous, level, "this line was read as data, but may be a second line of the header").see("Header"))
 			}
@@ -42,11 +42,13 @@ func (d *detector) isLevel(first int, setOff bool) bool {
 	level, rest := d.rows[0].Cells, d.rows[1:]
 	corner := level[first-1]
 	if !corner.Filled() {
-		return slices.ContainsFunc(column(rest, first-1), Cell.Filled)
+		// Quotes that the header's corner does without mark a label that happens to be empty.
+		isLabel := corner.Quoted && !d.header[first-1].Quoted
+		return !isLabel && slices.ContainsFunc(column(rest, first-1), Cell.Filled)
 	}
 	// Rows that are all set off by blank lines, or all text, show nothing by it.
 	last := rest[len(rest)-1]
-	spaced := len(rest) > 1 && last.Line > rest[len(rest)-2].Line+1
+	spaced := len(rest) > 1 && last.SetOffFrom(rest[len(rest)-2])
 	return corner.Kind() == Text && (setOff && !spaced && len(rest) > 1 ||
 		countKind(level[first:], Text) == len(level)-first && countKind(last.Cells[first:], Text) == 0 ||
 		titleOf(corner, true) >= timeTitle && titleOf(corner, true) > titleOf(last.Cells[first-1], true))
