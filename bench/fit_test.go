@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/go-nmf/nmf/bench/internal/median"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/kernel"
-	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
@@ -136,7 +136,7 @@ func BenchmarkTransform(b *testing.B) {
 			}
 			single := make([]*mat.CSR[float64], rows)
 			for i := range single {
-				cols, values := pass.Row(x, i)
+				cols, values := entry.Row(x, i)
 				if single[i], err = mat.NewCSR(1, s[0], []int{0, len(cols)}, cols, values); err != nil {
 					b.Fatal(err)
 				}

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
@@ -74,9 +75,9 @@ func plainPass[T mat.Float](x mat.Matrix[T], w, ht, s, t []T, rank int) (sum flo
 	clear(s)
 	clear(t)
 	for i := range len(w) / rank {
-		cols, values := pass.Row(x, i)
+		cols, values := entry.Row(x, i)
 		for k, v := range values {
-			j := pass.Column(cols, k)
+			j := entry.Column(cols, k)
 			var y T
 			for l := range rank {
 				y += w[i*rank+l] * ht[j*rank+l]

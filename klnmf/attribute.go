@@ -7,7 +7,8 @@ import (
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/attribute"
-	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/entry"
+	"github.com/go-nmf/nmf/internal/footprint"
 	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -88,9 +89,9 @@ func (compiled[T]) attribute(ctx context.Context, x mat.Matrix[T], catalogue *ma
 		if opts.Missing == MissingAbsent {
 			counts = slices.Repeat([]float64{math.NaN()}, cols)
 		}
-		index, values := pass.Row(x, i)
+		index, values := entry.Row(x, i)
 		for k, v := range values {
-			counts[pass.Column(index, k)] = float64(v)
+			counts[entry.Column(index, k)] = float64(v)
 		}
 		return counts
 	}
@@ -147,10 +148,7 @@ func checkAttribution[T mat.Float](x mat.Matrix[T], catalogue *mat.Dense[T], opt
 	}
 	rows, cols := x.Dims()
 	rank, _ := catalogue.Dims()
-	const tables = 12 // of amounts and their bounds, as they are found and as they are returned
-	const copies = 7  // of the catalogue
-	needed := transformBytes(x, rank, team.Limit(opts.Threads)) + 8*float64(rank)*(tables*float64(rows)+copies*float64(cols))
-	if err := checkMemory(rows, cols, rank, needed); err != nil {
+	if err := checkMemory(rows, cols, rank, footprint.OfAttribution(x, rank, opts.Threads)); err != nil {
 		return nil, err
 	}
 	model, err := NewModel(nil, catalogue, ModelOptions{Missing: opts.Missing})
@@ -171,9 +169,9 @@ func checkAttribution[T mat.Float](x mat.Matrix[T], catalogue *mat.Dense[T], opt
 		}
 	}
 	for i := range rows {
-		index, values := pass.Row(x, i)
+		index, values := entry.Row(x, i)
 		for k, v := range values {
-			if j := pass.Column(index, k); v > 0 && !reached[j] {
+			if j := entry.Column(index, k); v > 0 && !reached[j] {
 				return nil, &EntryError{"X", i, j, float64(v), ErrUnreachable}
 			}
 		}

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/entry"
+	"github.com/go-nmf/nmf/internal/footprint"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/mat"
@@ -38,7 +40,7 @@ func checkProblem[T mat.Float](x mat.Matrix[T], ranks []int, opts *Options) (pas
 	if err := opts.Weights.check(rows, cols); err != nil {
 		return pass.Spec{}, err
 	}
-	if err := checkMemory(rows, cols, slices.Max(ranks), fitBytes(x, slices.Max(ranks), opts)); err != nil {
+	if err := checkMemory(rows, cols, slices.Max(ranks), footprint.OfFit(x, opts.footprint(slices.Max(ranks)))); err != nil {
 		return pass.Spec{}, err
 	}
 	spec, err := checkEntries("X", x, opts.Missing)
@@ -63,33 +65,17 @@ func checkType[T mat.Float](x mat.Matrix[T]) error {
 
 // checkEntries returns an error about the first entry of x that cannot be used.
 func checkEntries[T mat.Float](name string, x mat.Matrix[T], missing Missing) (pass.Spec, error) {
-	spec := pass.Spec{Absent: missing == MissingAbsent}
-	rows, cols := x.Dims()
-	if sparse, ok := x.(*mat.CSR[T]); ok {
-		// The kernels trust indices that the caller may have changed since NewCSR.
-		rowPtr, colIdx, values := sparse.Data()
-		if _, err := mat.NewCSR(rows, cols, rowPtr, colIdx, values); err != nil {
-			return spec, fmt.Errorf("klnmf: %s: %w", name, err)
-		}
-	} else if spec.Absent {
-		return spec, optionErrorf("Missing", "a dense matrix has no absent entries; pass a sparse one, or mark gaps with NaN and choose the kind nan")
+	if err := entry.CheckIndices(x); err != nil {
+		return pass.Spec{}, fmt.Errorf("klnmf: %s: %w", name, err)
 	}
-	for i := range rows {
-		index, values := pass.Row(x, i)
-		for k, value := range values {
-			v := float64(value)
-			switch {
-			case v >= 0 && v <= spec.Largest:
-			case v > 0 && finite(v):
-				spec.Largest = v
-			case math.IsNaN(v) && missing == MissingNaN:
-				spec.HasNaN = true
-			default:
-				return spec, &EntryError{name, i, pass.Column(index, k), v, faultOf(v)}
-			}
-		}
+	if _, sparse := x.(*mat.CSR[T]); !sparse && missing == MissingAbsent {
+		return pass.Spec{}, optionErrorf("Missing", "a dense matrix has no absent entries; pass a sparse one, or mark gaps with NaN and choose the kind nan")
 	}
-	return spec, nil
+	largest, hasNaN, fault := entry.Check(x, missing == MissingNaN)
+	if fault != nil {
+		return pass.Spec{}, &EntryError{name, fault.Row, fault.Col, fault.Value, faultOf(fault.Value)}
+	}
+	return pass.Spec{Largest: largest, HasNaN: hasNaN, Absent: missing == MissingAbsent}, nil
 }
 
 // faultOf returns why v cannot be an entry, or nil.

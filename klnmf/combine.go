@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/cluster"
+	"github.com/go-nmf/nmf/internal/footprint"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -31,7 +32,10 @@ func (compiled[T]) combine(ctx context.Context, x mat.Matrix[T], hs []*mat.Dense
 	if err := checkConsensus(x, rank, &opts); err != nil {
 		return nil, err
 	}
-	_, want := x.Dims()
+	rows, want := x.Dims()
+	if err := checkMemory(rows, want, rank, footprint.OfCombining(x, opts.footprint(rank), len(hs))); err != nil {
+		return nil, err
+	}
 	for k, h := range hs {
 		if r, n := h.Dims(); r != rank || n != want {
 			return nil, errorf(ErrShape, "H %d is %d×%d, want %d×%d", k, r, n, rank, want)

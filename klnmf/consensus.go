@@ -8,7 +8,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/go-nmf/nmf/internal/team"
+	"github.com/go-nmf/nmf/internal/footprint"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -72,6 +72,10 @@ func (compiled[T]) fitConsensus(ctx context.Context, x mat.Matrix[T], rank int, 
 	if err := checkConsensus(x, rank, &opts.Options); err != nil {
 		return nil, err
 	}
+	rows, cols := x.Dims()
+	if err := checkMemory(rows, cols, rank, footprint.OfConsensus(x, opts.footprint(rank), opts.Runs)); err != nil {
+		return nil, err
+	}
 	hs, err := fitRuns(ctx, x, rank, opts)
 	interrupted := err != nil && errors.Is(err, ctx.Err())
 	if err != nil && (!interrupted || len(hs) < 2) {
@@ -102,12 +106,10 @@ func checkConsensus[T mat.Float](x mat.Matrix[T], rank int, opts *Options) error
 
 // fitRuns returns the H of each run that finished, in any order.
 func fitRuns[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts ConsensusOptions) (hs []*mat.Dense[T], err error) {
-	// Whole runs share the cores best, if the memory of several at once is no matter.
-	const small = 256 << 20
-	each, together := opts.Options, 1
+	each, together := opts.Options, footprint.RunsAtOnce(x, opts.footprint(rank), opts.Runs)
 	each.Progress = nil
-	if fitBytes(x, rank, &each) < small && each.PenaltyW == nil && each.PenaltyH == nil {
-		each.Threads, together = 1, min(team.Limit(opts.Threads), opts.Runs)
+	if together > 1 {
+		each.Threads = 1
 	}
 	type outcome struct {
 		res *Result[T]

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -87,12 +87,12 @@ func observers[T mat.Float](x mat.Matrix[T], missing Missing) []float64 {
 		counts[j] = float64(rows)
 	}
 	for i := range rows {
-		index, values := pass.Row(x, i)
+		index, values := entry.Row(x, i)
 		for k, v := range values {
 			if missing == MissingAbsent {
-				counts[pass.Column(index, k)]++
+				counts[entry.Column(index, k)]++
 			} else if math.IsNaN(float64(v)) {
-				counts[pass.Column(index, k)]--
+				counts[entry.Column(index, k)]--
 			}
 		}
 	}

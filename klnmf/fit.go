@@ -90,7 +90,7 @@ func (t *task[T]) newProblem(data *pass.Data, rank int, opts *Options) (*problem
 	if opts.Init == InitMerged {
 		spec.Widest = jmme.Widest(rank, rank-spec.GivenComponents())
 	}
-	spec.Kernels = kernelsFor(t.x, t.set, rank, spec.Widest)
+	spec.Kernels = pass.KernelsFor(t.x, t.set, rank, spec.Widest)
 	p, ok := problem.New(data, spec)
 	if !ok {
 		return nil, errorf(ErrRange, "the penalties are too large for the scale of X")

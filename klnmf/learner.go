@@ -8,9 +8,9 @@ import (
 	"sync"
 
 	"github.com/go-nmf/nmf/internal/dispersion"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/online"
-	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -264,7 +264,7 @@ func (compiled[T]) learn(ctx context.Context, outer *Learner[T], batch mat.Matri
 	}
 	entries := 0
 	for i := range rows {
-		_, values := pass.Row(batch, i)
+		_, values := entry.Row(batch, i)
 		entries += len(values)
 	}
 	const entriesPerThread = 2000

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
@@ -50,10 +50,10 @@ func storedDivergence[T mat.Float](x mat.Matrix[float64], w, h *mat.Dense[T]) (d
 		d += sumW * sumH
 	}
 	for i := range z.W {
-		cols, values := pass.Row(x, i)
+		cols, values := entry.Row(x, i)
 		for k, v := range values {
 			if v > 0 {
-				d += v*math.Log(v/z.Model(i, pass.Column(cols, k))) - v
+				d += v*math.Log(v/z.Model(i, entry.Column(cols, k))) - v
 			}
 		}
 	}

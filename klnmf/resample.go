@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/dispersion"
-	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -42,12 +42,12 @@ func (compiled[T]) resampleDispersed(x mat.Matrix[T], a float64, seed uint64) (m
 	rng := rand.New(rand.NewPCG(seed, streamResample))
 	for empty := spec.Largest > 0; empty; {
 		for i := range rows {
-			index, means := pass.Row(x, i)
-			_, counts := pass.Row(drawn, i)
+			index, means := entry.Row(x, i)
+			_, counts := entry.Row(drawn, i)
 			for k, v := range means {
 				switch mean := float64(v); {
 				case mean > math.Floor(mean):
-					return nil, &EntryError{"X", i, pass.Column(index, k), mean, ErrNotCount}
+					return nil, &EntryError{"X", i, entry.Column(index, k), mean, ErrNotCount}
 				case mean > 0:
 					counts[k] = T(dispersion.Draw(rng, mean, a))
 					empty = empty && counts[k] == 0

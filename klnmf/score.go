@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/go-nmf/nmf/internal/dispersion"
-	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/predict"
 	"github.com/go-nmf/nmf/internal/rowfit"
 	"github.com/go-nmf/nmf/internal/team"
@@ -35,7 +35,7 @@ func (compiled[T]) score(ctx context.Context, m *Model[T], x mat.Matrix[T]) (w *
 	divergences, scorer := make([]float64, rows), derivedOf(m).scorer()
 	workers.Split(rows, rowfit.RowsPerTask, func(first, end int) {
 		for i := first; i < end && ctx.Err() == nil; i++ {
-			index, values := pass.Row(x, i)
+			index, values := entry.Row(x, i)
 			weight := dispersion.RowWeight(index, values, m.opts.Weights.forNewRows())
 			divergences[i] = weight * predict.Divergence(scorer, &m.ht, index, values, w.Row(i))
 		}

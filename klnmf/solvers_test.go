@@ -8,7 +8,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/internal/testing/reference"
 	"github.com/go-nmf/nmf/klnmf"
@@ -326,7 +326,7 @@ func checkScales[T mat.Float](t *testing.T, x mat.Matrix[T], limit int) {
 		for power := -limit; power <= limit; power += 5 {
 			c, y := math.Ldexp(1, 2*power), dataset.As[T](x)
 			for i := range 20 {
-				_, values := pass.Row(y, i)
+				_, values := entry.Row(y, i)
 				for k := range values {
 					values[k] *= T(c)
 				}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/footprint"
 	"github.com/go-nmf/nmf/internal/rowfit"
 	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
@@ -39,7 +40,7 @@ func (compiled[T]) transform(ctx context.Context, m *Model[T], x mat.Matrix[T]) 
 func solveRows[T mat.Float](ctx context.Context, m *Model[T], x mat.Matrix[T], workers *team.Team) (*mat.Dense[T], error) {
 	_, _, rank := m.Dims()
 	rows, cols := x.Dims()
-	if err := checkMemory(rows, cols, rank, transformBytes(x, rank, workers.Size())); err != nil {
+	if err := checkMemory(rows, cols, rank, footprint.OfTransform(x, rank, workers.Size())); err != nil {
 		return nil, err
 	}
 	ctx = team.Yielding(ctx)

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/align"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/factor"
-	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -75,7 +75,7 @@ func (compiled[T]) withColumns(m *Model[T], labels []string) (*Model[T], error) 
 		return nil, err
 	}
 	rows, _, rank := m.Dims()
-	if err := checkMemory(rows, len(labels), rank, float64(rows+len(labels))*float64(rank)*kernel.ByPrecision[T](4., 8.)); err != nil {
+	if err := checkMemory(rows, len(labels), rank, float64(rows+len(labels))*float64(rank)*entry.Size[T]()); err != nil {
 		return nil, err
 	}
 	match, err := align.Labels(labels, m.opts.ColLabels)
@@ -106,7 +106,7 @@ func (compiled[T]) withComponents(m *Model[T], order []int) (*Model[T], error) {
 	if !areDistinct(slices.DeleteFunc(slices.Clone(order), func(l int) bool { return l == fresh }), rank) {
 		return nil, errorf(ErrShape, "the order must list components of the model, each once, or −1")
 	}
-	if err := checkMemory(rows, cols, len(order), float64(rows+cols)*float64(len(order))*kernel.ByPrecision[T](4., 8.)); err != nil {
+	if err := checkMemory(rows, cols, len(order), float64(rows+cols)*float64(len(order))*entry.Size[T]()); err != nil {
 		return nil, err
 	}
 	return finished(rearranged(m, upTo(cols), order))

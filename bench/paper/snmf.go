@@ -3,7 +3,7 @@ package main
 import (
 	"context"
 
-	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
@@ -48,7 +48,7 @@ func divided(x mat.Matrix[float64], by float64) mat.Matrix[float64] {
 	x = dataset.As[float64](x)
 	rows, _ := x.Dims()
 	for i := range rows {
-		_, values := pass.Row(x, i)
+		_, values := entry.Row(x, i)
 		for k := range values {
 			values[k] /= by
 		}

@@ -24,51 +24,22 @@ func Match(runs []*mat.Dense[float64], pinned []bool) Matching {
 			loose = append(loose, l)
 		}
 	}
-	parts := make([]*mat.Dense[float64], len(runs))
-	for k, run := range runs {
+	for _, run := range runs {
 		normalise(run)
-		parts[k] = pickRows(run, loose)
 	}
-	var m Matching
-	for _, matched := range bestMatch(parts) {
-		member := make([]int, len(pinned))
-		for l := range member {
-			member[l] = l
-		}
-		for cluster, l := range matched {
-			member[loose[cluster]] = loose[l]
-		}
-		m.Member = append(m.Member, member)
-	}
-	m.Stability = silhouettes(runs, m.Member)
-	return m
-}
-
-// pickRows returns m itself if all its rows are listed.
-func pickRows(m *mat.Dense[float64], rows []int) *mat.Dense[float64] {
-	all, cols := m.Dims()
-	if len(rows) == all {
-		return m
-	}
-	picked := mat.NewDense[float64](len(rows), cols, nil)
-	for k, l := range rows {
-		copy(picked.Row(k), m.Row(l))
-	}
-	return picked
+	member := bestMatch(runs, loose)
+	return Matching{member, silhouettes(runs, member)}
 }
 
 // bestMatch moves the centres to their matches until they rest, from each of a few runs.
-func bestMatch(runs []*mat.Dense[float64]) (best [][]int) {
+func bestMatch(runs []*mat.Dense[float64], loose []int) (best [][]int) {
 	const starts, maxRounds = 4, 20
-	if rank, _ := runs[0].Dims(); rank == 0 {
-		return make([][]int, len(runs))
-	}
 	bestScore := math.Inf(-1)
 	for _, first := range runs[:min(starts, len(runs))] {
 		var member [][]int
 		centres, score := first, math.Inf(-1)
 		for range maxRounds {
-			tried, now := matchTo(runs, centres)
+			tried, now := matchTo(runs, centres, loose)
 			if now <= score {
 				break
 			}
@@ -100,21 +71,30 @@ func normalise(m *mat.Dense[float64]) {
 	}
 }
 
-// products returns those of each row of a with each row of b, times scale.
-func products(scale float64, a, b *mat.Dense[float64]) [][]float64 {
+// products returns those of each row of a with each row of b.
+func products(a, b *mat.Dense[float64]) [][]float64 {
 	rank, _ := a.Dims()
 	c := mat.NewDense[float64](rank, rank, nil)
-	mat.Gemm(false, true, scale, a, b, 0, c)
+	mat.Gemm(false, true, 1, a, b, 0, c)
 	return slices.Collect(slices.Chunk(c.Data(), rank))
 }
 
-// matchTo matches each run to the centres, and adds up the cosines of the matches.
-func matchTo(runs []*mat.Dense[float64], centres *mat.Dense[float64]) (member [][]int, score float64) {
+// matchTo matches the loose rows of each run to those of the centres, and adds up the cosines of the matches.
+func matchTo(runs []*mat.Dense[float64], centres *mat.Dense[float64], loose []int) (member [][]int, score float64) {
 	for _, run := range runs {
-		cost := products(-1, run, centres)
-		components := assign(cost)
-		for cluster, l := range components {
-			score -= cost[l][cluster]
+		cosines, cost := products(run, centres), make([][]float64, len(loose))
+		for k, l := range loose {
+			for _, cluster := range loose {
+				cost[k] = append(cost[k], -cosines[l][cluster])
+			}
+		}
+		components := make([]int, len(cosines))
+		for l := range components {
+			components[l] = l
+		}
+		for cluster, k := range assign(cost) {
+			components[loose[cluster]] = loose[k]
+			score -= cost[k][cluster]
 		}
 		member = append(member, components)
 	}
@@ -143,7 +123,7 @@ func silhouettes(runs []*mat.Dense[float64], member [][]int) []float64 {
 	total, count := sums(runs, member), float64(len(runs))
 	means := make([]float64, len(member[0]))
 	for k, run := range runs {
-		cosines := products(1, run, total)
+		cosines := products(run, total)
 		for cluster, l := range member[k] {
 			within, beside := min(1, max(0, 1-(cosines[l][cluster]-1)/(count-1))), 1.0
 			for other, sum := range cosines[l] {

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/dispersion"
-	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -92,9 +92,9 @@ func (c *Consensus[T]) Cover(x mat.Matrix[T]) {
 		}
 	}
 	for i := range rows {
-		index, values := pass.Row(x, i)
+		index, values := entry.Row(x, i)
 		for k, v := range values {
-			j := pass.Column(index, k)
+			j := entry.Column(index, k)
 			for l := 0; l < len(c.Fixed) && v > 0 && !covered[j]; l++ {
 				if !c.Fixed[l] {
 					c.Mean.Set(l, j, largest[l]*trace)

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/kernel"
-	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -36,10 +36,10 @@ func OfFit[T mat.Float](x mat.Matrix[T], absent bool, w, ht *mat.Dense[float64])
 				r.Add(count, mean)
 			}
 		}
-		index, values := pass.Row(x, i)
+		index, values := entry.Row(x, i)
 		for k, value := range values {
 			if value != 0 || absent {
-				take(pass.Column(index, k), float64(value))
+				take(entry.Column(index, k), float64(value))
 			}
 		}
 		if !absent {

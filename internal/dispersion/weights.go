@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/kernel"
-	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -21,9 +21,9 @@ func Weights[T mat.Float](x mat.Matrix[T], a float64) (u, v []float64) {
 		u = RowWeights(x, ForNewRows{v, a})
 		want, have := make([]float64, cols), make([]float64, cols)
 		for i := range u {
-			index, values := pass.Row(x, i)
+			index, values := entry.Row(x, i)
 			for k, value := range values {
-				if j, count := pass.Column(index, k), float64(value); count > 0 {
+				if j, count := entry.Column(index, k), float64(value); count > 0 {
 					want[j], have[j] = want[j]+count/(1+a*count), have[j]+u[i]*count
 				}
 			}
@@ -54,7 +54,7 @@ func RowWeights[T mat.Float](x mat.Matrix[T], by ForNewRows) []float64 {
 	rows, _ := x.Dims()
 	u := make([]float64, rows)
 	for i := range u {
-		index, values := pass.Row(x, i)
+		index, values := entry.Row(x, i)
 		u[i] = RowWeight(index, values, by)
 	}
 	return u
@@ -69,7 +69,7 @@ func RowWeight[T mat.Float](index []int32, values []T, by ForNewRows) float64 {
 	var want, have float64
 	for k, value := range values {
 		if count := float64(value); count > 0 {
-			want, have = want+count/(1+a*count), have+count*WeightAt(v, pass.Column(index, k))
+			want, have = want+count/(1+a*count), have+count*WeightAt(v, entry.Column(index, k))
 		}
 	}
 	if have == 0 {
@@ -91,9 +91,9 @@ func WeightAt(weights []float64, k int) float64 {
 func Apply[T mat.Float](x mat.Matrix[T], byRow, byColumn []float64) (ok bool) {
 	rows, _ := x.Dims()
 	for i := range rows {
-		index, values := pass.Row(x, i)
+		index, values := entry.Row(x, i)
 		for k, v := range values {
-			values[k] = T(float64(v) * WeightAt(byRow, i) * WeightAt(byColumn, pass.Column(index, k)))
+			values[k] = T(float64(v) * WeightAt(byRow, i) * WeightAt(byColumn, entry.Column(index, k)))
 			if v > 0 && !(values[k] > 0 && float64(values[k]) <= math.MaxFloat64) {
 				return false
 			}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
@@ -57,7 +58,7 @@ func observedCells[T mat.Float](x mat.Matrix[T], spec pass.Spec) float64 {
 	rows, cols := x.Dims()
 	cells := float64(rows) * float64(cols)
 	for i := 0; i < rows && spec.HasNaN; i++ {
-		_, values := pass.Row(x, i)
+		_, values := entry.Row(x, i)
 		for _, v := range values {
 			if math.IsNaN(float64(v)) {
 				cells--
@@ -79,9 +80,9 @@ func (f *Fold[T]) Score(w, ht *mat.Dense[T], floored bool) Losses {
 		f.hiddenModelSums(l[factor.H], factor.H, ht, w)
 	}
 	for i := range rows {
-		index, values := pass.Row(f.x, i)
+		index, values := entry.Row(f.x, i)
 		for k, v := range values {
-			j, value := pass.Column(index, k), float64(v)
+			j, value := entry.Column(index, k), float64(v)
 			if !f.hidden.Hides(i, j) {
 				continue
 			}

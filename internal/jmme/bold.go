@@ -59,7 +59,10 @@ func kindFor[T mat.Float](p *problem.Problem[T]) stepKind {
 // IsThin reports whether an X with so many positive entries has too few for the preconditioned step:
 // under a fifth of all, and few beside the entries of the factors.
 func IsThin(dims [2]int, positive int64, rank int) bool {
-	rows, cols := dims[factor.W], dims[factor.H]
-	unknowns := float64(rank) * (float64(rows) + float64(cols))
-	return positive < csr.DenseFrom(rows, cols) && float64(positive) < leastEntriesPerUnknown*unknowns
+	unknowns := float64(rank) * (float64(dims[factor.W]) + float64(dims[factor.H]))
+	return mostlyZeros(dims, positive) && float64(positive) < leastEntriesPerUnknown*unknowns
+}
+
+func mostlyZeros(dims [2]int, positive int64) bool {
+	return positive < csr.DenseFrom(dims[factor.W], dims[factor.H])
 }

@@ -91,7 +91,7 @@ func newClusters[T mat.Float](p *problem.Problem[T], margins problem.Point[T]) *
 		roots := newCosines(p, f.Rows, takeRoots)
 		roots.measure(f)
 		for l := range p.Rank {
-			c.overlap[side] = append(c.overlap[side], roots.row(l))
+			c.overlap[side] = append(c.overlap[side], roots.Row(l))
 		}
 		c.fixed[side] = p.Sides[side].Fixed
 	}

@@ -135,7 +135,7 @@ func (s *preconditioned[T]) refresh(i factor.Side, y problem.Point[T]) {
 	if side.stale || s.run%gramEvery == 0 {
 		side.cosines.measure(other)
 		for l := range other.Rank {
-			for k, cosine := range side.cosines.row(l) {
+			for k, cosine := range side.cosines.Row(l) {
 				side.gram[l*other.Rank+k] = T(cosine)
 			}
 		}

@@ -3,7 +3,6 @@ package jmme
 import (
 	"math"
 
-	"github.com/go-nmf/nmf/internal/csr"
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/internal/problem"
@@ -14,8 +13,7 @@ import (
 // fitted. On other data the stream is slower than growing, or cannot state the problem.
 func suitsStream[T mat.Float](p *problem.Problem[T]) bool {
 	x := p.X
-	sparse := int64(x.Positive) < csr.DenseFrom(x.Dims[factor.W], x.Dims[factor.H])
-	return sparse && x.Positive >= leastStreamed && !x.Masked() && p.GivenComponents() == 0
+	return mostlyZeros(x.Dims, int64(x.Positive)) && x.Positive >= leastStreamed && !x.Masked() && p.GivenComponents() == 0
 }
 
 // stream returns a first guess at the given rank. It fits the widest model and then a merged one by a

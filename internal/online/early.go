@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/csr"
-	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -45,13 +45,13 @@ func (e Early) full() bool { return e.rows() >= mostRows || len(e.Values) >= mos
 func withRows[T mat.Float](e Early, x mat.Matrix[T]) Early {
 	rows, _ := x.Dims()
 	for i := 0; i < rows && !e.full(); i++ {
-		index, values := pass.Row(x, i)
+		index, values := entry.Row(x, i)
 		if e.rows() == 0 && !slices.ContainsFunc(values, func(v T) bool { return v > 0 }) {
 			continue
 		}
 		for k, v := range values {
 			if v != 0 || index != nil {
-				e.Cols, e.Values = append(e.Cols, int32(pass.Column(index, k))), append(e.Values, float64(v))
+				e.Cols, e.Values = append(e.Cols, int32(entry.Column(index, k))), append(e.Values, float64(v))
 			}
 		}
 		e.RowPtr = append(e.RowPtr, len(e.Cols))

@@ -3,7 +3,7 @@ package online
 import (
 	"math"
 
-	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -33,9 +33,9 @@ func load[T mat.Float](s *step, x mat.Matrix[T], first, end int) {
 	}
 	gaps := 0
 	for i := first; i < end; i++ {
-		index, values := pass.Row(x, i)
+		index, values := entry.Row(x, i)
 		for k, value := range values {
-			v, j := float64(value), pass.Column(index, k)
+			v, j := float64(value), entry.Column(index, k)
 			if v == 0 && !s.Absent {
 				continue
 			}

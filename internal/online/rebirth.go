@@ -3,7 +3,7 @@ package online
 import (
 	"math"
 
-	"github.com/go-nmf/nmf/internal/gemm"
+	"github.com/go-nmf/nmf/internal/gram"
 	"github.com/go-nmf/nmf/internal/kernel"
 )
 
@@ -79,32 +79,27 @@ func (s *step) novelty(l int) float64 {
 
 // cheapestMerger picks a pair by the Hellinger distance of their shapes, and finds its loss.
 func (s *step) cheapestMerger(e *estimator) merger {
-	const block = 256
-	var column means
-	roots, overlap := make([]float64, block*s.Rank), make([]float64, s.Rank*s.Rank)
-	for first := 0; first < s.Cols; first += block {
-		part := gemm.RowMajor(roots, min(block, s.Cols-first), s.Rank, s.Rank)
-		for j := range part.Rows {
-			column.read(e, e.from, first+j)
-			for l := range s.Rank {
-				roots[j*s.Rank+l] = math.Sqrt(column.count(l))
-			}
+	roots := gram.New(s.team, s.set, s.Cols, s.Rank, func(j int, values []float64) {
+		var column means
+		column.read(e, e.from, j)
+		for l := range values {
+			values[l] = math.Sqrt(column.count(l))
 		}
-		turned, sums := part.Transposed(), gemm.RowMajor(overlap, s.Rank, s.Rank, s.Rank)
-		gemm.Multiply(s.set, 1, 1, &turned, &part, 1, &sums)
-	}
+	})
+	roots.Measure()
 	best, least := merger{}, math.Inf(1)
 	for kept := range s.Rank {
 		for spare := range s.Rank {
 			// For the masses a and b, this is a·b/(a + b) times the squared Hellinger distance.
-			a, b := overlap[kept*s.Rank+kept], overlap[spare*s.Rank+spare]
-			distance := (a*b - math.Sqrt(a*b)*overlap[kept*s.Rank+spare]) / max(a+b, math.SmallestNonzeroFloat64)
+			a, b := roots.Squares[kept], roots.Squares[spare]
+			distance := a * b * (1 - roots.Row(kept)[spare]) / max(a+b, math.SmallestNonzeroFloat64)
 			if distance < least && a >= b && kept != spare && !s.fixed[kept] && !s.fixed[spare] {
 				best, least = merger{kept: kept, spare: spare}, distance
 			}
 		}
 	}
 	for j := range s.Cols {
+		var column means
 		column.read(e, e.from, j)
 		a, b, costA, costB := column.count(best.kept), column.count(best.spare), column.cost(best.kept), column.cost(best.spare)
 		best.loss += e.evidence * (logLikelihood(a, costA) + logLikelihood(b, costB) - logLikelihood(a+b, costA+costB))

@@ -3,6 +3,7 @@ package pass
 import (
 	"math"
 
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/team"
@@ -122,10 +123,10 @@ func measure[T mat.Float](d *Data, x mat.Matrix[T]) (stored [2][]int32, values p
 	colLengths, least := d.lengths[factor.H], math.Inf(1)
 	observed, scale, exact := observer[T](d), T(d.scale), true
 	for i := range d.Dims[factor.W] {
-		cols, values := Row(x, i)
+		cols, values := entry.Row(x, i)
 		sum, count, positive := 0.0, 0, 0
 		for k, v := range values {
-			j := Column(cols, k)
+			j := entry.Column(cols, k)
 			if observed != nil && !observed(i, j, v) {
 				continue
 			}

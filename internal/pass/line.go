@@ -1,34 +1,19 @@
 package pass
 
 import (
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/mat"
 )
-
-// Row returns the stored entries of row i of x. Use [Column] to read cols.
-func Row[T mat.Float](x mat.Matrix[T], i int) (cols []int32, values []T) {
-	if x, ok := x.(*mat.CSR[T]); ok {
-		return x.Row(i)
-	}
-	return nil, x.(*mat.Dense[T]).Row(i)
-}
-
-// Column returns the column of a row's k-th stored entry.
-func Column(cols []int32, k int) int {
-	if cols == nil {
-		return k
-	}
-	return int(cols[k])
-}
 
 // Find returns the first observed entry of X above least that match accepts. T must
 // be X's precision.
 func Find[T mat.Float](d *Data, least T, match func(i, j int) bool) (i, j int, value T, found bool) {
 	x := d.source.(mat.Matrix[T])
 	for i := range d.Dims[factor.W] {
-		index, values := Row(x, i)
+		index, values := entry.Row(x, i)
 		for k, v := range values {
-			if j := Column(index, k); v > least && !d.spec.Holdout.Hides(i, j) && match(i, j) {
+			if j := entry.Column(index, k); v > least && !d.spec.Holdout.Hides(i, j) && match(i, j) {
 				return i, j, v, true
 			}
 		}

@@ -13,6 +13,7 @@
 package pass
 
 import (
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/team"
@@ -150,4 +151,19 @@ func (p *Pass[T]) Resolution() float64 {
 // transpose times other.
 func (p *Pass[T]) Multiply(side factor.Side, other *factor.Factor[T], out []T) {
 	p.multiply(p.main, data, [2][]T{}, side, other.Data, out)
+}
+
+// KernelsFor returns the set to fit x with, which at a low rank may have narrower
+// vectors than the one given. Widest is the highest rank of the search, or 0.
+func KernelsFor[T mat.Float](x mat.Matrix[T], set *kernel.Set[T], rank, widest int) *kernel.Set[T] {
+	const large = 1 << 18 // rows and columns
+	rows, cols := x.Dims()
+	lines := float64(rows) + float64(cols)
+	if max(rank, widest) <= 2 && lines >= large && entry.Bytes(x) < 64*lines {
+		return kernel.Scalar[T]()
+	}
+	if _, sparse := x.(*mat.CSR[T]); sparse { // a dense X is read a vector at a time
+		return set.ForRank(rank)
+	}
+	return set
 }

@@ -3,6 +3,7 @@ package pass
 import (
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
@@ -36,9 +37,9 @@ func gather[T mat.Float](d *Data, x mat.Matrix[T], side factor.Side, lines []int
 	}
 	if side == factor.W {
 		for n, i := range lines {
-			cols, values := Row(x, i)
+			cols, values := entry.Row(x, i)
 			for k, v := range values {
-				take(&found[n], i, Column(cols, k), Column(cols, k), v)
+				take(&found[n], i, entry.Column(cols, k), entry.Column(cols, k), v)
 			}
 		}
 		return found
@@ -46,7 +47,7 @@ func gather[T mat.Float](d *Data, x mat.Matrix[T], side factor.Side, lines []int
 
 	if d.Dense() {
 		for i := range d.Dims[factor.W] {
-			_, values := Row(x, i)
+			_, values := entry.Row(x, i)
 			for n, j := range lines {
 				take(&found[n], i, j, i, values[j])
 			}
@@ -63,7 +64,7 @@ func gather[T mat.Float](d *Data, x mat.Matrix[T], side factor.Side, lines []int
 		for ; part < endPart; part++ {
 			var places []place
 			for i, end := team.Share(d.Dims[factor.W], len(parts), part); i < end; i++ {
-				cols, _ := Row(x, i)
+				cols, _ := entry.Row(x, i)
 				for k, j := range cols {
 					if wanted[j] != 0 {
 						places = append(places, place{int32(i), int32(k)})
@@ -74,7 +75,7 @@ func gather[T mat.Float](d *Data, x mat.Matrix[T], side factor.Side, lines []int
 		}
 	})
 	for _, at := range slices.Concat(parts...) {
-		cols, values := Row(x, int(at.row))
+		cols, values := entry.Row(x, int(at.row))
 		take(&found[wanted[cols[at.k]]-1], int(at.row), int(cols[at.k]), int(at.row), values[at.k])
 	}
 	return found

@@ -100,7 +100,7 @@ func swap[E any](list []E, a, b int) {
 }
 
 // Scramble returns a random number for each x, so that threads can draw in any order. It is the
-// mixing function of SplitMix64. Stored digests use it, so it must not change.
+// mixing function of SplitMix64.
 func Scramble(x uint64) uint64 {
 	x *= 0x9e3779b97f4a7c15
 	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
-	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -19,7 +19,7 @@ func HighestGap[T mat.Float](x mat.Matrix[T], absent bool, w, ht *mat.Dense[T], 
 		if !absent {
 			return math.IsNaN(float64(x.At(i, j)))
 		}
-		stored, _ := pass.Row(x, i)
+		stored, _ := entry.Row(x, i)
 		_, found := slices.BinarySearch(stored, int32(j))
 		return !found
 	}

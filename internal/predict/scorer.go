@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/go-nmf/nmf/internal/dispersion"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/kernel"
-	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -28,12 +28,12 @@ func NewScorer[T mat.Float](ht *mat.Dense[T], weights []float64, absent bool) *S
 	return s
 }
 
-// Divergence returns that of a row from w·H, with its columns weighted. The row is as [pass.Row] gives it.
+// Divergence returns that of a row from w·H, with its columns weighted. The row is as [entry.Row] gives it.
 func Divergence[T mat.Float](s *Scorer, ht *mat.Dense[T], index []int32, values, w []T) float64 {
 	// Where nothing is stored, x is zero and adds y. Those are found as the rest of Σy.
 	stored, rest := 0.0, kernel.Dot(w, s.Sizes)
 	for k, value := range values {
-		j := pass.Column(index, k)
+		j := entry.Column(index, k)
 		weight := dispersion.WeightAt(s.weights, j)
 		x, y := weight*float64(value), weight*kernel.Dot(w, ht.Row(j))
 		rest -= y

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/go-nmf/nmf/internal/dispersion"
-	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/team"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -27,10 +27,10 @@ func SolveRows[T mat.Float](
 		defer solver.Release()
 		for i := first; i < end && ctx.Err() == nil; i++ {
 			solver.Begin(absent)
-			index, values := pass.Row(x, i)
+			index, values := entry.Row(x, i)
 			u := dispersion.RowWeight(index, values, weights)
 			for k, value := range values {
-				j := pass.Column(index, k)
+				j := entry.Column(index, k)
 				solver.Take(j, u*float64(value)*dispersion.WeightAt(weights.Cols, j))
 			}
 			for l, weight := range solver.Solve(ctx) {

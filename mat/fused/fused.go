@@ -1,18 +1,22 @@
 // Package fused offers the kernel that solvers of KL-NMF are built on. It is the code that package
 // klnmf runs, so a new solver can be tried at the same speed.
 //
-// For X ≈ WH, let α_ilj = W_il·H_lj/(WH)_ij be the share of entry (i, j) that component l explains. One
-// parallel pass over X gives the divergence and the α-weighted sums of X:
+// For X ≈ WH, one parallel pass over X gives the divergence, and the numerators of the multiplicative update:
 //
-//	D    = Σ x·log(x/y) − x + y    over the entries x of X and y of WH
-//	A_il = Σ_j α_ilj·X_ij          so A = W ⊙ ((X ⊘ WH)·Hᵀ)
-//	B_lj = Σ_i α_ilj·X_ij          so B = H ⊙ (Wᵀ·(X ⊘ WH))
+//	D = Σ x·log(x/y) − x + y    over the entries x of X and y of WH
+//	S = (X ⊘ WH)·Hᵀ
+//	T = Wᵀ·(X ⊘ WH)
 //
-// The gradient of D is Σ_j H_lj − A_il/W_il in W, and Σ_i W_il − B_lj/H_lj in H. Neither WH nor α is
-// ever stored, and a sparse X costs by its stored entries.
+// The gradient of D is Σ_j H_lj − S_il in W, and Σ_i W_il − T_lj in H. The pass also gives the sums
+// that MMBPG is stated in. With α_ilj = W_il·H_lj/(WH)_ij, the share of entry (i, j) that component l explains,
+//
+//	A_il = Σ_j α_ilj·X_ij    so A = W ⊙ S
+//	B_lj = Σ_i α_ilj·X_ij    so B = H ⊙ T
+//
+// Neither WH nor α is ever stored, and a sparse X costs by its stored entries.
 //
 // A [Pass] holds the factors in the layout that the kernels want, so that a solver can work on them in place.
-// H and B are transposed there, which gives both factors a row for each line of X and a column for each component.
+// H, T and B are transposed there, which gives both factors a row for each line of X and a column for each component.
 package fused
 
 import (
@@ -21,6 +25,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/pass"
@@ -35,6 +40,8 @@ type Pass[T mat.Float] struct {
 	// This is a *walk[T]. To name that type here would make a host compile it.
 	walk interface {
 		run() (divergence float64, err error)
+		runSide(factor.Side) error
+		numerators() (s, tt *mat.Dense[T])
 		close()
 	}
 }
@@ -67,17 +74,15 @@ func (compiled[T]) newPass(x mat.Matrix[T], rank, threads int) (*Pass[T], error)
 		panic(fmt.Sprintf("fused: no pass over a %d×%d matrix at rank %d", rows, cols, rank))
 	}
 	set := kernel.Named[T]("")
-	switch x := x.(type) {
+	switch x.(type) {
 	case *mat.Dense[T]:
 	case *mat.CSR[T]:
-		// The kernels trust indices that the caller may have changed since NewCSR.
-		rowPtr, colIdx, values := x.Data()
-		if _, err := mat.NewCSR(rows, cols, rowPtr, colIdx, values); err != nil {
-			return nil, fmt.Errorf("fused: X: %w", err)
-		}
 		set = set.ForRank(rank)
 	default:
 		panic(fmt.Sprintf("fused: X has type %T", x))
+	}
+	if err := entry.CheckIndices(x); err != nil {
+		return nil, fmt.Errorf("fused: X: %w", err)
 	}
 	largest, err := largestEntry("X", x)
 	if err != nil {
@@ -96,23 +101,17 @@ func (compiled[T]) newPass(x mat.Matrix[T], rank, threads int) (*Pass[T], error)
 	return &Pass[T]{
 		w:    left.view(left.z.Data),
 		ht:   right.view(right.z.Data),
-		a:    left.view(left.numerator),
-		bt:   right.view(right.numerator),
+		a:    left.view(left.sums),
+		bt:   right.view(right.sums),
 		walk: &walk[T]{pass: p, team: t, sweeps: [2]*sweep[T]{left, right}},
 	}, nil
 }
 
 // largestEntry returns that of m, or an error about the first one that cannot be used.
 func largestEntry[T mat.Float](name string, m mat.Matrix[T]) (largest float64, err error) {
-	rows, _ := m.Dims()
-	for i := range rows {
-		index, values := pass.Row(m, i)
-		for k, v := range values {
-			if !(v >= 0 && float64(v) <= math.MaxFloat64) {
-				return 0, fmt.Errorf("%w: %s[%d,%d] is %v", ErrEntry, name, i, pass.Column(index, k), v)
-			}
-			largest = max(largest, float64(v))
-		}
+	largest, _, fault := entry.Check(m, false)
+	if fault != nil {
+		return 0, fmt.Errorf("%w: %s[%d,%d] is %v", ErrEntry, name, fault.Row, fault.Col, fault.Value)
 	}
 	return largest, nil
 }
@@ -141,12 +140,21 @@ func (p *Pass[T]) SetFactors(w, h *mat.Dense[T]) {
 	kernel.Transpose(p.ht.Data(), p.ht.Stride(), h.Data(), h.Stride(), rank, cols)
 }
 
-// Sums returns A and the transpose of B, which are laid out as the factors are. Each run overwrites them.
+// Sums returns A and the transpose of B, which are laid out as the factors are. Each run overwrites them,
+// and only [Pass.Run] leaves them right.
 func (p *Pass[T]) Sums() (a, bt *mat.Dense[T]) {
 	return newView(p.a), newView(p.bt)
 }
 
-// Run returns D(X, WH) at the pass's factors, and sets its sums. It allocates nothing.
+// Numerators returns S and the transpose of T, which are laid out as the factors are. Call it before the
+// runs that are to set them: they get memory of their own only once they are asked for.
+func (p *Pass[T]) Numerators() (s, tt *mat.Dense[T]) { return p.walk.numerators() }
+
+func (w *walk[T]) numerators() (s, tt *mat.Dense[T]) {
+	return w.sweeps[factor.W].keepNumerator(), w.sweeps[factor.H].keepNumerator()
+}
+
+// Run returns D(X, WH) at the pass's factors, and sets its numerators and sums. It allocates nothing.
 //
 // A model value counts as at least 2⁻⁸⁰⁰, or 2⁻¹¹⁰ in float32. So where WH is zero and X is not, either D is large
 // but finite and no component gets that entry, or the sums overflow and the error is [ErrRange].
@@ -154,18 +162,46 @@ func (p *Pass[T]) Run() (divergence float64, err error) {
 	return p.walk.run()
 }
 
+// RunW sets S alone, for a solver that steps one factor at a time. It needs no logarithm, and two of
+// Run's three products. Its errors are those of [Pass.Run].
+func (p *Pass[T]) RunW() error { return p.walk.runSide(factor.W) }
+
+// RunH is [Pass.RunW] for T.
+func (p *Pass[T]) RunH() error { return p.walk.runSide(factor.H) }
+
 func (w *walk[T]) run() (divergence float64, err error) {
-	left, right := w.sweeps[factor.W], w.sweeps[factor.H]
-	if !left.run(false) || !right.run(false) {
-		_, errW := largestEntry[T]("W", left.view(left.z.Data))
-		_, errH := largestEntry[T]("H", right.view(right.z.Data).Transpose())
-		return 0, cmp.Or(errW, errH, ErrRange)
+	z, numerators, err := w.operands()
+	if err != nil {
+		return 0, err
 	}
-	divergence = w.pass.Divergence(factor.Pair[T]{left.z, right.z}, pass.Numerators[T]{left.numerator, right.numerator})
-	if !left.run(true) || !right.run(true) || !(divergence <= math.MaxFloat64) {
+	divergence = w.pass.Divergence(z, numerators)
+	if !w.sweeps[factor.W].run(makeSums) || !w.sweeps[factor.H].run(makeSums) || !(divergence <= math.MaxFloat64) {
 		return 0, ErrRange
 	}
 	return divergence, nil
+}
+
+func (w *walk[T]) runSide(side factor.Side) error {
+	z, numerators, err := w.operands()
+	if err != nil {
+		return err
+	}
+	w.pass.Numerators(z, numerators.Only(side))
+	if !w.sweeps[side].run(checkNumerator) {
+		return ErrRange
+	}
+	return nil
+}
+
+// operands returns those of the pass, once it has checked and measured the factors.
+func (w *walk[T]) operands() (z factor.Pair[T], numerators pass.Numerators[T], err error) {
+	left, right := w.sweeps[factor.W], w.sweeps[factor.H]
+	if !left.run(checkFactor) || !right.run(checkFactor) {
+		_, errW := largestEntry[T]("W", left.view(left.z.Data))
+		_, errH := largestEntry[T]("H", right.view(right.z.Data).Transpose())
+		err = cmp.Or(errW, errH, ErrRange)
+	}
+	return factor.Pair[T]{left.z, right.z}, pass.Numerators[T]{left.numerator, right.numerator}, err
 }
 
 func checkShape[T mat.Float](name string, m *mat.Dense[T], rows, cols int) {

@@ -11,16 +11,26 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-// A sweep walks one factor in parallel. Before the pass it adds up the factor, and after the pass it
-// turns the factor's numerator into the weighted sums. Both times it checks what it finds.
+// A sweep walks one factor, or what the pass found for it, in parallel. It adds up what it walks, and so checks it.
 type sweep[T mat.Float] struct {
 	set       *kernel.Set[T]
 	team      *team.Team
 	z         *factor.Factor[T]
 	numerator []T
+	sums      []T  // z ⊙ numerator
+	apart     bool // or else the sums overwrite the numerator
 	parts     []*part[T]
-	after     bool
+	job       job
 }
+
+// A job is what a sweep does.
+type job int
+
+const (
+	checkFactor job = iota
+	checkNumerator
+	makeSums
+)
 
 // A part is one task's operands, and what it found.
 type part[T mat.Float] struct {
@@ -34,20 +44,29 @@ func newSweep[T mat.Float](set *kernel.Set[T], t *team.Team, rows, rank int) *sw
 	const entriesPerPart, mostParts = 2048, 32
 	s := &sweep[T]{set: set, team: t, z: factor.New(set, rows, rank)}
 	s.numerator = kernel.Aligned[T](len(s.z.Data))
+	s.sums = s.numerator
 	for range team.Parts(min(mostParts, rows, len(s.numerator)/entriesPerPart)) {
 		s.parts = append(s.parts, &part[T]{block: kernel.Aligned[T](s.z.Stride), sums: kernel.Aligned[float64](rank)})
 	}
 	return s
 }
 
-// view returns the factor's data or its numerator, without the padding of their rows.
+// keepNumerator parts it from the sums, and returns it.
+func (s *sweep[T]) keepNumerator() *mat.Dense[T] {
+	if !s.apart {
+		s.numerator, s.apart = kernel.Aligned[T](len(s.sums)), true
+	}
+	return s.view(s.numerator)
+}
+
+// view returns the factor's data, its numerator or its sums, without the padding of their rows.
 func (s *sweep[T]) view(data []T) *mat.Dense[T] {
 	return mat.NewStrided(s.z.Rows, s.z.Rank, s.z.Stride, data)
 }
 
 // run leaves the sums of the components in z.Sum. It reports whether all is finite and nonnegative.
-func (s *sweep[T]) run(after bool) (sound bool) {
-	s.after, sound = after, true
+func (s *sweep[T]) run(j job) (sound bool) {
+	s.job, sound = j, true
 	s.team.Run(len(s.parts), s)
 	clear(s.z.Sum)
 	for _, part := range s.parts {
@@ -69,13 +88,20 @@ func (s *sweep[T]) Do(task, _ int) {
 	clear(part.sums)
 	for top, end := team.Share(s.z.Rows, len(s.parts), task); top < end; top += block {
 		line.Rows = min(block, end-top)
-		line.X = s.z.Data[top*stride:][:line.Rows*stride]
-		if s.after {
-			line.Y, line.StrideY = s.numerator[top*stride:], stride
+		from, to := top*stride, (top+line.Rows)*stride
+		line.X = s.z.Data[from:to]
+		switch s.job {
+		case checkFactor:
+			part.negative = part.negative || hasNegative(line.X)
+		case checkNumerator:
+			line.X = s.numerator[from:to]
+		case makeSums:
+			if s.apart {
+				copy(s.sums[from:to], s.numerator[from:to])
+			}
+			line.Y, line.StrideY = s.sums[from:to], stride
 			s.set.Mask(line)
 			line.X = line.Y
-		} else if hasNegative(line.X) {
-			part.negative = true
 		}
 		clear(part.block)
 		line.Y, line.StrideY = part.block, 0

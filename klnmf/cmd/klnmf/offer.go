@@ -9,8 +9,8 @@ import (
 
 	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/csr"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/kernel"
-	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -176,9 +176,9 @@ func (o offer) lineUp(c *cli.Console, counts mat.Matrix[float64], x input) (*mat
 	rowPtr, index, values := []int{0}, []int32{}, []float64{}
 	lost, total := make([]float64, x.Cols), 0.0
 	for i := range x.Rows {
-		columns, row := pass.Row(counts, i)
+		columns, row := entry.Row(counts, i)
 		for k, v := range row {
-			j := pass.Column(columns, k)
+			j := entry.Column(columns, k)
 			if place := o.places[j]; place != align.Unknown && kept[place] != align.Unknown {
 				index, values = append(index, kept[place]), append(values, v)
 			} else if v > 0 {

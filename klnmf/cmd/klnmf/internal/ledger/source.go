@@ -7,6 +7,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/pass"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
@@ -29,13 +30,13 @@ func AddRows[T mat.Float](s *Source, t *matio.Table[T], missing klnmf.Missing) {
 	keys := make([]uint64, cols) // by column, made when first needed
 	var row []byte
 	for i := range rows {
-		index, values := pass.Row(t.Matrix, i)
+		index, values := entry.Row(t.Matrix, i)
 		var entries uint64
 		for k, v := range values {
 			if v == 0 && missing != klnmf.MissingAbsent {
 				continue
 			}
-			j := pass.Column(index, k)
+			j := entry.Column(index, k)
 			if keys[j] == 0 {
 				keys[j] = columnKey(t.ColLabels, j)
 			}

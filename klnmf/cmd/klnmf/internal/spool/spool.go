@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/csr"
-	"github.com/go-nmf/nmf/internal/pass"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -50,10 +50,10 @@ const blockBytes, tailBytes = 32 << 10, 32 << 20
 func Append[T mat.Float](s *Spool, part int, x mat.Matrix[T], place []int32, labels []string) error {
 	rows, _ := x.Dims()
 	for i := range rows {
-		index, values := pass.Row(x, i)
+		index, values := entry.Row(x, i)
 		s.cols, s.values = s.cols[:0], s.values[:0]
 		for k, v := range values {
-			if j := int32(pass.Column(index, k)); v != 0 || index != nil {
+			if j := int32(entry.Column(index, k)); v != 0 || index != nil {
 				if place != nil {
 					j = place[j]
 				}
