@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"errors"
 	"fmt"
 	"sync"
 	"testing"
@@ -43,6 +44,17 @@ func compareKernels[T mat.Float](b *testing.B, x mat.Matrix[T], rank int) {
 		b.ResetTimer()
 		for range b.N {
 			must(pass.Run())
+		}
+		b.StopTimer()
+		reportPasses(b, b.Elapsed(), x, rank)
+	})
+	b.Run(fmt.Sprintf("op=fused-by-sides/type=%T", T(0)), func(b *testing.B) { // the passes of one multiplicative update
+		pass := must(fused.New(x, rank, 0))
+		defer pass.Close()
+		pass.SetFactors(w, h)
+		b.ResetTimer()
+		for range b.N {
+			must(0, errors.Join(pass.RunW(), pass.RunH()))
 		}
 		b.StopTimer()
 		reportPasses(b, b.Elapsed(), x, rank)

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/cluster"
+	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
@@ -37,7 +37,7 @@ func meanAngle(found, truth *mat.Dense[float64]) (degrees float64) {
 	for k := range rank {
 		var cosines []float64
 		for l := range rank {
-			cosines = append(cosines, cluster.Cosine(found.Row(l), truth.Row(k)))
+			cosines = append(cosines, align.Cosine(found.Row(l), truth.Row(k)))
 		}
 		degrees += math.Acos(min(1, slices.Max(cosines))) * 180 / math.Pi / float64(rank)
 	}

@@ -6,6 +6,10 @@
 # DIR then holds what "klnmf consensus -runs RUNS -out DIR" would write. It and FILE must be
 # on a shared file system, and klnmf on the PATH. Set SBATCH_PARTITION, SBATCH_TIMELIMIT and
 # the like as your site needs. It prints the last job's number.
+#
+# CORES is what each job asks for. The default is 1, as whole fits share a cluster best.
+# TASKS limits the array, whose tasks then make several fits each. The default is 1000,
+# which is within Slurm's usual MaxArraySize.
 set -euo pipefail
 
 refuse() {
@@ -20,6 +24,11 @@ need_number() { [[ $2 =~ ^(0|[1-9][0-9]{0,8})$ ]] || refuse "$1 must be a whole 
 runs=$1 dir=$2 file=$3
 shift 3
 need_number RUNS "$runs"
+cores=${CORES:-1} tasks=${TASKS:-1000}
+need_number CORES "$cores"
+need_number TASKS "$tasks"
+((cores >= 1 && tasks >= 1)) || refuse "CORES and TASKS must be at least 1"
+tasks=$((tasks < runs ? tasks : runs))
 ((runs >= 2)) || refuse "RUNS must be at least 2"
 [[ $dir != *\\* ]] || refuse "DIR cannot have a backslash, which sbatch would drop from the names of the logs"
 [[ -f $file || -d $file ]] || refuse "$file is no file or folder that every job could read"
@@ -64,16 +73,19 @@ mkdir "$dir/runs" # fails if it exists, so that no earlier run is mixed in
 
 logs=${dir//%/%%} # sbatch would expand a % in the name of a log
 
-fits=$(sbatch --parsable --array="0-$((runs - 1))" --output="$logs/runs/%a.log" /dev/stdin "$dir" "$seed" "$starts" "${fit[@]}" <<'JOB'
-#!/bin/sh
-dir=$1 seed=$2 starts=$3 run=$SLURM_ARRAY_TASK_ID
-shift 3
-exec klnmf fit -seed $((seed + run * starts)) -starts "$starts" -threads "$SLURM_CPUS_ON_NODE" -out "$dir/runs/$run" "$@"
+# job writes a script that has this one's variables. They do not go as arguments, of which sbatch would drop a lone colon.
+job() {
+	printf '#!/usr/bin/env bash\nset -e\n'
+	declare -p dir runs tasks seed starts fit combine
+	cat
+}
+
+fits=$(job <<'JOB' | sbatch --parsable --cpus-per-task="$cores" --array="0-$((tasks - 1))" --output="$logs/runs/%a.log"
+for ((run = SLURM_ARRAY_TASK_ID; run < runs; run += tasks)); do
+	klnmf fit -seed $((seed + run * starts)) -starts "$starts" -threads "$SLURM_CPUS_ON_NODE" -out "$dir/runs/$run" "${fit[@]}"
+done
 JOB
 )
-sbatch --parsable --dependency="afterok:${fits%;*}" --kill-on-invalid-dep=yes --output="$logs/consensus.log" /dev/stdin "$dir" "${combine[@]}" <<'JOB'
-#!/bin/sh
-dir=$1
-shift
-exec klnmf consensus -threads "$SLURM_CPUS_ON_NODE" -out "$dir" "$@" "$dir"/runs/*/
+job <<'JOB' | sbatch --parsable --cpus-per-task="$cores" --dependency="afterok:${fits%;*}" --kill-on-invalid-dep=yes --output="$logs/consensus.log"
+exec klnmf consensus -threads "$SLURM_CPUS_ON_NODE" -out "$dir" "${combine[@]}" "$dir"/runs/*/
 JOB

@@ -52,10 +52,10 @@ func (compiled[T]) combine(ctx context.Context, x mat.Matrix[T], hs []*mat.Dense
 	if res == nil {
 		return nil, err
 	}
-	res.settings.FixH = nil // which solving for W set to all
+	res.Fitted.Options.FixH = nil // which solving for W set to all
 	for l, fixed := range c.Fixed {
 		if fixed {
-			res.settings.FixH = append(res.settings.FixH, l)
+			res.Fitted.Options.FixH = append(res.Fitted.Options.FixH, l)
 		}
 	}
 	return &Consensus[T]{Result: res, Stability: c.Stability, Fixed: c.Fixed, Lower: c.Lower, Upper: c.Upper, Runs: len(hs)}, err

@@ -85,7 +85,7 @@ func (compiled[T]) fitConsensus(ctx context.Context, x mat.Matrix[T], rank int, 
 	if failed != nil {
 		return nil, failed
 	}
-	c.settings.FixH = slices.Sorted(slices.Values(opts.FixH))
+	c.Fitted.Options.FixH = slices.Sorted(slices.Values(opts.FixH))
 	for l := range c.Fixed {
 		c.Fixed[l] = slices.Contains(opts.FixH, l)
 	}

@@ -31,6 +31,7 @@ type engine[T mat.Float] interface {
 	save(*Model[T], io.Writer) error
 	transform(context.Context, *Model[T], mat.Matrix[T]) (*mat.Dense[T], error)
 	score(context.Context, *Model[T], mat.Matrix[T]) (*mat.Dense[T], []float64, error)
+	scoreEntries(context.Context, *Model[T], *Entries[T]) (*mat.Dense[T], []float64, error)
 	align(*Model[T], *Entries[T]) (*mat.CSR[T], []string, error)
 	topics(*Model[T]) Topics[T]
 	recommendFor(*Model[T], []T, int, []int32) ([]Ranked, error)

@@ -26,16 +26,26 @@ func (m *Model[T]) Evidence() Evidence {
 	return engineOf[T]().evidence(m)
 }
 
-func (compiled[T]) evidence(m *Model[T]) Evidence {
-	if m.evidence != nil {
-		return m.evidence.clone()
+func (compiled[T]) evidence(m *Model[T]) Evidence { return evidenceOf(m).clone() }
+
+// evidenceOf returns the model's own, which must not be changed.
+func evidenceOf[T mat.Float](m *Model[T]) *Evidence {
+	switch {
+	case m.evidence != nil:
+		return m.evidence
+	case m.derived == nil:
+		return &Evidence{}
 	}
+	return derivedOf(m).evidenceOfW()
+}
+
+// evidenceOfW returns that of a model which states none.
+func evidenceOfW[T mat.Float](m *Model[T]) *Evidence {
 	rows, _, _ := m.Dims()
-	e := Evidence{Rows: float64(rows), Components: averageCounts(m)}
-	if rows == 1 { // as in the files of Learners that recorded no more
-		e.Rows = givenRows
+	if rows == 1 {
+		rows = givenRows
 	}
-	return e
+	return &Evidence{Rows: float64(rows), Components: averageCounts(m)}
 }
 
 // averageCounts returns each component's counts in the average row of W.

@@ -18,7 +18,7 @@ import (
 // A service learns from shopping lists in one goroutine, and answers in any number of others.
 type service struct {
 	path    string
-	learner *klnmf.Learner[float64] // nil until the first lists come
+	learner *klnmf.Learner[float64]
 	model   atomic.Pointer[klnmf.Model[float64]]
 }
 
@@ -27,7 +27,9 @@ func openService(path string) (*service, error) {
 	s := &service{path: path}
 	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return s, nil
+		const rank = 2
+		s.learner, err = klnmf.NewLearner[float64](0, rank, klnmf.LearnerOptions{}) // the words will come with the lists
+		return s, err
 	} else if err != nil {
 		return nil, err
 	}
@@ -41,6 +43,7 @@ func openService(path string) (*service, error) {
 func countWords(lists ...string) *klnmf.Entries[float64] {
 	var counts klnmf.Entries[float64]
 	for i, list := range lists {
+		counts.AddRow(strconv.Itoa(i)) // even if the list is empty
 		for _, word := range strings.Fields(list) {
 			counts.Add(strconv.Itoa(i), word, 1)
 		}
@@ -50,15 +53,7 @@ func countWords(lists ...string) *klnmf.Entries[float64] {
 
 // learn returns the words that were new.
 func (s *service) learn(ctx context.Context, lists ...string) (added []string, err error) {
-	counts := countWords(lists...)
-	if s.learner == nil {
-		const rank = 2
-		_, words := counts.Labels()
-		if s.learner, err = klnmf.NewLearner[float64](len(words), rank, klnmf.LearnerOptions{ColLabels: words}); err != nil {
-			return nil, err
-		}
-	}
-	batch, added, err := s.learner.Align(counts)
+	batch, added, err := s.learner.Align(countWords(lists...))
 	if err != nil {
 		return nil, err
 	}
@@ -90,22 +85,19 @@ func (s *service) publish() error {
 
 // suggest returns what goes best with a list, and how unusual the list is.
 func (s *service) suggest(ctx context.Context, list string) (word string, divergence float64, err error) {
-	model := s.model.Load()
-	x, _, err := model.Align(countWords(list)) // which leaves out words that it has never seen
+	model, counts := s.model.Load(), countWords(list)
+	w, divergences, err := model.ScoreEntries(ctx, counts) // in which a word that it has never seen is unusual
 	if err != nil {
 		return "", 0, err
 	}
-	if x.NNZ() == 0 {
-		return "", 0, fmt.Errorf("no word of %q is known", list)
-	}
-	w, divergences, err := model.Score(ctx, x)
-	if err != nil {
-		return "", 0, err
+	x, _, err := model.Align(counts) // which leaves such words out
+	if err != nil || x.NNZ() == 0 {
+		return "nothing", divergences[0], err
 	}
 	has, _ := x.Row(0)
 	best, err := model.RecommendFor(w.Row(0), 1, has)
 	if len(best) == 0 {
-		return "", divergences[0], err
+		return "nothing", divergences[0], err
 	}
 	return best[0].Label, divergences[0], nil
 }
@@ -136,7 +128,7 @@ func Example_service() {
 	check(err)
 	fmt.Println("new:", added)
 
-	for _, list := range []string{"flour butter", "tomato", "sugar basil"} {
+	for _, list := range []string{"flour butter", "tomato", "sugar basil", "nails glue"} {
 		word, divergence, err := s.suggest(ctx, list)
 		check(err)
 		fmt.Printf("with %s, buy %s (unusual: %t)\n", list, word, divergence > 2)
@@ -146,4 +138,5 @@ func Example_service() {
 	// with flour butter, buy sugar (unusual: false)
 	// with tomato, buy basil (unusual: false)
 	// with sugar basil, buy tomato (unusual: true)
+	// with nails glue, buy nothing (unusual: true)
 }

@@ -91,8 +91,8 @@ func (in *fileReader) bytes(n uint64) []byte {
 	if in.err != nil {
 		return nil
 	}
-	var buffer bytes.Buffer
-	got, err := io.CopyN(&buffer, in.r, int64(n))
+	buffer := bytes.NewBuffer(make([]byte, 0, min(n, 1<<16)+bytes.MinRead))
+	got, err := io.CopyN(buffer, in.r, int64(n))
 	in.offset += got
 	if errors.Is(err, io.EOF) {
 		in.err = errorf(ErrCorrupt, "it is truncated after %d bytes", in.offset)
@@ -131,15 +131,17 @@ func decodeFloats[T mat.Float](data []byte, size uint64) []T {
 	return values
 }
 
-// floats reads n of them piece by piece, as a growing buffer would take several times their size.
-func (in *fileReader) floats(n uint64) []float64 {
+// readFloats reads n of the given size piece by piece, as a growing buffer would take several times their room.
+func readFloats[T mat.Float](in *fileReader, n, size uint64) []T {
 	const piece = 1 << 13
-	var pieces [][]float64
+	var pieces [][]T
 	for ; n > 0 && in.err == nil; n -= min(n, piece) {
-		pieces = append(pieces, decodeFloats[float64](in.bytes(8*min(n, piece)), 8))
+		pieces = append(pieces, decodeFloats[T](in.bytes(size*min(n, piece)), size))
 	}
 	return slices.Concat(pieces...)
 }
+
+func (in *fileReader) floats(n uint64) []float64 { return readFloats[float64](in, n, 8) }
 
 func (out *fileWriter) putIndices(indices []int) {
 	for _, k := range indices {

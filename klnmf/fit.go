@@ -44,7 +44,7 @@ func (t *task[T]) deliver(data *pass.Data, res *Result[T], err error, opts *Opti
 		return nil, err
 	}
 	res.Warnings = warnings(t.x, t.spec.Largest, data.Mean(), res, opts)
-	res.observers = observers(t.x, opts.Missing)
+	res.Fitted.Observers = observers(t.x, opts.Missing)
 	if failed := unweigh(res, opts); failed != nil {
 		return nil, failed
 	}

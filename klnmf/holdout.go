@@ -4,8 +4,16 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/go-nmf/nmf/internal/footprint"
 	"github.com/go-nmf/nmf/internal/holdout"
 )
+
+// checkRoomForFolds refuses fits that would be too large once entries are held out.
+func (t *task[T]) checkRoomForFolds(f footprint.Fit) error {
+	rows, cols := t.x.Dims()
+	f.HeldOut = true
+	return checkMemory(rows, cols, f.Rank, footprint.OfFit(t.x, f))
+}
 
 // newFold returns one of the folds of a seed.
 func (t *task[T]) newFold(seed uint64, number int) (*holdout.Fold[T], error) {

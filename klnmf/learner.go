@@ -20,6 +20,7 @@ import (
 //
 // It works best on rows in random order, and gains from seeing them several times.
 type Learner[T mat.Float] struct {
+	notJSON
 	inner any // a *learner, which a host must not see: see [engine]
 }
 
@@ -30,6 +31,10 @@ type learner struct {
 	state *online.State  // of the weighted rows
 	early online.Early
 	legend
+
+	// Once Align has made a batch, those as narrow as its first may still be on their way to Learn.
+	hasAligned bool
+	narrowest  int
 }
 
 // LearnerOptions adjust a [Learner]. The zero value is a good choice.
@@ -59,7 +64,8 @@ type LearnerOptions struct {
 	Threads int
 }
 
-// NewLearner returns a Learner for rows of cols entries.
+// NewLearner returns a Learner for rows of cols entries. That may be 0, if [Learner.Align] or
+// [Learner.AddColumns] is to bring them.
 func NewLearner[T mat.Float](cols, rank int, opts LearnerOptions) (*Learner[T], error) {
 	return engineOf[T]().newLearner(cols, rank, opts)
 }
@@ -146,7 +152,7 @@ func startLearner[T mat.Float](cols, rank int, opts LearnerOptions, known legend
 	if err != nil {
 		return nil, err
 	}
-	if err := known.begin(&opts, given.Start, len(given.Fixed)); err != nil {
+	if err := known.begin(&opts, given.Start, cols, len(given.Fixed)); err != nil {
 		return nil, err
 	}
 	if err := weighStart(&given, known.weights.side(factor.H)); err != nil {
@@ -167,11 +173,11 @@ func startLearner[T mat.Float](cols, rank int, opts LearnerOptions, known legend
 	opts.FixH = slices.Clone(opts.FixH)
 	settings := opts.settings(cols, rank)
 	settings.Inherited = inherited
-	return &Learner[T]{&learner{opts: opts, early: early, legend: known, state: online.New(settings, start)}}, nil
+	return &Learner[T]{inner: &learner{opts: opts, early: early, legend: known, state: online.New(settings, start)}}, nil
 }
 
 func (o *LearnerOptions) check(cols, rank int) error {
-	if cols < 1 {
+	if cols < 0 {
 		return errorf(ErrEmpty, "X has %d columns", cols)
 	}
 	if limit := maxRank(1, cols); rank < 1 || rank > limit {
@@ -183,6 +189,7 @@ func (o *LearnerOptions) check(cols, rank int) error {
 		missingKinds.known("Missing", o.Missing),
 		nonnegative([]string{"L1W", "L2W", "Shrink", "HalfLife", "Rows", "Threads"}, o.L1W, o.L2W, o.Shrink, o.HalfLife, float64(o.Rows), float64(o.Threads)),
 		rule{o.Shrink != 0 && !inLearnerRange(o.Shrink), "Shrink", "is too far from 1"},
+		rule{cols == 0 && o.H0 != nil, "H0", "needs columns"},
 		rule{len(o.FixH) == rank, "FixH", "leaves nothing to learn; transform the rows instead"},
 	), checkMemory(1, cols, rank, copies*8*float64(o.settings(cols, rank).Size(len(o.FixH), online.Newest))))
 }
@@ -203,7 +210,7 @@ func (o *LearnerOptions) fitter(ctx context.Context, rank int) online.Fitter {
 		if err != nil {
 			return nil
 		}
-		return &online.Fitted{W: res.W, H: res.H, Observers: res.observers}
+		return &online.Fitted{W: res.W, H: res.H, Observers: res.Fitted.Observers}
 	}
 }
 
@@ -242,12 +249,18 @@ func (compiled[T]) learn(ctx context.Context, outer *Learner[T], batch mat.Matri
 		return err
 	}
 	rows, cols := batch.Dims()
-	if cols != l.state.Cols {
+	sparse, isSparse := batch.(*mat.CSR[T])
+	alignedEarlier := isSparse && l.hasAligned && l.narrowest <= cols && cols < l.state.Cols
+	if cols != l.state.Cols && !alignedEarlier {
 		return errorf(ErrShape, "the batch has %d columns and the learner has %d", cols, l.state.Cols)
 	}
 	spec, err := checkEntries("X", batch, l.opts.Missing)
-	if err != nil {
+	if err != nil || l.state.Cols == 0 {
 		return err
+	}
+	if alignedEarlier {
+		rowPtr, colIdx, values := sparse.Data()
+		batch, _ = mat.NewCSR(rows, l.state.Cols, rowPtr, colIdx, values) // which were just checked
 	}
 	if l.weights != nil {
 		weights := &Weights{Rows: dispersion.RowWeights(batch, l.weights.forNewRows()), Cols: l.weights.Cols}
@@ -302,7 +315,11 @@ func (l *learner) addColumns(n int, labels []string) error {
 	if err := l.opts.check(l.state.Cols+n, l.state.Rank); err != nil {
 		return err
 	}
-	l.state.AddColumns(n)
+	if l.state.Cols == 0 { // only now is there something to draw a start for
+		l.state = online.New(l.opts.settings(n, l.state.Rank), online.Start{Seed: l.opts.Seed, Fixed: make([]bool, l.state.Rank)})
+	} else {
+		l.state.AddColumns(n)
+	}
 	l.widen(n, labels)
 	return nil
 }
@@ -348,16 +365,21 @@ func (compiled[T]) modelOfLearner(outer *Learner[T], colLabels []string) (*Model
 	if err != nil {
 		return nil, err
 	}
+	if l.state.Cols == 0 {
+		l.mutex.Unlock()
+		return nil, errorf(ErrEmpty, "the learner has no columns yet")
+	}
 	ht, average, prior := l.state.Answer()
 	rows, observers := l.state.Evidence()
 	shapes := ht.Transpose()
 	l.unweigh(average, shapes, l.opts.FixH)
 	if colLabels == nil {
-		colLabels = slices.Clip(l.colLabels) // later calls only append
+		colLabels = slices.Clip(l.columns.Labels) // later calls only append
 	}
 	opts := ModelOptions{
 		L1W: l.opts.L1W, L2W: l.opts.L2W, Prior: (*Prior)(prior), Weights: l.weights.forModel(), Missing: l.opts.Missing,
 		ColLabels: colLabels, ComponentNames: l.namesOf(shapes, l.state.Rebirths()), FixH: l.opts.FixH,
+		Updated: l.state.Inherited > 0, AverageW: true,
 	}
 	l.mutex.Unlock()
 

@@ -40,13 +40,13 @@ func (compiled[T]) saveLearner(outer *Learner[T], w io.Writer) error {
 	}
 	defer l.mutex.Unlock()
 	o, out := &l.opts, learnerFormat().newWriter(w, online.Newest)
-	labels, weights := joinLabels(l.colLabels, l.names), cmp.Or(l.weights, &Weights{})
+	labels, weights := joinLabels(l.columns.Labels, l.names), cmp.Or(l.weights, &Weights{})
 	out.put(learnerHeader{
 		uint8(o.Missing), uint64(l.state.Cols), uint64(l.state.Rank), uint64(len(o.FixH)), uint64(o.Rows), uint64(o.Threads), o.Seed,
 		uint32(len(l.early.RowPtr)), uint32(len(l.early.Cols)), o.L1W, o.L2W, o.Shrink, o.HalfLife,
 	})
 	out.put(l.state.Inherited)
-	out.put(legendHeader{l.colLabels != nil, l.names != nil, l.weights != nil, weights.Cols != nil, uint64(len(labels)), weights.Dispersion})
+	out.put(legendHeader{l.columns.Labels != nil, l.names != nil, l.weights != nil, weights.Cols != nil, uint64(len(labels)), weights.Dispersion})
 	out.put(out.checksum.Sum32())
 	out.putIndices(o.FixH)
 	out.putIndices(l.early.RowPtr)
@@ -86,6 +86,7 @@ func (compiled[T]) loadLearner(r io.Reader) (*Learner[T], error) {
 		return nil, in.err
 	}
 	if version == 0 || h.Cols > math.MaxInt32 || h.Rank > uint64(maxRank(1, int(h.Cols))) || h.Fixed > h.Rank ||
+		h.Cols == 0 && (h.Fixed > 0 || h.EarlyEntries > 0 || inherited != 0) ||
 		about.LabelBytes > math.MaxInt || inherited != 0 && !inLearnerRange(inherited) {
 		return nil, errorf(ErrCorrupt, "impossible header: version %d, %d columns at rank %d", version, h.Cols, h.Rank)
 	}
@@ -121,7 +122,7 @@ func (compiled[T]) loadLearner(r io.Reader) (*Learner[T], error) {
 	if state == nil || !known.sound() {
 		return nil, errorf(ErrCorrupt, "it holds numbers that no learner could")
 	}
-	return &Learner[T]{&learner{opts: opts, state: state, early: early, legend: known}}, nil
+	return &Learner[T]{inner: &learner{opts: opts, state: state, early: early, legend: known}}, nil
 }
 
 func (in *fileReader) legend(h legendHeader, cols, rank uint64, fixed []int) (g legend) {
@@ -130,9 +131,10 @@ func (in *fileReader) legend(h legendHeader, cols, rank uint64, fixed []int) (g 
 		return g
 	}
 	whole := true
+	g.columns = learnerColumns(nil, int(cols))
 	if h.HasColLabels {
-		g.colLabels, labels = cutLabels(labels, int(cols))
-		whole = len(g.colLabels) == int(cols)
+		g.columns.Labels, labels = cutLabels(labels, int(cols))
+		whole = len(g.columns.Labels) == int(cols)
 	}
 	if h.HasNames {
 		g.names, labels = cutLabels(labels, int(rank))

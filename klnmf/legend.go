@@ -4,26 +4,31 @@ import (
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/align"
-	"github.com/go-nmf/nmf/internal/cluster"
 	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/labels"
 	"github.com/go-nmf/nmf/mat"
 )
 
 // A legend is what a Learner carries from its start to its models, and learning does not change.
 // Any part may be nil.
 type legend struct {
-	colLabels, names []string
-	index            *align.Index // of colLabels, made when first needed
-	shapes           [][]float64  // by component: its row of H at the start, if that is needed later
+	columns align.Axis
+	names   []string
+	shapes  [][]float64 // by component: its row of H at the start, if that is needed later
 
 	weights    *Weights
 	rowWeights []float64 // as in a Model
 }
 
+func learnerColumns(labels []string, cols int) align.Axis {
+	return align.Axis{Name: "the learner", Labels: labels, Len: cols}
+}
+
 // begin takes the labels and names of opts, and the shapes of the start. That gives so many
 // components, as the columns of ht.
-func (g *legend) begin(opts *LearnerOptions, ht *mat.Dense[float64], given int) error {
-	g.colLabels, g.names = slices.Clone(opts.ColLabels), slices.Clone(opts.ComponentNames)
+func (g *legend) begin(opts *LearnerOptions, ht *mat.Dense[float64], cols, given int) error {
+	g.columns = learnerColumns(labels.Copy(opts.ColLabels), cols)
+	g.names = labels.Copy(opts.ComponentNames)
 	g.shapes = make([][]float64, max(given, len(g.names)))
 	for l := range g.shapes {
 		if !g.needsShape(l, opts.FixH) {
@@ -32,7 +37,6 @@ func (g *legend) begin(opts *LearnerOptions, ht *mat.Dense[float64], given int) 
 		if l >= given {
 			return optionErrorf("ComponentNames", "names component %d, which the start does not give", l)
 		}
-		cols, _ := ht.Dims()
 		g.shapes[l] = make([]float64, cols)
 		for j := range cols {
 			g.shapes[l][j] = ht.At(j, l)
@@ -54,14 +58,13 @@ func (g *legend) sound() bool {
 
 // widen appends n columns, with the given labels or nil.
 func (g *legend) widen(n int, labels []string) {
-	if labels == nil && g.colLabels != nil {
-		labels = make([]string, n)
-	}
-	for _, label := range labels {
-		if g.index != nil {
-			g.index.Add(label, int32(len(g.colLabels)))
-		}
-		g.colLabels = append(g.colLabels, label)
+	switch {
+	case labels != nil:
+		g.columns.Append(labels...)
+	case g.columns.Labels != nil:
+		g.columns.Append(make([]string, n)...)
+	default:
+		g.columns.Len += n
 	}
 	for l, shape := range g.shapes {
 		if shape != nil {
@@ -75,9 +78,9 @@ func (g *legend) widen(n int, labels []string) {
 
 // namesOf returns the names that still fit the rows of h.
 func (g *legend) namesOf(h *mat.Dense[float64], rebirths []int) []string {
-	names := slices.Clone(g.names)
-	for l, name := range names {
-		if name != "" && (rebirths[l] > 0 || !cluster.SameShape(g.shapes[l], h.Row(l))) {
+	names := align.FittingNames(g.names, g.shapes, h)
+	for l := range names {
+		if rebirths[l] > 0 {
 			names[l] = ""
 		}
 	}

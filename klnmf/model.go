@@ -8,6 +8,7 @@ import (
 	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/factor"
 	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/labels"
 	"github.com/go-nmf/nmf/internal/predict"
 	"github.com/go-nmf/nmf/internal/rowfit"
 	"github.com/go-nmf/nmf/mat"
@@ -20,6 +21,7 @@ import (
 //
 // The zero Model has no rows, columns or components. It cannot be applied or saved.
 type Model[T mat.Float] struct {
+	notJSON
 	w, ht mat.Dense[T] // both with a column for each component
 	opts  ModelOptions
 
@@ -33,10 +35,11 @@ type Model[T mat.Float] struct {
 
 // derived is what a model works out from its parts when it is first needed.
 type derived struct {
-	basis  func() *rowfit.Basis
-	shares func() [2][]float64
-	scorer func() *predict.Scorer
-	index  func() *align.Index // of the column labels
+	basis       func() *rowfit.Basis
+	shares      func() [2][]float64
+	scorer      func() *predict.Scorer
+	columns     func() *align.Axis
+	evidenceOfW func() *Evidence
 }
 
 func derivedOf[T mat.Float](m *Model[T]) *derived { return m.derived.(*derived) }
@@ -57,6 +60,17 @@ type ModelOptions struct {
 	ComponentNames []string
 	// FixH lists the components whose rows of H were given, and not fitted.
 	FixH []int
+
+	// The rest is the model's history, which does not bear on what it predicts.
+
+	// L1H and L2H are the penalties that the fit put on H, and MinVolume is the weight of that penalty.
+	L1H, L2H, MinVolume float64
+	// OwnPenalty says that the fit had some other [Penalty].
+	OwnPenalty bool
+	// Updated says that the model went on from an earlier one, whose rows are not in W.
+	Updated bool
+	// AverageW says that the one row of W is the average of many.
+	AverageW bool
 }
 
 // A Prior is what [Options.Shrink] needs for a new row x. The row's weight in
@@ -89,25 +103,29 @@ func (p *Prior) check(cols, rank int) error {
 
 // Model returns a copy of the result's factors as a Model, with the penalties
 // and the kind of missing data that the fit used. Either list may be nil. A model
-// does not hold a [Penalty].
+// notes that there was a [Penalty], and does not apply it.
 func (r *Result[T]) Model(rowLabels, colLabels []string) (*Model[T], error) {
 	return engineOf[T]().modelOfResult(r, rowLabels, colLabels)
 }
 
 func (compiled[T]) modelOfResult(r *Result[T], rowLabels, colLabels []string) (*Model[T], error) {
-	opts := r.settings
+	opts := r.Fitted.Options
 	opts.RowLabels, opts.ColLabels = rowLabels, colLabels
 	m, err := NewModel(r.W, r.H, opts)
 	if err != nil {
 		return nil, err
 	}
 	rows, cols, rank := m.Dims()
-	if len(r.rowWeights) == rank { // the caller may have replaced the factors
-		m.rowWeights = r.rowWeights
+	if weights := r.Fitted.RowWeights; len(weights) == rank { // the caller may have replaced the factors
+		if err := checkRowWeights(weights, opts.Weights); err != nil {
+			return nil, err
+		}
+		m.rowWeights = slices.Clone(weights)
 	}
-	if len(r.observers) == cols {
-		m.evidence = &Evidence{float64(rows), averageCounts(m), r.observers}
-	} else if rows == 1 {
+	if len(r.Fitted.Observers) == cols {
+		return m.WithEvidence(Evidence{float64(rows), averageCounts(m), r.Fitted.Observers})
+	}
+	if rows == 1 {
 		m.evidence = &Evidence{Rows: 1, Components: averageCounts(m)}
 	}
 	return m, nil
@@ -133,7 +151,7 @@ func (compiled[T]) newModel(w, h *mat.Dense[T], opts ModelOptions) (*Model[T], e
 	if _, err := checkEntries[T]("H", h, MissingNone); err != nil {
 		return nil, err
 	}
-	return finished(Model[T]{w: *w.Clone(), ht: *h.Transpose(), opts: opts.clone()})
+	return finished(Model[T]{w: *w.Clone(), ht: *h.Transpose(), opts: opts.owned()})
 }
 
 // finished returns a model with the parts of m, if they fit together. Every Model comes from here.
@@ -149,6 +167,7 @@ func finished[T mat.Float](m Model[T]) (*Model[T], error) {
 	if err := m.opts.check(rows, cols, rank); err != nil {
 		return nil, err
 	}
+	m.opts.AverageW = m.opts.AverageW && rows == 1 // the options may be those of a model with another W
 	m.derived = &derived{
 		basis: sync.OnceValue(func() *rowfit.Basis {
 			return rowfit.NewBasis(&m.ht, m.opts.Weights.side(factor.H), m.opts.L1W, m.opts.L2W, (*rowfit.Prior)(m.opts.Prior))
@@ -157,7 +176,10 @@ func finished[T mat.Float](m Model[T]) (*Model[T], error) {
 		scorer: sync.OnceValue(func() *predict.Scorer {
 			return predict.NewScorer(&m.ht, m.opts.Weights.side(factor.H), m.opts.Missing == MissingAbsent)
 		}),
-		index: sync.OnceValue(func() *align.Index { return align.NewIndex(m.opts.ColLabels) }),
+		evidenceOfW: sync.OnceValue(func() *Evidence { return evidenceOfW(&m) }),
+		columns: sync.OnceValue(func() *align.Axis {
+			return (&align.Axis{Name: "the model", Labels: m.opts.ColLabels, Len: cols}).Indexed()
+		}),
 	}
 	return &m, nil
 }
@@ -172,7 +194,7 @@ func (o *ModelOptions) check(rows, cols, rank int) error {
 		return errorf(ErrShape, "%d names for %d components", len(o.ComponentNames), rank)
 	}
 	return cmp.Or(o.Prior.check(cols, rank), o.Weights.check(rows, cols), firstBroken(
-		nonnegative([]string{"L1W", "L2W"}, o.L1W, o.L2W),
+		nonnegative([]string{"L1W", "L2W", "L1H", "L2H", "MinVolume"}, o.L1W, o.L2W, o.L1H, o.L2H, o.MinVolume),
 		missingKinds.known("Missing", o.Missing),
 		rule{!areDistinct(o.FixH, rank), "FixH", "must list components of the model, each once"},
 	))
@@ -204,6 +226,15 @@ func (o ModelOptions) clone() ModelOptions {
 	if p := o.Prior; p != nil {
 		o.Prior = &Prior{p.Shrink, p.Count, slices.Clone(p.Columns), slices.Clone(p.Components)}
 	}
+	return o
+}
+
+// owned is clone for options that come from a caller, whose labels may be parts of a long text.
+func (o ModelOptions) owned() ModelOptions {
+	o = o.clone()
+	o.RowLabels = labels.Copy(o.RowLabels)
+	o.ColLabels = labels.Copy(o.ColLabels)
+	o.ComponentNames = labels.Copy(o.ComponentNames)
 	return o
 }
 

@@ -13,7 +13,7 @@ import (
 
 // The format is specified in docs/model-file.md. A released version must load
 // for ever: change it only under a new version number.
-func modelFormat() fileFormat { return fileFormat{"model", "\x89KLNMF\r\n", 4} }
+func modelFormat() fileFormat { return fileFormat{"model", "\x89KLNMF\r\n", 5} }
 
 type fileHeader struct {
 	ElementSize, Missing         uint8
@@ -47,16 +47,19 @@ type fileHeaders struct {
 	fileExtras
 	fileWeights
 	fileOrigins
+	fileHistory
 }
 
 // parts returns those that a version has.
 func (h *fileHeaders) parts(version uint32) []any {
-	return []any{&h.fileHeader, &h.fileExtras, &h.fileWeights, &h.fileOrigins}[:min(version, modelFormat().newest)]
+	return []any{&h.fileHeader, &h.fileExtras, &h.fileWeights, &h.fileOrigins, &h.fileHistory}[:min(version, modelFormat().newest)]
 }
 
-// oldestVersion returns the first that has room for them.
-func (h *fileHeaders) oldestVersion() uint32 {
+// oldestVersion returns the first that has room for them, and for which Load would guess no history.
+func (h *fileHeaders) oldestVersion(guess fileHistory) uint32 {
 	switch {
+	case h.fileHistory != fileHistory{} || guess != fileHistory{}:
+		return 5
 	case h.fileOrigins != fileOrigins{}:
 		return 4
 	case h.fileWeights != fileWeights{}:
@@ -91,20 +94,29 @@ func (compiled[T]) save(m *Model[T], w io.Writer) error {
 		fileExtras{HasNames: m.opts.ComponentNames != nil, Shrink: prior.Shrink, Count: prior.Count},
 		fileWeights{HasColumns: weights.Cols != nil, Dispersion: weights.Dispersion},
 		fileOrigins{Fixed: uint32(len(m.opts.FixH)), HasRowWeights: m.rowWeights != nil},
+		m.opts.history(),
 	}
 	var evidence []float64
 	if e := m.evidence; e != nil {
 		h.HasEvidence, h.HasObservers = true, e.Columns != nil
 		evidence = slices.Concat([]float64{e.Rows}, e.Components, e.Columns)
 	}
-	out := modelFormat().newWriter(w, h.oldestVersion())
-	for _, part := range h.parts(h.oldestVersion()) {
+	guess, _ := guessHistory(rows, rank, m.opts.RowLabels, m.evidence)
+	version := h.oldestVersion(guess)
+	out := modelFormat().newWriter(w, version)
+	for _, part := range h.parts(version) {
 		out.put(part)
 	}
 	out.put(out.checksum.Sum32())
 	out.put(labels)
 	putFloats(out, m.w.Data())
-	putFloats(out, m.H().Data())
+	component := make([]T, cols) // one at a time, as H may take most of the memory
+	for l := range rank {
+		for j := range component {
+			component[j] = m.ht.At(j, l)
+		}
+		putFloats(out, component)
+	}
 	putFloats(out, slices.Concat(prior.Columns, prior.Components, weights.Cols, evidence, m.rowWeights))
 	out.putIndices(m.opts.FixH)
 	return out.finish()
@@ -130,7 +142,9 @@ func (compiled[T]) load(r io.Reader) (*Model[T], error) {
 		return nil, errorf(errors.ErrUnsupported, "the model is float64, and would lose digits as float32")
 	}
 	rows, cols, rank, size := int(h.Rows), int(h.Cols), int(h.Rank), uint64(h.ElementSize)
-	labels, w, hData := in.bytes(h.LabelBytes), in.bytes(h.Rows*h.Rank*size), in.bytes(h.Rank*h.Cols*size)
+	labels := in.bytes(h.LabelBytes)
+	w := readFloats[T](in, h.Rows*h.Rank, size)
+	hData := readFloats[T](in, h.Rank*h.Cols, size)
 	opts := ModelOptions{L1W: h.L1W, L2W: h.L2W, Weights: &Weights{Dispersion: h.Dispersion}, Missing: Missing(h.Missing)}
 	if h.Shrink != 0 || h.Count != 0 {
 		opts.Prior = &Prior{h.Shrink, h.Count, in.floats(h.Cols), in.floats(h.Rank)}
@@ -138,8 +152,9 @@ func (compiled[T]) load(r io.Reader) (*Model[T], error) {
 	if h.HasColumns {
 		opts.Weights.Cols = in.floats(h.Cols)
 	}
-	var evidence Evidence
+	var evidence *Evidence
 	if h.HasEvidence {
+		evidence = new(Evidence)
 		in.value(&evidence.Rows)
 		evidence.Components = in.floats(h.Rank)
 	}
@@ -168,9 +183,17 @@ func (compiled[T]) load(r io.Reader) (*Model[T], error) {
 	if len(labels) > 0 {
 		return nil, errorf(ErrCorrupt, "the labels do not match the header")
 	}
-	m, err := NewModel(mat.NewDense(rows, rank, decodeFloats[T](w, size)), mat.NewDense(rank, cols, decodeFloats[T](hData, size)), opts)
-	if err == nil && h.HasEvidence {
-		m, err = m.WithEvidence(evidence)
+	guess, evidenceRows := guessHistory(rows, rank, opts.RowLabels, evidence)
+	if version < 5 {
+		h.fileHistory = guess
+	}
+	opts.setHistory(h.fileHistory)
+	m, err := NewModel(mat.NewDense(rows, rank, w), mat.NewDense(rank, cols, hData), opts)
+	if err == nil && evidence == nil && version < 5 && guess.AverageW {
+		evidence = &Evidence{Rows: evidenceRows, Components: averageCounts(m)}
+	}
+	if err == nil && evidence != nil {
+		m, err = m.WithEvidence(*evidence)
 	}
 	if err := cmp.Or(err, checkRowWeights(rowWeights, opts.Weights)); err != nil {
 		return nil, corruptBy(err)
@@ -179,10 +202,10 @@ func (compiled[T]) load(r io.Reader) (*Model[T], error) {
 	return m, nil
 }
 
-// checkRowWeights checks those of a file.
+// checkRowWeights checks those that were stored.
 func checkRowWeights(rowWeights []float64, weights *Weights) error {
 	if rowWeights != nil && weights.forModel() == nil {
-		return errors.New("it has weights for its rows alone")
+		return optionErrorf("Weights", "there are weights for the rows alone")
 	}
 	return (&Weights{Rows: rowWeights}).check(len(rowWeights), 0)
 }

@@ -93,8 +93,10 @@ func TestVersion3Loads(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if checkLoads(t, bytes.NewReader(file), newestModel(t)); !bytes.Equal(saved(t, newestModel(t)), file) {
-		t.Error("Save writes other bytes")
+	opts := newestModel(t).Options()
+	opts.Updated = true // as its evidence is of more rows than W has
+	if checkLoads(t, bytes.NewReader(file), must(newestModel(t).WithOptions(opts))); !bytes.Equal(asVersion3(saved(t, newestModel(t))), file) {
+		t.Error("Save writes other bytes, beside the history")
 	}
 }
 
@@ -124,6 +126,7 @@ func TestEveryDamageIsCaught(t *testing.T) {
 	checkDamage(t, saved(t, sampleModel[float64](t)))
 	checkDamage(t, saved(t, newerModel(t)))
 	checkDamage(t, saved(t, newestModel(t)))
+	checkDamage(t, saved(t, modelWithHistory(t)))
 }
 
 func checkDamage(t *testing.T, file []byte) {
@@ -146,7 +149,7 @@ func resealed(file []byte) []byte {
 	file = slices.Clone(file)
 	header := 64
 	if len(file) > 8 && file[8] >= 2 {
-		header = []int{81, 92}[min(1, file[8]-2)]
+		header = []int{81, 92, 97, 124}[min(3, file[8]-2)]
 	}
 	for _, at := range []int{header, len(file) - 4} {
 		if at >= 64 && at+4 <= len(file) {
@@ -191,6 +194,7 @@ func FuzzLoad(f *testing.F) {
 	f.Add(saved(f, sampleModel[float32](f)))
 	f.Add(saved(f, newerModel(f)))
 	f.Add(saved(f, newestModel(f)))
+	f.Add(saved(f, modelWithHistory(f)))
 	f.Add(saved(f, must(newestModel(f).WithRows(nil, nil))))
 	f.Add(saved(f, newModel(f, nil, rows([]float64{1}), klnmf.ModelOptions{})))
 	f.Fuzz(func(t *testing.T, file []byte) {

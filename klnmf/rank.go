@@ -56,6 +56,9 @@ func (compiled[T]) chooseRank(ctx context.Context, x mat.Matrix[T], ranks []int,
 		return nil, err
 	}
 	defer t.workers.Close()
+	if err := t.checkRoomForFolds(opts.footprint(slices.Max(ranks))); err != nil {
+		return nil, err
+	}
 
 	if opts.Tol == 0 && opts.Stop == StopKKT {
 		opts.Tol = 10 * defaultTol // the folds differ by far more

@@ -28,9 +28,13 @@ type Result[T mat.Float] struct {
 	// Trace follows the solver's iterates, if Options.TraceEvery asked for it.
 	Trace []TracePoint
 
-	settings   ModelOptions
-	observers  []float64 // as in Evidence.Columns
-	rowWeights []float64 // as in a Model
+	// Fitted is what [Result.Model] needs beside W and H. It is a field so that a Result comes
+	// back whole from JSON or gob. There is no need to read or set it.
+	Fitted struct {
+		Options    ModelOptions // without labels
+		Observers  []float64    // as in Evidence.Columns
+		RowWeights []float64    // by component: the mean weight of the rows that it is in
+	}
 }
 
 // Quality measures a pair of factors against X.

@@ -100,15 +100,26 @@ func resultOf[T mat.Float](r *run, p *problem.Problem[T], o fit.Outcome[T]) (*Re
 	if q := o.Quality; !ok || !finite(q.Objective) || !finite(q.RelativeError) || !finite(q.KKTW+q.KKTH) {
 		return nil, errorf(ErrRange, "the result overflows; scale X, the start or the penalties")
 	}
-	return &Result[T]{
+	res := &Result[T]{
 		W: w, H: h, Quality: Quality(o.Quality), Status: Status(o.Status), Iterations: o.Iterations,
-		Restarts: Restarts(o.Restarts), Seed: r.seed(), Trace: r.trace, settings: modelOptions(p, r.opts),
-	}, nil
+		Restarts: Restarts(o.Restarts), Seed: r.seed(), Trace: r.trace,
+	}
+	res.Fitted.Options = modelOptions(p, r.opts)
+	return res, nil
 }
 
-// modelOptions returns what a Model needs to treat new rows as p treats its own.
+// modelOptions returns what a Model needs to treat new rows as p treats its own, and to tell its history.
 func modelOptions[T mat.Float](p *problem.Problem[T], opts *Options) ModelOptions {
-	settings := ModelOptions{L1W: opts.L1W, L2W: opts.L2W, Missing: opts.Missing, FixH: slices.Sorted(slices.Values(opts.FixH))}
+	settings := ModelOptions{
+		L1W: opts.L1W, L2W: opts.L2W, L1H: opts.L1H, L2H: opts.L2H,
+		Missing: opts.Missing, FixH: slices.Sorted(slices.Values(opts.FixH)),
+	}
+	// To name the type MinVolume here would link it into every host.
+	volume, isVolume := opts.PenaltyH.(interface{ volumeWeight() float64 })
+	if isVolume {
+		settings.MinVolume = volume.volumeWeight()
+	}
+	settings.OwnPenalty = opts.PenaltyW != nil || opts.PenaltyH != nil && !isVolume
 	if opts.Shrink > 0 {
 		count, columns, components := p.Penalties.RowPrior()
 		settings.Prior = &Prior{opts.Shrink, count, columns, components}

@@ -1,8 +1,11 @@
 package klnmf_test
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/go-nmf/nmf/internal/testing/dataset"
@@ -62,5 +65,55 @@ func TestScoreFindsAnomalies(t *testing.T) {
 	m = newModel(t, nil, rows([]float64{1, 0}), klnmf.ModelOptions{})
 	if _, got, err := m.Score(t.Context(), rows([]float64{3, 0}, []float64{3, 1})); err != nil || got[0] > 1e-12 || !math.IsInf(got[1], 1) {
 		t.Errorf("a count that cannot be gave %v and %v", got, err)
+	}
+}
+
+func TestUnknownWordsMakeARowUnusual(t *testing.T) {
+	t.Parallel()
+	usual := []string{"session opened for user", "session closed for user", "connection from host accepted"}
+	var log klnmf.Entries[float64]
+	for i := range 6000 {
+		for _, word := range strings.Fields(usual[i%3]) {
+			log.Add(fmt.Sprint(i), word, 1)
+		}
+	}
+	_, words := log.Labels()
+	lines := entriesOf(usual[0], "session opened for root", "session failed for root", "no space left here")
+	for _, opts := range []options{{}, {Shrink: 0.01}} {
+		m := must(fit(t, must(log.Matrix()), 3, opts).Model(nil, words))
+		_, got, err := m.ScoreEntries(t.Context(), lines)
+		if err != nil || !slices.IsSorted(got) || got[1] < got[0]+5 {
+			t.Errorf("%+v: got %v, %v", opts, got, err)
+		}
+		if opts.Shrink == 0 { // each count is fitted with 1/6000
+			near(t, "four unknown words", got[3], 4*(math.Log(6000)-1+1.0/6000), 1e-6)
+		}
+
+		// A column that the model has and knows nothing of is as good as unknown.
+		_, all := lines.Labels()
+		wide := must(m.WithColumns(slices.Compact(slices.Sorted(slices.Values(slices.Concat(words, all))))))
+		_, again, _ := wide.ScoreEntries(t.Context(), lines)
+		x, _, _ := wide.Align(lines)
+		_, plain, _ := wide.Score(t.Context(), x)
+		for i := 1; i < len(got); i++ {
+			near(t, "with the columns added", again[i], got[i], 0.02)
+			if want := map[bool]float64{true: math.Inf(1), false: again[i]}[opts.Shrink == 0]; plain[i] != want {
+				t.Errorf("%+v: Score gives %v, want %v", opts, plain[i], want)
+			}
+		}
+	}
+}
+
+func TestScoreEntriesOfAModelWithNoEvidence(t *testing.T) {
+	t.Parallel()
+	for missing, wantErr := range map[klnmf.Missing]error{klnmf.MissingNone: klnmf.ErrNaN, klnmf.MissingNaN: nil} {
+		m := newModel(t, nil, rows([]float64{1}), klnmf.ModelOptions{ColLabels: []string{"a"}, Missing: missing})
+		e := entriesOf("a z")
+		e.Add("a z", "y", math.NaN())
+		if _, got, err := m.ScoreEntries(t.Context(), e); !errors.Is(err, wantErr) {
+			t.Errorf("%v: %v", missing, err)
+		} else if err == nil {
+			near(t, "one unknown count", got[0], math.Log(1024)-1+1.0/1024, 1e-9)
+		}
 	}
 }

@@ -46,6 +46,9 @@ func (compiled[T]) chooseShrink(ctx context.Context, x mat.Matrix[T], rank int, 
 		return nil, err
 	}
 	defer t.workers.Close()
+	if err := t.checkRoomForFolds(opts.footprint(rank)); err != nil {
+		return nil, err
+	}
 	const enough = 45_000 // positive entries seen, beside 5,000 hidden
 	var folds []*holdout.Fold[T]
 	for len(folds) == 0 || len(folds) < holdout.Folds && folds[0].Seen.Positive < enough {

@@ -34,6 +34,8 @@ func (g MinVolume) Value(h *mat.Dense[float64]) float64 {
 // Majorise implements [Penalty].
 func (g MinVolume) Majorise(h, a, _, c *mat.Dense[float64]) { volume.Majorise(g.Weight, h, a, c) }
 
+func (g MinVolume) volumeWeight() float64 { return g.Weight }
+
 // VolumeChoice is the outcome of [ChooseMinVolume].
 type VolumeChoice struct {
 	// MinVolume is the penalty to pass as Options.PenaltyH.

@@ -128,7 +128,7 @@ func unweigh[T mat.Float](res *Result[T], opts *Options) error {
 	if w == nil {
 		return nil
 	}
-	res.settings.Weights = w.forModel()
+	res.Fitted.Options.Weights = w.forModel()
 	rows, rank := res.W.Dims()
 	_, cols := res.H.Dims()
 	dispersion.Undo(res.W, w.Rows, nil)
@@ -149,8 +149,8 @@ func unweigh[T mat.Float](res *Result[T], opts *Options) error {
 	if !finite(float64(max(slices.Max(res.W.Data()), slices.Max(res.H.Data())))) {
 		return errorf(ErrRange, "the result overflows; scale X or the weights")
 	}
-	if res.settings.Weights != nil {
-		res.rowWeights = dispersion.MeanRowWeights(res.W, 1, func(i int) float64 { return dispersion.WeightAt(w.Rows, i) })
+	if res.Fitted.Options.Weights != nil {
+		res.Fitted.RowWeights = dispersion.MeanRowWeights(res.W, 1, func(i int) float64 { return dispersion.WeightAt(w.Rows, i) })
 	}
 	for _, warning := range res.Warnings {
 		w.unweighEntry(warning)

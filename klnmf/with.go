@@ -7,6 +7,7 @@ import (
 	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/factor"
+	"github.com/go-nmf/nmf/internal/labels"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -27,7 +28,7 @@ func (compiled[T]) withOptions(m *Model[T], opts ModelOptions) (*Model[T], error
 		return nil, err
 	}
 	with := *m
-	with.opts = opts.clone()
+	with.opts = opts.owned()
 	if a, b := m.opts.Weights, with.opts.Weights; a.dispersion() != b.dispersion() || !slices.Equal(a.side(factor.H), b.side(factor.H)) {
 		with.rowWeights = nil
 	}
@@ -59,35 +60,36 @@ func (compiled[T]) withRows(m *Model[T], w *mat.Dense[T], rowLabels []string) (*
 	}
 	with, evidence := *m, m.Evidence()
 	with.evidence, with.rowWeights = &evidence, knownRowWeights(m)
-	with.w, with.opts.RowLabels = *w.Clone(), slices.Clone(rowLabels)
+	with.w, with.opts.RowLabels = *w.Clone(), labels.Copy(rowLabels)
+	with.opts.AverageW = false
 	return finished(with)
 }
 
 // WithColumns returns the same model over the columns with the given labels, in their order.
 // It drops the columns that are not listed. In one that is new, H is zero, and the rows so far
-// count as zero or, if the model has missing values, as unobserved.
+// count as zero or, if the model has missing values, as unobserved. It is an error if all are new.
 func (m *Model[T]) WithColumns(labels []string) (*Model[T], error) {
 	return engineOf[T]().withColumns(m, labels)
 }
 
-func (compiled[T]) withColumns(m *Model[T], labels []string) (*Model[T], error) {
+func (compiled[T]) withColumns(m *Model[T], colLabels []string) (*Model[T], error) {
 	if err := checkLabelled(m); err != nil {
 		return nil, err
 	}
 	rows, _, rank := m.Dims()
-	if err := checkMemory(rows, len(labels), rank, float64(rows+len(labels))*float64(rank)*entry.Size[T]()); err != nil {
+	if err := checkMemory(rows, len(colLabels), rank, float64(rows+len(colLabels))*float64(rank)*entry.Size[T]()); err != nil {
 		return nil, err
 	}
-	match, err := align.Labels(labels, m.opts.ColLabels)
+	match, err := derivedOf(m).columns().Match(align.Axis{Name: "the list", Labels: colLabels, Len: len(colLabels)}, align.DropUnknown|align.AllowAbsent)
 	if err != nil {
 		return nil, errorf(ErrShape, "%v", err)
 	}
-	cols := make([]int, len(labels))
-	for j, place := range match.Places() {
+	cols := make([]int, len(colLabels))
+	for j, place := range match.Places {
 		cols[j] = int(place)
 	}
 	with := rearranged(m, cols, upTo(rank))
-	with.opts.ColLabels = slices.Clone(labels)
+	with.opts.ColLabels = labels.Copy(colLabels)
 	return finished(with)
 }
 

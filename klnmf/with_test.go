@@ -10,7 +10,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/cluster"
+	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
@@ -41,6 +41,7 @@ func wholeModel(t *testing.T) (*model, *dense) {
 	m := must(fit(t, x, 3, opts).Model(numbered("row", 120), numbered("col", 48)))
 	named := m.Options()
 	named.ComponentNames = numbered("name", 3)
+	named.L1H, named.L2H, named.MinVolume, named.OwnPenalty, named.Updated = 1, 2, 3, true, true
 	return must(m.WithOptions(named)), x
 }
 
@@ -52,6 +53,13 @@ type view struct {
 	j, l     int
 }
 
+func bit(set bool) float64 {
+	if set {
+		return 1
+	}
+	return 0
+}
+
 // parts has a line for everything that a model holds. Each gives it at one column and component,
 // with how far an update by a few rows may move it.
 var parts = map[string]struct {
@@ -61,6 +69,11 @@ var parts = map[string]struct {
 	"H":                   {func(v view) float64 { return v.H().At(v.l, v.j) / slices.Max(v.H().Row(v.l)) }, 0.05},
 	"L1W":                 {func(v view) float64 { return v.L1W * 1e7 }, 0},
 	"L2W":                 {func(v view) float64 { return v.L2W * 1e10 }, 0},
+	"L1H":                 {func(v view) float64 { return v.L1H }, math.Inf(1)}, // an update has a history of its own
+	"L2H":                 {func(v view) float64 { return v.L2H }, math.Inf(1)},
+	"MinVolume":           {func(v view) float64 { return v.MinVolume }, math.Inf(1)},
+	"OwnPenalty":          {func(v view) float64 { return bit(v.OwnPenalty) }, math.Inf(1)},
+	"Updated":             {func(v view) float64 { return bit(v.Updated) }, 0},
 	"Missing":             {func(v view) float64 { return float64(v.Missing) }, 0},
 	"FixH":                {func(v view) float64 { return float64(min(0, slices.Index(v.FixH, v.l))) }, 0},
 	"Prior.Shrink":        {func(v view) float64 { return v.Prior.Shrink }, 0},
@@ -77,7 +90,7 @@ var parts = map[string]struct {
 // A part that is added to the API, and not to the table, fails here.
 func TestEveryPartOfAModelIsWatched(t *testing.T) {
 	t.Parallel()
-	unwatched := []string{"RowLabels", "ColLabels", "ComponentNames", "Prior", "Weights", "Weights.Rows"} // labels are how views look
+	unwatched := []string{"RowLabels", "ColLabels", "ComponentNames", "Prior", "Weights", "Weights.Rows", "AverageW"} // labels are how views look, and W may go
 	for prefix, whole := range map[string]any{"": klnmf.ModelOptions{}, "Prior.": klnmf.Prior{}, "Weights.": klnmf.Weights{}, "Evidence.": klnmf.Evidence{}} {
 		for _, field := range reflect.VisibleFields(reflect.TypeOf(whole)) {
 			if _, watched := parts[prefix+field.Name]; !watched && !slices.Contains(unwatched, prefix+field.Name) {
@@ -250,7 +263,7 @@ func TestARebornComponentLosesItsNameThoughItsShapeIsClose(t *testing.T) {
 	l := goOn(t, old, klnmf.LearnerOptions{})
 	m := inOrder(t, l, repeated(100, 0, 0, 80, 20, 20), 100)
 	born := m.H().Row(1)
-	if !slices.Equal(l.Rebirths(), []int{0, 1}) || !cluster.SameShape(born, h.Row(1)) {
+	if !slices.Equal(l.Rebirths(), []int{0, 1}) || !align.SameShape(born, h.Row(1)) {
 		t.Fatalf("the second component is %v, after the rebirths %v", born, l.Rebirths())
 	}
 	if got := m.Options().ComponentNames; !slices.Equal(got, []string{"smoking", ""}) {
@@ -294,6 +307,9 @@ func TestBadChangesAreRefused(t *testing.T) {
 		{refusal(m.WithRows(rows([]float64{1, 2}), nil)), klnmf.ErrShape},
 		{refusal(m.WithRows(rows([]float64{1, 2, -3}), nil)), klnmf.ErrNegative},
 		{refusal(m.WithColumns(nil)), klnmf.ErrShape},
+		{refusal(m.WithColumns([]string{})), klnmf.ErrShape},
+		{refusal(m.WithColumns([]string{"COL1", "other"})), klnmf.ErrShape},
+		{refusal(m.WithOptions(klnmf.ModelOptions{MinVolume: -1})), klnmf.ErrOption},
 		{refusal(m.WithColumns([]string{"col1", "col1"})), klnmf.ErrShape},
 		{refusal(bare.WithColumns([]string{"a"})), klnmf.ErrOption},
 		{refusal(m.WithComponents([]int{0, 0})), klnmf.ErrShape},

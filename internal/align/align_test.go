@@ -8,9 +8,16 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
+func axis(name, labels string) *Axis {
+	list := strings.Fields(labels)
+	return &Axis{Name: name, Labels: list, Len: len(list)}
+}
+
+const lenient = DropUnknown | AllowAbsent
+
 func TestColumnsMove(t *testing.T) {
-	m, err := Labels(strings.Fields("c x a d"), strings.Fields("a b c d"))
-	if err != nil || !slices.Equal(m.Unknown, []string{"x"}) || !slices.Equal(m.Absent, []string{"b"}) {
+	m, err := axis("want", "a b c d").Match(*axis("have", "c x a d"), lenient)
+	if err != nil || !slices.Equal(m.Unknown, []string{"x"}) || !slices.Equal(m.Absent(), []string{"b"}) {
 		t.Fatalf("got %+v, %v", m, err)
 	}
 	values, want := []float64{3, 9, 1, 0}, []float64{1, 0, 3, 0}
@@ -25,20 +32,49 @@ func TestColumnsMove(t *testing.T) {
 	if got, err := m.Sparse(withZero); err != nil || !slices.Equal(got.Dense().Data(), want) || got.NNZ() != 3 {
 		t.Errorf("Sparse gives %v, %v; want %v with 3 stored", got, err, want)
 	}
+	wanted := m.Narrow([]bool{false, true, true, false})
+	if have, own := m.Dense(dense).Data(), wanted.Dense(dense).Data(); !slices.Equal(have, []float64{0, 3}) || !slices.Equal(own, []float64{9, 1}) {
+		t.Errorf("narrowed, it gives %v and %v", have, own)
+	}
 }
 
-func TestRepeatedLabels(t *testing.T) {
+func TestPolicies(t *testing.T) {
 	for _, test := range []struct {
 		have, want string
-		ok         bool
+		policy     Policy
+		problem    string
 	}{
-		{"a a b", "a a b", true},
-		{"x x a", "a b b", true},
-		{"a a b", "a b", false},
-		{"a b", "b a a", false},
+		{"b a", "a b", 0, ""},
+		{"a", "a b", DropUnknown, `have lacks 1 column of want, such as "b"`},
+		{"a x y", "a", AllowAbsent, `want lacks 2 columns of have, such as "x"`},
+		{"x", "a", lenient, `have has "x" where want has "a"`},
+		{"B", "a b", lenient, `"b", and labels must agree in case`},
+		{"a a b", "a a b", 0, ""},
+		{"x x a", "a b b", lenient, ""},
+		{"x x a", "a b b", AddUnknown | AllowAbsent, `"x" is repeated in have`},
+		{"a a b", "a b", lenient, `"a" is repeated in have`},
+		{"a b", "b a a", lenient, `"a" is repeated in want`},
 	} {
-		if _, err := Labels(strings.Fields(test.have), strings.Fields(test.want)); (err == nil) != test.ok {
+		_, err := axis("want", test.want).Match(*axis("have", test.have), test.policy)
+		if (err == nil) != (test.problem == "") || err != nil && !strings.Contains(err.Error(), test.problem) {
 			t.Errorf("%q against %q: %v", test.have, test.want, err)
 		}
+	}
+}
+
+func TestBestPrefersLabelsAndNamesTheNearestMiss(t *testing.T) {
+	want, bare := *axis("want", "a b c"), Axis{Name: "bare", Len: 3}
+	few, most, none := *axis("few", "a x y"), *axis("most", "a b"), *axis("none", "x y z")
+	if _, k, err := Best([][2]Axis{{want, bare}, {want, few}, {want, most}, {want, none}}, lenient); k != 2 || err != nil {
+		t.Errorf("got pair %d, %v", k, err)
+	}
+	if m, k, err := Best([][2]Axis{{want, none}, {want, bare}}, lenient); k != 1 || err != nil || !m.ByPosition {
+		t.Errorf("got pair %d, %v", k, err)
+	}
+	if _, _, err := Best([][2]Axis{{want, none}, {want, most}, {want, few}}, DropUnknown); err == nil || !strings.HasPrefix(err.Error(), "most lacks") {
+		t.Errorf("got %v", err)
+	}
+	if _, _, err := Best([][2]Axis{{want, bare}, {want, *axis("twice", "a a")}}, lenient); err == nil {
+		t.Error("a repeated label was hidden")
 	}
 }

@@ -18,31 +18,35 @@ func TestSpellingsOfMutations(t *testing.T) {
 		{"C>A_ACA", "A[C>A]A C>A_ACA", []int32{1}},
 		{"C>A_ATA C>A_xCy C>A_AC C>A", "A[C>A]A x[C>A]y", []int32{Unknown, Unknown, Unknown, Unknown}},
 	} {
-		if m, err := Labels(strings.Fields(test.have), strings.Fields(test.want)); err != nil || !slices.Equal(m.place, test.places) {
+		other := *axis("have", test.have)
+		other.Partial = true
+		if m, err := axis("want", test.want).Match(other, lenient); err != nil || !slices.Equal(m.Places, test.places) {
 			t.Errorf("%q against %q: got %+v, %v; want %v", test.have, test.want, m, err, test.places)
 		}
 	}
 }
 
-func TestUnionJoinsSpellings(t *testing.T) {
-	var u Union
-	u.Add(strings.Fields("A[C>A]A C>T_ACG"), 2, true)
-	places, err := u.Add(strings.Fields("A[C>T]G x C>A_ACA"), 3, true)
-	if err != nil || !slices.Equal(places, []int32{1, 2, 0}) || !slices.Equal(u.Labels, strings.Fields("A[C>A]A C>T_ACG x")) {
-		t.Errorf("got %v among %q, %v", places, u.Labels, err)
+func TestAddingJoinsSpellings(t *testing.T) {
+	all := axis("all", "A[C>A]A C>T_ACG")
+	m, err := all.Match(*axis("more", "A[C>T]G x C>A_ACA"), AddUnknown)
+	if err != nil {
+		t.Fatal(err)
 	}
-	if _, err := u.Add(strings.Fields("x y y"), 3, true); err == nil {
-		t.Error("a repeated label was accepted")
+	if all.Adopt(m); !slices.Equal(m.Places, []int32{1, 2, 0}) || !slices.Equal(all.Labels, strings.Fields("A[C>A]A C>T_ACG x")) {
+		t.Errorf("got %v among %q", m.Places, all.Labels)
+	}
+	if m, err := all.Match(*axis("last", "x"), AllowAbsent); err != nil || m.Places[0] != 2 {
+		t.Errorf("the added label gave %+v, %v", m, err)
 	}
 }
 
 func TestBroaderTypesOfMutation(t *testing.T) {
-	index := NewIndex(strings.Fields("C>A_ACG CT>AA T>G"))
+	index := newIndex(strings.Fields("C>A_ACG CT>AA T>G"))
 	for label, want := range map[string]int32{
 		"T:A[C>A]G": 0, "GA[C>A]GT": 0, "C[G>T]T": 0, "N:AC[G>T]TA": 0, "AG>TT": 1, "A[A>C]A": 2,
 		"A[C>A]A": Unknown, "AG>T": Unknown, "x>y": Unknown, "T:": Unknown, "AA[T>G]A": Unknown, "": Unknown,
 	} {
-		if got := index.FindBroader(label); got != want {
+		if got := index.findBroader(label); got != want {
 			t.Errorf("%q goes to %d, want %d", label, got, want)
 		}
 	}

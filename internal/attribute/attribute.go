@@ -9,7 +9,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/go-nmf/nmf/internal/cluster"
+	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/dispersion"
 	"github.com/go-nmf/nmf/internal/team"
 )
@@ -85,7 +85,7 @@ func allowedShapes(catalogue, adapted [][]float64) [][]float64 {
 	const leastCosine = 0.99
 	allowed := slices.Clone(catalogue)
 	for k, shape := range adapted {
-		if cluster.Cosine(shape, catalogue[k]) >= leastCosine {
+		if align.Cosine(shape, catalogue[k]) >= leastCosine {
 			allowed[k] = shape
 		}
 	}
@@ -100,7 +100,7 @@ func (t *Task) conclude(r *row, set []int, allowed [][]float64, scale float64, o
 	plain := r.solve(set)
 	out.Amounts = t.spread(plain, scale)
 	fitted := r.allMeans(plain)
-	out.Cosine = cluster.Cosine(r.observed(r.x), r.observed(fitted))
+	out.Cosine = align.Cosine(r.observed(r.x), r.observed(fitted))
 
 	r.use(allowed, weights)
 	fitted = r.allMeans(r.solve(set))

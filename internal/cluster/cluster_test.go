@@ -84,7 +84,12 @@ func TestMatchingIsAtRest(t *testing.T) {
 		centres := sums(runs, m.Member)
 		normalise(centres)
 		for k, run := range runs {
-			cost, total := products(-1, run, centres), 0.0
+			cost, total := products(run, centres), 0.0
+			for _, row := range cost {
+				for k := range row {
+					row[k] = -row[k]
+				}
+			}
 			for cluster, l := range m.Member[k] {
 				total += cost[l][cluster]
 			}

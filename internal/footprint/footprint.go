@@ -25,20 +25,21 @@ type Fit struct {
 	Spare       bool // it keeps one more point: a given start, the best of several, or one without exact zeros
 
 	Gaps, NaN          bool // some entries are unobserved; those are marked in X
-	Weighted           bool
+	HeldOut, Weighted  bool
 	L2, Shrunk, Custom bool // its penalties
 }
 
 // OfFit estimates a fit of x, with the padding of its factors.
 func OfFit[T mat.Float](x mat.Matrix[T], f Fit) float64 {
 	rows, cols := x.Dims()
+	f.Gaps = f.Gaps || f.HeldOut
 	points := 5.0 // two iterates, the best, the numerators and the result
 	matrices, stored := 1.0, int64(rows)*int64(cols)
 	sparse, isSparse := x.(*mat.CSR[T])
 	if isSparse {
 		stored = int64(sparse.NNZ())
 		matrices++
-	} else if f.NaN {
+	} else if f.NaN || f.HeldOut {
 		matrices += 2
 	}
 	if f.Weighted {
@@ -50,7 +51,7 @@ func OfFit[T mat.Float](x mat.Matrix[T], f Fit) float64 {
 	if f.Custom {
 		points += 7 // its operands, and what they become
 	}
-	if f.Spare {
+	if f.Spare || f.HeldOut {
 		points += 2
 	}
 	packed := 0.0
@@ -117,6 +118,18 @@ func OfTransform[T mat.Float](x mat.Matrix[T], rank, threads int) float64 {
 		longest = max(longest, len(values))
 	}
 	return entry.Bytes(x) + float64(rows)*float64(rank)*entry.Size[T]() + rowfit.Bytes(cols, rank, longest, team.Limit(threads))
+}
+
+// OfRowSolvers estimates the scratch of the threads that solve rows of up to so many entries.
+func OfRowSolvers(entries, rank, threads int) float64 {
+	return rowfit.Bytes(0, rank, entries, team.Limit(threads))
+}
+
+// OfLearnersStart estimates the fit of its first rows that a Learner starts from.
+func OfLearnersStart(cols, rank int, gaps bool) float64 {
+	const firstRows, theirBytes = 4096, 64 << 20 // at most, in all their copies
+	x, _ := mat.NewCSR[float64](firstRows, cols, make([]int, firstRows+1), nil, nil)
+	return min(theirBytes, 64*firstRows*float64(cols)) + OfFit(x, Fit{Rank: rank, JMMe: true, Search: true, Gaps: gaps})
 }
 
 // OfAttribution estimates that of x to a catalogue of so many components.

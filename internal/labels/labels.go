@@ -1,10 +1,11 @@
-// Package labels orders the labels of a list of triplets, for the reader and for the command.
+// Package labels orders and copies lists of labels.
 package labels
 
 import (
 	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // Sort returns the labels by value if all are integers, and otherwise by their bytes. It also
@@ -31,4 +32,14 @@ func Sort(labels []string) (sorted []string, places []int32) {
 		sorted[k], places[e.index] = e.label, int32(k)
 	}
 	return sorted, places
+}
+
+// Copy returns the labels in memory of their own, or nil for nil. A label that was cut from a long
+// text would otherwise keep all of that alive.
+func Copy(labels []string) []string {
+	copies := slices.Clone(labels)
+	for k, label := range copies {
+		copies[k] = strings.Clone(label)
+	}
+	return copies
 }

@@ -86,7 +86,7 @@ func Read(settings Settings, fixed []bool, version uint32, numbers []float64) *S
 	if version == 1 {
 		s.taught, s.mass = s.seen, slices.Clone(s.lasting.totals)
 	}
-	if !s.sound() {
+	if s.Cols > 0 && !s.sound() {
 		return nil
 	}
 	return s

@@ -29,6 +29,9 @@ const least = 1e-6
 // New returns a State that has seen nothing.
 func New(settings Settings, start Start) *State {
 	s := blank(settings, start.Fixed)
+	if s.Cols == 0 { // it only holds the place of one that has columns
+		return s
+	}
 	const stream = 0x6f6e6c696e65 // "online", so that the draws differ from those of a fit
 	rng := rand.New(rand.NewPCG(start.Seed, stream))
 	h, given := make([]float64, s.Cols), 0

@@ -34,7 +34,7 @@ func TestScorerIsTheWeightedDivergence(t *testing.T) {
 	ht, weights, w := mat.NewDense(3, 1, []float64{1, 2, 4}), []float64{1, 0.5, 3}, []float64{2}
 	stored := 0.5 * (6*math.Log(6.0/4) - 6 + 4)
 	for absent, want := range map[bool]float64{true: stored, false: 2 + stored + 3*8} {
-		if got := Divergence(NewScorer(ht, weights, absent), ht, []int32{1}, []float64{6}, w); math.Abs(got-want) > 1e-12 {
+		if got := ScoreRow(NewScorer(ht, weights, absent), ht, []int32{1}, []float64{6}, w).Divergence(0); math.Abs(got-want) > 1e-12 {
 			t.Errorf("absent %v: got %v, want %v", absent, got, want)
 		}
 	}

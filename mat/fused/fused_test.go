@@ -159,3 +159,76 @@ func TestANegativeEntryIsFoundAnywhere(t *testing.T) {
 		}
 	}
 }
+
+// The gradient must be right where a factor is zero too, which the sums cannot tell.
+func TestNumeratorsAreTheirDefinition(t *testing.T) {
+	rng := dataset.Rand(3)
+	const rows, cols, rank = 150, 70, 5
+	x, w, h := dataset.Thin(rng, dataset.Uniform(rng, rows, cols), 0.5), dataset.Uniform(rng, rows, rank), dataset.Uniform(rng, rank, cols)
+	w.Set(3, 1, 0)
+	h.Set(2, 4, 0)
+	ratio := dataset.Product(w, h)
+	for k, y := range ratio.Data() {
+		ratio.Data()[k] = x.Data()[k] / y
+	}
+	wantS, wantTt := dataset.Product(ratio, h.Transpose()).Data(), dataset.Product(ratio.Transpose(), w).Data()
+	_, wantA, _ := definition(x, w, h)
+	for _, stored := range []mat.Matrix[float64]{x, dataset.Sparse(x)} {
+		for _, bySides := range []bool{false, true} {
+			pass, err := fused.New(stored, rank, 0)
+			if err != nil {
+				t.Fatal(err)
+			}
+			pass.SetFactors(w, h)
+			a, _ := pass.Sums()
+			s, tt := pass.Numerators()
+			allocs := testing.AllocsPerRun(2, func() {
+				if bySides {
+					err = errors.Join(pass.RunW(), pass.RunH())
+				} else {
+					_, err = pass.Run()
+				}
+			})
+			if err != nil || allocs > 0 || !near(s.Clone().Data(), wantS, 1e-12) || !near(tt.Clone().Data(), wantTt, 1e-12) {
+				t.Errorf("%T, by sides %v: wrong, or %v allocations, or %v", stored, bySides, allocs, err)
+			}
+			if !bySides && !near(a.Clone().Data(), wantA.Data(), 1e-12) {
+				t.Errorf("%T: the numerators spoil the sums", stored)
+			}
+			own, _ := pass.Factors()
+			own.Set(0, 0, -1)
+			if err := pass.RunH(); !errors.Is(err, fused.ErrEntry) {
+				t.Errorf("a negative entry gave %v", err)
+			}
+			pass.Close()
+		}
+	}
+}
+
+func TestOneSideReportsAnOverflow(t *testing.T) {
+	pass, err := fused.New(mat.NewDense(1, 1, []float64{1e300}), 1, 0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer pass.Close()
+	pass.SetFactors(mat.NewDense(1, 1, []float64{1e-100}), mat.NewDense(1, 1, []float64{1}))
+	if err := pass.RunW(); !errors.Is(err, fused.ErrRange) {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestTheOtherExampleHasTheIteratesOfMU(t *testing.T) {
+	rng := dataset.Rand(2)
+	x, w0, h0 := dataset.Counts(rng, 30, 20, 3, 2), dataset.Uniform(rng, 30, 3), dataset.Uniform(rng, 3, 20)
+	want, errFit := klnmf.Fit(t.Context(), x, 3, klnmf.Options{Solver: klnmf.MU, W0: w0, H0: h0, MaxIter: 10, Stop: klnmf.StopNever})
+	pass, err := fused.New(x, 3, 0)
+	if err := errors.Join(errFit, err); err != nil {
+		t.Fatal(err)
+	}
+	defer pass.Close()
+	pass.SetFactors(w0, h0)
+	err = multiplicative(pass, 10)
+	if w, _ := pass.Factors(); err != nil || !near(w.Clone().Data(), want.W.Data(), 1e-9) {
+		t.Errorf("got\n%v\nwant\n%v\n%v", w, want.W, err)
+	}
+}

@@ -13,7 +13,10 @@ import (
 	"github.com/go-nmf/nmf/internal/inert"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/output"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/room"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
@@ -22,18 +25,18 @@ import (
 const intervalDraws = 40
 
 type attributeCommand struct {
-	catalogue       sideFile
+	catalogue       input.SideFile
 	only, without   []string
 	report          string
 	intervals, json bool
 	opts            klnmf.AttributeOptions
-	output          factorFlags
-	input           inputFlags
+	output          output.Flags
+	input           input.Flags
 }
 
 // An attributeSummary is the JSON output of the command attribute.
 type attributeSummary struct {
-	shape
+	input.Shape
 	Dispersion  float64          `json:"dispersion"`
 	Adapted     bool             `json:"adapted"`
 	Seconds     float64          `json:"seconds"`
@@ -67,40 +70,40 @@ func (*attributeCommand) help() help {
 
 func (cmd *attributeCommand) declare(f *cli.FlagSet) {
 	g := f.Group(mainGroup)
-	cmd.catalogue.declare(g, "catalogue", "the known components, in a table or model `FILE`")
-	g.Func("only", "offer only the components in `LIST` (names, or patterns such as 'SBS7*')", cli.Into(&cmd.only, parseNames))
-	g.Func("without", "leave out the components in `LIST`", cli.Into(&cmd.without, parseNames))
+	cmd.catalogue.Declare(g, "catalogue", "the known components, in a table or model `FILE`")
+	g.Func("only", "offer only the components in `LIST` (names, or patterns such as 'SBS7*')", cli.Into(&cmd.only, cli.ParseNames))
+	g.Func("without", "leave out the components in `LIST`", cli.Into(&cmd.without, cli.ParseNames))
 	g.BoolVar(&cmd.intervals, "intervals", false, "also give 95% bounds for W, and how often each component was chosen")
 	g.Uint64Var(&cmd.opts.Seed, "seed", 0, "seed the draws for -intervals with `S` (default 0)")
 	g.IntVar(&cmd.opts.Threads, "threads", 0, "use at most `N` threads (default 0, all); the result is the same")
 	g = f.Group(outputGroup)
-	g.Func("out", "write W.csv and fit.csv to the folder `DIR`", cli.Into(&cmd.output.folder, cli.ParseText))
+	g.Func("out", "write W.csv and fit.csv to the folder `DIR`", cli.Into(&cmd.output.Folder, cli.ParseText))
 	g.Func("report", "write each row's amounts, stacked, to the HTML `FILE`", cli.Into(&cmd.report, cli.ParseText))
 	g.BoolVar(&cmd.json, "json", false, jsonUsage)
-	cmd.input.declare(f)
+	cmd.input.Declare(f)
 }
 
 func (cmd *attributeCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
-	if cmd.catalogue.path == "" || cmd.output.folder == "" {
+	if cmd.catalogue.Path == "" || cmd.output.Folder == "" {
 		return cli.Usagef("attribute needs -catalogue and -out")
 	}
-	if err := cmp.Or(f.Needs("seed", "intervals"), checkWritable(cmd.output.path("W"), cmd.output.path("fit"), cmd.report)); err != nil {
+	if err := f.Needs("seed", "intervals"); err != nil {
 		return err
 	}
-	unlock, err := cmd.output.lock(ctx, c)
+	release, err := cmd.output.Claim(ctx, c, cmd.output.Path("W"), cmd.output.Path("fit"), cmd.report)
 	if err != nil {
 		return err
 	}
-	defer unlock()
-	known, err := readCatalogue(c, cmd.catalogue)
+	defer release()
+	known, err := input.ReadCatalogue(c, cmd.catalogue)
 	if err != nil {
 		return err
 	}
-	matrix, x, err := readStacked[float64](ctx, c, f.Operands(), cmd.input)
+	matrix, x, err := input.Read[float64](ctx, c, f.Operands(), cmd.input)
 	if err != nil {
 		return err
 	}
-	offered, err := newOffer(c, known, cmd.catalogue.path, x)
+	offered, err := newOffer(c, known, cmd.catalogue.Path, x)
 	if err == nil {
 		err = offered.narrow(cmd.only, cmd.without)
 	}
@@ -111,11 +114,15 @@ func (cmd *attributeCommand) run(ctx context.Context, c *cli.Console, f *cli.Fla
 	if err != nil {
 		return err
 	}
+	what := fmt.Sprintf("%s with %s", x.Name, cli.Plural(len(offered.Names), "component"))
+	if err := room.Check(what, room.ToAttribute(counts, len(offered.Names), cmd.opts.Threads)); err != nil {
+		return err
+	}
 
-	ctx, release := catchInterrupt(ctx)
-	defer release()
+	ctx, stop := cli.CatchInterrupt(ctx)
+	defer stop()
 	line, began := cli.NewProgressLine(c, "attributing"), time.Now()
-	cmd.opts.Missing = cmd.input.missing
+	cmd.opts.Missing = cmd.input.Missing
 	cmd.opts.Progress = func(done float64) { line.Show("attributing %s, %.0f%%", cli.Plural(x.Rows, "row"), 100*done) }
 	if cmd.intervals {
 		cmd.opts.Draws = intervalDraws
@@ -123,14 +130,14 @@ func (cmd *attributeCommand) run(ctx context.Context, c *cli.Console, f *cli.Fla
 	found, err := klnmf.Attribute(ctx, counts, components, cmd.opts)
 	line.Clear()
 	if err != nil {
-		return fmt.Errorf("%s: %w", x.name, err)
+		return fmt.Errorf("%s: %w", x.Name, err)
 	}
-	return cmd.present(c, x, offered.names, found, time.Since(began))
+	return cmd.present(c, x, offered.Names, found, time.Since(began))
 }
 
-func (cmd *attributeCommand) present(c *cli.Console, x input, names []string, found *klnmf.Attribution[float64], elapsed time.Duration) error {
-	rows := orNumbers(x.rowLabels, x.Rows)
-	summary := attributeSummary{shape: x.shape, Dispersion: found.Dispersion, Adapted: found.Adapted, Seconds: elapsed.Seconds(), Unexplained: []unexplainedRow{}}
+func (cmd *attributeCommand) present(c *cli.Console, x input.Data, names []string, found *klnmf.Attribution[float64], elapsed time.Duration) error {
+	rows := orNumbers(x.RowLabels, x.Rows)
+	summary := attributeSummary{Shape: x.Shape, Dispersion: found.Dispersion, Adapted: found.Adapted, Seconds: elapsed.Seconds(), Unexplained: []unexplainedRow{}}
 	for k, name := range names {
 		component := attributed{Name: name}
 		for i := range rows {
@@ -144,7 +151,7 @@ func (cmd *attributeCommand) present(c *cli.Console, x input, names []string, fo
 		summary.Unexplained = append(summary.Unexplained, unexplainedRow{i + 1, rows[i], found.Cosine[i], found.Misfit[i]})
 	}
 	facts := []report.Fact{
-		{Name: "matrix", Value: x.shape.String()},
+		{Name: "matrix", Value: x.Shape.String()},
 		{Name: "catalogue", Value: cli.Plural(len(names), "component")},
 		{Name: "dispersion", Value: fmt.Sprintf("%.3g", found.Dispersion)},
 		{Name: "unexplained", Value: cli.Plural(len(found.Unexplained), "row")},
@@ -152,19 +159,19 @@ func (cmd *attributeCommand) present(c *cli.Console, x input, names []string, fo
 	}
 
 	table := func(name string, values *mat.Dense[float64], columns []string) staged.File {
-		return factorFile(&cmd.output, name, matio.Table[float64]{Matrix: values, RowLabels: rows, ColLabels: columns})
+		return output.TableFile(&cmd.output, name, matio.Table[float64]{Matrix: values, RowLabels: rows, ColLabels: columns})
 	}
 	measures := mat.NewDense(2, x.Rows, slices.Concat(found.Cosine, found.Misfit)).Transpose()
 	files := []staged.File{table("W", found.W, names), table("fit", measures, []string{"cosine", "misfit"})}
 	if cmd.intervals {
 		files = append(files, table("W-lower", found.Lower, names), table("W-upper", found.Upper, names), table("chosen", found.Chosen, names))
 	}
-	page := report.Page{Title: filepath.Base(x.name), Facts: facts, Sections: []report.Section{report.Amounts(found.W, rows, names)}}
-	saveErr := save(c, append(files, staged.File{Path: cmd.report, Write: page.Write})...)
+	page := report.Page{Title: filepath.Base(x.Name), Facts: facts, Sections: []report.Section{report.Amounts(found.W, rows, names)}}
+	saveErr := cmd.output.Save(c, append(files, staged.File{Path: cmd.report, Write: page.Write})...)
 	if saveErr == nil && !cmd.intervals { // an earlier run's would pass for this one's
 		for _, name := range []string{"W-lower", "W-upper", "chosen"} {
-			if os.Remove(cmd.output.path(name)) == nil {
-				c.Notef("removed %s, which was of an earlier run", cmd.output.path(name))
+			if os.Remove(cmd.output.Path(name)) == nil {
+				c.Notef("removed %s, which was of an earlier run", cmd.output.Path(name))
 			}
 		}
 	}

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
 )
 
 // The signatures that made tumours.csv, and how many of its samples have each.
@@ -33,7 +35,7 @@ func TestAttributeTakesACatalogueInAnyForm(t *testing.T) {
 	write(t, "columns.csv", ",first,second\nb,0.3,0.2\na,0.6,0\nc,0.1,0.8\n")
 	write(t, "bare.csv", "6,0\n3,1\n1,4\n")
 	succeed(t, "fit -h0 rows.csv -fix-h all -out model x.csv")
-	for _, catalogue := range []string{"rows.csv", "columns.csv", "bare.csv", "model", "model/" + modelFile} {
+	for _, catalogue := range []string{"rows.csv", "columns.csv", "bare.csv", "model", "model/" + input.ModelFile} {
 		succeed(t, "attribute -intervals -out o x.csv -catalogue "+catalogue)
 		wantClose(t, 1e-6, slices.Concat(rowsOf(t, "o/W.csv")...), []float64{100, 50, 0, 0})
 		lower, upper, chosen := rowsOf(t, "o/W-lower.csv")[0], rowsOf(t, "o/W-upper.csv")[0], rowsOf(t, "o/chosen.csv")[0]
@@ -59,10 +61,10 @@ func TestAttributeSaysWhatItCannotExplain(t *testing.T) {
 	write(t, "twice.csv", ",a,b,b\np,1,2,3\n")
 	for line, want := range map[string]string{
 		"attribute -catalogue upper.csv -out o x.csv":             "must agree in case",
-		"attribute -catalogue one.csv -out o twice.csv":           `twice.csv: cannot match by label, as "b"`,
+		"attribute -catalogue one.csv -out o twice.csv":           `"b" is repeated in twice.csv`,
 		"attribute -catalogue one.csv -only x* -out o x.csv":      `-only: the catalogue has no component "x*"`,
 		"attribute -catalogue one.csv -without only -out o x.csv": "leaves no component",
-		"attribute -catalogue signatures.csv -out o x.csv":        `where the counts have "a"`,
+		"attribute -catalogue signatures.csv -out o x.csv":        `x.csv has "a" where signatures.csv has "basil"`,
 		"attribute -catalogue one.csv -out o -seed 1 x.csv":       "-seed needs -intervals",
 		"attribute -out o x.csv":                                  "needs -catalogue",
 	} {

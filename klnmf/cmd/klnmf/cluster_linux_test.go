@@ -20,22 +20,31 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
-// fakeSbatch runs a job at once, for each index of its array.
+// fakeSbatch runs the job on its standard input at once, for each index of its array.
 const fakeSbatch = `#!/usr/bin/env bash
 set -e
 touch submitted
 last=0
-while [[ $1 != /dev/stdin ]]; do
-	if [[ $1 == --array=* ]]; then last=${1##*-}; fi
-	shift
+for option; do
+	[[ $option == --* ]]
+	if [[ $option == --array=* ]]; then last=${option##*-}; fi
 done
-shift
 job=$(cat)
 for ((k = 0; k <= last; k++)); do
-	SLURM_ARRAY_TASK_ID=$k SLURM_CPUS_ON_NODE=1 sh -c "$job" job "$@" >&2
+	SLURM_ARRAY_TASK_ID=$k SLURM_CPUS_ON_NODE=1 bash -c "$job" >&2
 done
 echo 1
 `
+
+// linkCommand puts klnmf and the fake sbatch on the PATH.
+func linkCommand(t *testing.T) {
+	self, _ := os.Executable()
+	bin := t.TempDir()
+	if os.Symlink(self, bin+"/klnmf") != nil || os.WriteFile(bin+"/sbatch", []byte(fakeSbatch), 0o700) != nil {
+		t.Fatal("cannot set up the commands")
+	}
+	t.Setenv("PATH", bin+":"+os.Getenv("PATH"))
+}
 
 // For every flag of consensus, the manual's script gives the command's bytes, or submits nothing.
 func TestClusterScriptEqualsTheCommand(t *testing.T) {
@@ -43,13 +52,10 @@ func TestClusterScriptEqualsTheCommand(t *testing.T) {
 		t.Skip("starts many processes")
 	}
 	script, _ := filepath.Abs("../../../docs/consensus.sh")
-	self, _ := os.Executable()
 	inSamples(t)
-	bin := t.TempDir()
-	if os.Symlink(self, bin+"/klnmf") != nil || os.WriteFile(bin+"/sbatch", []byte(fakeSbatch), 0o700) != nil {
-		t.Fatal("cannot set up the commands")
-	}
-	t.Setenv("PATH", bin+":"+os.Getenv("PATH"))
+	linkCommand(t)
+	t.Setenv("TASKS", "2") // fewer than the runs
+	write(t, "colons.csv", strings.ReplaceAll(content(t, "counts.csv"), ",", ":"))
 	write(t, "x.mtx", "%%MatrixMarket matrix array real general\n3 2\n1\n5\n2\n7\n1\n3\n")
 	write(t, "words.txt", "a\nb\n")
 
@@ -60,6 +66,7 @@ func TestClusterScriptEqualsTheCommand(t *testing.T) {
 		counts.csv -rank 2 -transpose -header -labels -label-column recipe -drop basil -delimiter , -decimal . -encoding utf-8 -max-dim 99 -max-entries 99
 		ratings.csv -rank 2 -triplets user,film,rating -missing absent -shrink 1
 		counts.csv -rank 1 -weights auto -resample -seed 3
+		colons.csv -rank 2 -delimiter :
 		x.mtx -rank 1 -vocabulary words.txt
 		counts.csv -rank 2 -min-volume 0.5
 		refused counts.csv -rank 2 -min-volume auto
@@ -97,5 +104,33 @@ func TestClusterScriptEqualsTheCommand(t *testing.T) {
 				t.Errorf("no case has -%s", fl.Name)
 			}
 		})
+	}
+}
+
+func TestShardScriptEqualsTheCommand(t *testing.T) {
+	if testing.Short() {
+		t.Skip("starts many processes")
+	}
+	script, _ := filepath.Abs("../../../docs/transform.sh")
+	writeSubjects(t)
+	linkCommand(t)
+	t.Setenv("TASKS", "2")
+	succeed(t, "fit -rank 3 -out m 0.csv 1.csv 2.csv")
+	if out, err := exec.Command(script, "m", "my shards", "0.csv", "1.csv", "2.csv", "--", "-topics").CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
+	for k := range 3 {
+		succeed(t, fmt.Sprintf("transform -model m -topics -out one %d.csv", k))
+		if content(t, "one/W.csv") != content(t, fmt.Sprintf("my shards/%d/W.csv", k)) {
+			t.Errorf("shard %d differs", k)
+		}
+	}
+	wantText(t, content(t, "my shards/shards.txt"), "2\t2.csv\n")
+	for _, line := range []string{"m o", "m o nowhere.csv", "nowhere o 0.csv", "m o 0.csv -- -out other", "m m 0.csv"} {
+		os.Remove("submitted")
+		err := exec.Command(script, strings.Fields(line)...).Run()
+		if _, unsubmitted := os.Stat("submitted"); err == nil || unsubmitted == nil {
+			t.Errorf("%s was not refused", line)
+		}
 	}
 }

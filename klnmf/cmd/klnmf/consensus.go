@@ -9,13 +9,19 @@ import (
 
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/given"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/room"
 	"github.com/go-nmf/nmf/mat"
 )
 
+// usualRuns is the default of [klnmf.ConsensusOptions].
+const usualRuns = 20
+
 type consensusCommand struct {
 	job      fitJob
-	input    inputFlags
-	start    startFlags
+	input    input.Flags
+	start    given.Flags
 	runs     int
 	resample bool
 }
@@ -35,13 +41,13 @@ func (cmd *consensusCommand) declare(f *cli.FlagSet) {
 	g := f.Group(mainGroup)
 	g.Func("runs", "make `N` fits, seeded S, S+1 and so on (default 20)", cli.Into(&cmd.runs, cli.ParseCount))
 	g.BoolVar(&cmd.resample, "resample", false, "the fits are of resamples of the counts; give intervals for H")
-	cmd.start.declareH(f)
-	cmd.input.declare(f)
+	cmd.start.DeclareH(f.Group(startGroup))
+	cmd.input.Declare(f)
 }
 
 func (cmd *consensusCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
 	switch {
-	case len(f.More) == 0 && !f.Given["rank"] && !cmd.start.givesRank():
+	case len(f.More) == 0 && !f.Given["rank"] && !cmd.start.GivesRank():
 		return cli.Usagef("consensus needs -rank, or two or more models")
 	case len(f.More) == 1:
 		return cli.Usagef("consensus needs two or more models, not one")
@@ -54,18 +60,18 @@ func (cmd *consensusCommand) run(ctx context.Context, c *cli.Console, f *cli.Fla
 	if len(f.More) > 0 && cmd.job.autoVolume {
 		return cli.Usagef("-min-volume auto has no effect on models that are already fitted")
 	}
+	var bounds []string
 	if cmd.resample {
-		cmd.job.extra = []string{cmd.job.factors.path("H-lower"), cmd.job.factors.path("H-upper")}
+		bounds = []string{cmd.job.factors.Path("H-lower"), cmd.job.factors.Path("H-upper")}
 	}
-	if err := cmp.Or(f.Needs("h0-flags", "h0"), cmd.job.prepare(f)); err != nil {
+	if err := f.Needs("h0-flags", "h0"); err != nil {
 		return err
 	}
-	unlock, err := cmd.job.factors.lock(ctx, c)
+	release, err := cmd.job.claim(ctx, c, f, bounds...)
 	if err != nil {
 		return err
 	}
-	defer unlock()
-	cmd.input.record = cmd.job.factors.folder != ""
+	defer release()
 	if cmd.job.solver.float32 {
 		return findConsensus[float32](ctx, c, cmd, f)
 	}
@@ -73,87 +79,94 @@ func (cmd *consensusCommand) run(ctx context.Context, c *cli.Console, f *cli.Fla
 }
 
 func findConsensus[T mat.Float](ctx context.Context, c *cli.Console, cmd *consensusCommand, f *cli.FlagSet) error {
-	matrix, x, err := readInput[T](c, f.Operand, cmd.input)
+	job := &cmd.job
+	cmd.input.Record, job.opts.Missing = job.factors.Folder != "", cmd.input.Missing
+	matrix, x, err := input.Read[T](ctx, c, []string{f.Operand}, cmd.input)
 	if err != nil {
 		return err
 	}
-	job := &cmd.job
-	job.opts.Missing = cmd.input.missing
-	hs, err := loadRuns[T](c, cmd, f.More, x)
-	if err == nil && hs == nil {
-		err = cmd.start.apply(c, x, job)
-	}
-	if err == nil && hs != nil && cmd.resample {
-		_, err = klnmf.Resample(matrix, 0) // only to refuse what is not counts
-		err = explainFit(err, x, "-rank")
+	plan := room.Plan{Models: len(f.More)}
+	if plan.Models == 0 {
+		plan.Runs = cmp.Or(cmd.runs, usualRuns)
+		job.start, err = cmd.start.Apply(c, x, job.rank, &job.opts)
+	} else {
+		err = job.takeFirstRun(c, f.More[0])
 	}
 	if err != nil {
 		return err
 	}
 
-	ctx, release := catchInterrupt(ctx)
+	ctx, release := cli.CatchInterrupt(ctx)
 	defer release()
+	err = settle(ctx, c, job, matrix, plan)
+	if err == nil && plan.Models > 0 && cmd.resample {
+		_, err = klnmf.Resample(matrix, 0) // only to refuse what is not counts
+	}
+	if err == nil {
+		err = settlePenalties(ctx, c, job, matrix)
+	}
+	if err != nil {
+		return x.Explain(err, "-rank")
+	}
+	hs, err := loadRuns[T](c, job, f.More, x)
+	if err != nil {
+		return err
+	}
 	opts := job.opts
-	if err := settleWeights(ctx, c, &job.solver, matrix, job.rank, &opts); err != nil {
-		return explainFit(err, x, "-rank")
-	}
-	if err := settleShrink(ctx, c, &job.solver, matrix, job.rank, &opts); err != nil {
-		return explainFit(err, x, "-rank")
-	}
-	if err := settleVolume(ctx, c, job, matrix, &opts); err != nil {
-		return explainFit(err, x, "-rank")
-	}
 	line, began := cli.NewProgressLine(c, cli.Preparing), time.Now()
 	var found *klnmf.Consensus[T]
 	if hs != nil {
 		found, err = klnmf.Combine(ctx, matrix, hs, opts)
 	} else {
 		opts.Progress = line.CountRuns
-		found, err = klnmf.FitConsensus(ctx, matrix, job.rank, klnmf.ConsensusOptions{Options: opts, Runs: cmd.runs, Resample: cmd.resample})
+		found, err = klnmf.FitConsensus(ctx, matrix, job.start.Rank, klnmf.ConsensusOptions{Options: opts, Runs: cmd.runs, Resample: cmd.resample})
 	}
 	line.Clear()
 	if found == nil { // an interrupted one has both a result and an error
-		return explainFit(err, x, "-rank")
+		return x.Explain(err, "-rank")
 	}
 	if !cmd.resample { // the spread of the starts is no confidence interval
 		found.Lower, found.Upper = nil, nil
 	}
-	return cmp.Or(present(c, job, x, outcomeOf[T]{Consensus: found, opts: &opts, elapsed: time.Since(began)}), err)
+	return cmp.Or(present(c, job, x, outcomeOf[T]{Consensus: found, elapsed: time.Since(began)}), err)
 }
 
-// loadRuns returns the H of each model, with x's columns. It sets the job's rank, and
-// its names where the models agree on them.
-func loadRuns[T mat.Float](c *cli.Console, cmd *consensusCommand, paths []string, x input) (hs []*mat.Dense[T], err error) {
-	for k, path := range paths {
-		model, err := loadModel(path)
+// takeFirstRun gives the job the rank and the names of a model.
+func (j *fitJob) takeFirstRun(c *cli.Console, path string) error {
+	model, err := input.ReadModel(path)
+	if err != nil {
+		return err
+	}
+	_, _, rank := model.Dims()
+	j.start = given.Start{Rank: cmp.Or(j.rank, rank), Names: model.Options().ComponentNames}
+	warnOfLeftPenalties(c, model.Options(), j)
+	return nil
+}
+
+// loadRuns returns the H of each model, with x's columns. The job keeps its names if the models agree on them.
+func loadRuns[T mat.Float](c *cli.Console, job *fitJob, paths []string, x input.Data) (hs []*mat.Dense[T], err error) {
+	columns := x.Columns()
+	for _, path := range paths {
+		model, err := input.ReadModel(path)
 		if err != nil {
 			return nil, err
 		}
+		if _, _, rank := model.Dims(); rank != job.start.Rank {
+			return nil, fmt.Errorf("%s has rank %d, want %d", path, rank, job.start.Rank)
+		}
 		// Combine knows a fixed component by its place, which -topics may have changed.
-		if model, err = placedLike(model, cmd.job.names); err != nil {
+		if model, err = placedLike(model, job.start.Names); err != nil {
 			return nil, err
 		}
-		_, cols, rank := model.Dims()
-		stored, job := model.Options(), &cmd.job
-		h := startFactor{letter: "h", along: "column", sideFile: sideFile{path: path}, values: model.H(), labels: stored.ColLabels}
-		job.rank = cmp.Or(job.rank, rank)
-		if rank != job.rank {
-			return nil, fmt.Errorf("%s has rank %d, want %d", path, rank, job.rank)
+		stored := model.Options()
+		if !slices.Equal(job.start.Names, stored.ComponentNames) {
+			job.start.Names = nil
 		}
-		if err := h.load(c, x.Cols, x.colLabels, rank); err != nil {
+		h, err := given.LineUp(c, input.Catalogue{Values: model.H(), Labels: stored.ColLabels}, path, columns)
+		if err != nil {
 			return nil, err
 		}
-		if k == 0 {
-			job.names = stored.ComponentNames
-			warnOfLeftPenalties(c, stored, job)
-		} else if !slices.Equal(job.names, stored.ComponentNames) {
-			job.names = nil
-		}
-		values := make([]T, rank*cols)
-		for k, v := range h.values.Data() {
-			values[k] = T(v)
-		}
-		hs = append(hs, mat.NewDense(rank, cols, values))
+		hs = append(hs, mat.ConvertDense[T](h))
 	}
 	return hs, nil
 }
@@ -161,7 +174,7 @@ func loadRuns[T mat.Float](c *cli.Console, cmd *consensusCommand, paths []string
 // placedLike returns the model with its components in the order of the names, if it has the same ones.
 func placedLike(model *klnmf.Model[float64], names []string) (*klnmf.Model[float64], error) {
 	own := model.Options().ComponentNames
-	if own == nil || !slices.Equal(sorted(own), sorted(names)) {
+	if own == nil || !slices.Equal(slices.Sorted(slices.Values(own)), slices.Sorted(slices.Values(names))) {
 		return model, nil
 	}
 	var order []int

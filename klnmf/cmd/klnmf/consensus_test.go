@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
 )
 
 func TestConsensusOfModelsEqualsThatOfRuns(t *testing.T) {
@@ -20,7 +22,7 @@ func TestConsensusOfModelsEqualsThatOfRuns(t *testing.T) {
 		if !reflect.DeepEqual(first.Components, second.Components) || first.Runs != 3 || *first.Components[0].Stability < 0.8 {
 			t.Errorf("%s: %+v against %+v", flags, first, second)
 		}
-		for _, file := range []string{"W.csv", "H.csv", "H-lower.csv", "H-upper.csv", modelFile} {
+		for _, file := range []string{"W.csv", "H.csv", "H-lower.csv", "H-upper.csv", input.ModelFile} {
 			if content(t, "first/"+file) != content(t, "second/"+file) {
 				t.Errorf("%s: %s differs", flags, file)
 			}
@@ -39,7 +41,7 @@ func TestConsensusMatchesColumnsByLabel(t *testing.T) {
 		t.Errorf("got %+v", got)
 	}
 	for line, want := range map[string]string{
-		"consensus -resample -rank 2 signatures.csv": "only counts", "consensus -resample signatures.csv a b": "lacks",
+		"consensus -resample -rank 2 signatures.csv": "only counts", "consensus signatures.csv a b": "lacks", "consensus -resample signatures.csv a b": "only counts",
 		"consensus a.csv a": "two or more", "consensus -runs 3 a.csv a b": "no effect", "consensus -rank 3 a.csv a b": "has rank 2", "consensus a.csv": "-rank",
 	} {
 		if o := execute(t.Context(), "", strings.Fields(line)...); o.code == exitOK || !strings.Contains(o.stderr, want) {

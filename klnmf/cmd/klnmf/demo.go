@@ -6,6 +6,7 @@ import (
 
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/godocs"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
 )
@@ -23,21 +24,18 @@ func (*demoCommand) help() help {
 
 func (cmd *demoCommand) declare(f *cli.FlagSet) {
 	job := &cmd.job
-	job.rank, job.solver.opts.Starts, job.factors.topics = 12, 20, true
+	job.rank, job.solver.opts.Starts, job.factors.Topics = 12, 20, true
 	job.declare(f, "the number `R` of topics (default 12)")
 	job.declareSingle(f)
 	job.listing.rowNoun, job.listing.colNoun = "packages", "words"
 }
 
 func (cmd *demoCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
-	if err := cmd.job.prepare(f); err != nil {
-		return err
-	}
-	unlock, err := cmd.job.factors.lock(ctx, c)
+	release, err := cmd.job.claim(ctx, c, f)
 	if err != nil {
 		return err
 	}
-	defer unlock()
+	defer release()
 	if cmd.job.solver.float32 {
 		return fitDemo[float32](ctx, c, &cmd.job)
 	}
@@ -49,10 +47,8 @@ func fitDemo[T mat.Float](ctx context.Context, c *cli.Console, job *fitJob) erro
 	if err != nil {
 		return err
 	}
-	x := describe("Words in the doc comments of Go's standard packages", t)
+	x := input.Describe("Words in the doc comments of Go's standard packages", t)
 	c.Notef("finding topics among %d words in the doc comments of %d standard Go packages", x.Cols, x.Rows)
-	if err := settleWeights(ctx, c, &job.solver, t.Matrix, job.rank, &job.opts); err != nil {
-		return explainFit(err, x, "-rank")
-	}
-	return runFit(ctx, c, job, t.Matrix, x)
+	job.start.Rank = job.rank
+	return runFit(ctx, c, job, t.Matrix, x, false)
 }

@@ -4,24 +4,25 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/given"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/update"
 	"github.com/go-nmf/nmf/mat"
 )
 
 type fitCommand struct {
 	job      fitJob
-	input    inputFlags
-	start    startFlags
+	input    input.Flags
+	start    given.Flags
 	resample bool
 	online   bool
 	passes   int
 	halfLife float64
-	earlier  *klnmf.Model[float64] // that of -from
 }
 
 func (*fitCommand) help() help {
@@ -49,61 +50,58 @@ func (cmd *fitCommand) declare(f *cli.FlagSet) {
 	f.Group(mainGroup).BoolVar(&cmd.resample, "resample", false, "fit a resample of the counts, drawn from -seed, for klnmf consensus")
 	g := f.Group("Data larger than memory")
 	g.BoolVar(&cmd.online, "online", false, "learn from batches of rows; the same command resumes a run that was stopped")
-	g.Func("passes", fmt.Sprintf("go through the rows `N` times (default %d, or more if they are few)", usualPasses), cli.Into(&cmd.passes, cli.ParseCount))
+	g.Func("passes", fmt.Sprintf("go through the rows `N` times (default %d, or more if they are few)", update.UsualPasses), cli.Into(&cmd.passes, cli.ParseCount))
 	g.Func("half-life", "forget old rows: their weight halves with every `N` new ones", cli.Into(&cmd.halfLife, cli.ParsePositive))
-	cmd.start.declare(f)
-	cmd.input.declare(f)
+	cmd.start.Declare(f.Group(startGroup))
+	cmd.input.Declare(f)
 }
 
 func (cmd *fitCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
-	if !f.Given["rank"] && !cmd.start.givesRank() {
+	if !f.Given["rank"] && !cmd.start.GivesRank() {
 		return cli.Usagef("fit needs -rank (klnmf rank helps to choose one)")
 	}
+	var checkpoint string
 	if cmd.online {
 		if err := cmd.checkOnline(f); err != nil {
 			return err
 		}
-		cmd.job.extra = []string{cmd.job.factors.inFolder(checkpointFile)}
+		checkpoint = cmd.job.factors.InFolder(update.CheckpointFile)
 	} else if f.Given["passes"] || f.Given["half-life"] {
 		return cli.Usagef("-passes and -half-life need -online")
 	}
-	if err := cmp.Or(f.Excludes("from", "w0", "h0"), f.Needs("h0-flags", "h0"), f.Needs("w0-flags", "w0"), cmd.job.prepare(f)); err != nil {
+	if err := cmp.Or(f.Excludes("from", "w0", "h0"), f.Needs("h0-flags", "h0"), f.Needs("w0-flags", "w0")); err != nil {
 		return err
 	}
 	// The lock comes before -from is read, so that an update which had to wait goes on from the other's.
-	unlock, err := cmd.job.factors.lock(ctx, c)
+	release, err := cmd.job.claim(ctx, c, f, checkpoint)
 	if err != nil {
 		return err
 	}
-	defer unlock()
-	cmd.input.record = cmd.job.factors.folder != ""
+	defer release()
+
+	var earlier *update.Earlier
 	if f.Given["from"] {
-		if err := cmd.resume(c, f); err != nil {
+		if earlier, err = update.Open(cmd.start.From, &cmd.job.factors); err != nil {
 			return err
 		}
+		cmd.resume(c, f, earlier.Model)
 	}
-	if cmd.online {
-		return cmd.runOnline(ctx, c, f.Operands())
+	switch {
+	case cmd.online:
+		return cmd.runOnline(ctx, c, f.Operands(), earlier)
+	case cmd.job.solver.float32:
+		return readAndFit[float32](ctx, c, cmd, f.Operands(), earlier)
 	}
-	if cmd.job.solver.float32 {
-		return readAndFit[float32](ctx, c, cmd, f.Operands())
-	}
-	return readAndFit[float64](ctx, c, cmd, f.Operands())
+	return readAndFit[float64](ctx, c, cmd, f.Operands(), earlier)
 }
 
-// resume takes from an earlier model what the flags leave open.
-func (cmd *fitCommand) resume(c *cli.Console, f *cli.FlagSet) error {
-	model, err := loadModel(cmd.start.from)
-	if err != nil {
-		return err
-	}
-	cmd.earlier = model
-	cmd.start.takeModel(model)
+// resume takes from an earlier model what the flags leave open, and says what they leave behind.
+func (cmd *fitCommand) resume(c *cli.Console, f *cli.FlagSet, model *klnmf.Model[float64]) {
 	_, _, rank := model.Dims()
 	cmd.job.rank = cmp.Or(cmd.job.rank, rank)
 	earlier := model.Options()
 	if !f.Given["missing"] && earlier.Missing != klnmf.MissingNone {
-		cmd.input.missing = earlier.Missing
+		cmd.input.Missing = earlier.Missing
 		c.Notef("using -missing %v, as the model did", earlier.Missing)
 	}
 	if cmd.online { // an update keeps them
@@ -112,19 +110,17 @@ func (cmd *fitCommand) resume(c *cli.Console, f *cli.FlagSet) error {
 	warnOfLeftPenalties(c, earlier, &cmd.job)
 	var freed []string
 	for _, l := range earlier.FixH {
-		if !cmd.start.h.fixAll && !slices.Contains(cmd.start.h.fix, l+1) {
+		if !cmd.start.FixesH(l) {
 			freed = append(freed, strconv.Itoa(l+1))
 		}
 	}
 	if freed != nil {
 		c.Warnf("this fit leaves behind the model's -fix-h %s, so those components may change", strings.Join(freed, ","))
 	}
-	return nil
 }
 
 // warnOfLeftPenalties names those of a model that the job lacks.
 func warnOfLeftPenalties(c *cli.Console, earlier klnmf.ModelOptions, job *fitJob) {
-	// A model does not record the penalties on H, so none is carried over.
 	var left []string
 	note := func(name string, had, has float64) {
 		if had != has && had > 0 {
@@ -132,38 +128,43 @@ func warnOfLeftPenalties(c *cli.Console, earlier klnmf.ModelOptions, job *fitJob
 		}
 	}
 	note("l1w", earlier.L1W, job.opts.L1W)
+	note("l1h", earlier.L1H, job.opts.L1H)
 	note("l2w", earlier.L2W, job.opts.L2W)
+	note("l2h", earlier.L2H, job.opts.L2H)
 	if earlier.Prior != nil && !job.solver.autoShrink {
 		note("shrink", earlier.Prior.Shrink, job.opts.Shrink)
 	}
+	if !job.autoVolume {
+		note("min-volume", earlier.MinVolume, volumeOf(&job.opts))
+	}
 	if earlier.Weights != nil && !job.solver.autoWeights {
-		left = append(left, "weights")
+		left = append(left, "-weights auto")
+	}
+	if earlier.OwnPenalty {
+		left = append(left, "penalty from Go")
 	}
 	if left != nil {
-		c.Warnf("this fit leaves behind the model's %s, and any penalties on H, which a model does not record", strings.Join(left, " "))
+		c.Warnf("this fit leaves behind the model's %s, and may undo what that did", strings.Join(left, " "))
 	}
 }
 
-func readAndFit[T mat.Float](ctx context.Context, c *cli.Console, cmd *fitCommand, paths []string) error {
-	matrix, x, err := readStacked[T](ctx, c, paths, cmd.input)
+func readAndFit[T mat.Float](ctx context.Context, c *cli.Console, cmd *fitCommand, paths []string, earlier *update.Earlier) error {
+	job := &cmd.job
+	cmd.input.Record, job.opts.Missing = job.factors.Folder != "", cmd.input.Missing
+	matrix, x, err := input.Read[T](ctx, c, paths, cmd.input)
 	if err != nil {
 		return err
 	}
-	job := &cmd.job
-	job.opts.Missing = cmd.input.missing
-	if err := cmd.start.apply(c, x, job); err != nil {
+	var labels []string
+	if earlier != nil {
+		cmd.start.TakeModel(earlier.Model)
+		labels = earlier.Model.Options().ColLabels
+	}
+	if job.start, err = cmd.start.Apply(c, x, job.rank, &job.opts); err != nil {
 		return err
 	}
-	if x.colLabels == nil && cmd.earlier != nil { // its columns were matched by position
-		x.colLabels = cmd.earlier.Options().ColLabels
+	if x.ColLabels == nil { // its columns were matched by position
+		x.ColLabels = labels
 	}
-	if err := settleWeights(ctx, c, &job.solver, matrix, job.rank, &job.opts); err != nil {
-		return explainFit(err, x, "-rank")
-	}
-	if cmd.resample {
-		if matrix, err = klnmf.ResampleDispersed(matrix, dispersionOf(&job.opts), job.opts.Seed); err != nil {
-			return explainFit(err, x, "-rank")
-		}
-	}
-	return runFit(ctx, c, job, matrix, x)
+	return runFit(ctx, c, job, matrix, x, cmd.resample)
 }

@@ -24,12 +24,13 @@ import (
 	"context"
 	"errors"
 	"flag"
+	"fmt"
 	"io"
 	"os"
-	"os/signal"
-	"syscall"
 
+	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/room"
 )
 
 const (
@@ -54,7 +55,7 @@ func commands() []command {
 }
 
 func main() {
-	collectEarly()
+	room.CollectEarly()
 	os.Exit(run(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 
@@ -73,7 +74,10 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 		c.Notef("interrupted")
 		return exitInterrupted
 	}
-	c.Notef("%s", withoutPrefix(err))
+	if errors.Is(err, align.ErrDisjoint) {
+		err = fmt.Errorf("%w (see -transpose)", err)
+	}
+	c.Notef("%s", cli.WithoutPrefix(err))
 	if errors.As(err, new(cli.UsageError)) {
 		return exitUsage
 	}
@@ -102,17 +106,9 @@ func dispatch(ctx context.Context, c *cli.Console, name string, args []string) e
 			cmd.help().print(c.Stdout, &f)
 			return nil
 		case err != nil:
-			return cli.Usagef("%s (see klnmf help %s)", withoutPrefix(err), name)
+			return cli.Usagef("%s (see klnmf help %s)", cli.WithoutPrefix(err), name)
 		}
 		return cmd.run(ctx, c, &f)
 	}
 	return cli.Usagef("unknown command %q (see klnmf help)", name)
-}
-
-// catchInterrupt returns a context that the first Ctrl-C ends. Before the call,
-// and after that one, Ctrl-C ends the process as usual.
-func catchInterrupt(ctx context.Context) (context.Context, context.CancelFunc) {
-	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop)
-	return ctx, stop
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
 	"github.com/go-nmf/nmf/mat/matio"
 )
 
@@ -73,12 +74,12 @@ func TestRefusals(t *testing.T) {
 
 			"fit -rank 2 counts.csv -h0 renamed.csv":                    `lacks 1 column of the data, such as "basil"`,
 			"fit -rank 2 counts.csv -h0 blind.csv -fix-h all":           `row "marinara", column "basil"`,
-			"fit -rank 2 counts.csv -w0 model/H.csv":                    "has 2 rows and the data has 8",
+			"fit -rank 2 counts.csv -w0 model/H.csv":                    "lacks 8 rows of the data",
 			"fit -rank 1 counts.csv -h0 signatures.csv":                 "has 2 components and -rank is 1",
 			"fit -rank 3 counts.csv -h0 signatures.csv":                 "-fix-h all",
 			"fit -rank 2 counts.csv -h0 signatures.csv -w0 swapped.csv": "different orders",
 
-			"transform -model model -out o -transpose counts.csv": "no column is among the model's",
+			"transform -model model -out o -transpose counts.csv": "no label matches",
 			"transform -model model -out o zero.csv":              "2 columns and the model has 6",
 			"show counts.csv":                                     "counts.csv: corrupt model file",
 		},
@@ -129,8 +130,8 @@ func TestExamplesParseAndFlagsAreInTheManual(t *testing.T) {
 func TestEveryOptionHasAFlag(t *testing.T) {
 	usage := succeed(t, "help fit").stdout
 	for options, flags := range map[reflect.Type]map[string]string{
-		reflect.TypeFor[klnmf.Options](): optionFlags,
-		reflect.TypeFor[matio.Options](): readerFlags,
+		reflect.TypeFor[klnmf.Options](): input.OptionFlags,
+		reflect.TypeFor[matio.Options](): input.ReaderFlags,
 	} {
 		for _, field := range reflect.VisibleFields(options) {
 			if slices.Contains([]string{"Progress", "NonNegative", "PenaltyW", "PenaltyH"}, field.Name) {

@@ -1,17 +1,13 @@
 package main
 
 import (
-	"cmp"
-	"fmt"
-	"slices"
 	"strconv"
 
 	"github.com/go-nmf/nmf/internal/align"
-	"github.com/go-nmf/nmf/internal/cluster"
 	"github.com/go-nmf/nmf/internal/inert"
-	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
-	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/output"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -24,30 +20,23 @@ type match struct {
 }
 
 // showMatches compares the model's components with those in a catalogue.
-func showMatches(c *cli.Console, model *klnmf.Model[float64], file sideFile, asJSON bool) error {
-	table, err := readCatalogue(c, file)
+func showMatches(c *cli.Console, v output.View[float64], table input.Catalogue, path string, asJSON bool) error {
+	own, known, err := lineUp(c, v, table, path)
 	if err != nil {
-		return fmt.Errorf("-match: %w", err)
+		return err
 	}
-	own, known, names, err := lineUp(c, model, table)
-	if err != nil {
-		return fmt.Errorf("%s: %w", file.path, err)
-	}
-	rank, _ := own.Dims()
-	count, _ := known.Dims()
-	matches := make([]match, rank)
-	for l, component := range report.Digest(model, 1) {
-		matches[l] = match{Component: component.Number, Name: component.Name, Cosine: -1}
-		for k := range count {
-			if cos := cluster.Cosine(own.Row(l), known.Row(k)); cos > matches[l].Cosine {
-				matches[l].Cosine, matches[l].Match = cos, strconv.Itoa(k+1)
-				if names != nil {
-					matches[l].Match = names[k]
-				}
+	count, _ := known.Values.Dims()
+	names := orNumbers(known.Names, count)
+	var matches []match
+	for l, component := range digest(v, 1) {
+		best := match{Component: component.Number, Name: component.Name, Cosine: -1}
+		for k, name := range names {
+			if cos := align.Cosine(own.Row(l), known.Values.Row(k)); cos > best.Cosine {
+				best.Cosine, best.Match = cos, name
 			}
 		}
-		if !asJSON {
-			c.Printf("%-12s %.3f  %s\n", inert.Text(component.Title()), matches[l].Cosine, inert.Text(matches[l].Match))
+		if matches = append(matches, best); !asJSON {
+			c.Printf("%-12s %.3f  %s\n", inert.Text(component.Title()), best.Cosine, inert.Text(best.Match))
 		}
 	}
 	if asJSON {
@@ -58,47 +47,45 @@ func showMatches(c *cli.Console, model *klnmf.Model[float64], file sideFile, asJ
 
 // lineUp returns the model's components and the known ones as rows over the same axis.
 // Labels decide which factor that is, and which way round the catalogue is.
-func lineUp(c *cli.Console, model *klnmf.Model[float64], k catalogue) (own, known *mat.Dense[float64], names []string, err error) {
-	labels := model.Options()
-	if labels.ColLabels == nil && labels.RowLabels == nil || k.labels == nil && k.names == nil || labels.ColLabels == nil && k.names == nil {
-		_, have := k.values.Dims()
-		if _, want, _ := model.Dims(); have != want {
-			return nil, nil, nil, fmt.Errorf("it has %s and the model has %d", cli.Plural(have, "column"), want)
-		}
-		c.Notef("matched %s by position", cli.Plural(have, "column"))
-		return model.H(), k.values, k.names, nil
-	}
-	var misses []*align.Match
-	for _, side := range []struct {
-		factor *mat.Dense[float64]
-		labels []string
-	}{{model.H(), labels.ColLabels}, {model.W().Transpose(), labels.RowLabels}} {
-		for _, way := range []catalogue{k, k.turned()} {
-			switch m, err := align.Labels(way.labels, side.labels); {
-			case err != nil || side.labels == nil || way.labels == nil:
-			case len(m.Absent) == 0:
-				if len(m.Unknown) > 0 {
-					c.Notef("left out %s of the catalogue that the model lacks, such as %q", cli.Plural(len(m.Unknown), "label"), m.Unknown[0])
-				}
-				return side.factor, m.Dense(way.values), way.names, nil
-			default:
-				misses = append(misses, m)
+func lineUp(c *cli.Console, v output.View[float64], k input.Catalogue, path string) (own *mat.Dense[float64], _ input.Catalogue, err error) {
+	rows, _ := v.W.Dims()
+	cols, ways := input.ColumnsOf(v.Model, "the model"), k.Ways(path)
+	sides := [2]align.Axis{cols, {Name: "the model", Noun: "row", Labels: v.Model.Options().RowLabels, Len: rows}}
+	var pairs [][2]align.Axis
+	var choices [][2]int // the side and the way of each
+	for side, ours := range sides {
+		for way, theirs := range ways {
+			if ours.Labels != nil && theirs.Labels != nil {
+				pairs, choices = append(pairs, [2]align.Axis{ours, theirs}), append(choices, [2]int{side, way})
 			}
 		}
 	}
-	return nil, nil, nil, fmt.Errorf("neither its rows nor its columns have all the labels of the model's columns, or of its rows%s", nearestMiss(misses))
+	if pairs == nil || cols.Labels == nil && k.Names == nil { // then only the columns can be meant, by position
+		ways[0].Labels = nil
+		pairs, choices = append(pairs, [2]align.Axis{cols, ways[0]}), append(choices, [2]int{})
+	}
+	found, best, err := align.Best(pairs, align.DropUnknown)
+	if err != nil {
+		return nil, k, err
+	}
+	if found.ByPosition {
+		c.Notef("%v", found)
+	}
+	if found.Unknown != nil {
+		c.Notef("left out %s of the catalogue that the model lacks, such as %q", cli.Plural(len(found.Unknown), "label"), found.Unknown[0])
+	}
+	own, k = v.H, k.Facing(choices[best][1])
+	if choices[best][0] == 1 {
+		own = v.W.Transpose()
+	}
+	k.Values = found.Dense(k.Values)
+	return own, k, nil
 }
 
-// nearestMiss shows a label from each side of the pairing that shares the most, or else whose
-// sides are most alike in length.
-func nearestMiss(misses []*align.Match) string {
-	if len(misses) == 0 {
-		return ""
+// orNumbers returns the labels, or else n numbers from 1.
+func orNumbers(labels []string, n int) []string {
+	for k := len(labels); k < n; k++ {
+		labels = append(labels, strconv.Itoa(k+1))
 	}
-	excess := func(m *align.Match) int { return max(len(m.Absent)-len(m.Unknown), len(m.Unknown)-len(m.Absent)) }
-	m := slices.MinFunc(misses, func(a, b *align.Match) int { return cmp.Or(b.Shared()-a.Shared(), excess(a)-excess(b)) })
-	if len(m.Unknown) == 0 {
-		return fmt.Sprintf("; it lacks %q", m.Absent[0])
-	}
-	return fmt.Sprintf("; it lacks %q, and has others, such as %q", m.Absent[0], m.Unknown[0])
+	return labels
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"math"
@@ -12,6 +13,10 @@ import (
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/given"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/output"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/update"
 )
 
 // writeSubjects writes three files of 100 labelled rows, each on a subject of its own.
@@ -47,7 +52,7 @@ func TestOnline(t *testing.T) {
 			}
 		}
 		wantClose(t, 1e-9, []float64{got.Divergence, got.Divergence / got.RelativeError}, []float64{divergence, full.Divergence / full.RelativeError})
-		if got.shape != full.shape || got.Passes != 9 || got.Divergence > 1.02*full.Divergence {
+		if got.Shape != full.Shape || got.Passes != 9 || got.Divergence > 1.02*full.Divergence {
 			t.Errorf("got %+v, and a full fit reaches %g", got, full.Divergence)
 		}
 	}
@@ -57,17 +62,13 @@ func TestOnline(t *testing.T) {
 }
 
 // interrupt leaves the checkpoint of a run in the folder o, as a kill would.
-func interrupt(t *testing.T, rank int, passes uint64, in inputFlags, files ...string) {
-	ctx, c := t.Context(), cli.NewConsole(nil, io.Discard, io.Discard)
-	data, err := readStack[float64](ctx, c, files, in, "")
-	if err != nil {
-		t.Fatal(err)
+func interrupt(t *testing.T, rank, passes int, files ...string) {
+	killed := errors.New("killed")
+	job := update.Job{Paths: files, Start: new(given.Flags), Output: &output.Flags{Folder: "o"}, Rank: rank, Passes: passes}
+	job.Report = func(*update.Outcome) staged.File {
+		return staged.File{Path: "o/report", Write: func(io.Writer) error { return killed }}
 	}
-	r := &onlineRun{job: &fitJob{rank: rank, factors: factorFlags{folder: "o"}}, data: data, fresh: data.rows, passes: passes}
-	if r.rows, err = data.digest(); err != nil {
-		t.Fatal(err)
-	}
-	if _, err := r.run(ctx, c); err != nil {
+	if _, err := update.Run(t.Context(), cli.NewConsole(nil, io.Discard, io.Discard), job); !errors.Is(err, killed) {
 		t.Fatal(err)
 	}
 }
@@ -95,7 +96,7 @@ func TestCheckpointOfOtherColumnsIsRefused(t *testing.T) {
 		os.RemoveAll("o")
 		name := map[bool]string{true: "x.svm", false: "x.csv"}[pair[0][0] == '0']
 		write(t, name, pair[0])
-		interrupt(t, 1, 1, inputFlags{}, name)
+		interrupt(t, 1, 1, name)
 		write(t, name, pair[1])
 		wantText(t, execute(t.Context(), "", "fit", "-online", "-rank", "1", "-out", "o", name).stderr, "checkpoint.klnmf: it is from a run with other data")
 		write(t, name, pair[0])
@@ -107,14 +108,14 @@ func TestOnlineResumes(t *testing.T) {
 	writeSubjects(t)
 	const line = "fit -online -rank 3 0.csv 1.csv 2.csv "
 	succeed(t, line+"-passes 7 -out unbroken")
-	interrupt(t, 3, 3, inputFlags{}, "0.csv", "1.csv", "2.csv")
-	left := content(t, "o/"+checkpointFile)
+	interrupt(t, 3, 3, "0.csv", "1.csv", "2.csv")
+	left := content(t, "o/"+update.CheckpointFile)
 
-	if o := execute(t.Context(), "", strings.Fields(line+"-seed 1 -out o")...); o.code != exitFailure || content(t, "o/"+checkpointFile) != left {
+	if o := execute(t.Context(), "", strings.Fields(line+"-seed 1 -out o")...); o.code != exitFailure || content(t, "o/"+update.CheckpointFile) != left {
 		t.Errorf("another run gave %+v, or took the checkpoint", o)
 	}
 	wantText(t, succeed(t, line+"-passes 7 -out o").stderr, "after 3 passes")
-	if _, err := os.Stat("o/" + checkpointFile); content(t, "o/W.csv") != content(t, "unbroken/W.csv") || err == nil {
+	if _, err := os.Stat("o/" + update.CheckpointFile); content(t, "o/W.csv") != content(t, "unbroken/W.csv") || err == nil {
 		t.Error("the resumed run differs, or left its checkpoint")
 	}
 }
@@ -140,7 +141,7 @@ func TestStacking(t *testing.T) {
 	}
 	wantText(t, succeed(t, "fit -rank 1 -out o ab.csv ba.csv bc.csv").stderr, `ab.csv lacks 1, such as "c", and those are taken as zero`)
 	wantText(t, content(t, "o/W.csv"), "\nr,", "\n\"2\",", "\ns,")
-	for files, want := range map[string]string{"ab.csv xy.csv": "shares no column", "ab.csv wide.csv": "has 3 columns"} {
+	for files, want := range map[string]string{"ab.csv xy.csv": "no label matches: xy.csv has", "ab.csv wide.csv": "has 3 columns"} {
 		wantText(t, execute(t.Context(), "", strings.Fields("fit -rank 1 "+files)...).stderr, want)
 	}
 }

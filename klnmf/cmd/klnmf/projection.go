@@ -2,117 +2,125 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/output"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/room"
 	"github.com/go-nmf/nmf/mat"
 )
 
 // A projection fits new rows to a model.
 type projection struct {
-	match           *align.Match          // of their columns, or nil to take those as they are
-	model           *klnmf.Model[float64] // over the columns that they can observe
-	missing         klnmf.Missing
-	unknown, absent int // columns
+	*input.Stack
+	model   *klnmf.Model[float64]
+	columns *align.Match // of the rows, in the model
+	missing klnmf.Missing
+
+	// These are the model over the columns that the rows can observe, and their places there.
+	solver   *klnmf.Model[float64]
+	observed *align.Match
 }
 
-// forRows returns the model as it is to be applied to rows with that kind of missing data.
-func forRows(model *klnmf.Model[float64], missing klnmf.Missing, threads int) (*klnmf.Model[float64], error) {
-	opts := model.Options()
-	opts.Missing = missing
-	model, err := model.WithOptions(opts)
-	if err != nil {
+// project reads a model and the new rows, and lines them up. The caller must close the result.
+func project(ctx context.Context, c *cli.Console, f *cli.FlagSet, path string, in input.Flags, out *output.Flags) (p *projection, err error) {
+	p = new(projection)
+	if p.model, err = input.ReadModel(path); err != nil {
 		return nil, err
 	}
-	return model.WithThreads(threads)
-}
-
-// project reads a model and the new rows, which the caller must close, and lines them up.
-func project(ctx context.Context, c *cli.Console, f *cli.FlagSet, path string, in inputFlags, folder string) (*klnmf.Model[float64], *stack, *projection, error) {
-	model, err := loadModel(path)
-	if err != nil {
-		return nil, nil, nil, err
+	rows, cols, rank := p.model.Dims()
+	if err := room.Check(path, room.ToProject(rows, cols, rank, out.Topics)); err != nil {
+		return nil, err
 	}
 	if !f.Given["missing"] {
-		in.missing = model.Options().Missing
+		in.Missing = p.model.Options().Missing
 	}
-	p := &projection{missing: in.missing}
-	if p.model, err = forRows(model, in.missing, 0); err != nil {
-		return nil, nil, nil, err
+	p.missing = in.Missing
+	if p.Stack, err = input.ReadStack[float64](ctx, c, f.Operands(), in, out.Folder); err != nil {
+		return nil, err
 	}
-	data, err := readStack[float64](ctx, c, f.Operands(), in, folder)
-	if err != nil {
-		return nil, nil, nil, err
+	if err := p.matchColumns(c); err != nil {
+		p.Close()
+		return nil, err
 	}
-	if err := p.matchColumns(c, data); err != nil {
-		data.rows.Close()
-		return nil, nil, nil, fmt.Errorf("%s: %w", data.name, err)
-	}
-	return model, data, p, nil
+	return p, nil
 }
 
-// matchColumns lines the model up with the columns of x.
-func (p *projection) matchColumns(c *cli.Console, x *stack) error {
-	want := p.model.Options().ColLabels
-	if want == nil || x.colLabels == nil {
-		if _, cols, _ := p.model.Dims(); cols != x.Cols {
-			return fmt.Errorf("it has %s and the model has %d; matching by label needs labels on both", cli.Plural(x.Cols, "column"), cols)
-		}
-		c.Notef("matched %s by position", cli.Plural(x.Cols, "column"))
-		return nil
-	}
-	match, err := align.Labels(x.colLabels, want)
-	if err != nil {
+// matchColumns lines the model up with the columns of the rows.
+func (p *projection) matchColumns(c *cli.Console) (err error) {
+	known := input.ColumnsOf(p.model, "the model")
+	if p.columns, err = p.Meet(c, known, align.DropUnknown); err != nil {
 		return err
 	}
-	p.unknown, p.absent = len(match.Unknown), len(match.Absent)
-	if p.unknown == x.Cols {
-		if err := x.sharesNoColumn(c, want); err != nil {
-			return err
-		}
+	c.Notef("%v", p.columns)
+	if unknown := p.columns.Unknown; unknown != nil {
+		c.Warnf("ignored %s unknown to the model, such as %q", cli.Plural(len(unknown), "column"), unknown[0])
 	}
-	c.Notef("matched %s by label", cli.Plural(x.Cols-p.unknown, "column"))
-	if p.unknown > 0 {
-		c.Warnf("ignored %s unknown to the model, such as %q", cli.Plural(p.unknown, "column"), match.Unknown[0])
-	}
-	p.match = match
-	if p.absent == 0 {
-		return nil
+	p.observed = p.columns
+	p.solver, err = input.WithMissing(p.model, p.missing)
+	absent := p.columns.Absent()
+	if err != nil || absent == nil {
+		return err
 	}
 	if p.missing == klnmf.MissingNone {
-		c.Warnf("took as zero %s absent from the file, such as %q", cli.Plural(p.absent, "column"), match.Absent[0])
+		c.Warnf("took as zero %s absent from the file, such as %q", cli.Plural(len(absent), "column"), absent[0])
 		return nil
 	}
-	c.Notef("took as unobserved %s absent from the file, such as %q", cli.Plural(p.absent, "column"), match.Absent[0])
+	c.Notef("took as unobserved %s absent from the file, such as %q", cli.Plural(len(absent), "column"), absent[0])
 	if p.missing == klnmf.MissingAbsent { // then they are, as the rows store nothing there
 		return nil
 	}
 
 	// To take columns out of the model is the same as to leave them unobserved in every row.
-	absent := sorted(match.Absent)
-	kept := slices.DeleteFunc(want, func(label string) bool {
-		_, found := slices.BinarySearch(absent, label)
-		return found
-	})
-	if len(kept) == 0 {
-		return errors.New("it observes none of the model's columns")
+	var kept []string
+	for _, place := range slices.Sorted(slices.Values(p.columns.Places)) {
+		if place != align.Unknown {
+			kept = append(kept, known.Labels[place])
+		}
 	}
-	if p.model, err = p.model.WithColumns(kept); err == nil {
-		p.match, err = align.Labels(x.colLabels, kept)
+	if kept == nil {
+		return fmt.Errorf("%s observes none of the model's columns", p.Name)
 	}
+	if p.solver, err = p.solver.WithColumns(kept); err != nil {
+		return err
+	}
+	p.observed, err = p.Meet(c, input.ColumnsOf(p.solver, "the model"), align.DropUnknown)
 	return err
 }
 
 // solve finds the weights of a batch of rows.
-func (p *projection) solve(ctx context.Context, x *mat.CSR[float64]) (_ *mat.Dense[float64], err error) {
-	if p.match != nil {
-		if x, err = p.match.Sparse(x); err != nil {
-			return nil, err
+func (p *projection) solve(ctx context.Context, x *mat.CSR[float64]) (w *mat.Dense[float64], err error) {
+	if x, err = p.observed.Sparse(x); err == nil {
+		w, err = p.solver.Transform(ctx, x)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", p.Name, err)
+	}
+	return w, nil
+}
+
+// has returns the model's columns that row i of a batch has: those that it observes or, if nothing
+// is missing, those where it is positive.
+func (p *projection) has(x *mat.CSR[float64], i int) (cols []int32) {
+	places := p.columns.Places
+	if p.missing == klnmf.MissingNaN {
+		for j, place := range places {
+			if !math.IsNaN(x.At(i, j)) {
+				cols = append(cols, place)
+			}
+		}
+	} else {
+		index, values := x.Row(i)
+		for k, j := range index {
+			if values[k] > 0 || p.missing == klnmf.MissingAbsent {
+				cols = append(cols, places[j])
+			}
 		}
 	}
-	return p.model.Transform(ctx, x)
+	return slices.DeleteFunc(cols, func(place int32) bool { return place == align.Unknown })
 }

@@ -11,7 +11,10 @@ import (
 
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/output"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/room"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -23,12 +26,12 @@ type rankCommand struct {
 	runs      int
 	report    string
 	solver    solverFlags
-	input     inputFlags
+	input     input.Flags
 }
 
 // A rankSummary is the JSON output of the command rank.
 type rankSummary struct {
-	shape
+	input.Shape
 	Rank       int         `json:"rank"`
 	Shrink     float64     `json:"shrink"`
 	Dispersion *float64    `json:"dispersion,omitempty"`
@@ -63,15 +66,15 @@ func (cmd *rankCommand) declare(f *cli.FlagSet) {
 	g.BoolVar(&cmd.json, "json", false, jsonUsage)
 	g.Func("report", "write the curves to the HTML `FILE`", cli.Into(&cmd.report, cli.ParseText))
 	cmd.solver.declare(f)
-	cmd.input.declare(f)
+	cmd.input.Declare(f)
 }
 
 func (cmd *rankCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
 	opts, err := cmd.solver.options(f)
-	if err := cmp.Or(err, f.Needs("runs", "stability"), checkWritable(cmd.report)); err != nil {
+	if err := cmp.Or(err, f.Needs("runs", "stability"), output.CheckWritable(cmd.report)); err != nil {
 		return err
 	}
-	opts.Missing = cmd.input.missing
+	opts.Missing = cmd.input.Missing
 	if cmd.solver.float32 {
 		return chooseRank[float32](ctx, c, cmd, f.Operands(), opts)
 	}
@@ -79,18 +82,25 @@ func (cmd *rankCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet)
 }
 
 func chooseRank[T mat.Float](ctx context.Context, c *cli.Console, cmd *rankCommand, paths []string, opts klnmf.Options) error {
-	matrix, x, err := readStacked[T](ctx, c, paths, cmd.input)
+	matrix, x, err := input.Read[T](ctx, c, paths, cmd.input)
 	if err != nil {
 		return err
 	}
-	ctx, release := catchInterrupt(ctx)
+	ctx, release := cli.CatchInterrupt(ctx)
 	defer release()
 
-	if err := settleWeights(ctx, c, &cmd.solver, matrix, slices.Max(cmd.ranks), &opts); err != nil {
-		return explainFit(err, x, "-ranks")
+	plan := room.Plan{Rank: slices.Max(cmd.ranks), Options: opts, HeldOut: true}
+	if cmd.stability {
+		plan.Runs = cmp.Or(cmd.runs, usualRuns)
 	}
-	if err := settleShrink(ctx, c, &cmd.solver, matrix, slices.Max(cmd.ranks), &opts); err != nil {
-		return explainFit(err, x, "-ranks")
+	if _, err := checkRoom(&cmd.solver, matrix, plan); err != nil {
+		return x.Explain(err, "-ranks")
+	}
+	if err := settleWeights(ctx, c, &cmd.solver, matrix, plan.Rank, &opts); err != nil {
+		return x.Explain(err, "-ranks")
+	}
+	if err := settleShrink(ctx, c, &cmd.solver, matrix, plan.Rank, &opts); err != nil {
+		return x.Explain(err, "-ranks")
 	}
 	line := cli.NewProgressLine(c, cli.Preparing)
 	var unfinished, fits int
@@ -105,24 +115,24 @@ func chooseRank[T mat.Float](ctx context.Context, c *cli.Console, cmd *rankComma
 	choice, err := klnmf.ChooseRank(ctx, matrix, cmd.ranks, opts)
 	line.Clear()
 	if err != nil {
-		return explainFit(err, x, "-ranks")
+		return x.Explain(err, "-ranks")
 	}
 
-	summary := rankSummary{shape: x.shape, Rank: choice.Rank, Shrink: opts.Shrink, Dispersion: reportedDispersion(&opts)}
+	summary := rankSummary{Shape: x.Shape, Rank: choice.Rank, Shrink: opts.Shrink, Dispersion: reportedDispersion(&opts)}
 	for _, score := range choice.Curve {
 		summary.Curve = append(summary.Curve, rankScore{Rank: score.Rank, HeldOut: score.HeldOut, Training: score.Training})
 	}
-	facts := []report.Fact{{Name: "matrix", Value: x.shape.String()}, {Name: "chosen rank", Value: strconv.Itoa(choice.Rank)}}
+	facts := []report.Fact{{Name: "matrix", Value: x.Shape.String()}, {Name: "chosen rank", Value: strconv.Itoa(choice.Rank)}}
 	if cmd.stability {
 		if err := addStability(ctx, c, matrix, klnmf.ConsensusOptions{Options: opts, Runs: cmd.runs}, &summary); err != nil {
-			return explainFit(err, x, "-ranks")
+			return x.Explain(err, "-ranks")
 		}
 		facts = append(facts, report.Fact{Name: "largest stable rank", Value: summary.stableRank()})
 	}
 	summary.Seconds = time.Since(began).Seconds()
 	facts = append(facts, report.Fact{Name: "solver", Value: opts.Solver.String()}, report.Fact{Name: "time", Value: fmt.Sprintf("%.3f s", summary.Seconds)})
-	page := report.Page{Title: filepath.Base(x.name), Facts: facts, Sections: append([]report.Section{report.Ranks(choice)}, summary.stabilitySection()...)}
-	saveErr := save(c, staged.File{Path: cmd.report, Write: page.Write})
+	page := report.Page{Title: filepath.Base(x.Name), Facts: facts, Sections: append([]report.Section{report.Ranks(choice)}, summary.stabilitySection()...)}
+	saveErr := new(output.Flags).Save(c, staged.File{Path: cmd.report, Write: page.Write})
 	printErr := summary.print(c, cmd.json)
 	if unfinished > 0 {
 		c.Warnf("%d of %d fits stopped at the iteration limit; raise -iters", unfinished, fits)

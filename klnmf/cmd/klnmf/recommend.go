@@ -4,24 +4,22 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 
-	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/inert"
-	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/output"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
-	"github.com/go-nmf/nmf/mat"
 )
 
 type recommendCommand struct {
 	model, row string
 	top        int
 	json       bool
-	input      inputFlags
+	input      input.Flags
 }
 
 // A recommendation is an item of the JSON output of the command recommend.
@@ -49,34 +47,31 @@ func (cmd *recommendCommand) declare(f *cli.FlagSet) {
 	g = f.Group(outputGroup)
 	g.Func("top", fmt.Sprintf("list `K` columns for each row (default %d)", defaultTop), cli.Into(&cmd.top, cli.ParseCount))
 	g.BoolVar(&cmd.json, "json", false, jsonUsage)
-	cmd.input.declare(f)
+	cmd.input.Declare(f)
 }
 
 func (cmd *recommendCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
 	if cmd.model == "" {
 		return cli.Usagef("recommend needs -model")
 	}
-	model, data, p, err := project(ctx, c, f, cmd.model, cmd.input, "")
+	p, err := project(ctx, c, f, cmd.model, cmd.input, new(output.Flags))
 	if err != nil {
 		return err
 	}
-	defer data.rows.Close()
+	defer p.Close()
+	model := p.model
 	if trained := model.Options().Missing; trained != klnmf.MissingNone {
 		c.Warnf("this model was fitted with -missing %v, so it predicts the value that a row would give a column, and not which columns it would choose; "+
 			"its lists favour rare columns, and do far worse than the most popular ones; to recommend, fit without -missing, with any empty cells as zeros", trained)
 	}
-	has, err := newPossessions(data, model, p.missing)
-	if err != nil {
-		return err
-	}
 	average, done, printed, cold := averageWeights(model), 0, 0, 0
-	for b, err := range data.rows.InOrder() {
+	for b, err := range p.Spool.InOrder() {
 		if err != nil {
 			return err
 		}
 		w, err := p.solve(ctx, b.X)
 		if err != nil {
-			return fmt.Errorf("%s: %w", data.name, err)
+			return err
 		}
 		for i, label := range b.Labels() {
 			if label = cmp.Or(label, strconv.Itoa(done+i+1)); cmd.row != "" && label != cmd.row {
@@ -87,7 +82,7 @@ func (cmd *recommendCommand) run(ctx context.Context, c *cli.Console, f *cli.Fla
 				weights = average
 				cold++
 			}
-			top, err := model.RecommendFor(weights, cmd.top, has.of(b.X, i))
+			top, err := model.RecommendFor(weights, cmd.top, p.has(b.X, i))
 			if err == nil {
 				err = cmd.print(c, recommendation{label, report.Entries(top)}, printed == 0)
 			}
@@ -99,7 +94,7 @@ func (cmd *recommendCommand) run(ctx context.Context, c *cli.Console, f *cli.Fla
 		done += b.Len()
 	}
 	if printed == 0 {
-		return cli.Usagef("-row: %s has no row %q, to say what that has already (see klnmf show -row)", data.name, cmd.row)
+		return cli.Usagef("-row: %s has no row %q, to say what that has already (see klnmf show -row)", p.Name, cmd.row)
 	}
 	if cmd.json {
 		c.Printf("]}\n")
@@ -129,45 +124,12 @@ func (cmd *recommendCommand) print(c *cli.Console, r recommendation, first bool)
 
 // averageWeights returns those of the average row. If the model knows no rows, its components count alike.
 func averageWeights(model *klnmf.Model[float64]) []float64 {
-	weights, h := model.Evidence().Components, model.H()
+	weights := model.Evidence().Components
 	if slices.Max(weights) == 0 {
 		weights = slices.Repeat([]float64{1}, len(weights))
 	}
-	for l := range weights {
-		weights[l] /= cmp.Or(kernel.Sum(h.Row(l)), 1)
+	for l, size := range model.H().RowSums() {
+		weights[l] /= cmp.Or(size, 1)
 	}
 	return weights
-}
-
-// possessions tell which of a model's columns a row of the data has: those that it observes or,
-// if nothing is missing, those where it is positive.
-type possessions struct {
-	places  []int32 // of the data's columns, among the model's or after them
-	missing klnmf.Missing
-}
-
-func newPossessions(data *stack, model *klnmf.Model[float64], missing klnmf.Missing) (possessions, error) {
-	var union align.Union
-	_, cols, _ := model.Dims()
-	union.Add(model.Options().ColLabels, cols, false)
-	places, err := union.Add(data.colLabels, data.Cols, false)
-	return possessions{places, missing}, err
-}
-
-func (p possessions) of(x *mat.CSR[float64], i int) (has []int32) {
-	cols, values := x.Row(i)
-	if p.missing == klnmf.MissingNaN {
-		for j, place := range p.places {
-			if !math.IsNaN(x.At(i, j)) {
-				has = append(has, place)
-			}
-		}
-		return has
-	}
-	for k, j := range cols {
-		if values[k] > 0 || p.missing == klnmf.MissingAbsent {
-			has = append(has, p.places[j])
-		}
-	}
-	return has
 }

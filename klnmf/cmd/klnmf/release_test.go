@@ -12,6 +12,8 @@ import (
 
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/update"
 	"github.com/go-nmf/nmf/mat"
 )
 
@@ -105,7 +107,7 @@ func TestReleasedModelsOpenWhole(t *testing.T) {
 				t.Errorf("%s%s differs:\n%s", name, file, content(t, out+file))
 			}
 		}
-		model, err := loadModel(folder)
+		model, err := input.ReadModel(folder)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -141,7 +143,7 @@ func TestReleasedEvidenceRemains(t *testing.T) {
 		"e9ee6d9/weighted": {30},
 		"e9ee6d9/updated":  {85},
 	} {
-		model, err := loadModel(released + name)
+		model, err := input.ReadModel(released + name)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -166,7 +168,7 @@ func TestReleasedLedgerStillCounts(t *testing.T) {
 		rows  float64
 	}{{"third.csv fourth.csv", 85}, {"uneven.csv second.csv", 115}, {"second.csv", 115}} {
 		succeed(t, "fit -online -from updated -out updated "+step.files)
-		if model, err := loadModel("updated"); err != nil || model.Evidence().Rows != step.rows {
+		if model, err := input.ReadModel("updated"); err != nil || model.Evidence().Rows != step.rows {
 			t.Fatalf("after %s: %v, or not %v rows of evidence", step.files, err, step.rows)
 		}
 	}
@@ -180,7 +182,7 @@ func TestReleasedLedgerKnowsEachFile(t *testing.T) {
 		rows float64
 	}{{"first.csv", 85}, {"second.csv", 85}, {"third.csv", 85}, {"fourth.csv", 85}, {"uneven.csv", 115}, {"first.csv", 115}} {
 		succeed(t, "fit -online -from updated -out updated ../b17c569/"+step.file)
-		if model, err := loadModel("updated"); err != nil || model.Evidence().Rows != step.rows {
+		if model, err := input.ReadModel("updated"); err != nil || model.Evidence().Rows != step.rows {
 			t.Fatalf("after %s: %v, or not %v rows of evidence", step.file, err, step.rows)
 		}
 	}
@@ -200,6 +202,7 @@ func TestReleasedLearnerOpensWhole(t *testing.T) {
 		ColLabels:      []string{"a", "b", "c", "d", "e", "f"},
 		ComponentNames: []string{"early", "middle", ""},
 		FixH:           []int{1},
+		Updated:        true, AverageW: true,
 	}
 	if got := model.Options(); !reflect.DeepEqual(got, want) {
 		t.Errorf("got the options %+v, with the weights %+v", got, got.Weights)
@@ -238,7 +241,7 @@ func TestReleasedLearnersGoOn(t *testing.T) {
 
 func TestReleasedCheckpointResumes(t *testing.T) {
 	folder, out := released+"b02853d/unfinished/", t.TempDir()
-	write(t, out+"/"+checkpointFile, content(t, folder+checkpointFile))
+	write(t, out+"/"+update.CheckpointFile, content(t, folder+update.CheckpointFile))
 	o := succeed(t, "fit -online -rank 3 -shrink 0.5 -seed 4 -passes 13 -out "+out+" "+folder+"rows.csv.gz")
 	wantText(t, o.stderr, "after 11 passes and 1 batch")
 	wantSameTable(t, 1e-6, out+"/H.csv", folder+"resumed-H.csv")
@@ -256,7 +259,7 @@ func TestReleasedCheckpointKeepsNamesAndFixedComponents(t *testing.T) {
 	o := succeed(t, "fit -online -rank 3 -h0 known.csv -fix-h all -seed 4 -passes 4 -out unfinished ../b02853d/rows.csv")
 	wantText(t, o.stderr, "after 2 passes")
 	wantSameTable(t, 1e-6, "unfinished/H.csv", "unfinished/resumed-H.csv")
-	model, err := loadModel("unfinished")
+	model, err := input.ReadModel("unfinished")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -9,14 +9,17 @@ import (
 	"github.com/go-nmf/nmf/internal/inert"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/output"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/room"
 )
 
 type showCommand struct {
 	row, col  string
-	match     sideFile
+	match     input.SideFile
 	component int
-	factors   factorFlags
+	factors   output.Flags
 	listing   listingFlags
 }
 
@@ -34,48 +37,60 @@ func (cmd *showCommand) declare(f *cli.FlagSet) {
 	g.Func("component", "list the top columns and rows of component `N`, with their shares", cli.Into(&cmd.component, cli.ParseCount))
 	g.StringVar(&cmd.row, "row", "", "list the columns with the largest predictions in `ROW`")
 	g.StringVar(&cmd.col, "col", "", "with -row, predict the one entry in column `COL`")
-	cmd.match.declare(g, "match", "give each component's closest in the table `CATALOGUE` of known ones, by cosine")
-	cmd.factors.declare(f, "W and H")
+	cmd.match.Declare(g, "match", "give each component's closest in the table `CATALOGUE` of known ones, by cosine")
+	cmd.factors.Declare(f.Group(outputGroup), "W and H")
 	cmd.listing.declare(f)
 }
 
 func (cmd *showCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
 	err := cmp.Or(f.Needs("col", "row"), f.Needs("match-flags", "match"), f.Needs("format", "out"), f.Excludes("col", "top"),
 		f.Excludes("row", "component", "topics", "out"), f.Excludes("component", "out"),
-		f.Excludes("match", "row", "component", "out", "top", "largest"), f.Excludes("row", "largest"),
-		checkWritable(cmd.factors.path("W"), cmd.factors.path("H")))
+		f.Excludes("match", "row", "component", "out", "top", "largest"), f.Excludes("row", "largest"))
 	if err != nil {
 		return err
 	}
-	unlock, err := cmd.factors.lock(ctx, c)
+	release, err := cmd.factors.Claim(ctx, c, cmd.factors.Path("W"), cmd.factors.Path("H"))
 	if err != nil {
 		return err
 	}
-	defer unlock()
-	model, err := loadModel(f.Operand)
+	defer release()
+	model, err := input.ReadModel(f.Operand)
 	if err != nil {
 		return err
 	}
-	if model, _, err = inOrder(&cmd.factors, model); err != nil {
-		return err
-	}
-	switch {
-	case f.Given["match"]:
-		return showMatches(c, model, cmd.match, cmd.listing.json)
-	case f.Given["row"]:
+	if f.Given["row"] {
 		return cmd.predict(c, model, f.Given["col"])
-	case f.Given["component"]:
-		return cmd.showComponent(c, model)
-	}
-	return cmd.showModel(c, model)
-}
-
-func (cmd *showCommand) showModel(c *cli.Console, model *klnmf.Model[float64]) error {
-	if err := save(c, factorFiles(&cmd.factors, model)...); err != nil {
-		return err
 	}
 	rows, cols, rank := model.Dims()
-	missing, components := model.Options().Missing, report.Digest(model, cmd.listing.top)
+	peak := room.ToShow(rows, cols, rank, cmd.factors.Topics)
+	var known input.Catalogue
+	if f.Given["match"] {
+		if known, err = input.ReadCatalogue(c, cmd.match); err != nil {
+			return fmt.Errorf("-match: %w", err)
+		}
+		peak += room.ToLineUp(known.Values.Dims())
+	}
+	if err := room.Check(f.Operand, peak); err != nil {
+		return err
+	}
+	view, err := output.Show(&cmd.factors, model)
+	switch {
+	case err != nil:
+		return err
+	case f.Given["match"]:
+		return showMatches(c, view, known, cmd.match.Path, cmd.listing.json)
+	case f.Given["component"]:
+		return cmd.showComponent(c, view)
+	}
+	return cmd.showModel(c, view)
+}
+
+func (cmd *showCommand) showModel(c *cli.Console, v output.View[float64]) error {
+	if err := cmd.factors.Save(c, v.WFile(&cmd.factors), v.HFile(&cmd.factors, "H", v.H)); err != nil {
+		return err
+	}
+	rows, cols, rank := v.Model.Dims()
+	missing, components := v.Model.Options().Missing, digest(v, cmd.listing.top)
 	if cmd.listing.json {
 		return c.PrintJSON(map[string]any{"rows": rows, "cols": cols, "rank": rank, "missing": missing, "components": components})
 	}
@@ -84,11 +99,11 @@ func (cmd *showCommand) showModel(c *cli.Console, model *klnmf.Model[float64]) e
 	return nil
 }
 
-func (cmd *showCommand) showComponent(c *cli.Console, model *klnmf.Model[float64]) error {
-	if _, _, rank := model.Dims(); cmd.component > rank {
+func (cmd *showCommand) showComponent(c *cli.Console, v output.View[float64]) error {
+	if _, _, rank := v.Model.Dims(); cmd.component > rank {
 		return cli.Usagef("-component: the model has only %s", cli.Plural(rank, "component"))
 	}
-	component := report.Digest(model, cmd.listing.top)[cmd.component-1]
+	component := digest(v, cmd.listing.top)[cmd.component-1]
 	if cmd.listing.json {
 		return c.PrintJSON(component)
 	}

@@ -40,19 +40,3 @@ func settleShrink[T mat.Float](ctx context.Context, c *cli.Console, s *solverFla
 	c.Notef("chose -shrink %g at rank %d, the best of %d values on held-out entries", opts.Shrink, rank, len(choice.Curve))
 	return err
 }
-
-// warnOfFit rewords the library's warnings to name their cures.
-func warnOfFit(c *cli.Console, warnings []error, x input) {
-	for _, warning := range warnings {
-		var entry *klnmf.EntryError
-		switch {
-		case errors.As(warning, &entry) && errors.Is(warning, klnmf.ErrWildPrediction):
-			c.Warnf("row %s, column %s is unobserved and predicted as %.3g, far outside the data; use -shrink auto, or more shrinkage",
-				position(x.rowLabels, entry.Row), position(x.colLabels, entry.Col), entry.Value)
-		case errors.Is(warning, klnmf.ErrIdlePenalty):
-			c.Warnf("a penalty on one factor alone does nothing, as the scale drains into the other; penalise both with -l1 or -l2, or fix the other")
-		default:
-			c.Warnf("%s", withoutPrefix(warning))
-		}
-	}
-}

@@ -5,6 +5,8 @@ import (
 
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/room"
+	"github.com/go-nmf/nmf/mat"
 )
 
 // Titles of the groups that more than one set of flags adds to.
@@ -84,4 +86,15 @@ func (s *solverFlags) options(f *cli.FlagSet) (klnmf.Options, error) {
 		return o, cli.Usagef("-step: applies only to the solvers mmbpg and mmbpge")
 	}
 	return o, nil
+}
+
+// checkRoom refuses a plan that is too large, with the fits that choose what the flags leave open. It returns the peak.
+func checkRoom[T mat.Float](s *solverFlags, x mat.Matrix[T], plan room.Plan) (peak float64, err error) {
+	plan.Weights, plan.Shrink = s.autoWeights, s.autoShrink
+	rows, cols := x.Dims()
+	peak = room.ToFit(x, plan)
+	if err := room.Check(fmt.Sprintf("%d × %d at rank %d", rows, cols, plan.Rank), peak); err != nil {
+		return 0, fmt.Errorf("%w: %w", klnmf.ErrRank, err)
+	}
+	return peak, nil
 }

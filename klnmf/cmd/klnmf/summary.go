@@ -8,13 +8,14 @@ import (
 
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/report"
 	"github.com/go-nmf/nmf/mat"
 )
 
 // A fitSummary is the JSON output of a fit. Scripts rely on its keys.
 type fitSummary struct {
-	shape
+	input.Shape
 	Rank          int                `json:"rank"`
 	Solver        klnmf.Solver       `json:"solver"`
 	Shrink        float64            `json:"shrink"`
@@ -41,10 +42,10 @@ type restarts struct {
 	Rise        int `json:"rise"`
 }
 
-func summarize[T mat.Float](x input, opts *klnmf.Options, res *klnmf.Result[T], elapsed time.Duration) *fitSummary {
+func summarize[T mat.Float](x input.Data, opts *klnmf.Options, res *klnmf.Result[T], elapsed time.Duration) *fitSummary {
 	_, rank := res.W.Dims()
 	return &fitSummary{
-		shape: x.shape, Rank: rank, Solver: opts.Solver, Shrink: opts.Shrink, MinVolume: volumeOf(opts),
+		Shape: x.Shape, Rank: rank, Solver: opts.Solver, Shrink: opts.Shrink, MinVolume: volumeOf(opts),
 		Dispersion: reportedDispersion(opts), Kernel: res.Kernel, Seed: res.Seed,
 		Iterations: res.Iterations, Status: res.Status, Restarts: restarts(res.Restarts), Seconds: elapsed.Seconds(),
 		Objective: res.Objective, Divergence: res.Divergence, RelativeError: res.RelativeError, KKTW: res.KKTW, KKTH: res.KKTH,
@@ -54,7 +55,7 @@ func summarize[T mat.Float](x input, opts *klnmf.Options, res *klnmf.Result[T], 
 // facts returns the figures that the terminal and the report both show.
 func (s *fitSummary) facts() []report.Fact {
 	facts := []report.Fact{
-		{Name: "matrix", Value: s.shape.String()},
+		{Name: "matrix", Value: s.Shape.String()},
 		{Name: "rank", Value: strconv.Itoa(s.Rank)},
 		{Name: "solver", Value: fmt.Sprintf("%v on %s", s.Solver, s.Kernel)},
 		{Name: "status", Value: fmt.Sprintf("%v after %s, %.3f s", s.Status, cli.Plural(s.Iterations, "iteration"), s.Seconds)},

@@ -2,22 +2,23 @@ package main
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/output"
 	"github.com/go-nmf/nmf/mat"
 )
 
 type transformCommand struct {
 	model   string
 	json    bool
-	factors factorFlags
-	input   inputFlags
+	factors output.Flags
+	input   input.Flags
 }
 
 // A transformSummary is the JSON output of the command transform.
 type transformSummary struct {
-	shape
+	input.Shape
 	Rank    int `json:"rank"`
 	Unknown int `json:"unknown_cols"`
 	Absent  int `json:"absent_cols"`
@@ -35,40 +36,37 @@ func (*transformCommand) help() help {
 
 func (cmd *transformCommand) declare(f *cli.FlagSet) {
 	f.Group(mainGroup).Func("model", "the `MODEL`: a model file or an -out folder of klnmf fit", cli.Into(&cmd.model, cli.ParseText))
-	cmd.factors.declare(f, "W")
+	cmd.factors.Declare(f.Group(outputGroup), "W")
 	f.Group(outputGroup).BoolVar(&cmd.json, "json", false, "print a summary as one JSON object")
-	cmd.input.declare(f)
+	cmd.input.Declare(f)
 }
 
 func (cmd *transformCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
-	if cmd.model == "" || cmd.factors.folder == "" {
+	if cmd.model == "" || cmd.factors.Folder == "" {
 		return cli.Usagef("transform needs -model and -out")
 	}
-	if err := checkWritable(cmd.factors.path("W")); err != nil {
-		return err
-	}
-	unlock, err := cmd.factors.lock(ctx, c)
+	release, err := cmd.factors.Claim(ctx, c, cmd.factors.Path("W"))
 	if err != nil {
 		return err
 	}
-	defer unlock()
-	model, data, p, err := project(ctx, c, f, cmd.model, cmd.input, cmd.factors.folder)
+	defer release()
+	p, err := project(ctx, c, f, cmd.model, cmd.input, &cmd.factors)
 	if err != nil {
 		return err
 	}
-	defer data.rows.Close()
-	_, _, rank := model.Dims()
-	w, err := findWeights(c, data, rank, func(x *mat.CSR[float64]) (*mat.Dense[float64], error) { return p.solve(ctx, x) })
-	if err != nil {
-		return fmt.Errorf("%s: %w", data.name, err)
-	}
-	defer w.rows.Close()
-	model, order, err := inOrder(&cmd.factors, model)
+	defer p.Close()
+	_, _, rank := p.model.Dims()
+	w, err := output.FindWeights(c, p.Stack, rank, func(x *mat.CSR[float64]) (*mat.Dense[float64], error) { return p.solve(ctx, x) })
 	if err != nil {
 		return err
 	}
-	if err := save(c, w.file(&cmd.factors, model, order)); err != nil || !cmd.json {
+	defer w.Close()
+	view, err := output.Show(&cmd.factors, p.model)
+	if err != nil {
 		return err
 	}
-	return c.PrintJSON(transformSummary{data.shape, rank, p.unknown, p.absent})
+	if err := cmd.factors.Save(c, w.File(&cmd.factors, view)); err != nil || !cmd.json {
+		return err
+	}
+	return c.PrintJSON(transformSummary{p.Shape, rank, len(p.columns.Unknown), len(p.columns.Absent())})
 }

@@ -11,10 +11,12 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/go-nmf/nmf/internal/cluster"
+	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/klnmf"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/ledger"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/update"
 )
 
 // writeDrinks fits a model to 500 rows, of which tea is 60%, and writes ten new ones.
@@ -47,7 +49,7 @@ func TestUpdateEndsAtAFitOfAllTheRows(t *testing.T) {
 			wantShares(t, "o", want...)
 		}
 	}
-	if got := decode[onlineSummary](t, "fit -online -out o -from old words.csv"); got.columnChange != (columnChange{1, 1}) || got.Cols != 3 {
+	if got := decode[onlineSummary](t, "fit -online -out o -from old words.csv"); got.ColumnChange != (update.ColumnChange{New: 1, Absent: 1}) || got.Cols != 3 {
 		t.Errorf("got %+v", got)
 	}
 	wantText(t, content(t, "o/H.csv"), "tea,milk,rice")
@@ -63,12 +65,12 @@ func TestUpdateEndsAtAFitOfAllTheRows(t *testing.T) {
 	wantShares(t, "o", 9, 1)
 
 	write(t, "other.csv", "a,b\n1,2\n")
-	wantText(t, execute(t.Context(), "", strings.Fields("fit -online -out o -from old other.csv")...).stderr, "no column is among the model's")
+	wantText(t, execute(t.Context(), "", strings.Fields("fit -online -out o -from old other.csv")...).stderr, `other.csv has "a" where the model has "tea" (see -transpose)`)
 }
 
 func TestUpdateInPlaceHappensOnce(t *testing.T) {
 	writeDrinks(t)
-	const line, model = "fit -online -from old -out old ", "old/" + modelFile
+	const line, model = "fit -online -from old -out old ", "old/" + input.ModelFile
 	before := content(t, model)
 	succeed(t, line+"words.csv")
 	after := content(t, model)
@@ -131,7 +133,7 @@ func inUpdates(t *testing.T) {
 
 func modelIn(t *testing.T, folder string) *klnmf.Model[float64] {
 	t.Helper()
-	model, err := loadModel(folder)
+	model, err := input.ReadModel(folder)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -192,7 +194,7 @@ func TestFolderHasOneNumbering(t *testing.T) {
 	sameOrder := func(a, b [][]float64) {
 		t.Helper()
 		for l := range a {
-			if !cluster.SameShape(a[l], b[l]) {
+			if !align.SameShape(a[l], b[l]) {
 				t.Errorf("component %d is %v, and was %v", l+1, a[l], b[l])
 			}
 		}
@@ -251,8 +253,8 @@ func TestUpdatesAtOnceAreBothKept(t *testing.T) {
 
 func TestKilledUpdateDoesNotBlockTheNext(t *testing.T) {
 	writeDrinks(t)
-	interrupt(t, 1, 1, inputFlags{}, "words.csv")
-	os.Rename("o/"+checkpointFile, "old/"+checkpointFile)
+	interrupt(t, 1, 1, "words.csv")
+	os.Rename("o/"+update.CheckpointFile, "old/"+update.CheckpointFile)
 	wantText(t, succeed(t, "fit -online -from old -out old new.csv").stderr, "give that run's files again")
 	wantShares(t, "old", 3090, 2010)
 }

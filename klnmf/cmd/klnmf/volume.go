@@ -34,7 +34,7 @@ func settleVolume[T mat.Float](ctx context.Context, c *cli.Console, j *fitJob, x
 	}
 	line, trial := cli.NewProgressLine(c, cli.Preparing), *opts
 	trial.Progress, trial.Target, trial.TraceEvery = line.Update, 0, 0
-	choice, err := klnmf.ChooseMinVolume(ctx, x, j.rank, trial)
+	choice, err := klnmf.ChooseMinVolume(ctx, x, j.start.Rank, trial)
 	line.Clear()
 	if err != nil {
 		return err
@@ -47,7 +47,7 @@ func settleVolume[T mat.Float](ctx context.Context, c *cli.Console, j *fitJob, x
 	weight, err := strconv.ParseFloat(fmt.Sprintf("%.3g", choice.MinVolume.Weight), 64)
 	opts.PenaltyH = klnmf.MinVolume{Weight: weight}
 	c.Notef("chose -min-volume %g at rank %d, which takes the divergence from %.5g to %.5g (%+.2g%%)",
-		weight, j.rank, choice.Plain, choice.Divergence, 100*(choice.Divergence/choice.Plain-1))
+		weight, j.start.Rank, choice.Plain, choice.Divergence, 100*(choice.Divergence/choice.Plain-1))
 	return err
 }
 

@@ -4,11 +4,14 @@ package cli
 
 import (
 	"bufio"
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
 	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 	"unicode"
 
 	"github.com/go-nmf/nmf/internal/inert"
@@ -81,4 +84,18 @@ func PluralOf(n int, one, many string) string {
 		return "1 " + one
 	}
 	return fmt.Sprintf("%d %s", n, many)
+}
+
+// WithoutPrefix drops the library's name from a message, as the command adds
+// its own. A file's name may end in it too.
+func WithoutPrefix(err error) string {
+	return strings.ReplaceAll(" "+err.Error(), " klnmf: ", " ")[1:]
+}
+
+// CatchInterrupt returns a context that the first Ctrl-C ends. Before the call,
+// and after that one, Ctrl-C ends the process as usual.
+func CatchInterrupt(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop)
+	return ctx, stop
 }

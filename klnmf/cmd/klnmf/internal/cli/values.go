@@ -110,3 +110,6 @@ func ByName(choice encoding.TextUnmarshaler) func(string) error {
 		return errors.New(message[max(0, strings.LastIndex(message, "want one of")):])
 	}
 }
+
+// ParseNames reads a list of them.
+func ParseNames(s string) ([]string, error) { return strings.Split(s, ","), nil }

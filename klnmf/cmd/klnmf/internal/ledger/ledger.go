@@ -21,36 +21,50 @@ type Digest = [sha256.Size]byte
 
 // A Ledger lists the files that the model in its folder has had, so that none is learnt twice.
 //
-// Each line has the digest of a file's rows, that of the model which they led to, and the file's
-// name. The ledger is replaced before the model is, so the lines after the model's own never
-// took effect. The release b17c569 wrote a line with no name for all the files of an update.
+// Each line has the digest of a file's rows, that of the model which they led to, the file's name,
+// how it was read, and the digest of its positive entries. The ledger is replaced before the model
+// is, so the lines after the model's own never took effect.
+//
+// Older lines end after the name. The oldest have no name, and are for all the files of an update.
 type Ledger []string
 
-// Read returns the ledger of the model file at path.
-func Read(path string) (Ledger, error) {
-	text, err := os.ReadFile(filepath.Join(filepath.Dir(path), File))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	} else if err != nil {
-		return nil, err
+// Read returns the ledger of the model with the given digest, from the first of the folders that has it.
+func Read(model Digest, folders ...string) (Ledger, error) {
+	own := fmt.Sprintf(" %x", model)
+	for _, folder := range folders {
+		text, err := os.ReadFile(filepath.Join(folder, File))
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return nil, err
+		}
+		lines := slices.Collect(strings.Lines(string(text)))
+		for last, line := range slices.Backward(lines) {
+			if strings.Contains(line, own) {
+				return lines[:last+1], nil
+			}
+		}
 	}
-	model, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	lines, own := slices.Collect(strings.Lines(string(text))), fmt.Sprintf(" %x", sha256.Sum256(model))
-	for len(lines) > 0 && !strings.Contains(lines[len(lines)-1], own) {
-		lines = lines[:len(lines)-1]
-	}
-	return lines, nil
+	return nil, nil
 }
 
-// Has reports whether the model has had those rows.
-func (l Ledger) Has(rows Digest) bool {
+// Has reports whether the model has had the file. If that was read in another way then, only its positive
+// entries can be compared.
+func (l Ledger) Has(s Source) bool {
+	return l.HasRows(s.Rows) || slices.ContainsFunc(l, func(line string) bool {
+		fields := strings.Fields(line)
+		last := len(fields) - 1
+		if last < 4 || strings.HasSuffix(fields[last], `"`) { // an older line, whose one digest is often that too
+			return strings.HasPrefix(line, fmt.Sprintf("%x ", s.Positive))
+		}
+		return fields[last-1] != s.Reading && fields[last] == fmt.Sprintf("%x", s.Positive)
+	})
+}
+
+// HasRows reports whether the model has had rows with that very digest.
+func (l Ledger) HasRows(rows Digest) bool {
 	return slices.ContainsFunc(l, func(line string) bool { return strings.HasPrefix(line, fmt.Sprintf("%x ", rows)) })
 }
 
-// HasWholeUpdates reports whether some line is of the kind that b17c569 wrote.
+// HasWholeUpdates reports whether some line is for all the files of an update.
 func (l Ledger) HasWholeUpdates() bool {
 	return slices.ContainsFunc(l, func(line string) bool { return len(strings.Fields(line)) == 2 })
 }
@@ -59,7 +73,8 @@ func (l Ledger) HasWholeUpdates() bool {
 func (l Ledger) Write(w io.Writer, sources []Source, model Digest) error {
 	lines := slices.Clone(l)
 	for _, s := range sources {
-		if line := fmt.Sprintf("%x %x %q\n", s.Rows, model, filepath.Base(s.Name)); !slices.Contains(l, line) {
+		line := fmt.Sprintf("%x %x %q %s %x\n", s.Rows, model, filepath.Base(s.Name), s.Reading, s.Positive)
+		if !slices.Contains(l, line) {
 			lines = append(lines, line)
 		}
 	}

@@ -63,17 +63,55 @@ func TestAnUpdateThatNeverTookEffectIsForgotten(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	learnt, lost := Source{"a.csv", Digest{1}}, Source{"b.csv", Digest{2}}
+	learnt, lost := Source{Name: "a.csv", Rows: Digest{1}}, Source{Name: "b.csv", Rows: Digest{2}}
 	var text bytes.Buffer
 	Ledger{}.Write(&text, []Source{learnt}, sha256.Sum256([]byte("first")))
 	Ledger{}.Write(&text, []Source{lost}, sha256.Sum256([]byte("second")))
 	write(File, text.Bytes())
 
 	for model, want := range map[string][2]bool{"first": {true, false}, "second": {true, true}, "another": {false, false}} {
-		write("model", []byte(model))
-		l, err := Read(filepath.Join(folder, "model"))
-		if got := [2]bool{l.Has(learnt.Rows), l.Has(lost.Rows)}; err != nil || got != want {
+		l, err := Read(sha256.Sum256([]byte(model)), t.TempDir(), folder)
+		if got := [2]bool{l.HasRows(learnt.Rows), l.HasRows(lost.Rows)}; err != nil || got != want {
 			t.Errorf("the %s model has had %v, want %v; error: %v", model, got, want, err)
 		}
+	}
+}
+
+func TestAFileIsKnownHoweverItWasRead(t *testing.T) {
+	type reading struct {
+		missing klnmf.Missing
+		reader  matio.Missing
+	}
+	sourcesOf := func(text string) (sources []Source) {
+		for _, r := range []reading{{klnmf.MissingNone, 0}, {klnmf.MissingNaN, matio.MissingNaN}, {klnmf.MissingAbsent, matio.MissingAbsent}} {
+			wide, errWide := matio.Read[float64](strings.NewReader(text), matio.Options{Missing: r.reader})
+			narrow, errNarrow := matio.Read[float32](strings.NewReader(text), matio.Options{Missing: r.reader})
+			if errWide != nil || errNarrow != nil {
+				continue
+			}
+			a, b := Source{Name: "my file"}, Source{Name: "my file"}
+			AddRows(&a, wide, r.missing)
+			AddRows(&b, narrow, r.missing)
+			sources = append(sources, a, b)
+		}
+		return sources
+	}
+	for text, other := range map[string]string{",a,b\np,0.1,0\n": ",a,b\np,0.2,0\n", ",a,b,c\np,0.1,0,NA\n": ",a,b,c\nq,0.1,0,NA\n"} {
+		for _, first := range sourcesOf(text) {
+			var line strings.Builder
+			Ledger{}.Write(&line, []Source{first}, Digest{})
+			for k, later := range sourcesOf(text) {
+				if l := (Ledger{line.String()}); !l.Has(later) || l.Has(sourcesOf(other)[k]) {
+					t.Errorf("%q, read as %s and then as %s", text, first.Reading, later.Reading)
+				}
+			}
+		}
+	}
+
+	// Read in one way, two files that differ only in what they observe are two.
+	var line strings.Builder
+	Ledger{}.Write(&line, sourcesOf(",a,b,c\np,1,0,NA\n")[2:3], Digest{})
+	if (Ledger{line.String()}).Has(sourcesOf(",a,b,c\np,1,NA,0\n")[2]) {
+		t.Error("a file with other zeros was taken for the same")
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/plot"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -17,7 +16,8 @@ func Amounts(w *mat.Dense[float64], rows, components []string) Section {
 	for i := range order {
 		order[i] = i
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(kernel.Sum(w.Row(b)), kernel.Sum(w.Row(a))) })
+	totals := w.RowSums()
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(totals[b], totals[a]) })
 	s := Section{Title: "Amounts by row", Note: "Each bar is a row's counts, divided among its components. The largest rows come first."}
 	if len(order) > mostRows {
 		s.Note += fmt.Sprintf(" Only %d of the %d are shown.", mostRows, len(order))

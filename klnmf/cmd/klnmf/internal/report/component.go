@@ -3,10 +3,8 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 
-	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -82,22 +80,27 @@ func Entries(ranking []klnmf.Ranked) []Entry {
 	return entries
 }
 
-// Digest describes each component of the model by its top rows and columns,
-// leaving out those that are zero.
-func Digest[T mat.Float](model *klnmf.Model[T], top int) []Component {
-	topics := model.Topics()
-	total, names := kernel.Sum(topics.Mass), model.Options().ComponentNames
-	w, h := model.W().Transpose(), model.H()
-	components := make([]Component, len(topics.Mass))
-	for topic, l := range topics.Component {
+// Digest describes each component of the model by its top rows and columns, leaving out those that
+// are zero. W and h are the model's own on any scale.
+func Digest[T mat.Float](model *klnmf.Model[T], w, h *mat.Dense[T], top int) []Component {
+	ofW, ofH, total := w.ColSums(), h.RowSums(), 0.0
+	for l := range ofW {
+		total += ofW[l] * ofH[l]
+	}
+	names := model.Options().ComponentNames
+	components := make([]Component, len(ofW))
+	for l := range components {
+		rowShare := func(i int) float64 { return float64(w.At(i, l)) / ofW[l] }
+		colShare := func(j int) float64 { return float64(h.At(l, j)) / ofH[l] }
+		const rounding = 1e-9 // of a distinctiveness
 		components[l] = Component{
 			Number: l + 1,
-			Share:  topics.Mass[topic] / cmp.Or(total, 1),
-			Rows:   shares(model.TopRows(l, top), kernel.Sum(w.Row(l))),
-			Cols:   shares(model.TopColumns(l, top), kernel.Sum(h.Row(l))),
+			Share:  ofW[l] * ofH[l] / cmp.Or(total, 1),
+			Rows:   shares(model.TopRows(l, top), 0, rowShare),
+			Cols:   shares(model.TopColumns(l, top), 0, colShare),
 
-			DistinctiveRows: distinctive(model.DistinctiveRows(l, top), w.Row(l)),
-			DistinctiveCols: distinctive(model.DistinctiveColumns(l, top), h.Row(l)),
+			DistinctiveRows: shares(model.DistinctiveRows(l, top), rounding, rowShare),
+			DistinctiveCols: shares(model.DistinctiveColumns(l, top), rounding, colShare),
 		}
 		if names != nil {
 			components[l].Name = names[l]
@@ -106,19 +109,13 @@ func Digest[T mat.Float](model *klnmf.Model[T], top int) []Component {
 	return components
 }
 
-// distinctive keeps what is over-represented in the component, beyond rounding.
-func distinctive[T mat.Float](ranking []klnmf.Ranked, component []T) []Entry {
-	ranking = slices.DeleteFunc(ranking, func(r klnmf.Ranked) bool { return r.Value < 1e-9 })
-	for k, r := range ranking {
-		ranking[k].Value = float64(component[r.Index])
-	}
-	return shares(ranking, kernel.Sum(component))
-}
-
-func shares(ranking []klnmf.Ranked, total float64) []Entry {
-	entries := slices.DeleteFunc(Entries(ranking), func(e Entry) bool { return e.Value == 0 })
-	for k := range entries {
-		entries[k].Value /= total
+// shares keeps what is ranked above least, and gives each its share of the component.
+func shares(ranking []klnmf.Ranked, least float64, share func(index int) float64) []Entry {
+	entries := []Entry{}
+	for _, r := range ranking {
+		if r.Value > least && share(r.Index) > 0 {
+			entries = append(entries, Entry{r.Index + 1, r.Label, share(r.Index)})
+		}
 	}
 	return entries
 }

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/go-nmf/nmf/internal/kernel"
 	"github.com/go-nmf/nmf/internal/plot"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
@@ -16,9 +15,8 @@ import (
 // Profiles draws each component along the columns, and along the rows, where those have
 // an order and are few enough. Bounds are the lower and upper ones of H, or nil.
 // It draws w and h, which are the model's own on any scale.
-func Profiles[T mat.Float](model *klnmf.Model[T], w, h *mat.Dense[T], bounds [2]*mat.Dense[T], rowNoun, colNoun string) (sections []Section) {
+func Profiles[T mat.Float](labels klnmf.ModelOptions, components []Component, w, h *mat.Dense[T], bounds [2]*mat.Dense[T], rowNoun, colNoun string) (sections []Section) {
 	const mostComponents = 60
-	labels, components := model.Options(), Digest(model, 1)
 	add := func(f *mat.Dense[T], bounds [2]*mat.Dense[T], labels []string, noun string) {
 		axis, ok := findOrder(labels)
 		if labels == nil {
@@ -31,8 +29,9 @@ func Profiles[T mat.Float](model *klnmf.Model[T], w, h *mat.Dense[T], bounds [2]
 		if bounds[0] != nil {
 			s.Note += " The bands or whiskers are 95% intervals, from the resamples."
 		}
+		totals := f.RowSums()
 		for l, c := range components {
-			total := cmp.Or(kernel.Sum(f.Row(l)), 1)
+			total := cmp.Or(totals[l], 1)
 			along := func(m *mat.Dense[T]) (values []float64) {
 				for k := 0; k < len(axis.order) && m != nil; k++ {
 					values = append(values, 100*float64(m.At(l, axis.order[k]))/total)
@@ -44,7 +43,9 @@ func Profiles[T mat.Float](model *klnmf.Model[T], w, h *mat.Dense[T], bounds [2]
 		sections = append(sections, s)
 	}
 	add(h, bounds, labels.ColLabels, colNoun)
-	add(w.Transpose(), [2]*mat.Dense[T]{}, labels.RowLabels, rowNoun)
+	if rows, _ := w.Dims(); rows <= mostLines {
+		add(w.Transpose(), [2]*mat.Dense[T]{}, labels.RowLabels, rowNoun)
+	}
 	return sections
 }
 

@@ -33,7 +33,8 @@ func TestDigest(t *testing.T) {
 		{Number: 2, Share: 0.75, Rows: second, Cols: heavy, DistinctiveRows: second, DistinctiveCols: heavy},
 		{Number: 3, Rows: none, Cols: none, DistinctiveRows: none, DistinctiveCols: none},
 	}
-	if got := Digest(sample(t, []string{"a", "b", "c"}), 2); !reflect.DeepEqual(got, want) {
+	model := sample(t, []string{"a", "b", "c"})
+	if got := Digest(model, model.W(), model.H(), 2); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
@@ -48,12 +49,13 @@ func TestHeatmapGroupsColumns(t *testing.T) {
 func TestPageKeepsLabelsAsText(t *testing.T) {
 	const label = "<script>&\x1b"
 	model := sample(t, []string{label, "b", "c"})
+	components := Digest(model, model.W(), model.H(), 2)
 	var page strings.Builder
 	err := Page{Title: label, Facts: []Fact{{label, label}}, Sections: []Section{
 		Convergence([][]float64{{9, 4, 0}, {5}}, 1),
 		Convergence(nil, 0),
-		Components(Digest(model, 2), label, label, false),
-		Factors(model, model.W(), model.H(), label, label),
+		Components(components, label, label, false),
+		Factors(model.Options(), components, model.W(), model.H(), label, label),
 		Ranks(&klnmf.RankChoice{Rank: 2, Curve: []klnmf.RankScore{{Rank: 1, HeldOut: 3, Training: 9}, {Rank: 2}}}),
 	}}.Write(&page)
 	if err != nil {

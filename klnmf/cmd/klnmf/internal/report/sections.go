@@ -88,12 +88,11 @@ func splitWidth(left, right []Entry) (float64, float64) {
 
 // Factors shows W and H as heat maps.
 // It draws w and h, which are the model's own on any scale.
-func Factors[T mat.Float](model *klnmf.Model[T], w, h *mat.Dense[T], rowNoun, colNoun string) Section {
-	labels := model.Options()
+func Factors[T mat.Float](labels klnmf.ModelOptions, components []Component, w, h *mat.Dense[T], rowNoun, colNoun string) Section {
 	ofW := heatmap("W, transposed: components × "+rowNoun, w.Transpose(), labels.RowLabels)
 	ofH := heatmap("H: components × "+colNoun, h, labels.ColLabels)
 	if labels.ComponentNames != nil {
-		for _, c := range Digest(model, 1) {
+		for _, c := range components {
 			ofW.RowLabels = append(ofW.RowLabels, c.Title())
 		}
 		ofH.RowLabels = ofW.RowLabels

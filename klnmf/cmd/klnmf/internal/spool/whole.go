@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/go-nmf/nmf/internal/csr"
-	"github.com/go-nmf/nmf/internal/kernel"
+	"github.com/go-nmf/nmf/internal/entry"
 	"github.com/go-nmf/nmf/internal/machine/heap"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -13,7 +13,7 @@ import (
 // it is dense if a fifth of it is filled, unless it has to be sparse. Visit sees each batch.
 func Whole[T mat.Float](s *Spool, entries int64, sparse bool, visit func(Batch)) (mat.Matrix[T], error) {
 	rows, _ := s.Size()
-	cells, size := float64(rows)*float64(s.Cols), kernel.ByPrecision[T](4., 8.)
+	cells, size := float64(rows)*float64(s.Cols), entry.Size[T]()
 	dense, need := !sparse && entries >= csr.DenseFrom(rows, s.Cols), float64(entries)*(size+4)
 	if dense {
 		need = cells * size

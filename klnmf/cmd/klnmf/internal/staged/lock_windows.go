@@ -10,7 +10,8 @@ func tryLock(path string) (release func(), err error) {
 		return nil, err
 	}
 	handle, err := syscall.CreateFile(name, syscall.GENERIC_WRITE, 0, nil, syscall.OPEN_ALWAYS, deleteOnClose, 0)
-	if err == sharingViolation {
+	// Access is denied to a file that is being deleted. A folder that cannot be written is found out by [Check].
+	if err == sharingViolation || err == syscall.ERROR_ACCESS_DENIED {
 		return nil, errBusy
 	} else if err != nil {
 		return nil, err

@@ -12,6 +12,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 // A File is a path and the function that writes its content.
@@ -22,10 +23,12 @@ type File struct {
 
 // Write writes every file under a temporary name, making folders as needed,
 // and only then renames them all. Each rename is on disk before the next begins.
-func Write(files ...File) error {
+//
+// Locked is the folder that the caller has a [Lock] on, or "".
+func Write(locked string, files ...File) error {
 	temporaries := make([]string, len(files))
 	for k, f := range files {
-		temporaries[k] = temporaryFor(resolve(f.Path))
+		temporaries[k] = temporaryFor(resolve(f.Path), locked)
 		os.Remove(temporaries[k])       // if a kill left it
 		defer os.Remove(temporaries[k]) // fails harmlessly once it is renamed
 		if err := f.stage(temporaries[k]); err != nil {
@@ -66,7 +69,16 @@ func (f File) stage(temporary string) error {
 	if err := f.Write(out); err != nil {
 		return err
 	}
-	return errors.Join(out.Flush(), file.Sync(), file.Close())
+	return errors.Join(out.Flush(), syncFile(file), file.Close())
+}
+
+// syncFile does not fail where the file system cannot sync, as the file is written all the same.
+func syncFile(file interface{ Sync() error }) error {
+	err := file.Sync()
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) {
+		return nil
+	}
+	return err
 }
 
 // Check returns the error that writing to path is sure to meet, if any. It
@@ -136,9 +148,23 @@ func resolve(path string) string {
 const temporaryPrefix = ".klnmf-"
 
 // temporaryFor returns the same name for a path every time, so that kills cannot pile files up.
-func temporaryFor(path string) string {
+//
+// Whoever locks a folder sweeps away what its last holder left. A file of any other writer may be
+// in use, so it gets an ending that is not swept.
+func temporaryFor(path, locked string) string {
+	folder, ending := filepath.Dir(path), ".part"
+	if locked != "" && SameFile(folder, locked) {
+		ending = ".tmp"
+	}
 	name := sha256.Sum256([]byte(filepath.Base(path))) // which may be too long to add to
-	return filepath.Join(filepath.Dir(path), fmt.Sprintf("%s%x.tmp", temporaryPrefix, name[:8]))
+	return filepath.Join(folder, fmt.Sprintf("%s%x%s", temporaryPrefix, name[:8], ending))
+}
+
+// SameFile reports whether two paths lead to one file or folder, which exists.
+func SameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
 }
 
 // create heeds the umask, where os.CreateTemp would make the file private.

@@ -6,6 +6,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"syscall"
 	"testing"
 )
 
@@ -26,11 +27,11 @@ func wantContent(t *testing.T, path, want string) {
 func TestFailureKeepsEveryEarlierFile(t *testing.T) {
 	folder := filepath.Join(t.TempDir(), "new", "deeper")
 	a, b := filepath.Join(folder, "a"), filepath.Join(folder, "b")
-	if err := Write(holding(a, "old a", nil), holding(b, "old b", nil)); err != nil {
+	if err := Write("", holding(a, "old a", nil), holding(b, "old b", nil)); err != nil {
 		t.Fatal(err)
 	}
 	full := errors.New("disk full")
-	if err := Write(holding(a, "new a", nil), holding(b, "ne", full)); !errors.Is(err, full) {
+	if err := Write("", holding(a, "new a", nil), holding(b, "ne", full)); !errors.Is(err, full) {
 		t.Errorf("got %v, want %v", err, full)
 	}
 	wantContent(t, a, "old a")
@@ -45,7 +46,7 @@ func TestWriteFollowsLinks(t *testing.T) {
 	if err := errors.Join(os.WriteFile(target, nil, 0o600), os.Symlink(target, link)); err != nil {
 		t.Skip(err)
 	}
-	if err := Write(holding(link, "new", nil)); err != nil {
+	if err := Write("", holding(link, "new", nil)); err != nil {
 		t.Fatal(err)
 	}
 	wantContent(t, target, "new")
@@ -76,7 +77,7 @@ func TestWriteFollowsDanglingLinks(t *testing.T) {
 	if err := errors.Join(os.Mkdir("sub", 0o777), os.Symlink("../second", "sub/first"), os.Symlink("new/target", "second"), os.Symlink("later", "folder")); err != nil {
 		t.Skip(err)
 	}
-	if err := errors.Join(Check("folder/a"), Write(holding("sub/first", "one", nil), holding("folder/a", "two", nil))); err != nil {
+	if err := errors.Join(Check("folder/a"), Write("", holding("sub/first", "one", nil), holding("folder/a", "two", nil))); err != nil {
 		t.Fatal(err)
 	}
 	wantContent(t, "new/target", "one")
@@ -105,7 +106,7 @@ func TestLockKeepsWritersApart(t *testing.T) {
 
 	// What a killed writer leaves neither blocks the next nor stays.
 	for _, name := range []string{lockFile, ".klnmf-old.tmp", ".klnmf-1.rows", ".klnmf-notes"} {
-		Write(holding(filepath.Join(folder, name), "", nil))
+		Write("", holding(filepath.Join(folder, name), "", nil))
 	}
 	if unlock, err = Lock(t.Context(), folder, func() { t.Fatal("it had to wait") }); err != nil {
 		t.Fatal(err)
@@ -113,5 +114,31 @@ func TestLockKeepsWritersApart(t *testing.T) {
 	unlock()
 	if entries, _ := os.ReadDir(folder); len(entries) != 1 {
 		t.Errorf("the folder holds %v", entries)
+	}
+}
+
+// Another run may take the folder while a report is being written into it.
+func TestLockSparesTheFilesOfOtherWriters(t *testing.T) {
+	folder := t.TempDir()
+	for _, locked := range []string{"", t.TempDir(), folder} {
+		err := Write(locked, File{filepath.Join(folder, "report"), func(io.Writer) error {
+			sweep(folder)
+			return nil
+		}})
+		if swept := err != nil; swept != (locked == folder) {
+			t.Errorf("with a lock on %q: %v", locked, err)
+		}
+	}
+}
+
+type failingSync struct{ error }
+
+func (f failingSync) Sync() error { return &os.PathError{Op: "sync", Err: f.error} }
+
+func TestAFileSystemNeedNotSync(t *testing.T) {
+	for cause, fails := range map[error]bool{syscall.EINVAL: false, syscall.EOPNOTSUPP: false, syscall.EIO: true, syscall.ENOSPC: true} {
+		if err := syncFile(failingSync{cause}); (err != nil) != fails {
+			t.Errorf("%v gave %v", cause, err)
+		}
 	}
 }

@@ -1,4 +1,4 @@
-package main
+package input
 
 import (
 	"cmp"
@@ -12,14 +12,8 @@ import (
 	"github.com/go-nmf/nmf/mat/matio"
 )
 
-// withoutPrefix drops the library's name from a message, as the command adds
-// its own. A file's name may end in it too.
-func withoutPrefix(err error) string {
-	return strings.ReplaceAll(" "+err.Error(), " klnmf: ", " ")[1:]
-}
-
-// optionFlags maps the fields of [klnmf.Options] to the flags that set them.
-var optionFlags = map[string]string{
+// OptionFlags maps the fields of [klnmf.Options] to the flags that set them.
+var OptionFlags = map[string]string{
 	"Solver": "-solver", "Runs": "-runs", "Shrink": "-shrink", "PenaltyH": "-min-volume", "Weights": "-weights", "L1W": "-l1w", "L1H": "-l1h", "L2W": "-l2w", "L2H": "-l2h", "Missing": "-missing",
 	"Init": "-init", "Seed": "-seed", "Starts": "-starts", "W0": "-w0", "H0": "-h0", "FixW": "-fix-w", "FixH": "-fix-h",
 	"MaxIter": "-iters", "Stop": "-stop", "Tol": "-tol", "Target": "-target",
@@ -27,8 +21,8 @@ var optionFlags = map[string]string{
 	"ExactZeros": "-exact-zeros", "Threads": "-threads", "Kernel": "-kernel", "TraceEvery": "-trace-every",
 }
 
-// readerFlags maps the fields of [matio.Options] to the flags that set them.
-var readerFlags = map[string]string{
+// ReaderFlags maps the fields of [matio.Options] to the flags that set them.
+var ReaderFlags = map[string]string{
 	"Triplets": "-triplets ROW,COL,VALUE", "Header": "-header=true|false", "Labels": "-labels=true|false",
 	"Delimiter": "-delimiter", "Decimal": "-decimal", "Encoding": "-encoding", "Transpose": "-transpose",
 	"Missing": "-missing nan|absent", "MaxDim": "-max-dim", "MaxEntries": "-max-entries",
@@ -36,27 +30,30 @@ var readerFlags = map[string]string{
 	"online": "klnmf fit -online",
 }
 
-// explainFit rewords an error of the library in terms of flags, and of the
-// rows and columns of x.
-func explainFit(err error, x input, rankFlag string) error {
+// Explain rewords an error of the library in terms of flags, and of the rows and columns of x.
+func (x *Data) Explain(err error, rankFlag string) error {
 	var option *klnmf.OptionError
 	var entry *klnmf.EntryError
 	switch {
 	case err == nil:
 		return nil
 	case errors.As(err, &option):
-		return cli.Usagef("%s: %s", optionFlags[option.Option], option.Reason)
+		return cli.Usagef("%s: %s", OptionFlags[option.Option], option.Reason)
 	case errors.Is(err, klnmf.ErrRank):
-		return cli.Usagef("%s: %s", rankFlag, strings.TrimPrefix(withoutPrefix(err), klnmf.ErrRank.Error()+": "))
+		return cli.Usagef("%s: %s", rankFlag, strings.TrimPrefix(cli.WithoutPrefix(err), klnmf.ErrRank.Error()+": "))
 	case errors.As(err, &entry) && entry.Matrix == "X":
-		return fmt.Errorf("%s: row %s, column %s holds %g: %w",
-			x.name, position(x.rowLabels, entry.Row), position(x.colLabels, entry.Col), entry.Value, entry.Err)
+		return fmt.Errorf("%s: %s holds %g: %w", x.Name, x.Cell(entry.Row, entry.Col), entry.Value, entry.Err)
 	}
-	return fmt.Errorf("%s: %w", x.name, err)
+	return fmt.Errorf("%s: %w", x.Name, err)
 }
 
-// position names a row or column as its user knows it.
-func position(labels []string, index int) string {
+// Cell names an entry as its user knows it.
+func (x *Data) Cell(i, j int) string {
+	return fmt.Sprintf("row %s, column %s", Position(x.RowLabels, i), Position(x.ColLabels, j))
+}
+
+// Position names a row or column as its user knows it.
+func Position(labels []string, index int) string {
 	if labels != nil {
 		return strconv.Quote(labels[index])
 	}
@@ -72,7 +69,7 @@ func explainReadWithin(err error, name, outer string) error {
 	options, plain := withoutOptions(err, name)
 	var flags []string
 	for _, option := range options {
-		if flag, ok := readerFlags[option]; ok {
+		if flag, ok := ReaderFlags[option]; ok {
 			if errors.Is(err, matio.ErrSetAside) { // only one of the two keeps the numbers
 				flag = strings.Replace(flag, "true|false", "false", 1)
 			}

@@ -1,4 +1,4 @@
-package main
+package input
 
 import (
 	"errors"
@@ -12,51 +12,51 @@ import (
 	"github.com/go-nmf/nmf/mat/matio"
 )
 
-// A sideFile is a table that a flag names, such as a catalogue or a start. The flags for reading
+// A SideFile is a table that a flag names, such as a catalogue or a start. The flags for reading
 // FILE do not apply to it. It takes its own within a second flag, as in -h0-flags '-labels -drop 2'.
-type sideFile struct {
-	path    string
+type SideFile struct {
+	Path    string
 	outer   string // the name of that second flag
 	flagged bool   // it was given
-	input   inputFlags
+	input   Flags
 }
 
-// declare adds the flag with the given name, and the one for its flags.
-func (s *sideFile) declare(g *flag.FlagSet, name, usage string) {
+// Declare adds the flag with the given name, and the one for its flags.
+func (s *SideFile) Declare(g *flag.FlagSet, name, usage string) {
 	s.outer = name + "-flags"
-	g.Func(name, usage, cli.Into(&s.path, cli.ParseText))
+	g.Func(name, usage, cli.Into(&s.Path, cli.ParseText))
 	g.Func(s.outer, fmt.Sprintf("read the file of -%s with these `FLAGS`, such as '-labels -header'", name), s.parseFlags)
 }
 
-func (s *sideFile) parseFlags(text string) error {
+func (s *SideFile) parseFlags(text string) error {
 	var f cli.FlagSet
-	s.input.declare(&f)
+	s.input.Declare(&f)
 	s.flagged = true
 	if err := f.Parse(strings.Fields(text), ""); err != nil {
 		return err
 	}
-	if s.input.missing != klnmf.MissingNone {
+	if s.input.Missing != klnmf.MissingNone {
 		return errors.New("no entry of that file may be missing")
 	}
 	return nil
 }
 
-// read reads the file, and turns it if asked to. Its own -transpose turns it once more.
-func (s *sideFile) read(c *cli.Console, turn bool) (*matio.Table[float64], error) {
+// Read reads the file, and turns it if asked to. Its own -transpose turns it once more.
+func (s *SideFile) Read(c *cli.Console, turn bool) (*matio.Table[float64], error) {
 	opts := s.input.options()
 	opts.Transpose = opts.Transpose != turn
-	t, err := matio.ReadFile[float64](s.path, opts)
+	t, err := matio.ReadFile[float64](s.Path, opts)
 	if e := new(matio.Error); errors.As(err, &e) {
 		e.Options = slices.DeleteFunc(e.Options, func(option string) bool { return option == "Missing" })
 	}
 	if err != nil {
-		return nil, explainReadWithin(err, s.path, s.outer)
+		return nil, explainReadWithin(err, s.Path, s.outer)
 	}
 	for _, note := range t.Source.Notes {
-		c.Notef("%s: %s", s.path, note)
+		c.Notef("%s: %s", s.Path, note)
 	}
 	for _, warning := range t.Source.Warnings {
-		c.Warnf("%v", explainReadWithin(warning, s.path, s.outer))
+		c.Warnf("%v", explainReadWithin(warning, s.Path, s.outer))
 	}
 	return t, nil
 }

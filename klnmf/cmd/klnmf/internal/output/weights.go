@@ -1,4 +1,4 @@
-package main
+package output
 
 import (
 	"bytes"
@@ -7,46 +7,48 @@ import (
 	"iter"
 	"strconv"
 
-	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/input"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/spool"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/staged"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
 )
 
-// weights are a W that need not fit in memory.
-type weights struct {
+// Weights are a W that need not fit in memory.
+type Weights struct {
 	rows     *spool.Spool
 	labelled bool
 }
 
-// findWeights solves for the stack's rows, a batch at a time. The caller must close the
-// result's rows.
-func findWeights(c *cli.Console, s *stack, rank int, solve func(*mat.CSR[float64]) (*mat.Dense[float64], error)) (weights, error) {
-	all, done := weights{&spool.Spool{Folder: s.rows.Folder, Cols: rank}, s.labelled}, 0
+// Close frees the room that they take.
+func (w Weights) Close() { w.rows.Close() }
+
+// FindWeights solves for the stack's rows, a batch at a time. The caller must close the result.
+func FindWeights(c *cli.Console, s *input.Stack, rank int, solve func(*mat.CSR[float64]) (*mat.Dense[float64], error)) (Weights, error) {
+	all, done := Weights{&spool.Spool{Folder: s.Spool.Folder, Cols: rank}, s.Labelled}, 0
 	line := cli.NewProgressLine(c, "finding W")
 	defer line.Clear()
-	for b, err := range s.rows.InOrder() {
+	for b, err := range s.Spool.InOrder() {
 		var w *mat.Dense[float64]
 		if err == nil {
 			w, err = solve(b.X)
 		}
 		if err == nil {
-			err = spool.Append(all.rows, 0, w, nil, s.labelsOf(b, done))
+			err = spool.Append(all.rows, 0, w, nil, s.LabelsOf(b, done))
 		}
 		if err != nil {
 			all.rows.Close()
-			return weights{}, err
+			return Weights{}, err
 		}
 		done += b.Len()
-		line.Show("finding W: file %d of %d, %s, %d%%", b.Part()+1, len(s.files), s.files[b.Part()].name, 100*int64(done)/int64(s.Rows))
+		line.Show("finding W: %s, %d%%", s.FileOf(b), 100*int64(done)/int64(s.Rows))
 	}
 	return all, nil
 }
 
 // tables yields the rows of W as convert makes them, under the given names or nil.
-func (w weights) tables(convert func(*mat.CSR[float64]) *mat.Dense[float64], names []string) iter.Seq2[*matio.Table[float64], error] {
+func (w Weights) tables(convert func(*mat.CSR[float64]) *mat.Dense[float64], names []string) iter.Seq2[*matio.Table[float64], error] {
 	return func(yield func(*matio.Table[float64], error) bool) {
 		done := 0
 		for b, err := range w.rows.InOrder() {
@@ -69,27 +71,39 @@ func (w weights) tables(convert func(*mat.CSR[float64]) *mat.Dense[float64], nam
 	}
 }
 
-// file is factorFile for these weights. They are those of a model whose component order[k] has
-// since become component k.
-func (w weights) file(o *factorFlags, model *klnmf.Model[float64], order []int) staged.File {
-	scales := scalesOf(o, model.H())
+// Whole returns them as one matrix, with its labels or nil.
+func (w Weights) Whole() (*mat.Dense[float64], []string, error) {
+	rows, _ := w.rows.Size()
+	values := make([]float64, 0, rows*w.rows.Cols)
+	var labels []string
+	for t, err := range w.tables((*mat.CSR[float64]).Dense, nil) {
+		if err != nil {
+			return nil, nil, err
+		}
+		values, labels = append(values, t.Matrix.(*mat.Dense[float64]).Data()...), append(labels, t.RowLabels...)
+	}
+	return mat.NewDense(rows, w.rows.Cols, values), labels, nil
+}
+
+// File returns that of W, given the view of the model that they were found with.
+func (w Weights) File(o *Flags, v View[float64]) staged.File {
 	tables := w.tables(func(found *mat.CSR[float64]) *mat.Dense[float64] {
 		rows, rank := found.Dims()
 		shown := mat.NewDense[float64](rows, rank, nil)
 		for i := range rows {
-			for k, l := range order {
-				shown.Set(i, k, found.At(i, l)*scales[k])
+			for k, l := range v.Order {
+				shown.Set(i, k, found.At(i, l)*v.Scales[k])
 			}
 		}
 		return shown
-	}, componentLabels(model))
-	return staged.File{Path: o.path("W"), Write: func(out io.Writer) error {
+	}, input.ComponentLabels(v.Model))
+	return staged.File{Path: o.Path("W"), Write: func(out io.Writer) error {
 		if cmp.Or(o.format, "csv") == "csv" {
 			return writeTables(out, tables)
 		}
 		rows, _ := w.rows.Size()
 		view := &tableView{rows: rows, cols: w.rows.Cols, tables: tables, stop: func() {}}
-		err := factorFile(o, "W", matio.Table[float64]{Matrix: view}).Write(out)
+		err := TableFile(o, "W", matio.Table[float64]{Matrix: view}).Write(out)
 		view.stop()
 		return cmp.Or(view.err, err)
 	}}
