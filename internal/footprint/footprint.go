@@ -125,11 +125,13 @@ func OfRowSolvers(entries, rank, threads int) float64 {
 	return rowfit.Bytes(0, rank, entries, team.Limit(threads))
 }
 
-// OfLearnersStart estimates the fit of its first rows that a Learner starts from.
-func OfLearnersStart(cols, rank int, gaps bool) float64 {
-	const firstRows, theirBytes = 4096, 64 << 20 // at most, in all their copies
-	x, _ := mat.NewCSR[float64](firstRows, cols, make([]int, firstRows+1), nil, nil)
-	return min(theirBytes, 64*firstRows*float64(cols)) + OfFit(x, Fit{Rank: rank, JMMe: true, Search: true, Gaps: gaps})
+// OfLearnersStart estimates the fit of its first rows that a Learner starts from, given the size of them all.
+func OfLearnersStart(rows, cols int, entries int64, rank int, gaps bool) float64 {
+	const mostRows, mostEntries = 4096, 1 << 20
+	const byEntry = 48 // bytes, in all the copies
+	rows = min(rows, mostRows)
+	x, _ := mat.NewCSR[float64](rows, cols, make([]int, rows+1), nil, nil)
+	return byEntry*float64(min(entries, mostEntries)) + OfFit(x, Fit{Rank: rank, JMMe: true, Search: true, Gaps: gaps})
 }
 
 // OfAttribution estimates that of x to a catalogue of so many components.

@@ -32,8 +32,10 @@ func systemMemory() float64 {
 		// Go reserves a gigabyte or more of addresses that it never uses.
 		mapped, rest := number(readFile("/proc/self/statm"))
 		if resident, _ := number(rest); resident < math.Inf(1) {
-			const usable = 0.8 // as freed addresses lie scattered
-			limit = min(limit, usable*(float64(space.Cur)-(mapped-resident)*float64(syscall.Getpagesize())))
+			const usable = 0.8     // as freed addresses lie scattered
+			const arena = 64 << 20 // the heap takes addresses in such pieces, so the last may not fit
+			left := float64(space.Cur) - (mapped-resident)*float64(syscall.Getpagesize())
+			limit = min(limit, usable*max(left-arena, left/4))
 		}
 		limit = min(limit, float64(space.Cur))
 	}

@@ -33,10 +33,6 @@ func project(ctx context.Context, c *cli.Console, f *cli.FlagSet, path string, i
 	if p.model, err = input.ReadModel(path); err != nil {
 		return nil, err
 	}
-	rows, cols, rank := p.model.Dims()
-	if err := room.Check(path, room.ToProject(rows, cols, rank, out.Topics)); err != nil {
-		return nil, err
-	}
 	if !f.Given["missing"] {
 		in.Missing = p.model.Options().Missing
 	}
@@ -44,7 +40,11 @@ func project(ctx context.Context, c *cli.Console, f *cli.FlagSet, path string, i
 	if p.Stack, err = input.ReadStack[float64](ctx, c, f.Operands(), in, out.Folder); err != nil {
 		return nil, err
 	}
-	if err := p.matchColumns(c); err != nil {
+	rows, cols, rank := p.model.Dims()
+	if err = room.Check(path, room.ToProject(p.Size(), rows, cols, rank, out.Topics)); err == nil {
+		err = p.matchColumns(c)
+	}
+	if err != nil {
 		p.Close()
 		return nil, err
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"flag"
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"slices"
@@ -17,7 +18,7 @@ import (
 )
 
 var (
-	capInKiB = flag.Int("cap", 1_400_000, "the limit on the address space in TestRisingRanksNeverCrash, of which Go reserves about 1,200,000")
+	capInKiB = flag.Int("cap", 1_470_000, "the limit on the address space in TestRisingRanksNeverCrash, of which Go reserves about 1,200,000")
 	wideCols = flag.Int("cap-columns", 30_000, "the columns of its matrix")
 )
 
@@ -32,16 +33,35 @@ func writeWide(t *testing.T) {
 	write(t, "wide.mtx", text)
 }
 
-// writeModel writes one of that matrix's shape, in the folder m.
-func writeModel(t *testing.T, rank int) {
+// modelOfRank returns the folder of a model of that matrix's shape, and writes it if it is not there.
+func modelOfRank(t *testing.T, rank int) string {
+	folder := fmt.Sprint("m", rank)
+	if _, err := os.Stat(folder); err == nil {
+		return folder
+	}
 	rng := dataset.Rand(2)
 	model, err := klnmf.NewModel(dataset.Uniform(rng, 200, rank), dataset.Uniform(rng, rank, *wideCols), klnmf.ModelOptions{})
 	if err == nil {
-		err = staged.Write("", staged.File{Path: "m/" + input.ModelFile, Write: model.Save})
+		err = staged.Write("", staged.File{Path: folder + "/" + input.ModelFile, Write: model.Save})
 	}
 	if err != nil {
 		t.Fatal(err)
 	}
+	return folder
+}
+
+// isRefused runs a line under the cap, with R for the rank and M for a model of that rank.
+func isRefused(t *testing.T, line string, rank int) bool {
+	if strings.Contains(line, "M") {
+		line = strings.ReplaceAll(line, "M", modelOfRank(t, rank))
+	}
+	line = strings.ReplaceAll(line, "R", fmt.Sprint(rank))
+	os.RemoveAll("o")
+	out, err := exec.Command("sh", "-c", fmt.Sprintf("ulimit -v %d; GOMAXPROCS=2 exec klnmf %s >/dev/null", *capInKiB, line)).CombinedOutput()
+	if err != nil && !bytes.Contains(out, []byte("this process can have")) {
+		t.Errorf("klnmf %s: %v\n%.2000s", line, err, out)
+	}
+	return err != nil
 }
 
 // Go cannot recover from running out of memory, so the only good ends are a result and a refusal.
@@ -60,17 +80,17 @@ func TestRisingRanksNeverCrash(t *testing.T) {
 		"fit -rank R -weights auto -resample -init scaled" + quickly,
 		"fit -rank R -shrink auto -iters 2 wide.mtx",
 		"fit -rank R -min-volume 1 -iters 2 wide.mtx",
-		"fit -from m -iters 2 wide.mtx",
+		"fit -from M -iters 2 wide.mtx",
 		"fit -online -rank R -passes 1 -out o -format npy -topics -report r.html wide.mtx",
-		"fit -online -from m -passes 1 -missing absent -out o -format npy wide.mtx",
+		"fit -online -from M -passes 1 -missing absent -out o -format npy wide.mtx",
 		"rank -ranks R -stability -runs 2 -iters 2 wide.mtx",
 		"consensus -rank R -runs 8 -resample -out o -format npy -topics -iters 2 wide.mtx",
-		"consensus wide.mtx m m m",
-		"attribute -catalogue m -only 1,2 -out o wide.mtx",
-		"transform -model m -topics -out o wide.mtx",
-		"recommend -model m -row 1 wide.mtx",
-		"show -topics -out o -format npy m",
-		"show -match m m",
+		"consensus wide.mtx M M M",
+		"attribute -catalogue M -only 1,2 -out o wide.mtx",
+		"transform -model M -topics -out o wide.mtx",
+		"recommend -model M -row 1 wide.mtx",
+		"show -topics -out o -format npy M",
+		"show -match M M",
 	}
 	for _, cmd := range commands() {
 		name := cmd.help().name // the demo is a fit, and its matrix is too small to fill a cap in a test's time
@@ -79,22 +99,21 @@ func TestRisingRanksNeverCrash(t *testing.T) {
 		}
 	}
 
-	for rank := 4; len(rising) > 0; rank += rank / 2 {
-		writeModel(t, rank)
-		rising = slices.DeleteFunc(rising, func(line string) bool {
-			line = strings.Replace(line, " R ", fmt.Sprint(" ", rank, " "), 1)
-			os.RemoveAll("o")
-			out, err := exec.Command("sh", "-c", fmt.Sprintf("ulimit -v %d; GOMAXPROCS=2 exec klnmf %s >/dev/null", *capInKiB, line)).CombinedOutput()
-			refused := bytes.Contains(out, []byte("this process can have"))
-			switch {
-			case err != nil && !refused:
-				t.Errorf("at rank %d, klnmf %s: %v\n%.600s", rank, line, err, out)
-			case refused && rank == 4:
-				t.Errorf("klnmf %s was refused at once:\n%s", line, out)
-			case refused:
-				t.Logf("refused at rank %d: %s", rank, line)
-			}
-			return err != nil
-		})
+	// The rank rises in strides until it is refused. It then steps back to the highest that is not, which has the least room.
+	const stride = 6
+	rankAt := func(step int) int { return int(math.Ceil(4 * math.Pow(1.2, float64(step)))) }
+	for _, line := range rising {
+		step := 0
+		for !isRefused(t, line, rankAt(step)) {
+			step += stride
+		}
+		if step == 0 {
+			t.Errorf("klnmf %s was refused at once", line)
+			continue
+		}
+		for step--; step%stride != 0 && isRefused(t, line, rankAt(step)); {
+			step--
+		}
+		t.Logf("up to rank %d: %s", rankAt(step), line)
 	}
 }

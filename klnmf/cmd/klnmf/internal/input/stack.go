@@ -15,6 +15,7 @@ import (
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/ledger"
+	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/room"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/spool"
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio"
@@ -179,6 +180,9 @@ func (s *Stack) Widen(model align.Axis, match *align.Match, missing klnmf.Missin
 	}
 	s.Spool.Gaps = gaps
 }
+
+// Size returns that of the rows.
+func (s *Stack) Size() room.Spooled { return room.Spooled{Rows: s.Rows, Entries: int64(s.Nonzeros)} }
 
 // Close frees the room that the rows take.
 func (s *Stack) Close() { s.Spool.Close() }

@@ -36,20 +36,29 @@ func ToShow(rows, cols, rank int, topics bool) float64 {
 	return copies*factors(rows, cols, rank) + factors(rows, 0, rank) + byLine*(float64(rows)+float64(cols))
 }
 
-// ToProject estimates the fitting of new rows to a model, a batch at a time, and the showing of their weights.
-func ToProject(rows, cols, rank int, topics bool) float64 {
+// ToProject estimates the fitting of spooled rows to a model of the given shape, and the showing of their weights.
+func ToProject(data Spooled, rows, cols, rank int, topics bool) float64 {
 	const copies = 2 // the model over the columns that the rows observe, and as the solver wants it
-	return copies*factors(rows, cols, rank) + batches(cols, rank) + ToShow(rows, cols, rank, topics)
+	return copies*factors(rows, cols, rank) + data.batches(cols, rank) + ToShow(rows, cols, rank, topics)
+}
+
+// Spooled is the size of the rows in a spool.
+type Spooled struct {
+	Rows    int
+	Entries int64
 }
 
 // batches estimates the rows that are read from a spool at once, their weights, and the solvers of those.
-func batches(cols, rank int) float64 {
-	const window, rows, copies = 32 << 20, 4096, 4
-	return window + copies*factors(rows, 0, rank) + footprint.OfRowSolvers(min(cols, rows), rank, 0)
+func (s Spooled) batches(cols, rank int) float64 {
+	const window, byEntry = 48 << 20, 32 // bytes, as they are stored and as they are decoded
+	const mostRows, copies = 4096, 4
+	read := min(window, byEntry*float64(s.Entries))
+	usualRow := int(min(int64(cols), 1+4*s.Entries/int64(max(1, s.Rows))))
+	return read + copies*factors(min(mostRows, s.Rows), 0, rank) + footprint.OfRowSolvers(usualRow, rank, 0)
 }
 
 // ToLearn estimates an online fit, or an update, whose model will hold so many rows of W.
-func ToLearn(rows, cols, rank int, gaps, update, topics bool) float64 {
+func ToLearn(data Spooled, rows, cols, rank int, gaps, update, topics bool) float64 {
 	others, memories := 5.0, 2.0 // the start, a step's scratch and the answer; the learner's means
 	if update {
 		others, memories = 8, 3
@@ -59,10 +68,10 @@ func ToLearn(rows, cols, rank int, gaps, update, topics bool) float64 {
 	}
 	learning := (others + 2*memories) * factors(0, cols, rank) // since a batch can be undone
 	if !update {
-		learning = max(learning, (1+memories)*factors(0, cols, rank)+footprint.OfLearnersStart(cols, rank, gaps))
+		learning = max(learning, (1+memories)*factors(0, cols, rank)+footprint.OfLearnersStart(data.Rows, cols, data.Entries, rank, gaps))
 	}
 	const models = 3 // as it was learnt, as the solver wants it, and with its W
-	return batches(cols, rank) + max(learning, models*factors(rows, cols, rank)+ToShow(rows, cols, rank, topics))
+	return data.batches(cols, rank) + max(learning, models*factors(rows, cols, rank)+ToShow(rows, cols, rank, topics))
 }
 
 // ToAttribute estimates the attribution of x, and its files.
@@ -97,10 +106,11 @@ func ToFit[T mat.Float](x mat.Matrix[T], p Plan) float64 {
 	fit.Weighted, fit.L2 = p.Weights, o.L2W+o.L2H > 0
 	fit.Shrunk, fit.Custom = o.Shrink > 0 || p.Shrink, o.PenaltyH != nil || p.Volume
 
+	rows, cols := x.Dims()
 	var peak float64
 	switch {
 	case p.Models > 0:
-		peak = footprint.OfCombining(x, fit, p.Models) + ToLoad(int64(factorsOf(x, p.Rank)/8))
+		peak = footprint.OfCombining(x, fit, p.Models) + ToLoad(int64(rows+cols)*int64(p.Rank))
 	case p.Runs > 0:
 		peak = footprint.OfConsensus(x, fit, p.Runs)
 	default:
@@ -123,11 +133,5 @@ func ToFit[T mat.Float](x mat.Matrix[T], p Plan) float64 {
 	if p.Runs+p.Models > 0 {
 		results += 4 // the bounds, as they are found and as they are shown
 	}
-	rows, cols := x.Dims()
 	return max(peak, (results*factors(rows, cols, p.Rank)+ToShow(rows, cols, p.Rank, p.Topics))*entry.Size[T]()/8)
-}
-
-func factorsOf[T mat.Float](x mat.Matrix[T], rank int) float64 {
-	rows, cols := x.Dims()
-	return factors(rows, cols, rank)
 }

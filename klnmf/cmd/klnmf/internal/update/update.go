@@ -134,7 +134,7 @@ func (r *run) checkRoom(rank int) error {
 	if !r.holdsW(rank) {
 		rows = 1
 	}
-	peak := room.ToLearn(rows, r.data.Cols, rank, gaps, r.Earlier != nil, r.Output.Topics)
+	peak := room.ToLearn(r.data.Size(), rows, r.data.Cols, rank, gaps, r.Earlier != nil, r.Output.Topics)
 	return room.Check(fmt.Sprintf("rank %d over %s", rank, cli.Plural(r.data.Cols, "column")), peak)
 }
 
