@@ -28,7 +28,7 @@ func BenchmarkSample(b *testing.B) {
 			b.ReportMetric(100*above/float64(b.N), "%above")
 		})
 	}
-	run("topics", 10, func(*testing.B) *mat.CSR[float64] {
+	run("planted", 10, func(*testing.B) *mat.CSR[float64] {
 		rng := dataset.Rand(1)
 		w, h := dataset.Parts(rng, 100_000, 300, 10, 0.15, 1)
 		x := dataset.Product(w, h)

@@ -25,7 +25,8 @@
 //
 // To use a fit:
 //   - [Result.Model] or [NewModel] gives a [Model], which [Model.Save] and [Load] store.
-//   - [Model.Transform] and [Model.Score] apply it to new rows, which [Model.Align] lines up by label.
+//   - [Model.Transform] applies it to new rows, which [Model.Align] lines up by label.
+//   - [Model.Score] and [Model.ScoreEntries] also say how unusual each row is.
 //   - [Model.Predict], [Model.Recommend], [Model.Topics] and [Model.DistinctiveColumns] read answers off it.
 //   - [Model.WithOptions], [Model.WithColumns] and [Model.WithComponents] give changed copies.
 //
