@@ -26,7 +26,7 @@ func (x *index) add(label string, place int32) {
 		place = repeated
 	}
 	x.exact[label] = place
-	if usual := usualSpelling(label); usual != label {
+	if usual := UsualSpelling(label); usual != label {
 		x.other[usual] = place
 	}
 }
@@ -71,7 +71,7 @@ func (x *index) asSpelt(label string) (int32, bool) {
 }
 
 func (x *index) respelt(label string) (int32, bool) {
-	usual := usualSpelling(label)
+	usual := UsualSpelling(label)
 	if place, known := x.exact[usual]; known {
 		return place, true
 	}

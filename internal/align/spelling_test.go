@@ -1,6 +1,7 @@
 package align
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -48,6 +49,24 @@ func TestBroaderTypesOfMutation(t *testing.T) {
 	} {
 		if got := index.findBroader(label); got != want {
 			t.Errorf("%q goes to %d, want %d", label, got, want)
+		}
+	}
+}
+
+func TestEveryTypeHasOneUsualSpelling(t *testing.T) {
+	for k := range 256 {
+		a, from, to, b := "ACGT"[k/64], "ACGT"[k/16%4], "ACGT"[k/4%4], "ACGT"[k%4]
+		usual := fmt.Sprintf("%c[%c>%c]%c", a, from, to, b)
+		for _, form := range []string{"f>t_afb", "f>t:afb", "f>t afb", "afb_f>t", "afb>atb", "afbt", "ft a.b", "a.f.t.b", "a[f>t]b"} {
+			label := strings.NewReplacer("a", string(a), "f", string(from), "t", string(to), "b", string(b)).Replace(form)
+			if got := UsualSpelling(label); from != to && got != usual || from == to && got != label {
+				t.Errorf("%s is spelt %s", label, got)
+			}
+		}
+	}
+	for _, other := range []string{"", "CAT", "AC>GT", "ACA>TTT", "A[CT>AA]G", "T:A[C>A]A", "C>A_ATA", "ACAA1", "AAACCTGAGCAT", "AA[C>A]A"} {
+		if got := UsualSpelling(other); got != other {
+			t.Errorf("%s is spelt %s", other, got)
 		}
 	}
 }

@@ -33,6 +33,8 @@ type builder[T mat.Float] struct {
 	room     float64
 	batches  batches[T]
 
+	zeroed zeroed
+
 	unstored  int64 // values listed but not stored
 	allowance int64 // for those, before any is stored and less what lines have cost
 	granted   int64 // so many are allowed in any case
@@ -142,10 +144,13 @@ func (b *builder[T]) add(i, j int, v T) *Error {
 			return err
 		}
 	}
+	if b.opts.AsZero != nil {
+		v = b.orZero(v)
+	}
 	switch {
 	case v != v:
 		if b.opts.Missing == MissingNone {
-			return errorf(ErrValue, "empty or missing value").see("Missing")
+			return errorf(ErrValue, "empty or missing value").see("Missing", "AsZero")
 		}
 		b.source.Missing++
 		if b.opts.Missing == MissingAbsent {
@@ -153,10 +158,10 @@ func (b *builder[T]) add(i, j int, v T) *Error {
 		}
 	case v == 0 && b.opts.Missing != MissingAbsent:
 		return b.leaveOut()
-	case b.opts.NonNegative && v < 0:
-		return errorf(ErrValue, "negative value")
-	case b.opts.NonNegative && float64(v) > math.MaxFloat64:
+	case b.opts.NonNegative && math.IsInf(float64(v), 0):
 		return errorf(ErrValue, "infinite value")
+	case b.opts.NonNegative && v < 0:
+		return errorf(ErrValue, "negative value").see("AsZero")
 	}
 	switch limit := b.opts.maxEntries(); {
 	case b.entries.Count >= limit:

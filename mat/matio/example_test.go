@@ -43,6 +43,6 @@ func ExampleError() {
 	fmt.Println(err)
 	fmt.Println(errors.Is(err, matio.ErrValue))
 	// Output:
-	// line 2, column 2: empty or missing value: "NA" (see Options.Missing)
+	// line 2, column 2: empty or missing value: "NA" (see Options.Missing or Options.AsZero)
 	// true
 }

@@ -63,6 +63,7 @@ func (b *builder[T]) take(rows int) (*Table[T], error) {
 	}
 	b.warnOfTotals(t)
 	t.Source = b.source
+	t.Source.Notes = append(slices.Clip(b.source.Notes), b.zeroed.notes()...)
 	if b.source.Format != "xlsx" {
 		t.Source.Encoding = b.encoding
 	}

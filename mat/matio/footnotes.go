@@ -10,7 +10,7 @@ import (
 )
 
 // noteMark matches the ways in which footnotes begin and labels hardly do.
-var noteMark = regexp.MustCompile(`^(?i:[*†‡§¹²³©]|#+( |$)|(data )?(source|note|footnote|abbreviation)s? ?:)`)
+var noteMark = regexp.MustCompile(`^(?i:[*†‡§¹²³©]|#+( |$)|![a-z]|(data )?(source|note|footnote|abbreviation)s? ?:)`)
 
 // A footer tells the notes below a table from its rows.
 type footer struct {
@@ -61,7 +61,7 @@ func (b *builder[T]) withoutFootnotes(sample []layout.Record) []layout.Record {
 	if last < 0 {
 		return sample
 	}
-	f, end := footer{width: len(sample[last].Cells), gaps: b.opts.Missing != MissingNone}, len(sample)
+	f, end := footer{width: len(sample[last].Cells), gaps: b.opts.allowsGaps()}, len(sample)
 	for k := end - 1; k > last && f.isProse(sample[k]); k-- {
 		if f.begins(sample[k], sample[k].SetOffFrom(sample[k-1])) {
 			end = k
@@ -74,7 +74,7 @@ func (b *builder[T]) withoutFootnotes(sample []layout.Record) []layout.Record {
 // notes that end it. Lines that may be notes are held back, and are rows if a row follows.
 func (b *builder[T]) aboveFootnotes(r *records, width, firstLine int) iter.Seq[layout.Record] {
 	return func(yield func(layout.Record) bool) {
-		f := footer{width: width, gaps: b.opts.Missing != MissingNone}
+		f := footer{width: width, gaps: b.opts.allowsGaps()}
 		var held heldLines
 		begun, belowBlank := false, false
 		for r.next() {
@@ -102,6 +102,9 @@ func (b *builder[T]) aboveFootnotes(r *records, width, firstLine int) iter.Seq[l
 			if !held.release(yield) || !yield(r.Record) {
 				return
 			}
+		}
+		if r.doubt != nil {
+			b.warn(r.doubt)
 		}
 		if held.notes == 0 {
 			held.release(yield)

@@ -6,13 +6,15 @@ import (
 	"slices"
 )
 
+const convertBIOM = "convert it with biom convert --to-tsv -i x.biom -o x.tsv"
+
 // foreignFormats are common files that cannot be read, with what to do about each.
 var foreignFormats = []struct {
 	offset int
 	magics []string
 	advice string
 }{
-	{0, []string{"\x89HDF", "MATLAB 5.0", "MATLAB 7.3"}, "HDF5 and MATLAB files cannot be read; export the matrix as Matrix Market or .npz"},
+	{0, []string{"\x89HDF", "MATLAB 5.0", "MATLAB 7.3"}, "HDF5 and MATLAB files cannot be read; export the matrix as Matrix Market or .npz or, if it is BIOM, " + convertBIOM},
 	{0, []string{"\xd0\xcf\x11\xe0"}, "an old .xls or an encrypted workbook cannot be read; save it as .xlsx or CSV"},
 	{0, []string{"PAR1\x15"}, "Parquet files cannot be read; export the table as CSV"},
 	{0, []string{"X\n\x00\x00\x00", "B\n\x02\x00\x00", "B\n\x03\x00\x00"},

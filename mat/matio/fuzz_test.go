@@ -77,11 +77,14 @@ func seeds(f *testing.F, readings []reading, refusals []refusal, fixtures ...str
 }
 
 func FuzzTable(f *testing.F) {
-	fuzzRead(f, seeds(f, slices.Concat(tableReadings, layoutReadings, commaReadings, footnoteReadings, quoteReadings, levelReadings), slices.Concat(tableRefusals, layoutRefusals), "pandas_utf16.csv", "savetxt.txt"), func(opts *matio.Options, choices uint8) {
+	fuzzRead(f, seeds(f, slices.Concat(tableReadings, layoutReadings, commaReadings, footnoteReadings, quoteReadings, levelReadings, instrumentReadings), slices.Concat(tableRefusals, layoutRefusals), "pandas_utf16.csv", "savetxt.txt"), func(opts *matio.Options, choices uint8) {
 		opts.Header, opts.Labels = matio.Choice(choices%3), matio.Choice(choices/3%3)
 		opts.Decimal = []string{"", ".", ","}[choices/9%3]
+		if choices%5 == 4 {
+			opts.AsZero = []string{"negative", "missing"}
+		}
 		if choices > 26 {
-			opts.LabelColumns, opts.Drop = []string{"2"}[:choices%2], []string{"a", "3"}[choices/2%2:]
+			opts.LabelColumns, opts.Drop = []string{"2"}[:choices%2], []string{"a", "3-4"}[choices/2%2:]
 		}
 	})
 }
@@ -124,7 +127,8 @@ func FuzzWorkbook(f *testing.F) {
 }
 
 func FuzzNPY(f *testing.F) {
-	fuzzRead(f, seeds(f, nil, nil, "f2.npy", "i2_big.npy", "fortran.npy", "version2.npy"), nil)
+	cube := reading{text: npy[uint8]("|u1", "2, 1, 2", 1, 2, 3, 4)}
+	fuzzRead(f, seeds(f, []reading{cube}, nil, "f2.npy", "i2_big.npy", "fortran.npy", "version2.npy"), nil)
 }
 
 // FuzzNPZ mutates the arrays within an archive, which its checksums would
@@ -164,9 +168,6 @@ func FuzzLabels(f *testing.F) {
 	f.Fuzz(func(t *testing.T, a, b string) {
 		if a == "" || !utf8.ValidString(a) || !utf8.ValidString(b) || strings.ContainsAny(a+b, "\r\x00") {
 			t.Skip("not labels that text can carry")
-		}
-		if strings.Contains(a+b, "\n") && strings.Contains(a+b, ",") {
-			t.Skip("labels that may look like rows, which are refused")
 		}
 		checkLabelsSurvive(t, []string{a}, []string{a})
 		checkLabelsSurvive(t, []string{b, a, a}, []string{a, b})

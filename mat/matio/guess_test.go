@@ -19,6 +19,7 @@ type madeTable struct {
 	header   []string   // or nil
 	columns  [][]string // of cells
 	labelled bool       // the first column is labels
+	unlike   int        // how many columns after that describe the rows too
 	opts     matio.Options
 	edges    []string // a message about the line that could be misread names one of these
 }
@@ -29,6 +30,7 @@ func (m madeTable) isIn(rows, cols int, at func(i, j int) float64) bool {
 	if m.labelled {
 		columns = columns[1:]
 	}
+	columns = columns[m.unlike:]
 	if rows != len(columns[0]) || cols != len(columns) {
 		return false
 	}
@@ -181,6 +183,84 @@ func tableUnderIDs(random *rand.Rand) madeTable {
 		m.opts = []matio.Options{{Labels: matio.Yes}, {LabelColumns: columns("1")}}[random.IntN(2)]
 	}
 	return m
+}
+
+// tableOfASeries has columns whose titles share a pattern. Before them may stand some that describe
+// the rows, whose numbers are like any others or constant.
+func tableOfASeries(random *rand.Rand, unlike int) madeTable {
+	rows, cols := 4+random.IntN(1<<random.IntN(7)), 3+random.IntN(1<<random.IntN(6))
+	patterns := []func(j int) string{
+		func(j int) string { return fmt.Sprintf("Otu%03d", j+1) },
+		func(j int) string { return fmt.Sprintf("S%d.mzML Peak area", j) },
+		func(j int) string { return fmt.Sprint(400 + 2.5*float64(j)) },
+		func(j int) string { return fmt.Sprint([]string{"ctrl_", "treated_"}[min(1, j/2*(cols/4))], j) },
+		func(j int) string { return "LFQ intensity " + string(rune('A'+j%26)) + string(rune('a'+j/26)) },
+	}
+	m := madeTable{header: []string{"sample"}, columns: [][]string{numbered("r", rows)}, labelled: true, unlike: unlike}
+	titles, pattern := random.Perm(len(everydayNames)), patterns[random.IntN(len(patterns))]
+	for j, values := range randomColumns(random, rows, unlike+cols) {
+		title := pattern(max(0, j-unlike))
+		if j < unlike {
+			title = everydayNames[titles[j]]
+			m.edges = append(m.edges, strconv.Quote(title))
+			if random.IntN(3) == 0 {
+				values = slices.Repeat([]float64{30}, rows)
+			}
+		}
+		m.header, m.columns = append(m.header, title), append(m.columns, spell(values))
+	}
+	return m
+}
+
+// Each column that is unlike the rest is set aside, or a warning names it and Drop. The others get no such warning.
+func TestUnlikeColumnsAreNeverDataInSilence(t *testing.T) {
+	t.Parallel()
+	random, refused := rand.New(rand.NewPCG(9, 10)), 0
+	const tables = 1500
+	for k := range tables {
+		made := tableOfASeries(random, k%3)
+		if k%2 == 1 { // they come last
+			rotate := func(n int) int { return (n + made.unlike) % (len(made.header) - 1) }
+			header, columns := slices.Clone(made.header), slices.Clone(made.columns)
+			for n := range header[1:] {
+				made.header[1+n], made.columns[1+n] = header[1+rotate(n)], columns[1+rotate(n)]
+			}
+		}
+		text := byColumns(made.header, made.columns)
+		table, err := read(text, matio.Options{})
+		if err != nil {
+			refused++
+			continue
+		}
+		warned := unlikeWarnings(table)
+		for _, title := range table.ColLabels {
+			if quoted := strconv.Quote(title); slices.Contains(made.edges, quoted) != strings.Contains(warned, quoted) {
+				t.Errorf("%s, with the warnings %v:\n%.300s", title, table.Source.Warnings, text)
+			}
+		}
+	}
+	if refused > tables/50 {
+		t.Errorf("%d of %d were refused", refused, tables)
+	}
+
+	for _, g := range generators {
+		for range tables {
+			made := g.generate(random)
+			text := byColumns(made.header, made.columns)
+			if table, err := read(text, made.opts); err == nil && made.isReadAs(table) && unlikeWarnings(table) != "" {
+				t.Errorf("an ordinary table got %v:\n%.300s", table.Source.Warnings, text)
+			}
+		}
+	}
+}
+
+func unlikeWarnings(table *matio.Table[float64]) (text string) {
+	for _, w := range table.Source.Warnings {
+		if slices.Index(w.Options, "Drop") == 0 {
+			text += w.Reason
+		}
+	}
+	return text
 }
 
 // generators lists them with the share of their tables that must be read rightly. Nothing

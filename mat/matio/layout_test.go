@@ -171,14 +171,15 @@ func TestTotalAsAWord(t *testing.T) {
 	}
 }
 
-func TestGarbledLabels(t *testing.T) {
+func TestAnAssumedEncodingIsNamed(t *testing.T) {
 	t.Parallel()
-	for label, garbled := range map[string]bool{
-		"Zo\xeb": false, "M\xfcller": false, "informa\xe7\xe3o": false, "\xb5g/m\xb3": false, "l\x92eau": false, "20 \xb0C": false,
-		"\xcc\xee\xf1\xea\xe2\xe0": true, "\x93\x8c\x8b\x9e": true, "\xb1\xb1": true, "Bia\xb3ystok": true, "M\x9fller": true, "M\x81ller": true,
-	} {
-		if warnings := mustRead(t, label+",1\n", matio.Options{}).Source.Warnings; len(warnings) > 0 != garbled {
+	for _, label := range []string{"Zo\xeb", "\xcc\xee\xf1\xea\xe2\xe0"} {
+		warnings := mustRead(t, label+",1\n", matio.Options{}).Source.Warnings
+		if len(warnings) != 1 || !strings.Contains(warnings[0].Reason, "Windows-1252") || warnings[0].Options[0] != "Encoding" {
 			t.Errorf("%q: got the warnings %v", label, warnings)
+		}
+		if warnings := mustRead(t, label+",1\n", matio.Options{Encoding: "windows-1252"}).Source.Warnings; warnings != nil {
+			t.Errorf("%q: with the encoding given, got %v", label, warnings)
 		}
 	}
 }

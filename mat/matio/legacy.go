@@ -2,8 +2,6 @@ package matio
 
 import (
 	"cmp"
-	"strings"
-	"unicode"
 	"unicode/utf8"
 )
 
@@ -30,38 +28,17 @@ func (b *builder[T]) decodeLabels(lists ...[]string) error {
 		return errorf(ErrMalformed, "a label is not UTF-8").quoting([]byte(invalid)).see("Encoding")
 	default:
 		b.encoding, b.asciiSoFar = windowsName, false
+		if b.opts.Encoding == "" {
+			const assumed = "the text is not UTF-8, so Windows-1252 was assumed; if this label is garbled, save the file as UTF-8"
+			b.warn(errorf(ErrAmbiguous, assumed).quoting([]byte(fromWindows1252(invalid))).see("Encoding"))
+		}
 	}
 	for _, labels := range lists {
 		for k := 0; k < len(labels) && b.encoding == windowsName; k++ {
 			labels[k] = fromWindows1252(labels[k])
-			if b.opts.Encoding == "" && isGarbled(labels[k]) {
-				b.warn(errorf(ErrAmbiguous, "the labels are not UTF-8, and look garbled as Windows-1252; save the file as UTF-8").quoting([]byte(labels[k])))
-			}
 		}
 	}
 	return nil
-}
-
-// isGarbled reports whether a label shows the signs of another code page: words of nothing
-// but accented letters, or symbols and capitals in the middle of a word.
-func isGarbled(label string) bool {
-	runes, run := []rune(label), 0
-	for k, r := range runes {
-		if r < utf8.RuneSelf {
-			run = 0
-			continue
-		}
-		afterLower := k > 0 && unicode.IsLower(runes[k-1])
-		beforeLetter := k+1 < len(runes) && unicode.IsLetter(runes[k+1])
-		oddCapital := unicode.IsUpper(r) && (afterLower || k > 0 && unicode.IsLetter(runes[k-1]) && beforeLetter && unicode.IsLower(runes[k+1]))
-		oddSymbol := !unicode.IsLetter(r) && !strings.ContainsRune("’´–—·×°…\u00a0\u00ad", r)
-		run++
-		foreignWord := run >= 4 || run >= 2 && run == len(runes) && !strings.ContainsAny(label, "°µ€£²³")
-		if unicode.IsControl(r) || foreignWord || oddCapital || oddSymbol && afterLower && beforeLetter {
-			return true
-		}
-	}
-	return false
 }
 
 func fromWindows1252(s string) string {

@@ -141,17 +141,21 @@ func (l *lines) endedEarly(format string, args ...any) error {
 // peek returns the first lines without consuming them: enough to detect a
 // layout from, but fewer when they are long.
 func (l *lines) peek() [][]byte {
-	if l.peeked != nil {
-		return l.peeked
-	}
-	for size := 0; l.scan(); {
-		l.peeked = append(l.peeked, bytes.Clone(l.scanner.Bytes()))
-		size += len(l.scanner.Bytes())
-		if n := len(l.peeked); n >= 10_000 || n >= 32 && size > 1<<20 || n >= 4 && size > 8<<20 {
-			break
-		}
+	if l.peeked == nil {
+		l.peekFrom(0)
 	}
 	return l.peeked
+}
+
+// peekFrom makes the peeked lines enough, not counting so many at their start.
+func (l *lines) peekFrom(start int) {
+	for n, size := 1, 0; ; n++ {
+		line, found := l.ahead(start + n)
+		size += len(line)
+		if !found || n >= 10_000 || n >= 32 && size > 1<<20 || n >= 4 && size > 8<<20 {
+			return
+		}
+	}
 }
 
 func isBlank(c byte) bool { return c == ' ' || c == '\t' }

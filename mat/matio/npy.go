@@ -32,17 +32,28 @@ func (b *builder[T]) readNPY(r *bufio.Reader) error {
 	return b.addArray(a)
 }
 
-// addArray reads a as the whole matrix. A vector becomes one column.
+// addArray reads a as the whole matrix. A vector becomes one column. With more than two axes, the last
+// gives the columns and the others the rows, as in NumPy's reshape(-1, n).
 func (b *builder[T]) addArray(a *npyArray) error {
-	if len(a.shape) != 1 && len(a.shape) != 2 {
-		return errorf(ErrUnsupported, "the array has %s, not 2", count(len(a.shape), "dimension"))
+	if len(a.shape) == 0 {
+		return errorf(ErrUnsupported, "the array is a single number")
 	}
-	shape := append(a.shape, 1)
+	shape := a.shape
+	if len(shape) == 1 {
+		shape = append(shape, 1)
+	}
+	leading, rows := shape[:len(shape)-1], 1.0 // in which the product cannot wrap around
+	for _, n := range leading {
+		rows = min(rows*float64(n), 1e18)
+	}
 	if a.fortran != b.opts.Transpose {
 		b.holdWhole()
 	}
-	if err := b.setShape(shape[0], shape[1]); err != nil {
+	if err := b.setShape(int64(rows), shape[len(leading)]); err != nil {
 		return err
+	}
+	if len(leading) > 1 {
+		b.notef("unfolded an array of shape %v, so that its last axis gives the columns", shape)
 	}
 	if err := b.promiseCells(); err != nil {
 		return err
@@ -54,13 +65,27 @@ func (b *builder[T]) addArray(a *npyArray) error {
 			if err != nil {
 				return err
 			}
-			i, j := oriented(a.fortran, k, l)
+			i, j := k, l
+			if a.fortran {
+				i, j = inCOrder(l, leading), k
+			}
 			if err := b.addBinary(i, j, v); err != nil {
 				return err
 			}
 		}
 	}
 	return a.finish()
+}
+
+// inCOrder converts an index into an array of the given shape from Fortran's order, in which the
+// first axis runs fastest, to that in which the last does.
+func inCOrder(index int, shape []int64) (converted int) {
+	last := len(shape) - 1
+	for _, n := range shape[:last] {
+		converted = converted*int(n) + index%int(n)
+		index /= int(n)
+	}
+	return converted*int(shape[last]) + index
 }
 
 // openNPY reads the header of an array.

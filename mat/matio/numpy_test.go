@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"maps"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/go-nmf/nmf/mat/matio"
@@ -56,7 +58,8 @@ func TestNumPyRefusals(t *testing.T) {
 		{name: "complex", text: npy[byte]("<c16", "1, 1"), kind: matio.ErrUnsupported},
 		{name: "objects", text: npy[byte]("|O", "1, 1"), kind: matio.ErrUnsupported},
 		{name: "text", text: npy("|S3", "1,", []byte("abc")...), kind: matio.ErrUnsupported},
-		{name: "cube", text: npy("<f8", "1, 1, 1", 1.0), kind: matio.ErrUnsupported},
+		{name: "scalar", text: npy("<f8", "", 1.0), kind: matio.ErrUnsupported},
+		{name: "vast cube", text: npy("<f8", "4294967296, 4294967296, 1", 1.0), kind: matio.ErrTooLarge},
 		{name: "too short", text: npy("<f8", "2,", 1.0), kind: matio.ErrMalformed},
 		{name: "too long", text: npy("<f8", "1,", 1.0, 2), kind: matio.ErrMalformed},
 		{name: "NaN", text: npy[uint16]("<f2", "1,", 0x7e00), kind: matio.ErrValue, option: "Missing"},
@@ -67,4 +70,21 @@ func TestNumPyRefusals(t *testing.T) {
 		{name: "cut archive", text: npz(nil)[:300], kind: matio.ErrMalformed},
 		{"encoding option", npz(nil), matio.Options{Encoding: "utf-8"}, matio.ErrOption, 0, 0, "Encoding"},
 	})
+}
+
+// Entry (a, b, c, j) holds its own place in NumPy's reshape(-1, 2), in either order of storage.
+func TestArraysAreUnfoldedToTheirLastAxis(t *testing.T) {
+	t.Parallel()
+	inC, inFortran := make([]uint8, 48), make([]uint8, 48)
+	for k := range inC {
+		a, b, c, j := k/24, k/8%3, k/2%4, k%2
+		inC[k], inFortran[a+2*b+6*c+24*j] = uint8(k), uint8(k)
+	}
+	want := fmt.Sprint(slices.Collect(slices.Chunk(inC, 2)))
+	fortran := strings.Replace(npy("|u1", "2, 3, 4, 2", inFortran...), "False", "True ", 1)
+	for _, file := range []string{npy("|u1", "2, 3, 4, 2", inC...), fortran, zipped(map[string]string{"arr_0.npy": fortran})} {
+		if table := mustRead(t, file, matio.Options{}); entries(table.Matrix) != want || len(table.Source.Notes) != 1 {
+			t.Errorf("got %s, with the notes %q", describe(table), table.Source.Notes)
+		}
+	}
 }

@@ -23,7 +23,7 @@ type Options struct {
 	// columns of text are set aside as describing the rows.
 	Labels Choice
 	// LabelColumns names the columns of a table that label its rows, and Drop
-	// those to leave out, each as in Triplets. Several labels are joined. With
+	// those to leave out, each as in Triplets or as a range such as "4-13". Several labels are joined. With
 	// LabelColumns, every other named column of numbers is data.
 	LabelColumns, Drop []string
 	// Delimiter separates cells. A space stands for any run of spaces and tabs.
@@ -51,6 +51,9 @@ type Options struct {
 	Transpose bool
 	// Missing says what becomes of values given as empty, NA or NaN.
 	Missing Missing
+	// AsZero lists the kinds of value to read as zero: "missing", for a file that leaves its zeros
+	// blank, and "negative", for noise below zero. A note says how many there were.
+	AsZero []string
 	// NonNegative refuses negative and infinite values, naming their position.
 	NonNegative bool
 	// MaxDim limits the number of rows and of columns. Zero means 50 million,
@@ -116,6 +119,10 @@ func (o *Options) validate() error {
 		return invalid("Encoding", "the encoding must be utf-8, utf-16le, utf-16be or windows-1252")
 	case o.Missing < MissingNone || o.Missing > MissingAbsent:
 		return invalid("Missing", "unknown treatment of missing values")
+	case slices.ContainsFunc(o.AsZero, func(kind string) bool { return kind != missingKind && kind != negativeKind }):
+		return invalid("AsZero", "only missing and negative values can be read as zero")
+	case o.readsAsZero(missingKind) && o.Missing != MissingNone:
+		return errorf(ErrOption, "a missing value cannot be both zero and unobserved").see("AsZero", "Missing")
 	case o.MaxDim < 0:
 		return invalid("MaxDim", "a limit cannot be negative")
 	case o.MaxEntries < 0:

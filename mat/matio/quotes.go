@@ -8,10 +8,10 @@ import (
 	"github.com/go-nmf/nmf/mat/matio/internal/layout"
 )
 
-// A quote that begins a cell may open a quoted cell, or be a character of a label: tab-separated
-// text is often written with no quoting at all. A wrong guess would join lines or drop
-// characters. So a quote opens a cell only if it closes where a cell ends, and what lies
-// between does not look like cells or rows in their own right.
+// A quote that begins a cell opens a quoted cell if it closes where a cell ends, whatever lies between.
+//
+// Tab-separated text is the exception, as it is often written with no quoting at all, and text seldom
+// holds tabs. There a quote is a character of its label if it would swallow cells or rows.
 
 const quote = '"'
 
@@ -19,8 +19,9 @@ const quote = '"'
 type quoteRole int
 
 const (
-	opensCell   quoteRole = iota // the cell is what lies within the quotes
-	opensPhrase                  // the cell goes on after they close, and keeps them
+	opensCell    quoteRole = iota // the cell is what lies within the quotes
+	opensEscaped                  // the same, but its quotes follow a backslash, as R writes them
+	opensPhrase                   // the cell goes on after they close, and keeps them
 	isCharacter
 )
 
@@ -45,6 +46,36 @@ func (r *records) endsCell(text []byte) bool {
 
 // roleOf judges the quote that begins text, the rest of the current line. It may set r.failure.
 func (r *records) roleOf(text []byte) quoteRole {
+	end := closingEscaped(text[1:])
+	escaped := end >= 0 && r.quoting == maybeQuoted && r.endsCell(text[end+2:])
+	role := r.roleUnescaped(text)
+	if escaped && (role != opensCell || string(r.delimiter) == layout.Blanks) { // where "5\" disk" could be two cells
+		r.failure = nil
+		return opensEscaped
+	}
+	return role
+}
+
+// closingEscaped returns the index of the first quote in text that follows no backslash. It returns −1
+// if there is none, or if no quote before it does follow one.
+func closingEscaped(text []byte) int {
+	for at := 0; ; at++ {
+		k := bytes.IndexByte(text[at:], quote)
+		if k < 0 {
+			return -1
+		}
+		if k > 0 && text[at+k-1] == '\\' {
+			at += k
+			continue
+		}
+		if at == 0 {
+			return -1
+		}
+		return at + k
+	}
+}
+
+func (r *records) roleUnescaped(text []byte) quoteRole {
 	end := closingQuote(text[1:])
 	switch {
 	case r.quoting == wellQuoted:
@@ -61,11 +92,11 @@ func (r *records) roleOf(text []byte) quoteRole {
 	return opensPhrase
 }
 
-// roleAcrossLines is roleOf for a quote that does not close on its own line. It is given
+// roleAcrossLines is for a quote that does not close on its own line. It is given
 // the start of the cell, for a message.
 func (r *records) roleAcrossLines(text []byte) quoteRole {
-	const mostLines = 1 << 16
-	whole, size, problem := 0, 0, "a quote is never closed"
+	const mostLines = 1 << 20
+	whole, size := 0, 0
 	for n := 1; n < mostLines && size < maxLine; n++ {
 		line, found := r.text.ahead(n)
 		if !found {
@@ -86,11 +117,16 @@ func (r *records) roleAcrossLines(text []byte) quoteRole {
 		if !r.lineIsWhole() || 2*whole <= n || n == 1 && r.hasNumber(r.text.text) != r.hasNumber(line) {
 			return opensCell
 		}
-		problem = "a quote closes only on a later line, and the lines between look like rows"
-		break
+		if r.tabbed() {
+			return isCharacter
+		}
+		if r.doubt == nil && r.hasNumber(line) {
+			r.doubt = errorf(ErrAmbiguous, "a quoted cell holds lines that look like rows; if they are, delete its quotes").at(r.Line, len(r.Cells)+1).quoting(text[1:])
+		}
+		return opensCell
 	}
 	if !r.tabbed() || !r.lineIsWhole() { // other delimiters occur in text, so their writers do quote
-		r.failure = errorf(ErrMalformed, "%s", problem).at(r.Line, len(r.Cells)+1).quoting(text[1:])
+		r.failure = errorf(ErrMalformed, "a quote is never closed").at(r.Line, len(r.Cells)+1).quoting(text[1:])
 	}
 	return isCharacter
 }

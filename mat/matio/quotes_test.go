@@ -22,6 +22,9 @@ var quoteReadings = []reading{
 	{name: "stray around a blank line", text: "x\ts\n\"a\t1\n\nb\t2\nc\"\t3\n", want: `["a b c"] [s] [[1] [2] [3]]`},
 	{name: "across lines", text: "x\ts\n\"a\nb\"\t1\nc\t2\n", want: "[a\nb c] [s] [[1] [2]]"},
 	{name: "in two halves as wide as rows", text: "x,s\n\"a,b\nc\",1\nd,2\n", want: "[a,b\nc d] [s] [[1] [2]]"},
+	{name: "escaped by R", text: `"s"` + "\n" + `"5\" disk" 1` + "\n" + `"12\"" 2` + "\n" + `"\"a\" b" 3`, want: `[5" disk 12" "a" b] [s] [[1] [2] [3]]`},
+	{name: "escaped by R, with tabs", text: "\"s\"\n\"5\\\" disk\"\t1\n\"12\\\"\"\t2\n", want: `[5" disk 12"] [s] [[1] [2]]`},
+	{name: "a backslash at the end", text: `x,y,s` + "\n" + `"C:\","D:\",1` + "\n" + `"C:\","E:\",2`, want: `[C:\_D:\ C:\_E:\] [s] [[1] [2]]`},
 	{name: "around a tab", text: "x\ts\n\"a\tb\"\t1\n\"c\td\"\t2\n", want: "[a\tb c\td] [s] [[1] [2]]"},
 }
 
@@ -39,7 +42,13 @@ var levelReadings = []reading{
 func TestQuotes(t *testing.T) {
 	t.Parallel()
 	checkReadings(t, quoteReadings)
-	checkRefusals(t, []refusal{{name: "stray between commas", text: "x,s\n\"a,1\nb,2\nc\",3\n", kind: matio.ErrMalformed, line: 2, column: 1}})
+	checkRefusals(t, []refusal{{name: "never closed between commas", text: "x,s\n\"a,1\nb,2\n", kind: matio.ErrMalformed, line: 2, column: 1}})
+
+	// This is valid CSV, and may also be two stray quotes.
+	table := mustRead(t, "x,s\n\"a,1\nb,2\nc\",3\n", matio.Options{})
+	if w := table.Source.Warnings; describe(table) != "[a,1\nb,2\nc] [s] [[3]]" || len(w) != 1 || w[0].Line != 2 {
+		t.Errorf("got %s, with the warnings %v", describe(table), w)
+	}
 }
 
 func TestHeadersOfSeveralLines(t *testing.T) { checkReadings(t, levelReadings) }

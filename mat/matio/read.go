@@ -66,6 +66,7 @@ func (b *builder[T]) build(path string, read func(*builder[T]) error) (*Table[T]
 		b.source.Gzip, b.encoding = false, ""
 	}
 	if err := read(b); err != nil {
+		b.countLike(err, path, read)
 		return nil, inFile(path, explainDamage(err))
 	}
 	t, err := b.finish()
@@ -141,11 +142,16 @@ func (b *builder[T]) readStream(stream io.Reader) error {
 	if err := refuseForeign(r); err != nil {
 		return err
 	}
+	braced := startsWith(r, "{")
 	text, err := b.openText(r)
 	if err != nil {
 		return err
 	}
-	return b.readText(text)
+	err = b.readText(text)
+	if braced && b.rows <= 1 && (err != nil || b.rows == 0) { // which a label could also begin with
+		return errorf(ErrUnsupported, "JSON cannot be read; if it is BIOM, %s", convertBIOM)
+	}
+	return err
 }
 
 func (b *builder[T]) readText(text *lines) error {

@@ -29,6 +29,7 @@ type records struct {
 	amend         func(layout.Record) // if set, it may change the cells of each record
 	unquoted      []byte              // backs the cells
 	failure       error
+	doubt         *Error // about the first quoted cell that may be rows
 
 	// These serve to judge quotes.
 	quoting  quoting
@@ -147,6 +148,10 @@ func (r *records) takeQuoted(text []byte) (rest []byte, quoted bool) {
 	switch role {
 	case opensCell:
 		return r.unquote(text[1:]), true
+	case opensEscaped:
+		end := closingEscaped(text[1:]) + 1
+		r.unquoted = append(r.unquoted, bytes.ReplaceAll(text[1:end], []byte(`\"`), []byte(`"`))...)
+		return text[end+1:], true
 	case opensPhrase:
 		end := closingQuote(text[1:]) + 2
 		r.unquoted = append(r.unquoted, text[:end]...)

@@ -1,7 +1,9 @@
 package matio_test
 
 import (
+	"encoding/csv"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"os"
@@ -10,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/go-nmf/nmf/mat/matio"
 )
 
 // inSomeDialect spells a table as one of the programs that people use would.
@@ -36,8 +40,56 @@ func inSomeDialect(random *rand.Rand, m madeTable) string {
 	return text
 }
 
-// What a release read rightly must not be read wrongly in silence. KLNMF_READERS lists the
-// program .ci/reader, as built in each release.
+// withFreeText returns valid CSV whose cells of text hold line breaks, commas and quotes: a list of
+// ratings with reviews, or a table with such labels.
+func withFreeText(random *rand.Rand) (m madeTable, text string) {
+	prose := func() string {
+		var lines []string
+		for range 1 + random.IntN(4) {
+			words := strings.Fields(`Great. fast cheap "so-called" 5 stars; 12" ok`)
+			random.Shuffle(len(words), func(a, b int) { words[a], words[b] = words[b], words[a] })
+			lines = append(lines, "It is "+strings.Join(words[:1+random.IntN(5)], []string{", ", ",", " "}[random.IntN(3)]))
+		}
+		return strings.Join(lines, []string{"\n", "\n\n"}[random.IntN(2)])
+	}
+	rows, cols := 2+random.IntN(7), 2+random.IntN(4)
+	for _, values := range randomColumns(random, rows, cols) {
+		m.columns = append(m.columns, spell(values))
+	}
+	records := [][]string{append([]string{"question"}, numbered("s", cols)...)}
+	asList := random.IntN(2) == 0
+	if asList {
+		records, m.opts = [][]string{{"user", "item", "rating", "review"}}, triplets("user,item,rating")
+	}
+	for i := range rows {
+		row := []string{prose()}
+		for j, column := range m.columns {
+			if row = append(row, column[i]); asList {
+				records = append(records, []string{fmt.Sprint(i), fmt.Sprint(j), column[i], prose()})
+			}
+		}
+		if !asList {
+			records = append(records, row)
+		}
+	}
+	var out strings.Builder
+	csv.NewWriter(&out).WriteAll(records)
+	return m, out.String()
+}
+
+func TestValidCSVAlwaysReads(t *testing.T) {
+	t.Parallel()
+	random := rand.New(rand.NewPCG(11, 12))
+	for range 2000 {
+		made, text := withFreeText(random)
+		if table, err := read(text, made.opts); err != nil || !made.isReadAs(table) {
+			t.Errorf("%v:\n%s", err, text)
+		}
+	}
+}
+
+// What a release read rightly must not be refused, or read wrongly in silence. KLNMF_READERS lists the
+// program .ci/reader, as built in each release from the first.
 func TestNoReleaseReadsATableBetter(t *testing.T) {
 	t.Parallel()
 	readers := filepath.SplitList(os.Getenv("KLNMF_READERS"))
@@ -48,12 +100,25 @@ func TestNoReleaseReadsATableBetter(t *testing.T) {
 	var tables []madeTable
 	var texts []string
 	var requests strings.Builder
-	for k := range 900 {
-		made := generators[k%len(generators)].generate(random)
-		tables, texts = append(tables, made), append(texts, inSomeDialect(random, made))
+	for k := range 1500 {
+		var made madeTable
+		var text string
+		switch {
+		case k < 900:
+			made = generators[k%len(generators)].generate(random)
+		case k < 1200:
+			made = tableOfASeries(random, k%3)
+		default:
+			made, text = withFreeText(random)
+		}
+		if text == "" {
+			text = inSomeDialect(random, made)
+		}
+		tables, texts = append(tables, made), append(texts, text)
 		json.NewEncoder(&requests).Encode(map[string]any{"Text": texts[k], "Options": made.opts})
 	}
-	for _, reader := range readers {
+	var newest [][][]float64
+	for _, reader := range slices.Backward(readers) {
 		command := exec.Command(reader)
 		command.Stdin = strings.NewReader(requests.String())
 		output, err := command.Output()
@@ -61,14 +126,19 @@ func TestNoReleaseReadsATableBetter(t *testing.T) {
 		if err != nil || json.Unmarshal(output, &readings) != nil || len(readings) != len(tables) {
 			t.Fatalf("%s: %v, with %d readings", reader, err, len(readings))
 		}
+		if newest == nil {
+			newest = readings
+		}
 		outcomes := map[string]int{}
 		for k, rows := range readings {
 			if len(rows) == 0 || !tables[k].isIn(len(rows), len(rows[0]), func(i, j int) float64 { return rows[i][j] }) {
 				continue
 			}
 			switch table, err := read(texts[k], tables[k].opts); {
+			case errors.Is(err, matio.ErrAmbiguous) && newest[k] == nil: // an early release guessed, and was lucky
+				outcomes["refused as ambiguous, as by the newest release"]++
 			case err != nil:
-				outcomes["refused"]++
+				t.Errorf("%s read this rightly, and it is now refused: %v\n%s", reader, err, texts[k])
 			case tables[k].isReadAs(table):
 				outcomes["right"]++
 			case len(table.Source.Warnings) > 0:

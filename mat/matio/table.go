@@ -3,6 +3,8 @@ package matio
 import (
 	"bytes"
 	"slices"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/go-nmf/nmf/mat"
 	"github.com/go-nmf/nmf/mat/matio/internal/layout"
@@ -13,6 +15,7 @@ func (b *builder[T]) readTable(text *lines) error {
 	if err := b.admit("table"); err != nil {
 		return err
 	}
+	preamble := skipPreamble(text)
 	opts := b.layoutOptions(text)
 	sample := b.withoutFootnotes(sampleRecords(text.peek(), opts.Delimiter, len(text.peek())))
 	b.source.Delimiter = opts.Delimiter
@@ -20,6 +23,7 @@ func (b *builder[T]) readTable(text *lines) error {
 	if problem != nil {
 		return fromProblem(problem)
 	}
+	l.Titles += preamble
 	numbers := newDecimals[T](b.opts.Decimal, opts.Delimiter)
 	numbers.preview(sample, l.FirstLine, l.Values)
 	_, err := b.readRows(newRecords(text, opts.Delimiter), l, numbers)
@@ -31,7 +35,7 @@ func (b *builder[T]) layoutOptions(text *lines) *layout.Options {
 	o := &b.opts
 	opts := &layout.Options{
 		Delimiter: o.Delimiter, Header: layout.Choice(o.Header), Labels: layout.Choice(o.Labels),
-		LabelColumns: o.LabelColumns, Drop: o.Drop, Gaps: o.Missing != MissingNone, Legacy: fromWindows1252,
+		LabelColumns: o.LabelColumns, Drop: o.Drop, Gaps: o.allowsGaps(), Legacy: fromWindows1252,
 	}
 	if opts.Delimiter == "" {
 		starts := lineStarts(text.peek())
@@ -73,6 +77,9 @@ func (b *builder[T]) readRows(r *records, l *layout.Table, numbers *decimals[T])
 	for _, problem := range l.Warnings {
 		b.warn(fromProblem(problem))
 	}
+	if n := len(l.Between); n > 0 {
+		b.notef("left out %s below the header, from line %d: %q", count(n, "line"), l.Between[0].Line, new(Error).quoting(firstText(l.Between[0])).Text)
+	}
 	t := &tableReader[T]{builder: b, layout: l, numbers: numbers, keys: make([][]string, len(l.Keys))}
 	b.settle = t.settleLabels
 	if b.opts.Transpose {
@@ -98,7 +105,7 @@ func (b *builder[T]) readRows(r *records, l *layout.Table, numbers *decimals[T])
 // a row if it can be one with nothing observed, or later rows would shift.
 func (t *tableReader[T]) isBlank(r layout.Record) bool {
 	l := t.layout
-	unobserved := t.opts.Missing != MissingNone && len(l.Keys) == 0 && len(r.Cells) >= l.End && (len(r.Cells) > 1 || r.Cells[0].Quoted)
+	unobserved := t.opts.allowsGaps() && len(l.Keys) == 0 && len(r.Cells) >= l.End && (len(r.Cells) > 1 || r.Cells[0].Quoted)
 	return !unobserved && r.IsBlank()
 }
 
@@ -161,9 +168,14 @@ func (t *tableReader[T]) suggest(err *Error, r layout.Record) *Error {
 
 // hidesNumbers reports whether another delimiter would split c into numbers.
 func hidesNumbers(c layout.Cell) bool {
-	parts := bytes.FieldsFunc(c.Text, func(r rune) bool {
+	last := bytes.LastIndexFunc(c.Text, func(r rune) bool {
 		return r < '0' && r != '.' && r != '-' && r != '+' && r != '%' || r == ':' || r == ';' || r > 'z'
 	})
+	if last < 0 {
+		return false
+	}
+	delimiter, _ := utf8.DecodeRune(c.Text[last:])
+	parts := bytes.FieldsFunc(c.Text, func(r rune) bool { return r == delimiter || unicode.IsSpace(r) })
 	isText := func(part []byte) bool { return layout.Cell{Text: part}.Kind() == layout.Text }
 	return !c.Quoted && len(parts) > 1 && !slices.ContainsFunc(parts[1:], isText)
 }

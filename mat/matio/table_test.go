@@ -62,7 +62,7 @@ func TestTwins(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if got := describe(table); got != want || len(table.Source.Warnings) > 0 {
+			if got := describe(table); got != want || len(table.Source.Warnings) > 0 != (name == "Windows-1252") {
 				t.Errorf("got %s with warnings %v, want %s", got, table.Source.Warnings, want)
 			}
 		})
@@ -108,7 +108,7 @@ var tableRefusals = []refusal{
 	{name: "empty", text: "\n\n", kind: matio.ErrMalformed},
 	{name: "no rows", text: "a,b\n", kind: matio.ErrMalformed},
 	{name: "text", text: "a,b\n1,2\n3,x\n", kind: matio.ErrMalformed, line: 3, column: 2},
-	{name: "text under a header", text: ",a,b\nr,x,y\ns,1,2\n", kind: matio.ErrMalformed, line: 2, column: 2},
+	{name: "text among the rows", text: ",a,b\nq,1,2\nr,x,y\ns,1,2\n", kind: matio.ErrMalformed, line: 3, column: 2},
 	{name: "slip under a spaced header", text: "g a b\nr 1 x\ns 3 4\n", kind: matio.ErrMalformed, line: 2, column: 3},
 	{name: "slip beside a label", text: "r,1,x\ns,3,4\n", kind: matio.ErrAmbiguous, line: 1, option: "Header"},
 	{name: "text among numbers", text: "1,2\nx,4\n5,6\n", kind: matio.ErrMalformed, line: 2, column: 1, option: "Labels"},

@@ -66,7 +66,7 @@ func TestClusterScriptEqualsTheCommand(t *testing.T) {
 		counts.csv -rank 2 -transpose -header -labels -label-column recipe -drop basil -delimiter , -decimal . -encoding utf-8 -max-dim 99 -max-entries 99
 		ratings.csv -rank 2 -triplets user,film,rating -missing absent -shrink 1
 		counts.csv -rank 1 -weights auto -resample -seed 3
-		colons.csv -rank 2 -delimiter :
+		colons.csv -rank 2 -delimiter : -as-zero missing,negative
 		x.mtx -rank 1 -vocabulary words.txt
 		counts.csv -rank 2 -min-volume 0.5
 		refused counts.csv -rank 2 -min-volume auto

@@ -24,14 +24,16 @@ type consensusCommand struct {
 	start    given.Flags
 	runs     int
 	resample bool
+
+	files, models []string
 }
 
 func (*consensusCommand) help() help {
 	return help{
-		name: "consensus", summary: "find the components that many fits agree on", flags: "[-rank R] [flags]", operand: "FILE [MODEL...]",
+		name: "consensus", summary: "find the components that many fits agree on", flags: "[-rank R] [flags]", operand: "FILE... [MODEL...]",
 		details: "Consensus fits FILE many times, or takes the fits in two or more MODELs. It matches\n" +
 			"their components, and gives the mean H with W refitted to FILE. A component's\n" +
-			"stability is near 1 if every fit finds it. Ctrl-C keeps the fits that are done.\n\n" + aboutFile,
+			"stability is near 1 if every fit finds it. Ctrl-C keeps the fits that are done.\n\n" + aboutFiles,
 		examples: []string{"-rank 8 -runs 100 -resample -out result -report result.html counts.csv", "-out result counts.csv run1 run2 run3"},
 	}
 }
@@ -46,18 +48,19 @@ func (cmd *consensusCommand) declare(f *cli.FlagSet) {
 }
 
 func (cmd *consensusCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) error {
+	cmd.files, cmd.models = input.SplitModels(f.Operands())
 	switch {
-	case len(f.More) == 0 && !f.Given["rank"] && !cmd.start.GivesRank():
-		return cli.Usagef("consensus needs -rank, or two or more models")
-	case len(f.More) == 1:
+	case len(cmd.models) == 0 && !f.Given["rank"] && !cmd.start.GivesRank():
+		return cli.Usagef("consensus needs -rank, or two or more models after its files")
+	case len(cmd.models) == 1:
 		return cli.Usagef("consensus needs two or more models, not one")
 	}
 	for _, name := range []string{"runs", "seed", "starts", "init", "h0", "fix-h"} {
-		if len(f.More) > 0 && f.Given[name] {
+		if len(cmd.models) > 0 && f.Given[name] {
 			return cli.Usagef("-%s has no effect on models that are already fitted", name)
 		}
 	}
-	if len(f.More) > 0 && cmd.job.autoVolume {
+	if len(cmd.models) > 0 && cmd.job.autoVolume {
 		return cli.Usagef("-min-volume auto has no effect on models that are already fitted")
 	}
 	var bounds []string
@@ -73,24 +76,24 @@ func (cmd *consensusCommand) run(ctx context.Context, c *cli.Console, f *cli.Fla
 	}
 	defer release()
 	if cmd.job.solver.float32 {
-		return findConsensus[float32](ctx, c, cmd, f)
+		return findConsensus[float32](ctx, c, cmd)
 	}
-	return findConsensus[float64](ctx, c, cmd, f)
+	return findConsensus[float64](ctx, c, cmd)
 }
 
-func findConsensus[T mat.Float](ctx context.Context, c *cli.Console, cmd *consensusCommand, f *cli.FlagSet) error {
+func findConsensus[T mat.Float](ctx context.Context, c *cli.Console, cmd *consensusCommand) error {
 	job := &cmd.job
 	cmd.input.Record, job.opts.Missing = job.factors.Folder != "", cmd.input.Missing
-	matrix, x, err := input.Read[T](ctx, c, []string{f.Operand}, cmd.input)
+	matrix, x, err := input.Read[T](ctx, c, cmd.files, cmd.input)
 	if err != nil {
 		return err
 	}
-	plan := room.Plan{Models: len(f.More)}
+	plan := room.Plan{Models: len(cmd.models)}
 	if plan.Models == 0 {
 		plan.Runs = cmp.Or(cmd.runs, usualRuns)
 		job.start, err = cmd.start.Apply(c, x, job.rank, &job.opts)
 	} else {
-		err = job.takeFirstRun(c, f.More[0])
+		err = job.takeFirstRun(c, cmd.models[0])
 	}
 	if err != nil {
 		return err
@@ -108,7 +111,7 @@ func findConsensus[T mat.Float](ctx context.Context, c *cli.Console, cmd *consen
 	if err != nil {
 		return x.Explain(err, "-rank")
 	}
-	hs, err := loadRuns[T](c, job, f.More, x)
+	hs, err := loadRuns[T](c, job, cmd.models, x)
 	if err != nil {
 		return err
 	}

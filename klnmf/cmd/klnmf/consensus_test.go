@@ -82,3 +82,13 @@ func TestNamesAreKept(t *testing.T) {
 	write(t, out+"/known.csv", ",flat,second,first\nc,1,6,1\nb,1,3,1\na,1,1,8\n")
 	wantText(t, succeed(t, "show -match "+out+"/known.csv "+out).stdout, "SBS1         1.000  first\n", "SBS5         1.000  second\n")
 }
+
+func TestConsensusStacksFiles(t *testing.T) {
+	writeSubjects(t)
+	const files = " 0.csv 1.csv 2.csv "
+	o := succeed(t, "consensus -rank 3 -runs 2 -out a"+files)
+	wantText(t, o.stderr, "stacked 3 files as 300 × 6", `rows "r100" to "r199"; columns "a" to "f"`)
+	if got := decode[fitSummary](t, "consensus"+files+"a a/"+input.ModelFile); got.Rows != 300 || got.Runs != 2 {
+		t.Errorf("got %+v", got)
+	}
+}

@@ -66,7 +66,8 @@ func TestSummary(t *testing.T) {
 	inSamples(t)
 	o := succeed(t, "fit -rank 2 -top 1 -topics counts.csv")
 	wantText(t, o.stdout, "converged", "columns  flour\n", "columns  tomato\n")
-	if want := "klnmf: read counts.csv: 8 × 6, 32 nonzeros (table, comma-separated, header, label column)\n"; o.stderr != want {
+	if want := `klnmf: read counts.csv: 8 × 6, 32 nonzeros (table, comma-separated, header, label column); ` +
+		`rows "shortbread" to "garlic bread"; columns "flour" to "basil"` + "\n"; o.stderr != want {
 		t.Errorf("stderr is %q, want %q", o.stderr, want)
 	}
 	wantText(t, succeed(t, "fit -rank 2 -iters 3 counts.csv").stderr, "warning: stopped at the iteration limit of 3")

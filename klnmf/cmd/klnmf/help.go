@@ -19,11 +19,9 @@ type help struct {
 	examples []string
 }
 
-const aboutFile = `FILE is a table (CSV, TSV or spaces), a list of triplets, .xlsx, GCT, Matrix
+const aboutFiles = `FILE is a table (CSV, TSV or spaces), a list of triplets, .xlsx, GCT, Matrix
 Market, svmlight, LDA-C, docword, .npy, .npz or a 10x Genomics folder. A file
-may be gzipped, and - is standard input.`
-
-const aboutFiles = aboutFile + ` Several are stacked by rows, with their
+may be gzipped, and - is standard input. Several are stacked by rows, with their
 columns matched by label, or else by position.`
 
 const manyFiles = "FILE [FILE...]"

@@ -68,7 +68,8 @@ func (p *projection) matchColumns(c *cli.Console) (err error) {
 		return err
 	}
 	if p.missing == klnmf.MissingNone {
-		c.Warnf("took as zero %s absent from the file, such as %q", cli.Plural(len(absent), "column"), absent[0])
+		c.Warnf("took as zero %s absent from the file, such as %q; if they were not measured, give -missing nan",
+			cli.Plural(len(absent), "column"), absent[0])
 		return nil
 	}
 	c.Notef("took as unobserved %s absent from the file, such as %q", cli.Plural(len(absent), "column"), absent[0])

@@ -35,3 +35,11 @@ func TestTransformWithOtherColumns(t *testing.T) {
 		wantClose(t, 1e-6, slices.Concat(rowsOf(t, "got/W.csv")...), slices.Concat(rowsOf(t, "want/W.csv")...))
 	}
 }
+
+func TestTransformOfAPanelNamesTheFlagForIt(t *testing.T) {
+	writeDrinks(t)
+	write(t, "panel.csv", ",tea\nr,6\n")
+	wantText(t, succeed(t, "transform -model old -out zero panel.csv").stderr, "give -missing nan")
+	succeed(t, "transform -model old -missing nan -topics -out gaps panel.csv")
+	wantClose(t, 1e-6, rowsOf(t, "gaps/W.csv")[0], []float64{10})
+}

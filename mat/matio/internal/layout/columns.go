@@ -26,23 +26,40 @@ func (d *detector) sortColumns() *Problem {
 		return p
 	}
 	lastClass := d.lastClass()
-	judge := func(k int) verdict {
+	judgeAlone := func(k int) verdict {
 		if k == 0 {
 			return leftmost
 		}
 		return d.judgeLater(k, labelled && k <= lastClass)
 	}
+	var alike, candidates series
+	if d.opts.Labels != No && len(d.rows) > 0 {
+		alike = d.findSeries(func(k int) bool { return judgeAlone(k) >= guessed })
+	}
+	if d.opts.Labels == Auto && len(d.chosen) == 0 {
+		candidates = d.outerEdges(alike)
+	}
+	judge := func(k int) verdict {
+		if candidates.excludes(k) {
+			return max(judgeAlone(k), guessed)
+		}
+		return judgeAlone(k)
+	}
 	first, end := d.span(func(k int) bool { return judge(k) >= guessed || d.holdsText(k) })
 	if labelled {
 		first = max(first, 1)
 	}
-	d.warnOfColumns(first, end, judge)
+	var unlike []int
+	if d.opts.Labels != No {
+		unlike = d.unlikeColumns(d.between(first, end), alike)
+	}
+	d.warnOfColumns(first, end, judge, unlike)
 	return d.assign(first, end)
 }
 
-// warnOfColumns names the numbers that were set aside on a guess, and the outermost values
-// if they may be names.
-func (d *detector) warnOfColumns(first, end int, judge func(k int) verdict) {
+// warnOfColumns names the numbers that were set aside on a guess, the values that are unlike the
+// rest, and the outermost ones if they may be names.
+func (d *detector) warnOfColumns(first, end int, judge func(k int) verdict, unlike []int) {
 	aside := slices.DeleteFunc(slices.Concat(d.between(0, first), d.between(end, d.Width())), func(k int) bool { return judge(k) != guessed })
 	if len(aside) > 0 {
 		p := d.columnProblem(SetAside, aside, "the numbers in %s were taken to describe the rows, and are not data")
@@ -54,8 +71,12 @@ func (d *detector) warnOfColumns(first, end int, judge func(k int) verdict) {
 		}
 		d.Warnings = append(d.Warnings, p)
 	}
+	if len(unlike) > 0 {
+		const reason = "the numbers in %s were read as data, but may describe the rows, as they are constant or their titles are unlike the rest"
+		d.Warnings = append(d.Warnings, d.columnProblem(Ambiguous, unlike, reason).see("Drop", "LabelColumns"))
+	}
 	for _, k := range slices.Compact([]int{first, end - 1}) {
-		if first <= k && k < end && !d.listed(k) && judge(k) == suspect {
+		if first <= k && k < end && !d.listed(k) && !slices.Contains(unlike, k) && judge(k) == suspect {
 			p := d.columnProblem(Ambiguous, []int{k}, "%s was read as data, but may hold labels")
 			if k == 0 && len(d.chosen) == 0 {
 				p.see("Labels")

@@ -28,7 +28,7 @@ func Delimiter(head [][]byte, sampler Sampler, decimal string, pairs bool) strin
 	}
 	// Cutting 3,5 in two makes a number too, and so raises the share of a comma.
 	for _, other := range candidates {
-		if !pairs && best == "," && other != "," && hasDecimalCommas(sampler(other, 64)) {
+		if !pairs && best == "," && other != "," && hasDecimalCommas(sampler(other, 64)) && !quotesHold(sampler(",", 64), other) {
 			return other
 		}
 	}
@@ -40,6 +40,12 @@ func Delimiter(head [][]byte, sampler Sampler, decimal string, pairs bool) strin
 		return singleColumnDelimiter(decimal)
 	}
 	return best
+}
+
+// quotesHold reports whether some quoted cell holds the text, which is then no delimiter.
+func quotesHold(sample []Record, text string) bool {
+	holds := func(c Cell) bool { return c.Quoted && bytes.Contains(c.Text, []byte(text)) }
+	return slices.ContainsFunc(sample, func(r Record) bool { return slices.ContainsFunc(r.Cells, holds) })
 }
 
 // hasDecimalCommas reports whether a sample that was split at something else is a table

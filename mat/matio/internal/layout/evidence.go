@@ -68,10 +68,21 @@ func weigh(edge []Cell, beside [][]Cell, t title) evidence {
 
 func needsQuotes(c Cell) bool { return bytes.ContainsAny(c.Text, ", ") }
 
-// numbers returns those among the cells.
+// numbers returns those among the cells. If one needs a decimal comma, then 10,025 beside it has one too.
 func numbers(cells []Cell) (values []float64) {
+	needsComma := func(c Cell) bool {
+		if bytes.IndexByte(c.Text, ',') < 0 {
+			return false
+		}
+		_, withPoint := number.GuessAmong(c.Text, ".")
+		return !withPoint && c.Kind() == Number
+	}
+	marks := ".,"
+	if slices.ContainsFunc(cells, needsComma) {
+		marks = ",."
+	}
 	for _, c := range cells {
-		if v, ok := number.Guess(c.Text); ok && v == v {
+		if v, ok := number.GuessAmong(c.Text, marks); ok && v == v {
 			values = append(values, v)
 		}
 	}

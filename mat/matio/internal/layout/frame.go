@@ -92,3 +92,29 @@ func (d *detector) isTitle(r, next Record) bool {
 	}
 	return headerBelow && (d.Width() == 1 || d.opts.Delimiter == Blanks || isComment(r.Cells[0]))
 }
+
+// skipBetween leaves out the lines of text, such as units, between the header and the first numbers. It is
+// given the records below the top line.
+func (d *detector) skipBetween(below []Record) {
+	below = slices.DeleteFunc(slices.Clone(below), func(r Record) bool { return r.Line < d.FirstLine })
+	numbered := slices.IndexFunc(below, Record.HasNumber)
+	if numbered < 0 {
+		return
+	}
+	// A row with nothing observed has no number either. But its text is only above other text.
+	isNoRow := func(r Record) bool {
+		for k, c := range r.Cells[:min(len(r.Cells), len(below[numbered].Cells))] {
+			if k > d.Start && c.Kind() == Text && below[numbered].Cells[k].Kind() == Number {
+				return true
+			}
+		}
+		return len(r.Cells) < d.End && isComment(r.Cells[0])
+	}
+	for _, r := range below[:numbered] {
+		if !isNoRow(r) {
+			break
+		}
+		d.Between, d.FirstLine = append(d.Between, r), r.Line+1
+	}
+	d.rows = slices.DeleteFunc(d.rows, func(r Record) bool { return r.Line < d.FirstLine })
+}

@@ -3,8 +3,6 @@ package layout
 import (
 	"bytes"
 	"slices"
-	"strings"
-	"unicode"
 )
 
 // isHeader reports whether the top line names the columns.
@@ -83,14 +81,6 @@ func (d *detector) isHeader() (bool, *Problem) {
 // isAmongItsLike reports whether c is plainly one of the labels below it: it occurs there, or
 // most of them differ from it only in their digits, or it is the letter before the first.
 func isAmongItsLike(c Cell, labels []Cell) bool {
-	withoutDigits := func(c Cell) string {
-		return strings.Map(func(r rune) rune {
-			if unicode.IsDigit(r) {
-				return -1
-			}
-			return r
-		}, string(c.Text))
-	}
 	stem, alike := withoutDigits(c), 0
 	for _, label := range labels {
 		if bytes.Equal(label.Text, c.Text) {

@@ -40,7 +40,7 @@ func (d *detector) judgeFirst() verdict {
 		return data
 	}
 	verdict := d.weighColumn(0, t).verdict()
-	beforeNames := d.Width() > 2 && d.holdsText(1) && !d.holdsText(d.Width()-1) && integers(first) != nil
+	beforeNames := d.Width() > 2 && d.holdsText(1) && !d.holdsText(d.Width()-1) && (integers(first) != nil || d.isConstant(0))
 	underCorner := full && d.header[0].Kind() == Text && countKind(d.header, Text) == 1
 	if beforeNames || underCorner {
 		verdict = max(verdict, guessed)

@@ -120,11 +120,27 @@ func (f *finder) find(name string) (int, *Problem) {
 }
 
 func (f *finder) findAll(option string, names []string) (places []int, p *Problem) {
-	f.option, places = option, make([]int, len(names))
-	for k := 0; k < len(names) && p == nil; k++ {
-		places[k], p = f.find(names[k])
+	f.option = option
+	for _, name := range names {
+		place, p := f.find(name)
+		if p == nil {
+			places = append(places, place)
+			continue
+		}
+		from, to, _ := strings.Cut(name, "-")
+		first, errFirst := strconv.Atoi(from)
+		last, errLast := strconv.Atoi(to)
+		if errFirst != nil || errLast != nil || option == "Triplets" {
+			return nil, p
+		}
+		if first < 1 || first > last || last > f.width {
+			return nil, problemf(BadOption, f.top, "no columns %s among %d", name, f.width).see(option)
+		}
+		for position := first; position <= last; position++ {
+			places = append(places, position-1)
+		}
 	}
-	return places, p
+	return places, nil
 }
 
 func (f *finder) matches(name string) (positions []int) {

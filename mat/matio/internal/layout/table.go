@@ -36,9 +36,10 @@ func (o *Options) inUTF8(text string) string {
 
 // A Table says where the parts of a table are. Positions are those of cells within a line.
 type Table struct {
-	Titles     int // lines above the table
-	FirstLine  int // records that start above it are not data
-	Start, End int // the cells in use, without empty margins
+	Titles     int      // lines above the table
+	FirstLine  int      // records that start above it are not data
+	Between    []Record // lines between the header and the numbers, which are left out
+	Start, End int      // the cells in use, without empty margins
 
 	Names  []string // by position, or nil without a header
 	Values []int    // the columns of the matrix
@@ -92,6 +93,7 @@ func Detect(sample []Record, opts *Options) (*Table, *Problem) {
 	case hasHeader:
 		d.header, d.FirstLine = d.top.Cells, d.top.Line+1
 		d.joinLevels(sample[1:])
+		d.skipBetween(sample[1:])
 	case d.Titles > 0:
 		d.rows, d.FirstLine = d.fullRows(sample), d.top.Line
 	default: // the sample lacks any unobserved rows at the very top

@@ -45,15 +45,18 @@ func IsMissing(text []byte) bool {
 }
 
 // Guess parses text under whichever decimal mark suits it, trying the point first.
-func Guess(text []byte) (v float64, ok bool) {
-	if v, ok := Fraction[float64](text); ok {
+func Guess(text []byte) (v float64, ok bool) { return GuessAmong(text, ".,") }
+
+// GuessAmong parses text under the first of the given decimal marks that suits it.
+func GuessAmong(text []byte, marks string) (v float64, ok bool) {
+	if v, ok := Fraction[float64](text); ok && marks[0] == '.' {
 		return v, true
 	}
 	if len(text) == 0 || len(text) > 400 || text[0] > '9' && !strings.Contains("iInN", string(text[:1])) { // which spares a word or a line two errors
 		return 0, false
 	}
 	var room [32]byte
-	for _, mark := range []byte(".,") {
+	for _, mark := range []byte(marks) {
 		if v, err := Parse(WithPoint(room[:0], text, mark), 64); err == nil || errors.Is(err, strconv.ErrRange) {
 			return v, true
 		}

@@ -80,11 +80,12 @@ func (w *workbook) style(k int) style {
 }
 
 // milliseconds converts days. It takes a whole second if that rounds to the digits given,
-// as 10:00:00 does to 0.416667.
+// as 10:00:00 does to 0.416667. Fewer decimals than those could not tell seconds apart, so they are exact.
 func milliseconds(days float64) int64 {
+	const fewestDecimals = 6
 	_, decimals, _ := strings.Cut(strconv.FormatFloat(days, 'f', -1, 64), ".")
 	seconds := days * 86400
-	if whole := math.Round(seconds); math.Abs(seconds-whole) <= 86400/2*math.Pow10(-len(decimals)) {
+	if whole := math.Round(seconds); math.Abs(seconds-whole) <= 86400/2*math.Pow10(-max(fewestDecimals, len(decimals))) {
 		seconds = whole
 	}
 	return int64(math.Round(1000 * seconds))

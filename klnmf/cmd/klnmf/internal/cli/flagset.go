@@ -54,7 +54,7 @@ func (f *FlagSet) Parse(args []string, operandName string) error {
 	case operandName == "":
 		return fmt.Errorf("unexpected argument %q", operands[0])
 	case len(operands) == 0:
-		return fmt.Errorf("no %s given", strings.Fields(operandName)[0])
+		return fmt.Errorf("no %s given", strings.TrimSuffix(strings.Fields(operandName)[0], "..."))
 	case len(operands) > 1 && slices.ContainsFunc(operands, isStraySwitch):
 		return fmt.Errorf("want %s, got %q; a switch takes its value after =, as in -header=false", operandName, operands)
 	case len(operands) == 1 || strings.HasSuffix(operandName, "...]"):

@@ -42,22 +42,14 @@ func (s *factor) load(c *cli.Console, data align.Axis) (err error) {
 		return nil
 	}
 	if s.Values == nil {
-		if err := s.read(c, data.Noun); err != nil {
+		if s.Catalogue, err = s.ReadTable(c); err != nil {
 			return fmt.Errorf("-%s0: %w", s.letter, err)
+		}
+		if s.letter == "w" { // whose components are its columns
+			s.Catalogue = s.Facing(1)
 		}
 	}
 	s.Values, err = LineUp(c, s.Catalogue, s.Path, data)
-	return err
-}
-
-func (s *factor) read(c *cli.Console, along string) error {
-	t, err := s.Read(c, s.letter == "w")
-	if err != nil {
-		return err
-	}
-	components, length := t.Matrix.Dims()
-	c.Notef("read %s: %s over %s (%v)", s.Path, cli.Plural(components, "component"), cli.Plural(length, along), t.Source)
-	s.Catalogue, err = input.CatalogueOf(t, s.Path)
 	return err
 }
 

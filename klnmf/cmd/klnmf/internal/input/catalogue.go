@@ -5,7 +5,6 @@ import (
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/room"
 	"github.com/go-nmf/nmf/mat"
-	"github.com/go-nmf/nmf/mat/matio"
 )
 
 // A Catalogue is known components, if its rows are those.
@@ -17,11 +16,7 @@ type Catalogue struct {
 // ReadCatalogue reads a table, or the H of a model.
 func ReadCatalogue(c *cli.Console, file SideFile) (Catalogue, error) {
 	if !isModel(file.Path) {
-		t, err := file.Read(c, false)
-		if err != nil {
-			return Catalogue{}, err
-		}
-		return CatalogueOf(t, file.Path)
+		return file.ReadTable(c)
 	}
 	if file.flagged {
 		return Catalogue{}, cli.Usagef("-%s means nothing for a model", file.outer)
@@ -33,9 +28,13 @@ func ReadCatalogue(c *cli.Console, file SideFile) (Catalogue, error) {
 	return Catalogue{model.H(), ComponentLabels(model), model.Options().ColLabels}, nil
 }
 
-// CatalogueOf refuses a sparse table that is too large to make dense.
-func CatalogueOf(t *matio.Table[float64], path string) (Catalogue, error) {
-	if err := room.Check(path, room.ToLineUp(t.Matrix.Dims())); err != nil {
+// ReadTable reads the file as a table. It refuses a sparse one that is too large to make dense.
+func (s *SideFile) ReadTable(c *cli.Console) (Catalogue, error) {
+	t, err := s.read(c)
+	if err != nil {
+		return Catalogue{}, err
+	}
+	if err := room.Check(s.Path, room.ToLineUp(t.Matrix.Dims())); err != nil {
 		return Catalogue{}, err
 	}
 	values, isDense := t.Matrix.(*mat.Dense[float64])

@@ -27,7 +27,7 @@ var ReaderFlags = map[string]string{
 	"Delimiter": "-delimiter", "Decimal": "-decimal", "Encoding": "-encoding", "Transpose": "-transpose",
 	"Missing": "-missing nan|absent", "MaxDim": "-max-dim", "MaxEntries": "-max-entries",
 	"LabelColumns": "-label-column", "Drop": "-drop", "Sheet": "-sheet", "Vocabulary": "-vocabulary", "FeatureType": "-feature-type",
-	"online": "klnmf fit -online",
+	"AsZero": "-as-zero missing,negative", "online": "klnmf fit -online",
 }
 
 // Explain rewords an error of the library in terms of flags, and of the rows and columns of x.

@@ -67,6 +67,17 @@ func ComponentLabels[T mat.Float](model *klnmf.Model[T]) []string {
 	return names
 }
 
+// SplitModels parts operands into the files of data that come first, and the models that follow.
+func SplitModels(operands []string) (files, models []string) {
+	for k := 1; k < len(operands); k++ {
+		_, err := os.Stat(operands[k])
+		if isPipe := err == nil && !cli.IsRereadable(operands[k]); isPipe || entrySize(ModelPath(operands[k])) > 0 {
+			return operands[:k], operands[k:]
+		}
+	}
+	return operands, nil
+}
+
 // isModel reports whether path is a folder, or a file that begins as models do.
 func isModel(path string) bool {
 	info, err := os.Stat(path)

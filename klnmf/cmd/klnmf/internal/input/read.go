@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/go-nmf/nmf/internal/align"
+	"github.com/go-nmf/nmf/internal/inert"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/cli"
 	"github.com/go-nmf/nmf/klnmf/cmd/klnmf/internal/ledger"
@@ -98,7 +99,7 @@ func readOne[T mat.Float](c *cli.Console, path string, in Flags) (_ mat.Matrix[T
 		runtime.GC() // so that the work reuses the memory that reading took
 	}
 	x := Describe(nameOf(path), t)
-	announce(c, x.Name, x.Shape, t.Source, in)
+	announce(c, x, t.Source, in, "")
 	if in.Record {
 		x.Sources = []ledger.Source{{Name: x.Name}}
 		ledger.AddRows(&x.Sources[0], t, in.Missing)
@@ -106,17 +107,27 @@ func readOne[T mat.Float](c *cli.Console, path string, in Flags) (_ mat.Matrix[T
 	return t.Matrix, x, nil
 }
 
-// announce says how a file was read.
-func announce(c *cli.Console, name string, found Shape, how matio.Source, in Flags) {
+// announce says how a file was read. Its first and last labels put a misreading in plain sight.
+// The flags that a warning names go within the flag outer, unless that is "".
+func announce(c *cli.Console, x Data, how matio.Source, in Flags, outer string) {
 	transposed := ""
 	if in.reader.Transpose {
 		transposed = "transposed to "
 	}
-	c.Notef("read %s: %s%v (%v)", name, transposed, found, how)
+	c.Notef("read %s: %s%v (%v)%s%s", x.Name, transposed, x.Shape, how, ends("rows", x.RowLabels), ends("columns", x.ColLabels))
 	for _, note := range how.Notes {
-		c.Notef("%s: %s", name, note)
+		c.Notef("%s: %s", x.Name, note)
 	}
 	for _, warning := range how.Warnings {
-		c.Warnf("%v", explainRead(warning, name))
+		c.Warnf("%v", explainReadWithin(warning, x.Name, outer))
 	}
+}
+
+// ends gives the first and the last of some labels, if there are any.
+func ends(noun string, labels []string) string {
+	if len(labels) == 0 {
+		return ""
+	}
+	const longest = 30
+	return fmt.Sprintf("; %s %q to %q", noun, inert.Clip(labels[0], longest), inert.Clip(labels[len(labels)-1], longest))
 }

@@ -41,22 +41,15 @@ func (s *SideFile) parseFlags(text string) error {
 	return nil
 }
 
-// Read reads the file, and turns it if asked to. Its own -transpose turns it once more.
-func (s *SideFile) Read(c *cli.Console, turn bool) (*matio.Table[float64], error) {
-	opts := s.input.options()
-	opts.Transpose = opts.Transpose != turn
-	t, err := matio.ReadFile[float64](s.Path, opts)
+// read reads the file, and says how.
+func (s *SideFile) read(c *cli.Console) (*matio.Table[float64], error) {
+	t, err := matio.ReadFile[float64](s.Path, s.input.options())
 	if e := new(matio.Error); errors.As(err, &e) {
 		e.Options = slices.DeleteFunc(e.Options, func(option string) bool { return option == "Missing" })
 	}
 	if err != nil {
 		return nil, explainReadWithin(err, s.Path, s.outer)
 	}
-	for _, note := range t.Source.Notes {
-		c.Notef("%s: %s", s.Path, note)
-	}
-	for _, warning := range t.Source.Warnings {
-		c.Warnf("%v", explainReadWithin(warning, s.Path, s.outer))
-	}
+	announce(c, Describe(s.Path, t), t.Source, s.input, s.outer)
 	return t, nil
 }

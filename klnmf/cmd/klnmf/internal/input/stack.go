@@ -85,6 +85,7 @@ func addFile[T mat.Float](ctx context.Context, c *cli.Console, s *Stack, paths [
 	file, line := stackedFile{name: nameOf(paths[len(s.files)])}, cli.NewProgressLine(c, "reading")
 	defer line.Clear()
 	var how matio.Source
+	var outerRows []string // the first label, and the latest
 	recorded := ledger.Source{Name: file.name}
 	var own align.Axis // the file's columns, only to count them
 	for t, err := range batches {
@@ -105,6 +106,12 @@ func addFile[T mat.Float](ctx context.Context, c *cli.Console, s *Stack, paths [
 		if err := spool.Append(s.Spool, len(s.files), t.Matrix, file.columns, t.RowLabels); err != nil {
 			return err
 		}
+		if labels := t.RowLabels; labels != nil {
+			if outerRows == nil {
+				outerRows = []string{labels[0], ""}
+			}
+			outerRows[1] = labels[rows-1]
+		}
 		if in.Record {
 			ledger.AddRows(&recorded, t, in.Missing)
 		}
@@ -112,7 +119,7 @@ func addFile[T mat.Float](ctx context.Context, c *cli.Console, s *Stack, paths [
 		line.Show("reading file %d of %d, %s: %d rows", len(s.files)+1, len(paths), file.name, file.rows)
 	}
 	line.Clear()
-	announce(c, file.name, Shape{file.rows, own.Len, how.Nonzeros}, how, in)
+	announce(c, Data{Shape: Shape{file.rows, own.Len, how.Nonzeros}, Name: file.name, RowLabels: outerRows, ColLabels: own.Labels}, how, in, "")
 	s.files, s.Rows, s.Nonzeros = append(s.files, file), s.Rows+file.rows, s.Nonzeros+how.Nonzeros
 	if in.Record {
 		s.Sources = append(s.Sources, recorded)
@@ -145,7 +152,7 @@ func (s *Stack) settleGaps(c *cli.Console, missing klnmf.Missing) {
 		if missing == klnmf.MissingNaN {
 			s.Spool.Gaps[k] = lacking
 		} else if missing == klnmf.MissingNone {
-			as = "zero"
+			as = "zero; if they were not measured, give -missing nan"
 		}
 		if !warned {
 			c.Warnf("the files differ in their columns: %s lacks %d, such as %q, and those are taken as %s", file.name, len(lacking), s.ColLabels[lacking[0]], as)

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/internal/plot"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
@@ -82,8 +83,9 @@ func findOrder(labels []string) (a orderedAxis, ok bool) {
 	for k := range labels {
 		a.order = append(a.order, k)
 	}
-	if len(labels) <= mostColumns && !slices.ContainsFunc(labels, func(s string) bool { return !mutationType.MatchString(s) }) {
-		key := func(k int) string { return mutationType.ReplaceAllString(labels[k], "$2$1$3") }
+	isOther := func(label string) bool { return !mutationType.MatchString(align.UsualSpelling(label)) }
+	if len(labels) <= mostColumns && !slices.ContainsFunc(labels, isOther) {
+		key := func(k int) string { return mutationType.ReplaceAllString(align.UsualSpelling(labels[k]), "$2$1$3") }
 		slices.SortFunc(a.order, func(i, j int) int { return cmp.Compare(key(i), key(j)) })
 		for _, k := range a.order {
 			a.groups = append(a.groups, key(k)[:len("C>A")])
