@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"os"
 	"slices"
+
+	"github.com/go-nmf/nmf/mat"
 )
 
 // The kinds of value that Options.AsZero can list.
@@ -48,7 +50,7 @@ func (z zeroed) notes() (notes []string) {
 
 // countLike adds to an error about a missing or negative value how many there are, if the file can be read again.
 // One is a slip to mend, and many are the file's way of writing zeros.
-func (b *builder[T]) countLike(err error, path string, read func(*builder[T]) error) {
+func countLike[T mat.Float](err error, path string, opts Options, read func(*builder[T]) error) {
 	var e *Error
 	if !errors.As(err, &e) || e.Kind != ErrValue || !slices.Contains(e.Options, "AsZero") {
 		return
@@ -56,7 +58,6 @@ func (b *builder[T]) countLike(err error, path string, read func(*builder[T]) er
 	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
 		return
 	}
-	opts := b.opts
 	opts.Missing, opts.AsZero = MissingNone, []string{missingKind, negativeKind}
 	counter := newBuilder[T](opts)
 	counter.counting = true

@@ -65,8 +65,9 @@ func (b *builder[T]) build(path string, read func(*builder[T]) error) (*Table[T]
 		}
 		b.source.Gzip, b.encoding = false, ""
 	}
+	given := b.opts // to which reading may add
 	if err := read(b); err != nil {
-		b.countLike(err, path, read)
+		countLike(err, path, given, read)
 		return nil, inFile(path, explainDamage(err))
 	}
 	t, err := b.finish()

@@ -89,11 +89,12 @@ func findConsensus[T mat.Float](ctx context.Context, c *cli.Console, cmd *consen
 		return err
 	}
 	plan := room.Plan{Models: len(cmd.models)}
+	var first *klnmf.Model[float64]
 	if plan.Models == 0 {
 		plan.Runs = cmp.Or(cmd.runs, usualRuns)
 		job.start, err = cmd.start.Apply(c, x, job.rank, &job.opts)
 	} else {
-		err = job.takeFirstRun(c, cmd.models[0])
+		first, err = job.takeFirstRun(c, cmd.models[0])
 	}
 	if err != nil {
 		return err
@@ -111,7 +112,7 @@ func findConsensus[T mat.Float](ctx context.Context, c *cli.Console, cmd *consen
 	if err != nil {
 		return x.Explain(err, "-rank")
 	}
-	hs, err := loadRuns[T](c, job, cmd.models, x)
+	hs, err := loadRuns[T](c, job, first, cmd.models, x)
 	if err != nil {
 		return err
 	}
@@ -134,25 +135,27 @@ func findConsensus[T mat.Float](ctx context.Context, c *cli.Console, cmd *consen
 	return cmp.Or(present(c, job, x, outcomeOf[T]{Consensus: found, elapsed: time.Since(began)}), err)
 }
 
-// takeFirstRun gives the job the rank and the names of a model.
-func (j *fitJob) takeFirstRun(c *cli.Console, path string) error {
+// takeFirstRun reads a model, and gives the job its rank and its names.
+func (j *fitJob) takeFirstRun(c *cli.Console, path string) (*klnmf.Model[float64], error) {
 	model, err := input.ReadModel(path)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	_, _, rank := model.Dims()
 	j.start = given.Start{Rank: cmp.Or(j.rank, rank), Names: model.Options().ComponentNames}
 	warnOfLeftPenalties(c, model.Options(), j)
-	return nil
+	return model, nil
 }
 
-// loadRuns returns the H of each model, with x's columns. The job keeps its names if the models agree on them.
-func loadRuns[T mat.Float](c *cli.Console, job *fitJob, paths []string, x input.Data) (hs []*mat.Dense[T], err error) {
+// loadRuns returns the H of each model, with x's columns, given the first.
+// The job keeps its names if the models agree on them.
+func loadRuns[T mat.Float](c *cli.Console, job *fitJob, model *klnmf.Model[float64], paths []string, x input.Data) (hs []*mat.Dense[T], err error) {
 	columns := x.Columns()
-	for _, path := range paths {
-		model, err := input.ReadModel(path)
-		if err != nil {
-			return nil, err
+	for k, path := range paths {
+		if k > 0 {
+			if model, err = input.ReadModel(path); err != nil {
+				return nil, err
+			}
 		}
 		if _, _, rank := model.Dims(); rank != job.start.Rank {
 			return nil, fmt.Errorf("%s has rank %d, want %d", path, rank, job.start.Rank)

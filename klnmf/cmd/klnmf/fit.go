@@ -79,17 +79,17 @@ func (cmd *fitCommand) run(ctx context.Context, c *cli.Console, f *cli.FlagSet) 
 	}
 	defer release()
 
-	var earlier *update.Earlier
+	if cmd.online {
+		return cmd.runOnline(ctx, c, f)
+	}
+	var earlier *klnmf.Model[float64]
 	if f.Given["from"] {
-		if earlier, err = update.Open(cmd.start.From, &cmd.job.factors); err != nil {
+		if earlier, err = input.ReadModel(cmd.start.From); err != nil {
 			return err
 		}
-		cmd.resume(c, f, earlier.Model)
+		cmd.resume(c, f, earlier)
 	}
-	switch {
-	case cmd.online:
-		return cmd.runOnline(ctx, c, f.Operands(), earlier)
-	case cmd.job.solver.float32:
+	if cmd.job.solver.float32 {
 		return readAndFit[float32](ctx, c, cmd, f.Operands(), earlier)
 	}
 	return readAndFit[float64](ctx, c, cmd, f.Operands(), earlier)
@@ -148,7 +148,7 @@ func warnOfLeftPenalties(c *cli.Console, earlier klnmf.ModelOptions, job *fitJob
 	}
 }
 
-func readAndFit[T mat.Float](ctx context.Context, c *cli.Console, cmd *fitCommand, paths []string, earlier *update.Earlier) error {
+func readAndFit[T mat.Float](ctx context.Context, c *cli.Console, cmd *fitCommand, paths []string, earlier *klnmf.Model[float64]) error {
 	job := &cmd.job
 	cmd.input.Record, job.opts.Missing = job.factors.Folder != "", cmd.input.Missing
 	matrix, x, err := input.Read[T](ctx, c, paths, cmd.input)
@@ -157,8 +157,8 @@ func readAndFit[T mat.Float](ctx context.Context, c *cli.Console, cmd *fitComman
 	}
 	var labels []string
 	if earlier != nil {
-		cmd.start.TakeModel(earlier.Model)
-		labels = earlier.Model.Options().ColLabels
+		cmd.start.TakeModel(earlier)
+		labels = earlier.Options().ColLabels
 	}
 	if job.start, err = cmd.start.Apply(c, x, job.rank, &job.opts); err != nil {
 		return err

@@ -30,11 +30,18 @@ func (cmd *fitCommand) checkOnline(f *cli.FlagSet) error {
 		"iters", "stop", "tol", "target", "init", "starts", "w0", "fix-w", "trace", "resample", "weights", "min-volume"))
 }
 
-func (cmd *fitCommand) runOnline(ctx context.Context, c *cli.Console, paths []string, earlier *update.Earlier) error {
+func (cmd *fitCommand) runOnline(ctx context.Context, c *cli.Console, f *cli.FlagSet) (err error) {
 	j := &cmd.job
+	var earlier *update.Earlier
+	if f.Given["from"] {
+		if earlier, err = update.Open(cmd.start.From, &j.factors); err != nil {
+			return err
+		}
+		cmd.resume(c, f, earlier.Model)
+	}
 	var summary *onlineSummary
 	outcome, err := update.Run(ctx, c, update.Job{
-		Paths: paths, Input: cmd.input, Start: &cmd.start, Output: &j.factors, Earlier: earlier,
+		Paths: f.Operands(), Input: cmd.input, Start: &cmd.start, Output: &j.factors, Earlier: earlier,
 		Rank: j.rank, Options: j.opts, Passes: cmd.passes, HalfLife: cmd.halfLife,
 		Report: func(o *update.Outcome) staged.File {
 			summary = summarizeOnline(j, o)
