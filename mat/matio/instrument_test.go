@@ -125,7 +125,7 @@ func TestWhichEdgesAreUnlike(t *testing.T) {
 
 func TestBlankCellsOfASheetAreCounted(t *testing.T) {
 	t.Parallel()
-	path := folder(t, map[string]string{"x.xlsx": sheetOf("x|s|t\na||9\nb|7|\nc|1|2")}) + "/x.xlsx"
+	path := folder(t, map[string]string{"x.xlsx": zipped(workbookParts(sheetOf("x|s|t\na||9\nb|7|\nc|1|2")))}) + "/x.xlsx"
 	if _, err := matio.ReadFile[float64](path, matio.Options{}); err == nil || !strings.Contains(err.Error(), "one of 2") {
 		t.Errorf("got %v", err)
 	}

@@ -20,8 +20,8 @@ import (
 // numbered from 1. A label that a spreadsheet would run as a formula gets a
 // leading apostrophe, which reading removes.
 //
-// Read refuses a label whose line breaks and commas make it look like whole
-// rows, since a stray quote looks the same.
+// A first or last column whose label says that it holds IDs, such as userId, is set
+// aside on reading, with a note. Options.LabelColumns keeps it.
 func WriteCSV[T mat.Float](w io.Writer, t *Table[T]) error {
 	rows, cols := t.Matrix.Dims()
 	if t.RowLabels != nil && len(t.RowLabels) != rows || t.ColLabels != nil && len(t.ColLabels) != cols {
