@@ -21,9 +21,9 @@ type realTumours struct {
 	samples, signatures               []string
 }
 
-func loadTumours(b testing.TB) realTumours {
-	t := realTumours{counts: signatures(b, "real_counts"), catalogue: signatures(b, "real_catalogue")}
-	t.published, t.id6 = signatures(b, "real_published"), signatures(b, "real_id6")
+// loadTumours returns the set called real, or the one called more.
+func loadTumours(b testing.TB, set string) realTumours {
+	t := realTumours{counts: signatures(b, set+"_counts"), catalogue: signatures(b, "real_catalogue"), published: signatures(b, set+"_published")}
 	labels := func(name string) []string {
 		table, err := matio.ReadFile[float64](filepath.Join(os.Getenv(dataset.FolderVariable), "signatures", name+".csv"), matio.Options{})
 		if err != nil {
@@ -31,7 +31,11 @@ func loadTumours(b testing.TB) realTumours {
 		}
 		return table.RowLabels
 	}
-	t.samples, t.signatures = labels("real_counts"), labels("real_catalogue")
+	t.samples, t.signatures = labels(set+"_counts"), labels("real_catalogue")
+	t.id6 = mat.NewDense[float64](len(t.samples), 1, nil)
+	if set == "real" {
+		t.id6 = signatures(b, "real_id6")
+	}
 	return t
 }
 
@@ -55,6 +59,10 @@ var (
 // tumourScores count tumours, but for the mean F1 against PCAWG's own attribution.
 type tumourScores struct {
 	sunInside, sunInSkin, artefacts, sbs3WithID6, sbs3Without, unexplained, f1 float64
+	sbs1InBone, sbs36InColon                                                   float64
+
+	// These count calls: the others, and then the weak ones. The wrong ones are of sunlight inside, or of artefacts.
+	calls, agreed, wrong [2]float64
 }
 
 func (t realTumours) score(b testing.TB, x *mat.Dense[float64], size int) (s tumourScores) {
@@ -70,6 +78,10 @@ func (t realTumours) score(b testing.TB, x *mat.Dense[float64], size int) (s tum
 			for k, name := range t.signatures {
 				if found.W.At(n, k) > 0 {
 					has = append(has, name)
+					weak, theirs := int(count(slices.Contains(found.Weak, k))), t.published.Row(i)
+					s.calls[weak]++
+					s.agreed[weak] += count(k < len(theirs) && theirs[k] > 0)
+					s.wrong[weak] += count(artefact.MatchString(name) || sunlight.MatchString(name) && !strings.HasPrefix(t.samples[i], "Skin"))
 				}
 				if theirs := t.published.Row(i); k < len(theirs) && theirs[k] > 0 { // it lacks the last two
 					published++
@@ -84,6 +96,8 @@ func (t realTumours) score(b testing.TB, x *mat.Dense[float64], size int) (s tum
 			s.artefacts += count(slices.ContainsFunc(has, artefact.MatchString))
 			s.sbs3WithID6 += count(sbs3 && id6)
 			s.sbs3Without += count(sbs3 && !id6)
+			s.sbs1InBone += count(strings.HasPrefix(t.samples[i], "Bone") && slices.Contains(has, "SBS1"))
+			s.sbs36InColon += count(strings.HasPrefix(t.samples[i], "ColoRect") && slices.Contains(has, "SBS36"))
 			s.f1 += 2 * both / (published + float64(len(has))) / float64(len(t.samples))
 		}
 	}
@@ -100,7 +114,7 @@ func count(is bool) float64 {
 // BenchmarkTumours attributes real tumours, in whole cohorts and in smaller ones, and as shares.
 func BenchmarkTumours(b *testing.B) {
 	needLong(b)
-	t := loadTumours(b)
+	t := loadTumours(b, "real")
 	run := func(name string, x *mat.Dense[float64], size int) {
 		b.Run(name, func(b *testing.B) {
 			var s tumourScores
@@ -114,6 +128,9 @@ func BenchmarkTumours(b *testing.B) {
 			b.ReportMetric(s.sbs3Without, "SBS3-other")
 			b.ReportMetric(s.unexplained, "unexplained")
 			b.ReportMetric(s.f1, "F1")
+			b.ReportMetric(100*s.agreed[0]/s.calls[0], "%agreed-other")
+			b.ReportMetric(100*s.agreed[1]/s.calls[1], "%agreed-weak")
+			b.ReportMetric(100*s.wrong[1]/(s.wrong[0]+s.wrong[1]), "%wrong-that-are-weak")
 		})
 	}
 	run("cohort=whole", t.counts, len(t.samples))
@@ -130,9 +147,16 @@ func BenchmarkTumours(b *testing.B) {
 }
 
 func TestAttributionOfRealTumours(t *testing.T) {
-	tumours := loadTumours(t)
+	tumours := loadTumours(t, "real")
 	s := tumours.score(t, tumours.counts, len(tumours.samples))
-	if s.sunInside > 4 || s.sunInSkin < 97 || s.artefacts > 25 || s.sbs3WithID6 < 68 || s.f1 < 0.61 {
+	if s.sunInside > 4 || s.sunInSkin < 97 || s.artefacts > 25 || s.sbs3WithID6 < 75 || s.f1 < 0.665 {
 		t.Errorf("got %+v", s)
+	}
+	if s.agreed[1]/s.calls[1] > 0.35 || s.agreed[0]/s.calls[0] < 0.7 {
+		t.Errorf("the weak calls are not the bad ones: %+v", s)
+	}
+	tumours = loadTumours(t, "more")
+	if s := tumours.score(t, tumours.counts, len(tumours.samples)); s.sbs1InBone < 36 || s.sbs36InColon > 8 {
+		t.Errorf("in two more cohorts, got %+v", s)
 	}
 }

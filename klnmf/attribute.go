@@ -39,6 +39,11 @@ type Attribution[T mat.Float] struct {
 	// that difference. The amounts are always those of the catalogue's own shapes.
 	Adapted bool
 
+	// Weak lists the components that some row has, but that lead none. A component leads a row if it is
+	// the largest there, or its part is at least 0.42 times as long as the row's fit. On real data the calls
+	// of a weak component are often false, whatever their amount: it may only patch an error of the catalogue.
+	Weak []int
+
 	// Cosine is that between each row and its fit, and 1 for an empty row.
 	Cosine []float64
 	// Misfit is each row's deviance over what noise alone would leave. It is near or below 1
@@ -66,7 +71,7 @@ type Attribution[T mat.Float] struct {
 //
 // The rows inform each other: they share one dispersion, and a component that many of them have
 // needs less evidence. So pass the rows of one cohort together. On real data, fewer than 20 rows
-// tend to get small amounts of components that are absent. A sparse row costs as much as a
+// often get components that are absent: see [Attribution.Weak]. A sparse row costs as much as a
 // dense one. A count in a column that no component reaches is an [*EntryError].
 //
 // If ctx ends, Attribute returns nil and the context's error.
@@ -113,7 +118,7 @@ func (compiled[T]) attribute(ctx context.Context, x mat.Matrix[T], catalogue *ma
 		}
 		return m
 	}
-	res := &Attribution[T]{W: table(func(r attribute.Row) []float64 { return r.Amounts }), Dispersion: result.Dispersion, Adapted: result.Adapted, Twins: twins}
+	res := &Attribution[T]{W: table(func(r attribute.Row) []float64 { return r.Amounts }), Dispersion: result.Dispersion, Adapted: result.Adapted, Weak: result.Weak, Twins: twins}
 	if opts.Draws > 0 {
 		res.Lower = table(func(r attribute.Row) []float64 { return r.Lower })
 		res.Upper = table(func(r attribute.Row) []float64 { return r.Upper })

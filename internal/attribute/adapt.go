@@ -8,16 +8,13 @@ import (
 )
 
 // A real component differs a little from the catalogue's, in the same way in every row. Spare
-// components patch that difference, and the lower dispersion then lets in more of them. But a patch
-// never leads a row, and a true component mostly leads some. So the leaders show how large the
-// difference is, and can be adapted until nothing is left to patch.
+// components patch that difference, and the lower dispersion then lets in more of them. The leaders
+// alone show how large the difference is, and can be adapted until nothing is left to patch.
 
 const (
 	// leastShared is the mean cosine between rows' residuals from which the catalogue counts as off.
 	// Simulated cohorts have under 0.01, and real ones over 0.15.
 	leastShared = 0.05
-	// leadingShare is the part of a row that makes a component a leader.
-	leadingShare = 0.15
 	// priorCounts is the weight of the catalogue's shape in an adapted one.
 	priorCounts = 1000
 	adaptSteps  = 60
@@ -72,19 +69,6 @@ func (c *cohort) adapt(s *survey) *survey {
 	return adapted
 }
 
-// leaders returns the components that lead some voter, in increasing order.
-func (s *survey) leaders() (leaders []int) {
-	for _, row := range s.rows {
-		for l, k := range row.set {
-			if row.shares[l] >= min(leadingShare, slices.Max(row.shares)) {
-				leaders = append(leaders, k)
-			}
-		}
-	}
-	slices.Sort(leaders)
-	return slices.Compact(leaders)
-}
-
 // reshape returns the catalogue C, with the components on offer fitted to the members that voted for
 // them. It repeats the weighted multiplicative updates of the amounts W, and of the shapes:
 //
@@ -94,10 +78,10 @@ func (s *survey) leaders() (leaders []int) {
 func (c *cohort) reshape(s *survey) [][]float64 {
 	cols := len(s.catalogue[0])
 	shapes := slices.Clone(s.catalogue)
-	gains := make([][]float64, len(shapes)) // Wᵀ(c ⊙ X ⊘ μ)
-	costs := make([][]float64, len(shapes)) // Wᵀc
+	numerators := make([][]float64, len(shapes))   // Wᵀ(c ⊙ X ⊘ μ)
+	denominators := make([][]float64, len(shapes)) // Wᵀc
 	for _, k := range s.offered {
-		shapes[k], gains[k], costs[k] = slices.Clone(shapes[k]), make([]float64, cols), make([]float64, cols)
+		shapes[k], numerators[k], denominators[k] = slices.Clone(shapes[k]), make([]float64, cols), make([]float64, cols)
 	}
 	fits := make([]fit, len(s.rows))
 	for i, r := 0, c.workers[0]; i < len(fits) && c.Context.Err() == nil; i++ {
@@ -121,8 +105,8 @@ func (c *cohort) reshape(s *survey) [][]float64 {
 			}
 			for l, k := range f.set {
 				for j := range cols {
-					gains[k][j] += f.amounts[l] * ratios[j]
-					costs[k][j] += f.amounts[l] * weights[j]
+					numerators[k][j] += f.amounts[l] * ratios[j]
+					denominators[k][j] += f.amounts[l] * weights[j]
 				}
 				f.amounts[l] *= kernel.Dot(ratios, shapes[k]) / max(leastMean, kernel.Dot(weights, shapes[k]))
 			}
@@ -131,12 +115,12 @@ func (c *cohort) reshape(s *survey) [][]float64 {
 			for j, known := range s.catalogue[k] {
 				if known > 0 {
 					known += 0.01 / float64(cols) // so that a cell near zero can grow
-					shapes[k][j] = (shapes[k][j]*gains[k][j] + priorCounts*known) / (costs[k][j] + priorCounts)
+					shapes[k][j] = (shapes[k][j]*numerators[k][j] + priorCounts*known) / (denominators[k][j] + priorCounts)
 				}
 			}
 			shapes[k] = sharesOf(shapes[k])
-			clear(gains[k])
-			clear(costs[k])
+			clear(numerators[k])
+			clear(denominators[k])
 		}
 	}
 	return shapes

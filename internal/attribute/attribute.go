@@ -30,7 +30,8 @@ type Task struct {
 type Result struct {
 	Rows       []Row
 	Dispersion float64
-	Adapted    bool // the components were chosen with shapes adapted to the cohort
+	Adapted    bool  // the components were chosen with shapes adapted to the cohort
+	Weak       []int // the components that are present, and lead no row
 }
 
 // A Row is what was found in one row. Its lists are by component.
@@ -40,6 +41,8 @@ type Row struct {
 	Unexplained          bool
 	NotCounts            bool      // it is not whole numbers, so its noise is unknown
 	Lower, Upper, Chosen []float64 // if there were draws
+
+	leaders []int
 }
 
 // Run returns the result, which is incomplete if the context ends.
@@ -68,6 +71,7 @@ func (t *Task) Run() Result {
 			t.resample(r, i, s, chosen.set, scale, out)
 		}
 	})
+	res.Weak = c.weak(s, res.Rows)
 	return res
 }
 
@@ -98,7 +102,7 @@ func (t *Task) conclude(r *row, set []int, allowed [][]float64, scale float64, o
 	weights := r.weights
 	r.use(t.Catalogue, nil)
 	plain := r.solve(set)
-	out.Amounts = t.spread(plain, scale)
+	out.Amounts, out.leaders = t.spread(plain, scale), r.leaders(plain)
 	fitted := r.allMeans(plain)
 	out.Cosine = align.Cosine(r.observed(r.x), r.observed(fitted))
 

@@ -22,7 +22,7 @@ type row struct {
 
 	catalogue [][]float64 // each component sums to 1 or 0
 	weights   []float64   // by column
-	costs     []float64   // by component: its weighted sum over the observed columns
+	totals    []float64   // by component: its weighted sum over the observed columns
 }
 
 // A fit is the best amounts of a set of components.
@@ -49,9 +49,9 @@ func (r *row) use(catalogue [][]float64, weights []float64) {
 	if weights == nil {
 		weights = cellWeights(r.x, r.x, 0)
 	}
-	r.catalogue, r.weights, r.costs = catalogue, weights, r.costs[:0]
+	r.catalogue, r.weights, r.totals = catalogue, weights, r.totals[:0]
 	for _, component := range catalogue {
-		r.costs = append(r.costs, kernel.Dot(weights, component))
+		r.totals = append(r.totals, kernel.Dot(weights, component))
 	}
 }
 
@@ -77,7 +77,7 @@ func (r *row) solve(set []int) fit {
 	}
 	f := fit{set: set, amounts: make([]float64, len(set)), means: make([]float64, len(r.positive))}
 	for l, k := range set {
-		f.amounts[l] = r.costs[k] // borrowed for the totals
+		f.amounts[l] = r.totals[k] // borrowed for the totals
 	}
 	basis.SetTotals(f.amounts, false)
 	solver := basis.Borrow()
@@ -96,7 +96,7 @@ func (r *row) solve(set []int) fit {
 	copy(f.amounts, solver.Solve(r.ctx))
 
 	for l, k := range set {
-		f.loss += f.amounts[l] * r.costs[k]
+		f.loss += f.amounts[l] * r.totals[k]
 	}
 	for n, j := range r.positive {
 		for l, v := range basis.Column(j) {
@@ -115,7 +115,7 @@ func (r *row) favours(f fit, k int) bool {
 	for n, j := range r.positive {
 		gain += r.weights[j] * r.x[j] / f.means[n] * r.catalogue[k][j]
 	}
-	return gain > r.costs[k]*(1+rounding) && !slices.Contains(f.set, k)
+	return gain > r.totals[k]*(1+rounding) && !slices.Contains(f.set, k)
 }
 
 // allMeans returns those of f in every column.

@@ -18,9 +18,10 @@ type survey struct {
 }
 
 type surveyed struct {
-	all    fit       // by every component on offer, without weights; empty for an empty row
-	set    []int     // the components that it voted for, or nil if it is no voter
-	shares []float64 // of those
+	all     fit       // by every component on offer, without weights; empty for an empty row
+	set     []int     // the components that it voted for, or nil if it is no voter
+	shares  []float64 // of those
+	leaders []int     // those of them that lead it
 }
 
 // load gives r the member i, and reports whether that has any counts.
@@ -61,6 +62,7 @@ func (c *cohort) vote(s *survey) {
 		if out := &s.rows[i]; !c.members[i].inPool && c.load(r, s, i) {
 			chosen := s.choose(r, out.all, nil)
 			out.set, out.shares = chosen.set, sharesOf(chosen.amounts)
+			out.leaders = r.leaders(chosen)
 		}
 	})
 

@@ -48,6 +48,7 @@ type attributed struct {
 	Name   string  `json:"name"`
 	Rows   int     `json:"rows"` // that have it
 	Amount float64 `json:"amount"`
+	Weak   bool    `json:"weak"` // it leads no row
 }
 
 type unexplainedRow struct {
@@ -139,7 +140,7 @@ func (cmd *attributeCommand) present(c *cli.Console, x input.Data, names []strin
 	rows := orNumbers(x.RowLabels, x.Rows)
 	summary := attributeSummary{Shape: x.Shape, Dispersion: found.Dispersion, Adapted: found.Adapted, Seconds: elapsed.Seconds(), Unexplained: []unexplainedRow{}}
 	for k, name := range names {
-		component := attributed{Name: name}
+		component := attributed{Name: name, Weak: slices.Contains(found.Weak, k)}
 		for i := range rows {
 			if amount := found.W.At(i, k); amount > 0 {
 				component.Rows, component.Amount = component.Rows+1, component.Amount+amount
@@ -166,7 +167,7 @@ func (cmd *attributeCommand) present(c *cli.Console, x input.Data, names []strin
 	if cmd.intervals {
 		files = append(files, table("W-lower", found.Lower, names), table("W-upper", found.Upper, names), table("chosen", found.Chosen, names))
 	}
-	page := report.Page{Title: filepath.Base(x.Name), Facts: facts, Sections: []report.Section{report.Amounts(found.W, rows, names)}}
+	page := report.Page{Title: filepath.Base(x.Name), Facts: facts, Sections: []report.Section{report.Amounts(found.W, rows, names, found.Weak)}}
 	saveErr := cmd.output.Save(c, append(files, staged.File{Path: cmd.report, Write: page.Write})...)
 	if saveErr == nil && !cmd.intervals { // an earlier run's would pass for this one's
 		for _, name := range []string{"W-lower", "W-upper", "chosen"} {
@@ -176,7 +177,7 @@ func (cmd *attributeCommand) present(c *cli.Console, x input.Data, names []strin
 		}
 	}
 	printErr := summary.print(c, facts, cmd.json)
-	explainMethod(c, found)
+	explainMethod(c, found, names)
 	for _, pair := range found.Twins {
 		c.Warnf("components %q and %q have one shape, so the first gets the amounts of both", names[pair[0]], names[pair[1]])
 	}
@@ -185,14 +186,21 @@ func (cmd *attributeCommand) present(c *cli.Console, x input.Data, names []strin
 }
 
 // explainMethod says how the rows were treated, where that bears on how far to trust the result.
-func explainMethod(c *cli.Console, found *klnmf.Attribution[float64]) {
+func explainMethod(c *cli.Console, found *klnmf.Attribution[float64], names []string) {
 	const fewRows, fewComponents = 20, 10
 	switch rows, components := found.W.Dims(); {
 	case found.Adapted:
 		c.Notef("the rows differ from the catalogue in a way that they share, so the components were chosen with shapes adapted to them")
 	case rows < fewRows && components > fewComponents:
-		c.Notef("%s can hardly show where the catalogue is off, so on real data a small amount may only patch that; add rows of the same cohort, or see -only",
+		c.Notef("%s can hardly show where the catalogue is off, so on real data even a large amount may only patch that; add rows of the same cohort, or see -only",
 			cli.Plural(rows, "row"))
+	}
+	if found.Weak != nil {
+		var weak []string
+		for _, k := range found.Weak {
+			weak = append(weak, names[k])
+		}
+		c.Notef("weak calls, of components that lead no row: %s; on real data such calls are often false", strings.Join(weak, ", "))
 	}
 	if n := len(found.NotCounts); n > 0 {
 		c.Notef("no noise could be estimated for %s of shares or rates, so what the whole catalogue leaves was taken for noise; judge by the cosine", cli.Plural(n, "row"))
@@ -213,7 +221,11 @@ func (s *attributeSummary) print(c *cli.Console, facts []report.Fact, asJSON boo
 			if component.Amount < 100 { // as shares have
 				amount = fmt.Sprintf("%.3g", component.Amount)
 			}
-			c.Printf("%-15s %6d %12s\n", inert.Clip(component.Name, maxLabel), component.Rows, amount)
+			c.Printf("%-15s %6d %12s", inert.Clip(component.Name, maxLabel), component.Rows, amount)
+			if component.Weak {
+				c.Printf("  weak")
+			}
+			c.Printf("\n")
 		}
 	}
 	return nil

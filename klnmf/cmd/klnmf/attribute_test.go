@@ -125,3 +125,17 @@ func TestConsensusCallsAFixedComponentFixed(t *testing.T) {
 	}
 	wantText(t, succeed(t, line).stdout, " fixed ")
 }
+
+func TestAttributeMarksWeakCalls(t *testing.T) {
+	t.Chdir(t.TempDir())
+	write(t, "known.csv", ",a,b,c,d\nmain,1,1,0,0\nfaint,0,0,1,1\nunused,1,0,1,0\n")
+	write(t, "x.csv", ",a,b,c,d\np,900,900,90,90\nq,500,500,0,0\n")
+	const line = "attribute -catalogue known.csv -out o -report r.html x.csv"
+	o := succeed(t, line)
+	wantText(t, o.stdout+o.stderr+content(t, "r.html"), "180  weak\n", "2800\n", "lead no row: faint;", "faint (weak)")
+	for k, component := range decode[attributeSummary](t, line).Components {
+		if component.Weak != (k == 1) {
+			t.Errorf("got %+v", component)
+		}
+	}
+}

@@ -4,13 +4,15 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/go-nmf/nmf/internal/plot"
 	"github.com/go-nmf/nmf/mat"
 )
 
 // Amounts stacks each row's amounts. Rows of a like size share a chart, so that small ones show.
-func Amounts(w *mat.Dense[float64], rows, components []string) Section {
+// The weak components are marked.
+func Amounts(w *mat.Dense[float64], rows, components []string, weak []int) Section {
 	const perChart, mostRows = 60, 3000
 	order := make([]int, len(rows))
 	for i := range order {
@@ -21,6 +23,15 @@ func Amounts(w *mat.Dense[float64], rows, components []string) Section {
 	s := Section{Title: "Amounts by row", Note: "Each bar is a row's counts, divided among its components. The largest rows come first."}
 	if len(order) > mostRows {
 		s.Note += fmt.Sprintf(" Only %d of the %d are shown.", mostRows, len(order))
+	}
+	components = slices.Clone(components)
+	var named []string
+	for _, k := range weak {
+		named = append(named, components[k])
+		components[k] += " (weak)"
+	}
+	if weak != nil {
+		s.Note += " These lead no row, so their calls are weak, and on real data mostly false: " + strings.Join(named, ", ") + "."
 	}
 	chart := plot.Stacks{Title: "Counts"}
 	var parts []int

@@ -112,7 +112,7 @@ func TestTheSmallestComponentsShareAPart(t *testing.T) {
 	for k := range 20 { // the first is not in use
 		w.Set(0, k, float64(k))
 	}
-	chart := Amounts(w, []string{"row"}, names).Figures[0][0].(plot.Stacks)
+	chart := Amounts(w, []string{"row"}, names, nil).Figures[0][0].(plot.Stacks)
 	if got := strings.Join(chart.Parts, ""); got != "tsrqponmlkjihgf4 others" || chart.Values[0][0] != 19 || chart.Values[0][15] != 1+2+3+4 {
 		t.Errorf("the parts are %q, with %v", chart.Parts, chart.Values)
 	}
