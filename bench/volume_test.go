@@ -81,7 +81,7 @@ func BenchmarkMinVolume(b *testing.B) {
 }
 
 func TestMinVolumeUnmixesSamson(t *testing.T) {
-	if plain, least, cost := unmix(t, samson, 0); least > 6 || cost > 0.0125 {
+	if plain, least, cost := unmix(t, samson, 0); least > 3 {
 		t.Errorf("from %.1f° to %.1f°, at a cost of %v", plain, least, cost)
 	}
 }

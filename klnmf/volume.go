@@ -44,9 +44,10 @@ type VolumeChoice struct {
 	Plain, Divergence float64
 }
 
-// ChooseMinVolume finds the weight of [MinVolume] that raises the divergence of a fit by about 1%. A
-// lower weight hardly moves the components, and a higher one pulls them inside the data. It makes a
-// plain fit and up to six more. PenaltyH, Target and TraceEvery must not be set.
+// ChooseMinVolume finds a weight of [MinVolume] that raises the divergence by no more than one more
+// component would lower it. So it needs the right rank: at a lower one it pulls the components far inside
+// the data. It makes two plain fits, one more if a start is given, and up to seven with the penalty.
+// PenaltyH, Target and TraceEvery must not be set.
 //
 // If ctx ends, ChooseMinVolume returns nil and the context's error.
 func ChooseMinVolume[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts Options) (*VolumeChoice, error) {
@@ -56,19 +57,43 @@ func ChooseMinVolume[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int
 	); err != nil {
 		return nil, err
 	}
-	runs := newSeries(&opts, 1+volume.MostTrials/2)
-	plain, err := Fit(ctx, x, rank, opts)
+	const usualFits = 4
+	opts = opts.withoutNilStarts()
+	runs := newSeries(&opts, usualFits)
+	fit := func(rank int, opts Options) (Quality, error) {
+		res, err := Fit(ctx, x, rank, opts)
+		if err != nil {
+			return Quality{}, err
+		}
+		runs.done++
+		return res.Quality, nil
+	}
+	plain, err := fit(rank, opts)
 	if err != nil {
 		return nil, err
 	}
-	weight, divergence, err := volume.ChooseWeight(plain.Divergence, plain.RelativeError, func(weight float64) (float64, error) {
-		runs.done++
-		opts.PenaltyH = MinVolume{weight}
-		res, err := Fit(ctx, x, rank, opts)
-		if err != nil {
-			return 0, err
+
+	// A given start has no room for one more component, so the two ranks are compared without it.
+	free, atRank := opts, plain
+	if opts.W0 != nil || opts.H0 != nil {
+		free.W0, free.H0, free.FixW, free.FixH = nil, nil, nil, nil
+		if atRank, err = fit(rank, free); err != nil {
+			return nil, err
 		}
-		return res.Divergence, nil
+	}
+	oneAbove, err := fit(rank+1, free)
+	if err != nil {
+		return nil, err
+	}
+	baseline := 0.0
+	if plain.RelativeError > 0 {
+		baseline = plain.Divergence / plain.RelativeError
+	}
+	budget := volume.Budget(atRank.Divergence, oneAbove.Divergence, baseline)
+	weight, divergence, err := volume.ChooseWeight(plain.Divergence, budget, func(weight float64) (float64, error) {
+		opts.PenaltyH = MinVolume{weight}
+		quality, err := fit(rank, opts)
+		return quality.Divergence, err
 	})
 	if err != nil {
 		return nil, err

@@ -36,8 +36,8 @@ func TestMinVolumeFindsOverlappingComponents(t *testing.T) {
 		if before, after := math.Acos(worstCosine(plain.H, h)), math.Acos(worstCosine(least.H, h)); after > before/2 || least.Status != klnmf.Converged {
 			t.Errorf("%s: the worst angle went from %v to %v, and the fit is %v", name, before, after, least.Status)
 		}
-		cost := choice.Divergence/choice.Plain - 1
-		if choice.Plain != plain.Divergence || choice.Divergence != least.Divergence || name == "counts" && (cost < 0.008 || cost > 0.0125) {
+		budget := plain.Divergence - fit(t, x, 4, options{}).Divergence
+		if choice.Plain != plain.Divergence || choice.Divergence != least.Divergence || name == "counts" && choice.Divergence-choice.Plain > budget {
 			t.Errorf("%s: it chose %+v, and the fits have %v and %v", name, choice, plain.Divergence, least.Divergence)
 		}
 	}
@@ -55,5 +55,17 @@ func TestMinVolumeRefusals(t *testing.T) {
 		if _, err := klnmf.ChooseMinVolume(t.Context(), x, 2, o); !errors.As(err, new(*klnmf.OptionError)) {
 			t.Errorf("%+v: %v", o, err)
 		}
+	}
+}
+
+// What a fixed component costs is not what one more component would gain.
+func TestMinVolumeBudgetIgnoresAGivenStart(t *testing.T) {
+	t.Parallel()
+	rng := dataset.Rand(3)
+	x := dataset.Counts(rng, 60, 30, 3, 50)
+	budget := fit(t, x, 3, options{}).Divergence - fit(t, x, 4, options{}).Divergence
+	choice, err := klnmf.ChooseMinVolume(t.Context(), x, 3, options{H0: dataset.Uniform(rng, 2, 30), FixH: []int{0, 1}})
+	if err != nil || choice.MinVolume.Weight > 2*budget || choice.MinVolume.Weight == 0 {
+		t.Errorf("got %+v and %v, with a budget of %v", choice, err, budget)
 	}
 }

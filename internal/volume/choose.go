@@ -1,42 +1,27 @@
 package volume
 
-import "math"
+// MostTrials is how many weights [ChooseWeight] may try.
+const MostTrials = 7
 
-const (
-	// MostTrials is how many weights [ChooseWeight] may try.
-	MostTrials = 6
-	// allowedRise is the share by which the volume may raise the divergence.
-	allowedRise = 0.01
-	// tolerance is the factor by which that may be missed.
-	tolerance = 1.25
-	// leastError is the share of a rank-1 model's divergence that a fit counts as having. An exact
-	// one would otherwise allow no weight at all.
-	leastError = 1e-3
-)
+// Budget returns by how much the volume may raise the divergence: what one more component would lower it
+// by. That is little where the residual is noise, which a smaller volume could only fit worse. It is much
+// where the residual is structure, as in real scenes, whose plain fit spreads the components to explain that.
+//
+// Baseline is the divergence of the rows' means. A share of it gives an exact fit some budget too.
+func Budget(atRank, oneAbove, baseline float64) float64 {
+	const leastShare = 1e-4
+	return max(atRank-oneAbove, leastShare*baseline)
+}
 
-// ChooseWeight returns the weight that raises the divergence of a plain fit by the allowed share, and
-// the divergence with it. Fit gives that for any weight.
-func ChooseWeight(plain, relativeError float64, fit func(weight float64) (float64, error)) (best, divergence float64, err error) {
-	size := plain
-	if relativeError > 0 {
-		size *= max(1, leastError/relativeError)
-	}
-	divergence = plain
-	weight := 5 * allowedRise * size
+// ChooseWeight halves the weight until the divergence is within the budget above that of a plain fit, and
+// returns both. Fit gives the divergence for any weight. If none will do, the weight is 0.
+func ChooseWeight(plain, budget float64, fit func(weight float64) (float64, error)) (weight, divergence float64, err error) {
+	weight = 2 * budget
 	for range MostTrials {
-		tried, err := fit(weight)
-		if err != nil {
-			return 0, 0, err
+		if divergence, err = fit(weight); err != nil || divergence <= plain+budget {
+			return weight, divergence, err
 		}
-		spent := (tried - plain) / (allowedRise * size)
-		if spent <= tolerance && weight > best {
-			best, divergence = weight, tried
-		}
-		if 1/tolerance <= spent && spent <= tolerance {
-			break
-		}
-		// Near a minimum, the rise in the divergence goes as the square of the weight.
-		weight /= math.Sqrt(min(max(spent, 1.0/9), 100))
+		weight /= 2
 	}
-	return best, divergence, nil
+	return 0, plain, nil
 }
