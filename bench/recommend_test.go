@@ -10,6 +10,7 @@ import (
 	"github.com/go-nmf/nmf/internal/testing/dataset"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
+	"github.com/go-nmf/nmf/mat/matio"
 )
 
 const listLength = 10
@@ -132,8 +133,8 @@ func (t rankingTask) bestItemKNN() (recall, ndcg float64) {
 	return recall, ndcg
 }
 
-func (t rankingTask) scoreFit(b testing.TB, rank int, missing klnmf.Missing, shrink bool) (recall, ndcg float64) {
-	predict := predictor(b, t.train, rank, klnmf.Options{Missing: missing}, shrink)
+func (t rankingTask) scoreFit(b testing.TB, rank int, opts klnmf.Options, shrink bool) (recall, ndcg float64) {
+	predict := predictor(b, t.train, rank, opts, shrink)
 	_, films := t.train.Dims()
 	values := make([]float64, films)
 	return t.score(func(user int) []float64 {
@@ -159,16 +160,56 @@ func BenchmarkRanking(b *testing.B) {
 	run("model=item-kNN", func(*testing.B) (_, _ float64) { return t.bestItemKNN() })
 	for _, rank := range []int{10, 20, 50} {
 		for _, shrink := range []bool{false, true} {
-			run(fmt.Sprintf("model=klnmf/rank=%d/shrink=%v", rank, shrink), func(b *testing.B) (_, _ float64) { return t.scoreFit(b, rank, klnmf.MissingNone, shrink) })
+			run(fmt.Sprintf("model=klnmf/rank=%d/shrink=%v", rank, shrink), func(b *testing.B) (_, _ float64) { return t.scoreFit(b, rank, klnmf.Options{}, shrink) })
 		}
 	}
-	run("model=klnmf/rank=20/missing=absent", func(b *testing.B) (_, _ float64) { return t.scoreFit(b, 20, klnmf.MissingAbsent, true) })
+	run("model=klnmf/rank=20/missing=absent", func(b *testing.B) (_, _ float64) {
+		return t.scoreFit(b, 20, klnmf.Options{Missing: klnmf.MissingAbsent}, true)
+	})
 }
 
 func TestRecommendationsBeatPopularity(t *testing.T) {
 	task := newRankingTask(t)
 	_, popular := task.score(task.popularity)
-	if _, ndcg := task.scoreFit(t, 20, klnmf.MissingNone, false); ndcg < 1.2*popular {
+	if _, ndcg := task.scoreFit(t, 20, klnmf.Options{}, false); ndcg < 1.2*popular {
 		t.Errorf("an NDCG of %.3f, and popularity has %.3f", ndcg, popular)
+	}
+}
+
+// playsTask has simulated listeners, whose counts of plays have a heavy tail. The columns name the triplets to read.
+func playsTask(b testing.TB, columns ...string) rankingTask {
+	read := func(name string, columns ...string) (*mat.CSR[float64], *matio.Table[float64]) {
+		table, err := matio.ReadFile[float64]("../testdata/fits/"+name, matio.Options{Triplets: columns, Missing: matio.MissingAbsent}) // which keeps it sparse
+		if err != nil {
+			b.Fatal(err)
+		}
+		return table.Matrix.(*mat.CSR[float64]), table
+	}
+	train, known := read("plays.csv", columns...)
+	pairs, heldOut := read("held-out.csv", "user", "artist")
+	t := rankingTask{train, make([][]int, len(known.RowLabels))}
+	for i, label := range heldOut.RowLabels {
+		user := slices.Index(known.RowLabels, label)
+		artists, _ := pairs.Row(i)
+		for _, j := range artists {
+			t.hidden[user] = append(t.hidden[user], slices.Index(known.ColLabels, heldOut.ColLabels[j]))
+		}
+	}
+	return t
+}
+
+// BenchmarkPlays reports the mean recall over seeds. Use -benchtime 5x for five.
+func BenchmarkPlays(b *testing.B) {
+	needLong(b)
+	counts, pairs := playsTask(b, "user", "artist", "plays"), playsTask(b, "user", "artist")
+	var sums [3]float64
+	for seed := uint64(0); b.Loop(); seed++ {
+		ofCounts, _ := counts.scoreFit(b, 5, klnmf.Options{Seed: seed}, true)
+		ofPairs, _ := pairs.scoreFit(b, 5, klnmf.Options{Seed: seed}, true)
+		ofPopularity, _ := pairs.score(pairs.popularity)
+		sums = [3]float64{sums[0] + ofCounts, sums[1] + ofPairs, sums[2] + ofPopularity}
+	}
+	for k, unit := range []string{"recall-counts", "recall-pairs", "recall-popularity"} {
+		b.ReportMetric(sums[k]/float64(b.N), unit)
 	}
 }

@@ -39,6 +39,10 @@ var (
 	// ErrIdlePenalty means that only one factor is penalised. A free component then
 	// moves its scale to the other, and escapes. Penalise both, or fix the other.
 	ErrIdlePenalty = errors.New("a penalty on one factor alone does nothing")
+	// ErrCollapsed means that a penalty has emptied some components, or that it or
+	// shrinkage has made them all alike. The fit then has a lower rank than it seems to.
+	// The warning has a method Components() []int, which lists them.
+	ErrCollapsed = errors.New("the fit has collapsed")
 )
 
 // EntryError reports a matrix entry that cannot be used, or trusted.

@@ -21,8 +21,8 @@ type Result[T mat.Float] struct {
 	Seed       uint64   // the seed of the start that won
 	Kernel     string   // the instruction set used, named as in Options.Kernel
 
-	// Warnings are reasons not to trust the fit. Each wraps [ErrWildPrediction]
-	// or [ErrIdlePenalty].
+	// Warnings are reasons not to trust the fit. Each wraps [ErrWildPrediction],
+	// [ErrIdlePenalty] or [ErrCollapsed].
 	Warnings []error
 
 	// Trace follows the solver's iterates, if Options.TraceEvery asked for it.

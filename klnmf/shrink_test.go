@@ -114,7 +114,7 @@ func TestShrinkageCuresWildPredictions(t *testing.T) {
 	squares := known.Sum(func(i, j int) float64 { return math.Pow(known[i][j]-z.Model(i, j), 2) })
 	// The true ratings are noisy whole stars, so even the best model leaves most of their spread.
 	predictions := dataset.Product(res.W, res.H).Data()
-	if res.Warnings != nil || squares > 0.9*spread || slices.Min(predictions) < 1 || slices.Max(predictions) > 5.5 {
+	if errors.Is(errors.Join(res.Warnings...), klnmf.ErrWildPrediction) || squares > 0.9*spread || slices.Min(predictions) < 1 || slices.Max(predictions) > 5.5 {
 		t.Errorf("%v, predictions from %v to %v, and a squared error of %v against the mean's %v",
 			res.Warnings, slices.Min(predictions), slices.Max(predictions), squares, spread)
 	}

@@ -9,12 +9,12 @@ import (
 )
 
 // Cosine returns that of the angle between two nonnegative vectors, or 0 if either is zero.
-func Cosine(x, y []float64) float64 {
+func Cosine[T mat.Float](x, y []T) float64 {
 	// Dividing by the largest entries keeps the squares in range.
-	largestX, largestY := cmp.Or(slices.Max(x), 1), cmp.Or(slices.Max(y), 1)
+	largestX, largestY := float64(cmp.Or(slices.Max(x), 1)), float64(cmp.Or(slices.Max(y), 1))
 	var xy, xx, yy float64
 	for k := range x {
-		u, v := x[k]/largestX, y[k]/largestY
+		u, v := float64(x[k])/largestX, float64(y[k])/largestY
 		xy += u * v
 		xx += u * u
 		yy += v * v
@@ -40,4 +40,43 @@ func FittingNames[T mat.Float](names []string, shapes [][]float64, h *mat.Dense[
 		}
 	}
 	return names
+}
+
+// Empty marks the components that have next to nothing of any row of WH. It goes by rows, so that one
+// huge row cannot make the components of the others look empty.
+func Empty[T mat.Float](w, h *mat.Dense[T]) []bool {
+	const leastShare = 1e-6
+	rows, rank := w.Dims()
+	sizes, empty := h.RowSums(), slices.Repeat([]bool{true}, rank)
+	for i := range rows {
+		total := 0.0
+		for l, v := range w.Row(i) {
+			total += float64(v) * sizes[l]
+		}
+		for l, v := range w.Row(i) {
+			empty[l] = empty[l] && float64(v)*sizes[l] <= leastShare*total
+		}
+	}
+	return empty
+}
+
+// AllAlike reports whether the listed components all have the first one's shape, in W and in H too.
+// Spectra that overlap are alike in H alone.
+func AllAlike[T mat.Float](w, h *mat.Dense[T], components []int) bool {
+	const leastCosine = 0.99
+	rows, _ := w.Dims()
+	column := func(l int) []T {
+		values := make([]T, rows)
+		for i := range values {
+			values[i] = w.At(i, l)
+		}
+		return values
+	}
+	first := components[0]
+	for _, l := range components[1:] {
+		if Cosine(h.Row(first), h.Row(l)) < leastCosine || Cosine(column(first), column(l)) < leastCosine {
+			return false
+		}
+	}
+	return true
 }

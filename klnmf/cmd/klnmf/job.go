@@ -39,7 +39,7 @@ func (j *fitJob) declare(f *cli.FlagSet, rankUsage string) {
 	g := f.Group(outputGroup)
 	g.Func("report", "write a page of charts to the HTML `FILE`", cli.Into(&j.report, cli.ParseText))
 	j.solver.declare(f)
-	f.Group(penaltyGroup).Func("min-volume", "draw overlapping components together with the weight `V`; auto spends 1% of the divergence", j.parseVolume)
+	f.Group(penaltyGroup).Func("min-volume", "draw overlapping components together with the weight `V`; auto chooses V, and needs the right rank", j.parseVolume)
 }
 
 // declareSingle adds the flags that apply only to a single fit.

@@ -3,9 +3,11 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/go-nmf/nmf/klnmf"
@@ -76,7 +78,7 @@ func present[T mat.Float](c *cli.Console, j *fitJob, x input.Data, o outcomeOf[T
 	saveErr := out.Save(c, append(files, staged.File{Path: j.report, Write: page})...)
 	printErr := j.listing.print(c, summary, summary.facts(), summary.Components)
 	summary.warn(c, j.opts.Stop)
-	warnOfFit(c, o.Warnings, x)
+	warnOfFit(c, o.Warnings, x, view.Order)
 	for l, name := range given.FittingNames(j.start, o.H) {
 		if name != j.start.Names[l] {
 			c.Warnf("component %q no longer has the shape that it began with (-fix-h keeps a shape)", j.start.Names[l])
@@ -97,15 +99,24 @@ func modelSections[T mat.Float](v output.View[T], bounds [2]*mat.Dense[T], compo
 		report.Factors(labels, components, v.W, v.H, l.rowNoun, l.colNoun))
 }
 
-// warnOfFit rewords the library's warnings to name their cures.
-func warnOfFit(c *cli.Console, warnings []error, x input.Data) {
+// warnOfFit rewords the library's warnings to name their cures. The component shown as k was order[k].
+func warnOfFit(c *cli.Console, warnings []error, x input.Data, order []int) {
 	for _, warning := range warnings {
 		var entry *klnmf.EntryError
+		var collapse interface{ Components() []int }
 		switch {
 		case errors.As(warning, &entry) && errors.Is(warning, klnmf.ErrWildPrediction):
 			c.Warnf("%s is unobserved and predicted as %.3g, far outside the data; use -shrink auto, or more shrinkage", x.Cell(entry.Row, entry.Col), entry.Value)
 		case errors.Is(warning, klnmf.ErrIdlePenalty):
 			c.Warnf("a penalty on one factor alone does nothing, as the scale drains into the other; penalise both with -l1 or -l2, or fix the other")
+		case errors.As(warning, &collapse):
+			var shown []int
+			for k, l := range order {
+				if slices.Contains(collapse.Components(), l) {
+					shown = append(shown, k+1)
+				}
+			}
+			c.Warnf("%s", strings.Replace(cli.WithoutPrefix(warning), fmt.Sprint(collapse.Components()), fmt.Sprint(shown), 1))
 		default:
 			c.Warnf("%s", cli.WithoutPrefix(warning))
 		}

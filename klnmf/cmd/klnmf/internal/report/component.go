@@ -3,8 +3,10 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strconv"
 
+	"github.com/go-nmf/nmf/internal/align"
 	"github.com/go-nmf/nmf/klnmf"
 	"github.com/go-nmf/nmf/mat"
 )
@@ -81,13 +83,13 @@ func Entries(ranking []klnmf.Ranked) []Entry {
 }
 
 // Digest describes each component of the model by its top rows and columns, leaving out those that
-// are zero. W and h are the model's own on any scale.
+// are zero, and all those of an empty component. W and h are the model's own on any scale.
 func Digest[T mat.Float](model *klnmf.Model[T], w, h *mat.Dense[T], top int) []Component {
 	ofW, ofH, total := w.ColSums(), h.RowSums(), 0.0
 	for l := range ofW {
 		total += ofW[l] * ofH[l]
 	}
-	names := model.Options().ComponentNames
+	opts, empty := model.Options(), align.Empty(w, h)
 	components := make([]Component, len(ofW))
 	for l := range components {
 		rowShare := func(i int) float64 { return float64(w.At(i, l)) / ofW[l] }
@@ -102,8 +104,13 @@ func Digest[T mat.Float](model *klnmf.Model[T], w, h *mat.Dense[T], top int) []C
 			DistinctiveRows: shares(model.DistinctiveRows(l, top), rounding, rowShare),
 			DistinctiveCols: shares(model.DistinctiveColumns(l, top), rounding, colShare),
 		}
-		if names != nil {
-			components[l].Name = names[l]
+		// What is left of an emptied component means nothing. One that was given, or that only an update's
+		// rows do not use, still has its shape.
+		if c := &components[l]; empty[l] && total > 0 && !opts.Updated && !slices.Contains(opts.FixH, l) {
+			c.Rows, c.Cols, c.DistinctiveRows, c.DistinctiveCols = []Entry{}, []Entry{}, []Entry{}, []Entry{}
+		}
+		if opts.ComponentNames != nil {
+			components[l].Name = opts.ComponentNames[l]
 		}
 	}
 	return components
