@@ -256,11 +256,11 @@ func checkAttribute[T mat.Float](t *testing.T, s *scenario) bool {
 	// Each row's amounts are the best for the components that it has.
 	p, h := statementOf(x, options{Missing: o.Missing}, nil), reference.From[T](catalogue)
 	z := reference.Point{W: reference.From[T](found.W), H: h.Map(func(l, j int) float64 { return h[l][j] / total(h[l]) })}
-	price, gain := p.gradient(z)
+	positive, negative := p.gradient(z)
 	for i, row := range z.W {
 		for l, amount := range row {
-			if amount > 0 && !(math.Abs(gain[i][l]-price[i][l]) <= 1e-4*price[i][l]) {
-				t.Errorf("row %d has %v of component %d, at a gain of %v for a price of %v", i, amount, l, gain[i][l], price[i][l])
+			if amount > 0 && !(math.Abs(negative[i][l]-positive[i][l]) <= 1e-4*positive[i][l]) {
+				t.Errorf("row %d has %v of component %d, with a numerator of %v against %v", i, amount, l, negative[i][l], positive[i][l])
 			}
 		}
 	}

@@ -367,10 +367,10 @@ func TestExactZeros(t *testing.T) {
 		res := fit(t, x, 4, o)
 		checkSound(t, x, o, res)
 		p, z := problemOf(x, o), pointOf(res.W, res.H)
-		g, cost, called, missed := p.Gradient(z), p.Denominator(z), 0, 0
+		g, denominator, called, missed := p.Gradient(z), p.Denominator(z), 0, 0
 		for i, row := range z.W {
 			for l, v := range row {
-				if relative := g[i][l] / (cost[i][l] + o.L1W); v == 0 && relative < -0.01 {
+				if relative := g[i][l] / (denominator[i][l] + o.L1W); v == 0 && relative < -0.01 {
 					t.Errorf("%v: W[%d,%d] is zero, with the gradient %g", solver, i, l, relative)
 				} else if relative > 0.1 {
 					called++

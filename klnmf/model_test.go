@@ -91,11 +91,11 @@ func TestTransformIsOptimal(t *testing.T) {
 				p.X[i][j] = 0
 			}
 		}
-		g, cost := p.Gradient(z), p.Denominator(z)
+		g, denominator := p.Gradient(z), p.Denominator(z)
 		for i, row := range z.W {
 			for l, w := range row {
-				if bound := 1e-6 * (cost[i][l] + o.L1W + o.L2W*w); !(g[i][l] >= -bound && (g[i][l] <= bound || w == 0)) {
-					t.Fatalf("seed %d: W[%d,%d] = %g has the gradient %g, against %g", seed, i, l, w, g[i][l], cost[i][l])
+				if bound := 1e-6 * (denominator[i][l] + o.L1W + o.L2W*w); !(g[i][l] >= -bound && (g[i][l] <= bound || w == 0)) {
+					t.Fatalf("seed %d: W[%d,%d] = %g has the gradient %g, against %g", seed, i, l, w, g[i][l], denominator[i][l])
 				}
 			}
 		}

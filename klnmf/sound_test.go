@@ -124,44 +124,44 @@ func (s statement) objective(z reference.Point) float64 {
 	return s.Objective(z) + s.extra(z.W) + s.transposed().extra(z.H.T())
 }
 
-// gradient returns that of W as a price less a gain.
-func (s statement) gradient(z reference.Point) (price, gain reference.Matrix) {
-	g, cost := s.Gradient(z), s.Denominator(z)
+// gradient returns that of W as its positive part less its negative part.
+func (s statement) gradient(z reference.Point) (positive, negative reference.Matrix) {
+	g, denominator := s.Gradient(z), s.Denominator(z)
 	var terms [3]reference.Matrix // a, b and c of the caller's penalty
 	if w := denseOf(s.asCalled(z.W)); s.own[0] != nil {
 		a, b, c := scaled(w, 0), scaled(w, 0), scaled(w, 0)
 		s.own[0].Majorise(w, a, b, c)
 		terms = [3]reference.Matrix{s.asCalled(reference.From(a)), s.asCalled(reference.From(b)), s.asCalled(reference.From(c))}
 	}
-	price = g.Map(func(i, l int) float64 { return cost[i][l] + s.L1W + s.L2W*z.W[i][l] })
-	gain = g.Map(func(i, l int) float64 { return price[i][l] - g[i][l] })
+	positive = g.Map(func(i, l int) float64 { return denominator[i][l] + s.L1W + s.L2W*z.W[i][l] })
+	negative = g.Map(func(i, l int) float64 { return positive[i][l] - g[i][l] })
 	for i, row := range z.W {
 		for l, v := range row {
 			if s.shrink > 0 {
-				price[i][l], gain[i][l] = price[i][l]+s.shrink/s.modes[0][i][l], gain[i][l]+s.shrink/v
+				positive[i][l], negative[i][l] = positive[i][l]+s.shrink/s.modes[0][i][l], negative[i][l]+s.shrink/v
 			}
 			if s.own[0] != nil {
-				price[i][l], gain[i][l] = price[i][l]+terms[1][i][l]+terms[2][i][l]*v, gain[i][l]+terms[0][i][l]/v
+				positive[i][l], negative[i][l] = positive[i][l]+terms[1][i][l]+terms[2][i][l]*v, negative[i][l]+terms[0][i][l]/v
 			}
 		}
 	}
-	return price, gain
+	return positive, negative
 }
 
 // checkKKT holds the free entries of W to the bound, as the manual's KKT test does.
 func (s statement) checkKKT(t *testing.T, z reference.Point, bound float64) {
 	t.Helper()
-	price, gain := s.gradient(z)
+	positive, negative := s.gradient(z)
 	total, slack, violation, least := s.total(), 0.0, 0.0, leastEntry(z.W)
 	for i, row := range z.W {
 		own, size := 0.0, 0.0
 		for l, v := range row {
 			if v > 0 {
-				size += v * gain[i][l]
+				size += v * negative[i][l]
 			}
-			if s.free(l) && (v > least || gain[i][l] > price[i][l]) {
+			if s.free(l) && (v > least || negative[i][l] > positive[i][l]) {
 				lost := 1e-6 * (reference.Matrix{z.H[l]}.Sum(func(_, j int) float64 { return z.H[l][j] }) + math.Sqrt(s.L2W*total/float64(len(z.W))))
-				own, violation = own+math.Abs(v*(price[i][l]-gain[i][l])), max(violation, (gain[i][l]-price[i][l])/(lost+price[i][l]+1e-300))
+				own, violation = own+math.Abs(v*(positive[i][l]-negative[i][l])), max(violation, (negative[i][l]-positive[i][l])/(lost+positive[i][l]+1e-300))
 			}
 		}
 		if slack += own / total; s.Mass(i) > 0 && !(own <= 10*bound*size) {

@@ -53,29 +53,31 @@ func (e *estimator) mix(running, inherited float64) float64 {
 	return e.newShare*running + e.oldShare*inherited
 }
 
-// meanCount and meanCost return those of component l over all the columns.
+// meanCount and meanDenominator return those of component l over all the columns.
 func (e *estimator) meanCount(l int) float64 { return e.mix(e.from.totals[l], e.old.totals[l]) }
-func (e *estimator) meanCost(l int) float64  { return e.mix(e.from.costs[l], e.old.costs[l]) }
+func (e *estimator) meanDenominator(l int) float64 {
+	return e.mix(e.from.denominators[l], e.old.denominators[l])
+}
 
 // means are those of one column: the running memory's and the inherited one's, mixed.
 type means struct{ running, inherited weighted }
 
-// weighted is a column's record in one memory, with the weights that its counts and its costs have in the mixture.
+// weighted is a column's record in one memory, with the weights that its counts and its denominators have in the mixture.
 type weighted struct {
-	record, counts, costs []float64
-	ofCounts, ofCosts     float64
+	record, counts, denominators []float64
+	ofCounts, ofDenominators     float64
 }
 
 func (m *means) read(e *estimator, from *memory, j int) {
 	running, inherited := &m.running, &m.inherited
-	running.record, running.counts, running.costs = from.record(j)
+	running.record, running.counts, running.denominators = from.record(j)
 	running.ofCounts = e.newShare * from.fading(running.record)
-	running.ofCosts = running.ofCounts
-	inherited.record, inherited.counts, inherited.costs = e.old.record(j)
-	inherited.ofCounts, inherited.ofCosts = e.oldShare, e.oldShare
-	if !e.Masked { // then all columns share their costs, which are up to date
-		running.costs, running.ofCosts = from.costs, e.newShare
-		inherited.costs = e.old.costs
+	running.ofDenominators = running.ofCounts
+	inherited.record, inherited.counts, inherited.denominators = e.old.record(j)
+	inherited.ofCounts, inherited.ofDenominators = e.oldShare, e.oldShare
+	if !e.Masked { // then all columns share their denominators, which are up to date
+		running.denominators, running.ofDenominators = from.denominators, e.newShare
+		inherited.denominators = e.old.denominators
 	}
 }
 
@@ -83,8 +85,8 @@ func (m *means) count(l int) float64 {
 	return m.running.ofCounts*m.running.counts[l] + m.inherited.ofCounts*m.inherited.counts[l]
 }
 
-func (m *means) cost(l int) float64 {
-	return m.running.ofCosts*m.running.costs[l] + m.inherited.ofCosts*m.inherited.costs[l]
+func (m *means) denominator(l int) float64 {
+	return m.running.ofDenominators*m.running.denominators[l] + m.inherited.ofDenominators*m.inherited.denominators[l]
 }
 
 func (m *means) observed() float64 {
@@ -116,22 +118,22 @@ func (e *estimator) column(j int, h []float64) (typical float64) {
 		if fixed {
 			h[l] = e.given[l][j] / e.unit[l]
 		} else {
-			h[l] = e.entry(m.count(l), m.cost(l), pull, mode)
+			h[l] = e.entry(m.count(l), m.denominator(l), pull, mode)
 		}
 	}
 	return typical
 }
 
-// entry returns count/cost, moved toward the rank-1 model's mode as if that had the cost pull, and by the lift.
-func (e *estimator) entry(count, cost, pull, mode float64) float64 {
-	pull += e.lift * cost
-	return (count + pull*mode) / (cost + pull)
+// entry returns count/denominator, moved toward the rank-1 model's mode as if pull were that one's denominator, and by the lift.
+func (e *estimator) entry(count, denominator, pull, mode float64) float64 {
+	pull += e.lift * denominator
+	return (count + pull*mode) / (denominator + pull)
 }
 
 // total returns the sum of a free component without visiting its columns. That takes an
 // X with nothing unobserved, and no shrinkage.
 func (e *estimator) total(l int) float64 {
-	return e.entry(e.meanCount(l), e.meanCost(l), floor*e.whole, 1)
+	return e.entry(e.meanCount(l), e.meanDenominator(l), floor*e.whole, 1)
 }
 
 // place sets the count and the components of a prior, which may be nil. Its columns are the caller's to set.

@@ -39,7 +39,7 @@ func (s *State) Write(put func(numbers ...float64)) {
 	for _, m := range s.memories() {
 		put(m.clock, m.cells, m.positive)
 		put(m.totals...)
-		put(m.costs...)
+		put(m.denominators...)
 	}
 	for _, m := range s.memories() {
 		put(m.records...)
@@ -78,7 +78,7 @@ func Read(settings Settings, fixed []bool, version uint32, numbers []float64) *S
 	for _, m := range s.memories() {
 		m.Settings = &s.Settings
 		m.clock, m.cells, m.positive = number(), number(), number()
-		m.totals, m.costs = list(s.Rank), list(s.Rank)
+		m.totals, m.denominators = list(s.Rank), list(s.Rank)
 	}
 	for _, m := range s.memories() {
 		m.records = list(s.Cols * s.recordSize())

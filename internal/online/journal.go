@@ -19,7 +19,7 @@ func newJournal(s *State) *journal {
 	b := &j.before
 	b.mass, b.rebirths = slices.Clone(b.mass), slices.Clone(b.rebirths)
 	for _, m := range b.memories() {
-		m.totals, m.costs = slices.Clone(m.totals), slices.Clone(m.costs)
+		m.totals, m.denominators = slices.Clone(m.totals), slices.Clone(m.denominators)
 	}
 	return j
 }

@@ -8,19 +8,19 @@ import (
 
 // A memory holds means over rows, in which older rows count for less.
 //
-// Fading every column at every step would cost n·r. So the clock runs on, and a column's
+// Fading every column at every step would take n·r. So the clock runs on, and a column's
 // record says when it was last brought up to date.
 type memory struct {
 	*Settings
-	clock    float64   // a row's weight is e^−t, where t is how far this has moved since the row came
-	cells    float64   // how many entries of a row are observed
-	positive float64   // and how many are positive
-	totals   []float64 // by component: its counts in a row
-	costs    []float64 // by component: its cost in a column that every row observes
-	records  []float64 // by column
+	clock        float64   // a row's weight is e^−t, where t is how far this has moved since the row came
+	cells        float64   // how many entries of a row are observed
+	positive     float64   // and how many are positive
+	totals       []float64 // by component: its counts in a row
+	denominators []float64 // by component: its denominator in a column that every row observes
+	records      []float64 // by column
 }
 
-// The parts of a record. Rank counts follow them and then, if X is masked, Rank costs.
+// The parts of a record. Rank counts follow them and then, if X is masked, Rank denominators.
 const (
 	stamp    = iota // the clock at its last update
 	observed        // the share of rows that observe the column, if X is masked
@@ -34,9 +34,9 @@ func (s *Settings) recordSize() int {
 	return firstCount + s.Rank
 }
 
-// record returns that of column j, and its counts and costs. Costs is empty unless X is
+// record returns that of column j, and its counts and denominators. Denominators is empty unless X is
 // masked.
-func (m *memory) record(j int) (record, counts, costs []float64) {
+func (m *memory) record(j int) (record, counts, denominators []float64) {
 	size := m.recordSize()
 	record = m.records[j*size:][:size]
 	return record, record[firstCount:][:m.Rank], record[firstCount+m.Rank:]
@@ -56,13 +56,13 @@ func (m *memory) fading(record []float64) float64 {
 // begin makes component l equal to h, which sums to 1 or 0, with the given weight.
 func (m *memory) begin(l int, h []float64, weight float64) {
 	m.totals[l] = weight * kernel.Sum(h)
-	m.costs[l] = weight
+	m.denominators[l] = weight
 	m.cells, m.positive = float64(m.Cols), 1
 	for j, v := range h {
-		record, counts, costs := m.record(j)
+		record, counts, denominators := m.record(j)
 		counts[l] = weight * v
 		if m.Masked {
-			record[observed], costs[l] = 1, weight
+			record[observed], denominators[l] = 1, weight
 		}
 	}
 }
@@ -86,7 +86,7 @@ func (m *memory) rescale(factor, cells float64) {
 	coverage := cells / m.cells
 	m.cells = cells
 	scale(m.totals, factor)
-	scale(m.costs, factor/coverage)
+	scale(m.denominators, factor/coverage)
 	for j := range m.Cols {
 		record, _, _ := m.record(j)
 		record[observed] *= coverage
@@ -103,12 +103,12 @@ func (m *memory) faded(l int, count float64) bool {
 func (m *memory) reweigh(l int, count float64) {
 	factor := min(1e30, count/m.totals[l])
 	m.totals[l] *= factor
-	m.costs[l] *= factor
+	m.denominators[l] *= factor
 	for j := range m.Cols {
-		_, counts, costs := m.record(j)
+		_, counts, denominators := m.record(j)
 		counts[l] *= factor
 		if m.Masked {
-			costs[l] *= factor
+			denominators[l] *= factor
 		}
 	}
 }

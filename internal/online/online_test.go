@@ -164,8 +164,8 @@ func TestAStateReadsBackWhole(t *testing.T) {
 	}
 }
 
-// Its cost is the difference of two sums, and the least remainder would pass for evidence of a zero.
-func TestAColumnThatIsAllGapsHasNoCost(t *testing.T) {
+// Its denominator is the difference of two sums, and the least remainder would pass for evidence of a zero.
+func TestAColumnThatIsAllGapsHasNoDenominator(t *testing.T) {
 	const cols, unseen = 20, 3
 	x := blockRows(1, 500, cols, 0, 1)
 	for i := range 500 {
@@ -182,8 +182,8 @@ func TestAColumnThatIsAllGapsHasNoCost(t *testing.T) {
 	st.draftH()
 	st.fitW()
 	st.addUp()
-	costs := func(j int) []float64 { return st.updates[int(st.place[j]-1)*st.updateSize()+st.stride:][:s.Rank] }
-	if slices.Max(costs(unseen)) != 0 || !slices.Equal(costs(unseen+1), st.costs) {
-		t.Errorf("it has the costs %v, and its neighbour %v of %v", costs(unseen), costs(unseen+1), st.costs)
+	denominators := func(j int) []float64 { return st.updates[int(st.place[j]-1)*st.updateSize()+st.stride:][:s.Rank] }
+	if slices.Max(denominators(unseen)) != 0 || !slices.Equal(denominators(unseen+1), st.denominators) {
+		t.Errorf("it has the denominators %v, and its neighbour %v of %v", denominators(unseen), denominators(unseen+1), st.denominators)
 	}
 }

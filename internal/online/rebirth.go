@@ -101,16 +101,16 @@ func (s *step) cheapestMerger(e *estimator) merger {
 	for j := range s.Cols {
 		var column means
 		column.read(e, e.from, j)
-		a, b, costA, costB := column.count(best.kept), column.count(best.spare), column.cost(best.kept), column.cost(best.spare)
-		best.loss += e.evidence * (logLikelihood(a, costA) + logLikelihood(b, costB) - logLikelihood(a+b, costA+costB))
+		a, b, denominatorA, denominatorB := column.count(best.kept), column.count(best.spare), column.denominator(best.kept), column.denominator(best.spare)
+		best.loss += e.evidence * (logLikelihood(a, denominatorA) + logLikelihood(b, denominatorB) - logLikelihood(a+b, denominatorA+denominatorB))
 	}
 	return best
 }
 
-// logLikelihood returns count·log(count/cost). That is the log-likelihood of a count under its best
+// logLikelihood returns count·log(count/denominator). That is the log-likelihood of a count under its best
 // rate, without the terms that merging leaves unchanged.
-func logLikelihood(count, cost float64) float64 {
-	if rate := count / cost; rate > 0 && cost > 0 {
+func logLikelihood(count, denominator float64) float64 {
+	if rate := count / denominator; rate > 0 && denominator > 0 {
 		return count * math.Log(rate)
 	}
 	return 0
@@ -118,7 +118,7 @@ func logLikelihood(count, cost float64) float64 {
 
 // seed merges the pair in the draft, and makes the spare one what the worst row has in excess of its fit.
 func (s *step) seed(e *estimator, m merger) {
-	share := e.meanCost(m.spare) / max(e.meanCost(m.kept)+e.meanCost(m.spare), math.SmallestNonzeroFloat64)
+	share := e.meanDenominator(m.spare) / max(e.meanDenominator(m.kept)+e.meanDenominator(m.spare), math.SmallestNonzeroFloat64)
 	for _, j := range s.used {
 		h := s.basis.Column(int(j))
 		h[m.kept], h[m.spare] = (1-share)*h[m.kept]+share*h[m.spare], 0
@@ -148,12 +148,12 @@ func (s *step) seed(e *estimator, m merger) {
 func (s *step) fitComponent(l int) {
 	s.addUp()
 	for k, j := range s.used {
-		updates, cost := s.updates[k*s.updateSize():], s.costs[l]
+		updates, denominator := s.updates[k*s.updateSize():], s.denominators[l]
 		if s.Masked {
-			cost = updates[s.stride+l]
+			denominator = updates[s.stride+l]
 		}
-		if cost > 0 {
-			s.basis.Column(int(j))[l] = updates[l] / cost
+		if denominator > 0 {
+			s.basis.Column(int(j))[l] = updates[l] / denominator
 		}
 	}
 	s.resize(l)
@@ -179,11 +179,11 @@ func (s *State) merge(pair merger) {
 	move(s.mass)
 	for _, m := range s.memories() {
 		move(m.totals)
-		move(m.costs)
+		move(m.denominators)
 		for j := range s.Cols {
-			_, counts, costs := m.record(j)
+			_, counts, denominators := m.record(j)
 			move(counts)
-			move(costs)
+			move(denominators)
 		}
 	}
 }

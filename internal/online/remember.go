@@ -42,12 +42,12 @@ func (s *step) blendInto(m *memory, time float64, totals []float64) blending {
 	m.cells = keep*m.cells + weight*s.cells
 	m.positive = keep*m.positive + weight*s.positive
 	blend(m.totals, keep, totals, weight)
-	blend(m.costs, keep, s.costs, weight)
+	blend(m.denominators, keep, s.denominators, weight)
 	return blending{m, weight}
 }
 
 // updateSize returns the length of one column's updates. Those are its counts by component. If X is
-// masked, its costs follow, and then the number of rows that observe it. Each part is whole vectors.
+// masked, its denominators follow, and then the number of rows that observe it. Each part is whole vectors.
 func (s *step) updateSize() int {
 	if s.Masked {
 		return 2*s.stride + s.set.Lanes
@@ -55,23 +55,23 @@ func (s *step) updateSize() int {
 	return s.stride
 }
 
-// addUp sets the costs, and the updates.
+// addUp sets the denominators, and the updates.
 func (s *step) addUp() {
-	s.costs = sized(s.costs, s.Rank)
+	s.denominators = sized(s.denominators, s.Rank)
 	for i := range s.rows {
-		add(s.costs, s.costed[i*s.stride:])
+		add(s.denominators, s.inflated[i*s.stride:])
 	}
 	// Each sum is taken in the order of the rows, however the columns are shared out.
 	s.updates = sized(s.updates, len(s.used)*s.updateSize())
 	s.team.Split(len(s.used), max(512, len(s.used)/s.team.Size()), s.addUpColumns)
 }
 
-// addUpColumns sets the updates of some of the columns in use. It first adds up the gains WᵀR, and
+// addUpColumns sets the updates of some of the columns in use. It first adds up the numerators WᵀR, and
 // then multiplies them by H, which gives the counts.
 func (s *step) addUpColumns(first, end int) {
 	line, size := &kernel.Line[float64]{Rows: 1, Len: s.stride}, s.updateSize()
 	for i := range s.rows {
-		weights, costed := s.weights[i*s.stride:], s.costed[i*s.stride:]
+		weights, inflated := s.weights[i*s.stride:], s.inflated[i*s.stride:]
 		for k := s.starts[i]; k < s.starts[i+1]; k++ {
 			at := int(s.place[s.cols[k]]) - 1
 			if at < first || at >= end {
@@ -81,7 +81,7 @@ func (s *step) addUpColumns(first, end int) {
 			line.X, line.Y, line.Scale = weights, updates, s.ratios[k]
 			s.set.Add(line)
 			if s.Absent || math.IsNaN(s.values[k]) {
-				line.X, line.Y, line.Scale = costed, updates[s.stride:], 1
+				line.X, line.Y, line.Scale = inflated, updates[s.stride:], 1
 				s.set.Add(line)
 				updates[2*s.stride]++
 			}
@@ -92,8 +92,8 @@ func (s *step) addUpColumns(first, end int) {
 		for l, h := range s.basis.Column(int(s.used[at])) {
 			updates[l] *= h
 		}
-		if s.Masked && !s.Absent { // then the costs added up are those of the gaps, and are taken from the whole
-			for l, whole := range s.costs {
+		if s.Masked && !s.Absent { // then the denominators added up are those of the gaps, and are taken from the whole
+			for l, whole := range s.denominators {
 				// Both sums follow the order of the rows, so a column that is all gaps gets exactly 0.
 				updates[s.stride+l] = max(0, whole-updates[s.stride+l])
 			}
@@ -105,12 +105,12 @@ func (s *step) addUpColumns(first, end int) {
 // update blends the updates of the k-th column in use into its record.
 func (s *step) update(k int, into blending) {
 	updates := s.updates[k*s.updateSize():][:s.updateSize()]
-	record, counts, costs := into.record(int(s.used[k]))
+	record, counts, denominators := into.record(int(s.used[k]))
 	keep := into.fading(record)
 	record[stamp] = into.clock
 	blend(counts, keep, updates, into.weight)
 	if s.Masked {
-		blend(costs, keep, updates[s.stride:], into.weight)
+		blend(denominators, keep, updates[s.stride:], into.weight)
 		record[observed] = keep*record[observed] + into.weight*updates[2*s.stride]
 	}
 }

@@ -93,18 +93,18 @@ func (s *State) unshrink(shrink float64) {
 	e := s.estimator(&s.lasting, 0)
 	clear(s.inherited.totals)
 	for j := range s.Cols {
-		record, counts, costs := s.inherited.record(j)
+		record, counts, denominators := s.inherited.record(j)
 		rows := s.Inherited
 		if s.Masked {
 			rows *= record[observed]
 		} else {
-			costs = s.inherited.costs
+			denominators = s.inherited.denominators
 		}
 		// The mode depends on those counts, and they on it: a·mode² = b·mode + c.
 		a, b, c := e.whole*(rows+typicalEntries), s.Inherited*kernel.Sum(counts)+typicalEntries*e.meanEntry, 0.0
-		for l, cost := range costs {
-			if cost > 0 && !s.fixed[l] {
-				b, c = b-shrink, c+shrink*counts[l]/cost
+		for l, denominator := range denominators {
+			if denominator > 0 && !s.fixed[l] {
+				b, c = b-shrink, c+shrink*counts[l]/denominator
 			}
 		}
 		root := math.Abs(b) + math.Sqrt(b*b+4*a*c)
@@ -113,9 +113,9 @@ func (s *State) unshrink(shrink float64) {
 			mode = max(2*c/root, floor/float64(s.Cols))
 		}
 		pull := shrink / s.Inherited / mode
-		for l, cost := range costs {
-			if cost > 0 && !s.fixed[l] {
-				counts[l] = max(least*counts[l], counts[l]/cost*(cost+pull)-pull*mode)
+		for l, denominator := range denominators {
+			if denominator > 0 && !s.fixed[l] {
+				counts[l] = max(least*counts[l], counts[l]/denominator*(denominator+pull)-pull*mode)
 			}
 		}
 		add(s.inherited.totals, counts)

@@ -3,7 +3,7 @@
 //
 // Each step fits W for a few hundred rows with H fixed, shares out their entries among
 // the components, and blends the shares into running means. H is the ratio of two of
-// those: the counts H ⊙ WᵀR over the costs WᵀM.
+// those: the counts H ⊙ WᵀR over the denominators WᵀM.
 //
 // There are two sets of means. Steps work from the recent one, whose short memory lets H
 // move quickly. The answer comes from the lasting one, which is far less noisy. A State that
@@ -63,7 +63,7 @@ func blank(settings Settings, fixed []bool) *State {
 		}
 	}
 	for _, m := range s.memories() {
-		*m = memory{Settings: &s.Settings, totals: byComponent(), costs: byComponent()}
+		*m = memory{Settings: &s.Settings, totals: byComponent(), denominators: byComponent()}
 		m.records = make([]float64, s.Cols*s.recordSize())
 	}
 	return s
@@ -123,7 +123,7 @@ func (s *State) Answer() (ht *mat.Dense[float64], weights []float64, prior *rowf
 	}
 	e.place(prior)
 	for l, unit := range s.unit {
-		weights = append(weights, e.meanCost(l)/unit)
+		weights = append(weights, e.meanDenominator(l)/unit)
 	}
 	return ht, weights, prior
 }

@@ -12,7 +12,7 @@ import (
 //  1. load takes the rows;
 //  2. draftH writes H, as the recent memory has it, in the columns that they use;
 //  3. fitW finds their weights under that H, and the ratios R = X ⊘ WH;
-//  4. remember blends their counts H ⊙ WᵀR and their costs WᵀM into the memories.
+//  4. remember blends their counts H ⊙ WᵀR and their denominators WᵀM into the memories.
 //
 // Between the last two it may try a rebirth.
 type step struct {
@@ -60,7 +60,7 @@ func (s *step) draftH() {
 func (s *step) fitW() {
 	s.ratios = sized(s.ratios, len(s.cols))
 	s.weights = sized(s.weights, s.rows*s.stride)
-	s.costed = sized(s.costed, s.rows*s.stride)
+	s.inflated = sized(s.inflated, s.rows*s.stride)
 	s.misfits = sized(s.misfits, s.rows)
 	newtonSteps := 0
 	if mostlyPositive := 2*s.lasting.positive > s.lasting.cells; mostlyPositive && !s.Absent {
@@ -75,7 +75,7 @@ func (s *step) fitW() {
 			for k := from; k < to; k++ {
 				solver.Take(int(s.cols[k]), s.values[k])
 			}
-			ratios, misfit := solver.Estimate(stepsOnW, newtonSteps, s.weights[i*s.stride:], s.costed[i*s.stride:])
+			ratios, misfit := solver.Estimate(stepsOnW, newtonSteps, s.weights[i*s.stride:], s.inflated[i*s.stride:])
 			s.misfits[i] = misfit
 			for k := from; k < to; k++ {
 				s.ratios[k] = 0

@@ -23,10 +23,10 @@ type workspace struct {
 	values []float64
 	ratios []float64 // x/y
 
-	weights, costed []float64 // by row: W, and W as the costs count it
-	misfits         []float64 // by row: its divergence
-	costs           []float64 // by component: the sum of costed
-	updates         []float64 // by column in use: its gains, its costs and the rows that list it
+	weights, inflated []float64 // by row: W, and W as the denominators count it
+	misfits           []float64 // by row: its divergence
+	denominators      []float64 // by component: the sum of inflated
+	updates           []float64 // by column in use: its numerators, its denominators and the rows that list it
 }
 
 // newWorkspace returns one with room for so many columns.

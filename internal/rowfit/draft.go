@@ -27,11 +27,11 @@ func (b *Basis) SetTotals(totals []float64, whole bool) {
 }
 
 // Estimate is Solve by so many multiplicative steps, which leave every weight positive, and
-// then up to so many of Newton's. It sets weights, for the components as the draft has them. It sets costed to what they
-// would be if the price of ℓ1 and ℓ2 went into them, which leaves H no reason to grow.
+// then up to so many of Newton's. It sets weights, for the components as the draft has them. It sets inflated to what they
+// would be if the ℓ1 and ℓ2 penalties went into them, which leaves H no reason to grow.
 //
 // It returns x/y for each positive entry, valid until the next row, and the sum of x·log(x/y).
-func (s *Solver) Estimate(steps, newtonSteps int, weights, costed []float64) (ratios []float64, misfit float64) {
+func (s *Solver) Estimate(steps, newtonSteps int, weights, inflated []float64) (ratios []float64, misfit float64) {
 	entries := len(s.x) // before the prior adds its own
 	largest, sum := s.pose()
 	if sum == 0 {
@@ -44,9 +44,9 @@ func (s *Solver) Estimate(steps, newtonSteps int, weights, costed []float64) (ra
 	for l, w := range s.w {
 		weights[l] = w * sum * largest
 		penalty := s.l1 / s.unit[l]
-		costed[l] = weights[l]
-		if s.price[l] > penalty {
-			costed[l] *= 1 + (penalty+s.ridge[l]*w)/(s.price[l]-penalty)
+		inflated[l] = weights[l]
+		if s.linear[l] > penalty {
+			inflated[l] *= 1 + (penalty+s.ridge[l]*w)/(s.linear[l]-penalty)
 		}
 	}
 	copy(s.y[entries:], s.x[entries:])

@@ -29,7 +29,7 @@ type Line[T mat.Float] struct {
 func NewLineSolver(rank int) *Solver { return newSolver(blankBasis(0, rank, 0, 0, nil)) }
 
 // Improve changes line.W by at most so many of Newton's steps, none of which raises the objective.
-// It stops once each gradient is within the given share of its price.
+// It stops once each gradient is within the given share of its linear term.
 //
 // It returns the model's value at each entry before and after. Those last until the next call.
 func Improve[T mat.Float](s *Solver, line *Line[T], steps int, tolerance float64) (before, after []float64) {
@@ -44,12 +44,12 @@ func Improve[T mat.Float](s *Solver, line *Line[T], steps int, tolerance float64
 	s.resize(len(s.moving))
 	s.x = append(s.x[:0], line.X...)
 	for k, l := range s.moving {
-		s.w[k], s.price[k], s.ridge[k] = line.W[l], line.Linear[l], line.Ridge[l]
+		s.w[k], s.linear[k], s.ridge[k] = line.W[l], line.Linear[l], line.Ridge[l]
 		if line.Count[l] > 0 {
 			s.x = append(s.x, line.Count[l])
 		}
 	}
-	if len(s.x) == 0 { // then every price is lost
+	if len(s.x) == 0 { // then a weight can only raise the objective
 		for _, l := range s.moving {
 			line.W[l] = 0
 		}
@@ -90,7 +90,7 @@ func Improve[T mat.Float](s *Solver, line *Line[T], steps int, tolerance float64
 // resize lowers the rank of a line solver, or raises it as far as the first.
 func (s *Solver) resize(rank int) {
 	s.rank, s.stride = rank, s.set.Pad(rank)
-	s.price, s.ridge, s.w, s.gradient = s.price[:rank], s.ridge[:rank], s.w[:rank], s.gradient[:rank]
+	s.linear, s.ridge, s.w, s.gradient = s.linear[:rank], s.ridge[:rank], s.w[:rank], s.gradient[:rank]
 	q := &s.quadratic
 	q.stride, q.move, q.slope = s.stride, q.move[:rank], q.slope[:rank]
 }

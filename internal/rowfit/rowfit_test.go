@@ -10,20 +10,20 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-// gainsAndCosts returns Σ x·h/y and Σ h for each component, over the cells of x that are not NaN.
-func gainsAndCosts(ht *mat.Dense[float64], x, w []float64) (gains, costs []float64) {
-	gains, costs = make([]float64, len(w)), make([]float64, len(w))
+// gradientParts returns Σ x·h/y and Σ h for each component, over the cells of x that are not NaN.
+func gradientParts(ht *mat.Dense[float64], x, w []float64) (numerators, denominators []float64) {
+	numerators, denominators = make([]float64, len(w)), make([]float64, len(w))
 	for j, count := range x {
 		for l, h := range ht.Row(j) {
 			if count > 0 {
-				gains[l] += count * h / kernel.Dot(w, ht.Row(j))
+				numerators[l] += count * h / kernel.Dot(w, ht.Row(j))
 			}
 			if !math.IsNaN(count) {
-				costs[l] += h
+				denominators[l] += h
 			}
 		}
 	}
-	return gains, costs
+	return numerators, denominators
 }
 
 // The problem is convex, so the KKT conditions mark its optimum. One solver takes several rows in turn.
@@ -46,16 +46,16 @@ func TestSolveMeetsTheKKTConditions(t *testing.T) {
 				s.Take(j, v)
 			}
 			w := s.Solve(t.Context())
-			gains, costs := gainsAndCosts(ht, x, w)
-			for l, gain := range gains {
-				price := costs[l] + l1 + l2*w[l]
+			numerators, denominators := gradientParts(ht, x, w)
+			for l, numerator := range numerators {
+				linear := denominators[l] + l1 + l2*w[l]
 				if prior != nil {
 					size := (x[0] + kernel.Sum(x[2:]) + prior.Count) / (kernel.Sum(prior.Columns) - prior.Columns[1] + prior.Count)
-					gain += prior.Shrink / w[l]
-					price += prior.Shrink / (size * prior.Components[l])
+					numerator += prior.Shrink / w[l]
+					linear += prior.Shrink / (size * prior.Components[l])
 				}
-				if !(gain <= price*(1+1e-7)) || w[l] > 0 && gain < price*(1-1e-7) {
-					t.Fatalf("trial %d: weight %d is %v, with a gain of %v for a price of %v", trial, l, w[l], gain, price)
+				if !(numerator <= linear*(1+1e-7)) || w[l] > 0 && numerator < linear*(1-1e-7) {
+					t.Fatalf("trial %d: weight %d is %v, with a numerator of %v against %v", trial, l, w[l], numerator, linear)
 				}
 			}
 		}
@@ -129,9 +129,9 @@ func TestImproveMovesOnlyWhatItMay(t *testing.T) {
 	if line.W[2] != start[2] || math.Abs(before[5]-kernel.Dot(start, ht.Row(5))) > 1e-12 || math.Abs(after[5]-kernel.Dot(line.W, ht.Row(5))) > 1e-12 {
 		t.Errorf("from %v to %v, and a model value from %v to %v", start, line.W, before[5], after[5])
 	}
-	gains, _ := gainsAndCosts(ht, x, line.W)
+	numerators, _ := gradientParts(ht, x, line.W)
 	for l, w := range line.W {
-		if slack := w*(line.Linear[l]+line.Ridge[l]*w-gains[l]) - line.Count[l]; line.Moves[l] && math.Abs(slack) > 1e-7 {
+		if slack := w*(line.Linear[l]+line.Ridge[l]*w-numerators[l]) - line.Count[l]; line.Moves[l] && math.Abs(slack) > 1e-7 {
 			t.Errorf("weight %d is %v, with a slack of %v", l, w, slack)
 		}
 	}

@@ -21,8 +21,8 @@ type Solver struct {
 	cols          []int     // of the positive entries
 	x             []float64 // and their values
 
-	price, ridge, w, gradient, weights []float64 // by component
-	quadratic                          quadratic
+	linear, ridge, w, gradient, weights []float64 // by component
+	quadratic                           quadratic
 
 	length              int       // len(cols), padded
 	byEntry             []float64 // h's rows at cols
@@ -31,7 +31,7 @@ type Solver struct {
 	product             kernel.Product[float64]
 	line                kernel.Line[float64]
 
-	tolerance float64 // of each gradient against its price
+	tolerance float64 // of each gradient against its linear term
 	drift     float64 // the largest relative change in y since the Hessian was taken
 
 	// For Improve.
@@ -42,7 +42,7 @@ type Solver struct {
 func newSolver(b *Basis) *Solver {
 	vector := func() []float64 { return kernel.Aligned[float64](b.stride)[:b.rank] }
 	return &Solver{
-		Basis: b, price: vector(), ridge: vector(), w: vector(), gradient: vector(), weights: vector(),
+		Basis: b, linear: vector(), ridge: vector(), w: vector(), gradient: vector(), weights: vector(),
 		quadratic: newQuadratic(b.rank, b.stride), tolerance: 1e-9,
 	}
 }
@@ -52,10 +52,10 @@ func newSolver(b *Basis) *Solver {
 func (s *Solver) Begin(absent bool) {
 	s.absent, s.hidden, s.cols, s.x = absent, s.hidden[:0], s.cols[:0], s.x[:0]
 	s.sum, s.expected = 0, 0
-	clear(s.price)
+	clear(s.linear)
 	if !absent {
 		s.expected = s.Basis.expected
-		copy(s.price, s.total)
+		copy(s.linear, s.total)
 	}
 }
 
@@ -70,7 +70,7 @@ func (s *Solver) Take(j int, x float64) {
 	if s.absent {
 		s.expect(j, 1)
 		for l, v := range s.row(j) {
-			s.price[l] += v
+			s.linear[l] += v
 		}
 	}
 	if x > 0 && s.known[j] {
@@ -82,7 +82,7 @@ func (s *Solver) hide(j int) {
 	s.hidden = append(s.hidden, j)
 	s.expect(j, -1)
 	for l, v := range s.row(j) {
-		s.price[l] -= v
+		s.linear[l] -= v
 	}
 }
 
@@ -92,29 +92,29 @@ func (s *Solver) expect(j int, sign float64) {
 	}
 }
 
-// addPrior adds the prior's linear part to the prices. Its logarithm is that of a
+// addPrior adds the prior's part to the linear terms. Its logarithm is that of a
 // count in a column which only one component explains.
 func (s *Solver) addPrior() {
 	p := s.prior
 	row := (s.sum + p.Count) / (max(0, s.expected) + p.Count)
 	for l, unit := range s.unit {
-		s.price[l] += p.Shrink / (row * p.Components[l] * unit)
+		s.linear[l] += p.Shrink / (row * p.Components[l] * unit)
 		s.cols, s.x = append(s.cols, len(s.known)+l), append(s.x, p.Shrink)
 	}
 }
 
-// mendPrices adds up afresh any price that hide has left as rounding error.
-func (s *Solver) mendPrices() {
+// mendLinear adds up afresh any linear term that hide has left as rounding error.
+func (s *Solver) mendLinear() {
 	for l, total := range s.total {
-		if len(s.hidden) == 0 || s.price[l] >= 1e-6*total {
+		if len(s.hidden) == 0 || s.linear[l] >= 1e-6*total {
 			continue
 		}
-		s.price[l] = 0
+		s.linear[l] = 0
 		for j, hidden := 0, s.hidden; j < len(s.known); j++ {
 			if len(hidden) > 0 && hidden[0] == j {
 				hidden = hidden[1:]
 			} else {
-				s.price[l] += s.row(j)[l]
+				s.linear[l] += s.row(j)[l]
 			}
 		}
 	}
@@ -139,10 +139,10 @@ func (s *Solver) Solve(ctx context.Context) []float64 {
 	return s.weights
 }
 
-// pose scales the row and sets its prices. It returns what x was divided by, as two
+// pose scales the row and sets its linear terms. It returns what x was divided by, as two
 // factors, which are 0 if there is nothing to fit.
 func (s *Solver) pose() (largest, sum float64) {
-	s.mendPrices()
+	s.mendLinear()
 	if s.prior != nil {
 		s.addPrior()
 	}
@@ -158,7 +158,7 @@ func (s *Solver) pose() (largest, sum float64) {
 	}
 	for l, unit := range s.unit {
 		const huge = 1 / negligible // a penalty that already means zero
-		s.price[l] = max(negligible, min(huge, s.price[l]+s.l1/unit))
+		s.linear[l] = max(negligible, min(huge, s.linear[l]+s.l1/unit))
 		s.ridge[l] = min(huge, s.l2*largest/unit*sum/unit)
 	}
 	s.gather()
@@ -217,7 +217,7 @@ func (s *Solver) differentiate() {
 	s.set.Ratio(&s.line)
 	s.vectorTimes(s.gradient, s.ratio[:len(s.x)], s.byEntry, s.stride)
 	for l, w := range s.w {
-		s.gradient[l] = s.price[l] + s.ridge[l]*w - s.gradient[l]
+		s.gradient[l] = s.linear[l] + s.ridge[l]*w - s.gradient[l]
 	}
 }
 
@@ -226,9 +226,9 @@ func (s *Solver) differentiate() {
 func (s *Solver) warmUp(steps int) {
 	minimiser := func(l int, share float64) float64 {
 		if s.ridge[l] == 0 {
-			return share / s.price[l]
+			return share / s.linear[l]
 		}
-		half := s.price[l] / 2
+		half := s.linear[l] / 2
 		return share / (half + math.Sqrt(half*half+s.ridge[l]*share))
 	}
 	for l := range s.w {
@@ -237,7 +237,7 @@ func (s *Solver) warmUp(steps int) {
 	for range steps {
 		s.differentiate()
 		for l, w := range s.w {
-			s.w[l] = minimiser(l, w*max(0, s.price[l]+s.ridge[l]*w-s.gradient[l]))
+			s.w[l] = minimiser(l, w*max(0, s.linear[l]+s.ridge[l]*w-s.gradient[l]))
 		}
 	}
 }
@@ -248,7 +248,7 @@ func (s *Solver) newtonStep() bool {
 	s.differentiate()
 	optimal := true
 	for l, g := range s.gradient {
-		bound := s.tolerance * (s.price[l] + s.ridge[l]*s.w[l])
+		bound := s.tolerance * (s.linear[l] + s.ridge[l]*s.w[l])
 		optimal = optimal && g >= -bound && (g <= bound || s.w[l] == 0)
 	}
 	if optimal {
