@@ -76,11 +76,5 @@ func run(p peer, rounds, iterations int) error {
 	return nil
 }
 
-// speedUp returns the median of the ratios of times taken in the same round.
-func speedUp(theirs, ours []float64) float64 {
-	ratios := make([]float64, len(ours))
-	for round := range ratios {
-		ratios[round] = theirs[round] / ours[round]
-	}
-	return median.Of(ratios)
-}
+// speedUp returns the ratio of the median times, so that it agrees with those that are printed.
+func speedUp(theirs, ours []float64) float64 { return median.Of(theirs) / median.Of(ours) }
