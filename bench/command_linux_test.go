@@ -28,11 +28,11 @@ func onlineCommand(b *testing.B) func(args ...string) (divergence, peak float64)
 	}
 }
 
-// BenchmarkCommandOnDisk makes two passes over a Matrix Market file of 200 million nonzeros.
+// BenchmarkCommandOnDisk makes two passes over a Matrix Market file of 100 million nonzeros.
 // Run it alone, as a child's peak counts that of its parent.
 func BenchmarkCommandOnDisk(b *testing.B) {
 	needLong(b)
-	run, path, rows := onlineCommand(b), filepath.Join(b.TempDir(), "x.mtx"), int(200e6)/perRow
+	run, path, rows := onlineCommand(b), filepath.Join(b.TempDir(), "x.mtx"), int(100e6)/perRow
 	file := must(os.Create(path))
 	out, stream := bufio.NewWriter(file), new(topicRows)
 	fmt.Fprintf(out, "%%%%MatrixMarket matrix coordinate integer general\n%d %d %d\n", rows, streamCols, rows*perRow)

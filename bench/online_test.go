@@ -89,12 +89,12 @@ func (s *topicRows) next(rows int) *mat.CSR[float64] {
 	return must(mat.NewCSR(rows, streamCols, s.rowPtr, s.cols, s.values))
 }
 
-// BenchmarkStream passes a billion generated nonzeros through a Learner.
+// BenchmarkStream passes 100 million generated nonzeros through a Learner.
 // The rate leaves out the time to generate them.
 func BenchmarkStream(b *testing.B) {
 	needLong(b)
 	const batch = 2000
-	nonzeros := int(1e9)
+	nonzeros := int(100e6)
 	for b.Loop() {
 		var learning time.Duration
 		peak := peakMemory(func() {

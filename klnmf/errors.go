@@ -33,8 +33,9 @@ var (
 // The causes of [Result.Warnings].
 var (
 	// ErrWildPrediction is the cause of an [*EntryError] about an unobserved cell
-	// at which WH exceeds the largest entry of X by half, and by twice as much as
-	// that exceeds the mean. Options.Shrink cures it.
+	// at which WH is over c times the largest entry of X, where c is
+	// √(largest / mean positive entry), kept between 1.5 and 3. Options.Shrink cures it.
+	// The search does not form WH, and can miss a value below rank times that limit.
 	ErrWildPrediction = errors.New("a prediction far outside the data")
 	// ErrIdlePenalty means that only one factor is penalised. A free component then
 	// moves its scale to the other, and escapes. Penalise both, or fix the other.
