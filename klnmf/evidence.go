@@ -22,6 +22,8 @@ type Evidence struct {
 
 // Evidence returns what the fit or the Learner that made the model had seen. For a model from
 // [NewModel] it is the rows of W. If that has one row, it is taken as the average of 1,024.
+// A Learner counts the rows of a model that it went on from too. It counts a repeated row once if
+// LearnerOptions.Rows is set, and discounts old ones under a HalfLife.
 func (m *Model[T]) Evidence() Evidence {
 	return engineOf[T]().evidence(m)
 }

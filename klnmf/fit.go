@@ -16,11 +16,13 @@ import (
 )
 
 // Fit factorises the m×n matrix x as an m×rank W times a rank×n H. It never
-// writes to x, which must not change during the call.
+// writes to x, which must not change during the call. The rank may exceed min(m, n), up to
+// 4,096. (m + n)·rank must stay below 2³¹, or 2²⁷ on 32-bit machines.
 //
 // Running out of iterations is not an error: see [Result.Status]. If ctx ends,
 // Fit returns the best factors so far together with the context's error, within
-// about two passes over x once it is set up. With any other error the result is nil.
+// about two passes over x once it is set up. Setting up takes three to seven passes for a sparse x,
+// and is always finished, so that there is a start to return. With any other error the result is nil.
 func Fit[T mat.Float](ctx context.Context, x mat.Matrix[T], rank int, opts Options) (*Result[T], error) {
 	return engineOf[T]().fit(ctx, x, rank, opts)
 }

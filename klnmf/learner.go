@@ -15,10 +15,12 @@ import (
 	"github.com/go-nmf/nmf/mat"
 )
 
-// A Learner fits H to rows of X that come in batches. Its memory is a few times that of H,
-// however many pass. It is safe for concurrent use, and its calls take turns.
+// A Learner fits H to rows of X that come in batches. It works best on rows in random order, and
+// gains from seeing them several times. It is safe for concurrent use, and its calls take turns.
 //
-// It works best on rows in random order, and gains from seeing them several times.
+// However many rows pass, its memory is about 4 copies of H in float64, and up to 7 during a batch.
+// A model to go on from adds one, and missing values nearly double the total. The start briefly
+// takes the memory of a [Fit] of up to a million entries.
 type Learner[T mat.Float] struct {
 	notJSON
 	inner any // a *learner, which a host must not see: see [engine]
@@ -230,6 +232,7 @@ func lock[T mat.Float](outer *Learner[T]) (*learner, error) {
 
 // Learn updates H with a batch of any number of rows, dense or sparse. A few hundred make
 // good use of the threads. The same batches give the same bits on any number of threads.
+// A batch's largest entry must lie between 1e-60 and 1e60.
 //
 // A sparse batch costs by its stored entries. With MissingNaN, or with Shrink and no
 // MissingAbsent, every few hundred rows cost a visit to all of H too.

@@ -14,6 +14,9 @@ import (
 //
 // A penalty on one factor alone lets the scale drain into the other, unless that has
 // a penalty too, or is fixed. [MinVolume] does not depend on the scale, and needs neither.
+//
+// It works with every solver but CCD and AGD, and not with ExactZeros. A coefficient that is
+// negative or not finite gives an [*EntryError].
 type Penalty interface {
 	// Value returns g(z).
 	Value(z *mat.Dense[float64]) float64

@@ -14,8 +14,9 @@ import (
 // Transform returns the W that best fits new rows x with the model's H fixed,
 // under the model's penalties, weights and kind of missing data.
 //
-// Each row is solved on its own to its optimum, so its result does not depend on
-// the others, and a sparse row costs nothing for the columns it does not store.
+// Each row is solved on its own to its optimum, by Newton's method in float64. So its
+// result does not depend on the others, and has exact zeros unless there is a Prior.
+// A sparse row costs nothing for the columns it does not store.
 // Entries in a column where H is zero, as it is for a column that was empty in
 // training, are ignored. A row with nothing else positive gets zeros, or with
 // a [Prior], the weights of a rank-1 model.

@@ -26,7 +26,7 @@ type Weights struct {
 // EstimateWeights measures how much more than Poisson's the counts x vary around a first fit
 // with opts, and returns the weights that make up for it. Without them, a few large counts take
 // components for their own noise. If the counts vary no more than Poisson's, it returns the
-// zero Weights, which change nothing.
+// zero Weights, which change nothing. Too low a rank raises the estimate, and too high a one lowers it.
 //
 // Beside the fit, its cost follows the stored entries of x. If ctx ends, it returns nil and the
 // context's error.

@@ -11,8 +11,10 @@ import (
 // transA or transB says so. If beta is 0, c's old entries are not read.
 //
 // It uses up to GOMAXPROCS goroutines, and its result does not depend on how
-// many. A product of under ten million operations allocates nothing. It panics if the shapes do not agree, or if c shares an entry with a
-// or b.
+// many. A product of under ten million operations allocates nothing. A loop of
+// your own is faster below 4×4, and for an outer product of a few hundred entries.
+//
+// It panics if the shapes do not agree, or if c shares an entry with a or b.
 func Gemm[T Float](transA, transB bool, alpha T, a, b *Dense[T], beta T, c *Dense[T]) {
 	if unsafe.Sizeof(alpha) == 4 {
 		gemm32(transA, transB, float32(alpha), a, b, float32(beta), c)

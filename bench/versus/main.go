@@ -1,5 +1,16 @@
 // Versus builds an earlier commit, and runs it in turn with the working tree on the
 // paper's problems and the real data that KLNMF_DATA names. Run it from the top of a clone.
+//
+// Each run is in a new process, and both sides have the same start. It prints medians of what -measure names:
+//
+//   - iteration, absent, mmbpge: the mean of 200 iterations of JMMe, of JMMe with MissingAbsent, or of MMBPGe;
+//   - arrival: the time to come within 0.1% of the fit's own final objective, which is rough, as rounding
+//     sends two versions to different minima;
+//   - first, default, scaled: a whole call of one iteration, with the default options, or from the scaled start;
+//   - objective: that of a default fit, as a mean;
+//   - memory: what a fit from the scaled start allocates, over the size of its factors.
+//
+// Ratios near 1 move by a tenth between runs.
 package main
 
 import (
@@ -25,7 +36,7 @@ func main() {
 	var c comparison
 	commit := flag.String("commit", "e9ee6d9", "the `revision` to compare with")
 	only := flag.String("only", "", "a regular `expression` for the problems to run, such as 'classic/20'")
-	kinds := flag.String("measure", "iteration,arrival,memory", "a `list` of those, and of first, default, scaled, objective, absent and mmbpge; see probe/main.go")
+	kinds := flag.String("measure", "iteration,arrival,memory", "a `list` of those, and of first, default, scaled, objective, absent and mmbpge; see go doc")
 	flag.IntVar(&c.starts, "starts", 5, "how many starts to take the median of")
 	flag.StringVar(&c.kernel, "kernel", "", "the `name` of the kernel on both sides")
 	flag.Parse()

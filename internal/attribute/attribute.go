@@ -1,5 +1,23 @@
 // Package attribute finds which known components are present in each row of counts.
-// docs/attribution.md has the method, whose steps are numbered here too.
+//
+// Counts are taken to have the variance μ + a·μ² around their means μ. A row's set is the components
+// that it has, of the K on offer.
+//
+//  1. Measure the noise. Fit all K to each row, and estimate a around those fits. Give each cell the
+//     weight 1/(1 + a·μ).
+//  2. Vote. Each row finds the set with the least weighted divergence plus log K for each component,
+//     by a local search. If n_k rows chose component k, its price becomes −log((n_k + 1)/Σ(n + 1)).
+//  3. Test the catalogue. It is off if the mean cosine between the residuals of two rows is above
+//     0.05, and above twice its standard error.
+//  4. Adapt it, if it is off. Repeat 1 and 2 twice with the leaders alone, and fit their shapes to the
+//     cohort. Then vote again, among the adapted leaders and all the rest, with a held at the leaders' own.
+//  5. Choose each row's set at the cohort's prices.
+//  6. Fit that set without weights, and with the catalogue's own shapes.
+//
+// Rows with few counts are summed into pools, which vote for them. A row with missing values cannot be
+// summed, and votes for itself. A row of shares is scaled until it varies as counts would, up to a total
+// of a million. A row's misfit is judged with an adapted shape only if that has a cosine of 0.99 with the
+// catalogue's. An interval comes from drawing the row around its fit, and choosing the set again.
 package attribute
 
 import (

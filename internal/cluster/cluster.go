@@ -1,4 +1,11 @@
 // Package cluster matches the components of several fits one to one, by their cosines.
+//
+// One run's components are the first centres. Each run is matched with the centres by the exact
+// assignment with the largest sum of cosines. Each centre then moves to the mean of its matches, until
+// they rest. Four runs are tried as the first centres.
+//
+// A component's stability is the mean silhouette of its matches. For one match that is (b − a)/max(a, b),
+// where a is its mean cosine distance to the component's other matches, and b that to the nearest other's.
 package cluster
 
 import (

@@ -1,5 +1,13 @@
 // Package dispersion is about counts whose variance is μ + a·μ², and so more than Poisson's.
 // It estimates the dispersion a, weighs rows and columns for it, judges a fit by it, and draws such counts.
+//
+// Given the means μ of a first fit, it finds in some of the rows the a at which
+//
+//	Σ ((x − μ)² − x − a·μ²) / ((1 + μ)·(1 + a·μ))
+//
+// is what the fit alone would leave. It takes their median, or 0 if Poisson noise could give that.
+// A count x says only as much as a Poisson count of x/(1 + a·x) does. So the weights are those under
+// which X has the same row and column sums as such numbers.
 package dispersion
 
 import (

@@ -1,4 +1,15 @@
 // Package holdout hides cells of X, scores fits on them, and chooses by those scores.
+//
+// The rows and the columns are each dealt at random into ten groups. A fold hides the cells whose row and
+// column are in matching groups. That hides zeros too without listing them, so a sparse X stays sparse.
+//
+// Two rules keep one cell from deciding everything. A prediction counts as at least 1% of the hidden count,
+// or of the mean cell if that is less. And a row's score is capped at its score under the best smaller model,
+// plus 2% of that model's total, or two mean rows if that is more. The same is done by columns, and the lower
+// sum stands.
+//
+// The smallest rank wins unless the best gains over 3·φ on it in the three folds, where
+// φ = 2·divergence/(positive hidden entries) measures the noise.
 package holdout
 
 import (

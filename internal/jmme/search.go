@@ -26,7 +26,8 @@ func surplus(free int, perComponent float64) int {
 // the guess missed, and undoes choices that a fit at the final rank would be stuck with.
 //
 // It runs on coarse, which is from [InFloat32], unless that is nil. If p is interrupted, Search goes
-// straight to the final rank, which may leave components of zeros.
+// straight to the final rank, which may leave components of zeros. A low budget allows fewer rounds,
+// and then shorter runs and no stream.
 func Search[T mat.Float](p *problem.Problem[T], coarse *problem.Problem[float32], rng *rand.Rand, budget int) problem.Point[T] {
 	if p.Interrupted() {
 		return start.Scaled(p, rng)

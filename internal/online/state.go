@@ -8,6 +8,11 @@
 // There are two sets of means. Steps work from the recent one, whose short memory lets H
 // move quickly. The answer comes from the lasting one, which is far less noisy. A State that
 // goes on from a model keeps that model's means in a third, which no step changes.
+// Those hold the old rows' counts as the old H shared them out, and an update cannot revise that.
+//
+// Each file explains a part: early.go the start, step.go a step, schedule.go the spans of the memories and
+// the lift, and rebirth.go how a component moves to a new topic. Shrinkage is that of a full fit, around a
+// simpler rank-1 model: each line's mean, pulled toward the overall mean.
 package online
 
 import (

@@ -9,7 +9,12 @@
 // their sums against X are the factors times their numerators.
 //
 // The threads never change the result: the order of every sum depends on X and the
-// rank alone.
+// rank alone. No two of them add to one line's sums at once:
+//
+//   - A sparse X has its rows and its columns cut into up to 256 groups. A task is one group against
+//     another, and tasks that share no group run together, in a fixed order of rounds.
+//   - A dense X is cut along its longer axis. Each part keeps its own sums for the shorter one.
+//   - A packed X is cut into strips of up to 64 lines of the factor that steps, which share no sums.
 package pass
 
 import (

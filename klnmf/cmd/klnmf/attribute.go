@@ -63,7 +63,8 @@ func (*attributeCommand) help() help {
 		name: "attribute", summary: "find which known components each row has", flags: "-catalogue FILE -out DIR [flags]", operand: manyFiles,
 		details: "Attribute finds which components of a catalogue are present in each row of counts,\n" +
 			"and how many counts each gives. The others get exact zeros. The catalogue is a\n" +
-			"table, either way up, or a model. Columns are matched by label.\n\n" + aboutFiles,
+			"table, either way up, or a model. Columns are matched by label. Ctrl-C writes\n" +
+			"nothing.\n\n" + aboutFiles,
 		examples: []string{"-catalogue cosmic.tsv -out result -report result.html counts.csv", "-catalogue extracted -intervals -out result counts.csv",
 			"-catalogue cosmic.tsv -without 'SBS7*,SBS38' -out result counts.csv"},
 	}
@@ -79,7 +80,7 @@ func (cmd *attributeCommand) declare(f *cli.FlagSet) {
 	g.IntVar(&cmd.opts.Threads, "threads", 0, "use at most `N` threads (default 0, all); the result is the same")
 	g = f.Group(outputGroup)
 	g.Func("out", "write W.csv and fit.csv to the folder `DIR`", cli.Into(&cmd.output.Folder, cli.ParseText))
-	g.Func("report", "write each row's amounts, stacked, to the HTML `FILE`", cli.Into(&cmd.report, cli.ParseText))
+	g.Func("report", "write each row's amounts, stacked in up to 16 colours, to the HTML `FILE`", cli.Into(&cmd.report, cli.ParseText))
 	g.BoolVar(&cmd.json, "json", false, jsonUsage)
 	cmd.input.Declare(f)
 }

@@ -33,7 +33,8 @@ func (*consensusCommand) help() help {
 		name: "consensus", summary: "find the components that many fits agree on", flags: "[-rank R] [flags]", operand: "FILE... [MODEL...]",
 		details: "Consensus fits FILE many times, or takes the fits in two or more MODELs. It matches\n" +
 			"their components, and gives the mean H with W refitted to FILE. A component's\n" +
-			"stability is near 1 if every fit finds it. Ctrl-C keeps the fits that are done.\n\n" + aboutFiles,
+			"stability is near 1 if every fit finds it. Ctrl-C keeps the fits that are done.\n" +
+			"With MODELs, give their penalties and -missing again.\n\n" + aboutFiles,
 		examples: []string{"-rank 8 -runs 100 -resample -out result -report result.html counts.csv", "-out result counts.csv run1 run2 run3"},
 	}
 }

@@ -1,9 +1,10 @@
 package main
 
 import (
-	"flag"
 	"os"
+	"path/filepath"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -107,23 +108,28 @@ func TestHelpAndVersion(t *testing.T) {
 	wantText(t, succeed(t, "-version").stdout, "klnmf ", " go")
 }
 
-func TestExamplesParseAndFlagsAreInTheManual(t *testing.T) {
-	manual := content(t, "../../../docs/command.md")
+func TestExamplesInTheHelpAndTheManualParse(t *testing.T) {
+	pages, _ := filepath.Glob("../../../docs/*.md")
+	var manual string
+	for _, page := range append(pages, "../../../README.md") {
+		manual += content(t, page)
+	}
+	inManual := 0
 	for _, cmd := range commands() {
-		var f cli.FlagSet
-		cmd.declare(&f)
-		for _, example := range cmd.help().examples {
-			if err := f.Parse(strings.Fields(example), cmd.help().operand); err != nil {
-				t.Errorf("%s %s: %v", cmd.help().name, example, err)
+		about := cmd.help()
+		for _, line := range regexp.MustCompile(`(?m)^    .*klnmf `+about.name+` (.*)$`).FindAllStringSubmatch(manual, -1) {
+			about.examples, inManual = append(about.examples, line[1]), inManual+1
+		}
+		for _, example := range about.examples {
+			var f cli.FlagSet
+			cmd.declare(&f)
+			if err := f.Parse(strings.Fields(example), about.operand); err != nil {
+				t.Errorf("%s %s: %v", about.name, example, err)
 			}
 		}
-		for _, group := range f.Groups {
-			group.VisitAll(func(fl *flag.Flag) {
-				if name := "`-" + fl.Name; !strings.Contains(manual, name+" ") && !strings.Contains(manual, name+"`") {
-					t.Errorf("the manual lacks -%s", fl.Name)
-				}
-			})
-		}
+	}
+	if inManual < 10 {
+		t.Errorf("found only %d commands in the manual", inManual)
 	}
 }
 

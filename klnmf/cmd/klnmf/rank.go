@@ -52,7 +52,8 @@ func (*rankCommand) help() help {
 	return help{
 		name: "rank", summary: "choose a rank by held-out divergence", flags: "[-ranks LIST] [flags]", operand: manyFiles,
 		details: "Rank fits each rank three times, with a different tenth of the entries hidden,\n" +
-			"and chooses the one that predicts them best.\n\n" + aboutFiles,
+			"and chooses the one that predicts them best. -shrink auto and -weights auto choose\n" +
+			"once, at the largest rank. -stability resamples the data if that is counts.\n\n" + aboutFiles,
 		examples: []string{"-ranks 1-10 counts.csv", "-ranks 5,10,20,40 -report ranks.html counts.mtx"},
 	}
 }

@@ -34,7 +34,8 @@ func (*recommendCommand) help() help {
 		details: "Recommend lists, for each row of FILE, the columns with the largest predictions\n" +
 			"among those that the row does not have. It finds the row's weights as transform\n" +
 			"does. A row with nothing that the model knows gets the most popular columns.\n" +
-			"Fit the model without -missing: what a row lacks is then evidence of its taste.\n\n" + aboutFiles,
+			"Fit the model without -missing: what a row lacks is then evidence of its taste.\n" +
+			"Each line has a row, a column and a value. The rows need not fit in memory.\n\n" + aboutFiles,
 		examples: []string{"-model result -triplets user,film,rating -top 5 new-ratings.csv", "-model result -triplets user,film,rating -row alice ratings.csv"},
 	}
 }

@@ -27,7 +27,7 @@ func (*showCommand) help() help {
 	return help{
 		name: "show", summary: "list a model's components, or predict from it", flags: "[flags]", operand: "MODEL",
 		details: "Show reads MODEL, a model file or an -out folder of klnmf fit, and lists its\n" +
-			"components. A row or column goes by its label or, if the model has none, by\nits number from 1.",
+			"components. A row or column goes by its label or, if the model has none, by\nits number from 1. A catalogue's labels decide whether it is matched with H or W.",
 		examples: []string{"result", "-component 2 -top 30 result", "-row alice result", "-row alice -col Casablanca result", "-topics -out topics result", "-match cosmic.tsv result"},
 	}
 }
