@@ -47,7 +47,7 @@ func TestFloat32StageKeepsGoodStarts(t *testing.T) {
 	w, h := dataset.Uniform(rng, 150, 4), dataset.Uniform(rng, 4, 150)
 	for _, w := range []*dense{w, dataset.Thin(rng, w.Clone(), 0.7)} {
 		x := dataset.Product(w, h)
-		if res := fit(t, x, 4, exactly(10, options{W0: w, H0: h})); res.Divergence > 1e-20 {
+		if res := fit(t, x, 4, exactly(30, options{W0: w, H0: h})); res.Divergence > 1e-20 { // a shorter run has no such stage
 			t.Errorf("an exact start ends at %g", res.Divergence)
 		}
 	}

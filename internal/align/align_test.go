@@ -74,6 +74,9 @@ func TestBestPrefersLabelsAndNamesTheNearestMiss(t *testing.T) {
 	if _, _, err := Best([][2]Axis{{want, none}, {want, most}, {want, few}}, DropUnknown); err == nil || !strings.HasPrefix(err.Error(), "most lacks") {
 		t.Errorf("got %v", err)
 	}
+	if _, _, err := Best([][2]Axis{{want, {Name: "far", Len: 40}}, {want, {Name: "close", Len: 4}}}, lenient); err == nil || !strings.Contains(err.Error(), "close") {
+		t.Errorf("of two wrong lengths, got %v", err)
+	}
 	if _, _, err := Best([][2]Axis{{want, bare}, {want, *axis("twice", "a a")}}, lenient); err == nil {
 		t.Error("a repeated label was hidden")
 	}

@@ -165,6 +165,12 @@ func TestUpdateSaysWhatBecomesOfNames(t *testing.T) {
 	}
 }
 
+func TestUpdateWarnsOfARebirth(t *testing.T) {
+	writeSubjects(t)
+	succeed(t, "fit -rank 3 -out m 0.csv 1.csv") // two subjects leave a component to spare
+	wantText(t, succeed(t, "fit -online -from m -out u 2.csv").stderr, "now stands for something new")
+}
+
 func TestNamingKeepsTheEvidence(t *testing.T) {
 	t.Chdir(t.TempDir())
 	write(t, "old.csv", "a,b,c\n4,4,4\n"+strings.Repeat("4,4,NA\n", 299))
