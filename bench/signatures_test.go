@@ -174,3 +174,17 @@ func BenchmarkExtraction(b *testing.B) {
 	}
 	b.ReportMetric(sum/float64(b.N), "F1")
 }
+
+// The published tumours have rare signatures, which a hasty search merges away.
+func TestDefaultFitsFindRareSignatures(t *testing.T) {
+	x, truth := signatures(t, "extraction_counts"), signatures(t, "extraction_truth")
+	const rank, seeds = 20, 60
+	weights := must(klnmf.EstimateWeights(t.Context(), x, rank, klnmf.Options{Solver: klnmf.MUe, MaxIter: 600}))
+	mean := 0.0
+	for seed := range uint64(seeds) {
+		mean += extractionF1(fit(t, x, rank, klnmf.Options{Weights: weights, Seed: seed}).H, truth) / seeds
+	}
+	if mean < 0.81 {
+		t.Errorf("the mean F1 is %.3f", mean)
+	}
+}

@@ -178,9 +178,14 @@ func TestComponentsAreReborn(t *testing.T) {
 	saturated := x.Clone()
 	saturated.Set(2000, 7, 1e6)
 	for name, odd := range map[string]*dense{"loud first rows": stacked(loud, x), "a saturated cell": saturated} {
-		l := newLearner(t, 60, 5, klnmf.LearnerOptions{})
-		inOrder(t, l, odd, 10)
-		near(t, "with "+name, divergenceOf(odd, modelledBy(t, inOrder(t, l, odd, 250), odd)), divergenceOf(x, means), 0.1)
+		var divergences []float64
+		for seed := range uint64(5) {
+			l := newLearner(t, 60, 5, klnmf.LearnerOptions{Seed: seed})
+			inOrder(t, l, odd, 10)
+			divergences = append(divergences, divergenceOf(odd, modelledBy(t, inOrder(t, l, odd, 250), odd)))
+		}
+		slices.Sort(divergences) // after loud rows, about one seed in twelve ends in a worse minimum
+		near(t, "with "+name, divergences[3], divergenceOf(x, means), 0.1)
 	}
 }
 

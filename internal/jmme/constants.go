@@ -91,9 +91,12 @@ const (
 	// nearlyWidest is the factor within which a doubling goes straight to the widest rank.
 	nearlyWidest = 1.2
 	// These are the [schedule] for each step, and for the rounds that follow the stream.
-	jointGrowing, jointNarrow, jointWide                            = 10, 10, 20
-	preconditionedGrowing, preconditionedNarrow, preconditionedWide = 3, 3, 7
-	streamedNarrow, streamedWide                                    = 3, 7
+	jointGrowing, jointNarrow                   = 10, 10
+	preconditionedGrowing, preconditionedNarrow = 3, 3
+	streamedNarrow, streamedWide                = 3, 7
+	// grownWide is the same for both steps. With fewer, a rare component is merged away before it has
+	// taken shape, and BenchmarkExtraction finds fewer of the true ones.
+	grownWide = 20
 	// mergeStages is in how many stages a grown surplus goes. More end lower on heavy-tailed noise.
 	mergeStages = 2
 	// leastGainOfRound is what a round must gain, as a share of the sum of X, for another to follow.

@@ -62,9 +62,9 @@ type search[T mat.Float] struct {
 
 func newSearch[T mat.Float](p *problem.Problem[T], rank int, kind stepKind, rng *rand.Rand, budget int) *search[T] {
 	s := &search[T]{p: p, rng: rng, kind: kind, rank: rank, given: p.GivenComponents(), wider: p.Widest}
-	s.schedule = schedule{jointGrowing, jointNarrow, jointWide, mergeStages}
+	s.schedule = schedule{jointGrowing, jointNarrow, grownWide, mergeStages}
 	if kind == preconditionedStep {
-		s.schedule = schedule{preconditionedGrowing, preconditionedNarrow, preconditionedWide, mergeStages}
+		s.schedule = schedule{preconditionedGrowing, preconditionedNarrow, grownWide, mergeStages}
 	}
 	guess := s.growing*bits.Len(uint(s.wider-s.given-1)) + s.stages*s.wide
 
