@@ -51,7 +51,7 @@ func compareOnline(p peer, d dataset.Real) error {
 		return percents, nil
 	}
 	row := func(name string, l learning, percents []float64) string {
-		return fmt.Sprintf("| %s | %s | %.1f%% | %.1f%% | %.1f%% | %.2g s |\n", d.Name, name, percents[0], percents[1], percents[2], l.seconds)
+		return fmt.Sprintf("| %s | %s | %.1f%% | %.1f%% | %.1f%% | %.3g s |\n", d.Name, name, percents[0], percents[1], percents[2], l.seconds)
 	}
 
 	ours, err := learn(shuffled, d.Rank)
