@@ -177,15 +177,22 @@ func TestComponentsAreReborn(t *testing.T) {
 	loud := dataset.Poisson(dataset.Rand(1), build(10, 60, func(_, j int) float64 { return float64(1 + j%7*4000) }))
 	saturated := x.Clone()
 	saturated.Set(2000, 7, 1e6)
-	for name, odd := range map[string]*dense{"loud first rows": stacked(loud, x), "a saturated cell": saturated} {
-		var divergences []float64
+	// bySeed returns the divergences that five seeds end at, in increasing order.
+	bySeed := func(odd *dense) (divergences []float64) {
 		for seed := range uint64(5) {
 			l := newLearner(t, 60, 5, klnmf.LearnerOptions{Seed: seed})
 			inOrder(t, l, odd, 10)
 			divergences = append(divergences, divergenceOf(odd, modelledBy(t, inOrder(t, l, odd, 250), odd)))
 		}
-		slices.Sort(divergences) // after loud rows, about one seed in twelve ends in a worse minimum
-		near(t, "with "+name, divergences[3], divergenceOf(x, means), 0.1)
+		slices.Sort(divergences)
+		return divergences
+	}
+	for _, divergence := range bySeed(saturated) {
+		near(t, "with a saturated cell", divergence, divergenceOf(x, means), 0.1)
+	}
+	// After loud rows, about one seed in ten ends in a worse minimum, so the worst is left out.
+	for _, divergence := range bySeed(stacked(loud, x))[:4] {
+		near(t, "with loud first rows", divergence, divergenceOf(x, means), 0.1)
 	}
 }
 
